@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +17,8 @@ from .graph import Graph, edge_keys
 MOST_CLOSE_PAIRS = 20_000_000
 MOST_CLOSE_PER_VERTEX = 200
 PAIRS_PER_CHUNK = 500_000
-POINTS_PER_SEARCH = 20_000
+POINTS_PER_SEARCH = 10_000
+SHELF_LIMITS = (1 / 8, 1 / 64, 1 / 512)  # of the longest piece
 
 
 @dataclass(frozen=True)
@@ -40,8 +43,20 @@ def refuse_too_many_pairs(count: int, vertices: int, distance: float) -> None:
         )
 
 
+@dataclass(frozen=True)
+class _Shelf:
+    """Pieces of segments, of like length, in a KD-tree of their midpoints."""
+
+    tree: Any
+    owner: np.ndarray  # the segment of each piece
+    spread: float  # no place on a piece is further than this from its midpoint
+
+
 class SegmentIndex:
-    """A KD-tree over the midpoints of short pieces of the segments."""
+    """Searches must allow for the longest piece, so short ones are shelved apart.
+
+    Otherwise a few long country roads would make every footpath in a town a candidate.
+    """
 
     def __init__(self, graph: Graph) -> None:
         self.graph = graph
@@ -49,11 +64,15 @@ class SegmentIndex:
         self.vector = end - self.start
         length = np.linalg.norm(self.vector, axis=1)
         pieces = np.maximum(np.ceil(length / length.mean()), 1).astype(np.intp)
-        self.owner = np.repeat(np.arange(len(length)), pieces)
-        number = np.arange(len(self.owner)) - np.repeat(np.cumsum(pieces) - pieces, pieces)
-        self.tree = kd_tree(graph.place(self.owner, (number + 0.5) / pieces[self.owner]))
-        # No place on a segment is further than this from one of its midpoints.
-        self.spread = float((length / pieces).max()) / 2 + graph.rounding
+        owner = np.repeat(np.arange(len(length)), pieces)
+        number = np.arange(len(owner)) - np.repeat(np.cumsum(pieces) - pieces, pieces)
+        middles = graph.place(owner, (number + 0.5) / pieces[owner])
+        half = (length / pieces)[owner] / 2
+        shelf = np.digitize(half / half.max(), SHELF_LIMITS)
+        self.shelves = [
+            _Shelf(kd_tree(middles[on]), owner[on], float(half[on].max()) + graph.rounding)
+            for on in (shelf == index for index in np.unique(shelf))
+        ]
 
     def nearest(self, points: np.ndarray, progress: Progress = SILENT) -> Places:
         """The nearest place to each point.
@@ -64,9 +83,9 @@ class SegmentIndex:
         segment = np.empty(len(points), dtype=np.intp)
         unsure, wanted = np.arange(len(points)), 8
         while len(unsure):
-            wanted = min(wanted, len(self.owner))
             sure = np.zeros(len(points), dtype=bool)
-            for chunk in np.array_split(unsure, len(unsure) * wanted // PAIRS_PER_CHUNK + 1):
+            candidates = sum(min(wanted, len(shelf.owner)) for shelf in self.shelves)
+            for chunk in np.array_split(unsure, len(unsure) * candidates // PAIRS_PER_CHUNK + 1):
                 progress(1 - len(unsure) / len(points))
                 if len(chunk):
                     segment[chunk], sure[chunk] = self._best_among(points[chunk], wanted)
@@ -77,26 +96,26 @@ class SegmentIndex:
         self, points: np.ndarray, distance: float, progress: Progress
     ) -> tuple[np.ndarray, Places]:
         """Every point and segment that lie this close: the point's index, and the place."""
-        radius, pairs, found = distance + self.spread, 0, []
-        for start in range(0, len(points), POINTS_PER_SEARCH):
-            progress(start / len(points))
-            tree = kd_tree(points[start : start + POINTS_PER_SEARCH])
-            pairs += tree.count_neighbors(self.tree, radius)
+        pairs, found = 0, []
+        for start, tree, shelf in _searches(points, self.shelves, progress):
+            pairs += tree.count_neighbors(shelf.tree, distance + shelf.spread)
             refuse_too_many_pairs(pairs, len(points), distance)
-            close = tree.sparse_distance_matrix(self.tree, radius, output_type="ndarray")
-            point, segment = close["i"].astype(np.int64) + start, self.owner[close["j"]]
+            point, segment = _close(start, tree, shelf, distance)
             near = self._project(points[point], segment).gap <= distance
             found.append(np.unique((point[near] << 32) | segment[near]))
-        keys = np.concatenate(found)
+        keys = np.sort(np.concatenate(found))
         return keys >> 32, self._project(points[keys >> 32], keys & 0xFFFFFFFF)
 
     def crossings(self, progress: Progress) -> tuple[np.ndarray, np.ndarray]:
         """Pairs of segments that meet without sharing a node, and the fraction along each."""
-        close = self.tree.query_pairs(2 * self.spread, output_type="ndarray")
-        chunks, found = np.array_split(close, len(close) // PAIRS_PER_CHUNK + 1), []
-        for number, chunk in enumerate(chunks):
-            progress(number / len(chunks))
-            found.append(self._meeting(self.owner[chunk]))
+        found, shelves = [], len(self.shelves)
+        for index, own in enumerate(self.shelves):
+            order, part = own.tree.indices, progress.part(index / shelves, (index + 1) / shelves)
+            for start, tree, shelf in _searches(own.tree.data[order], self.shelves[index:], part):
+                piece, second = _close(start, tree, shelf, own.spread)
+                pairs = np.column_stack([own.owner[order[piece]], second])
+                pairs = pairs[pairs[:, 0] < second] if shelf is own else np.sort(pairs, axis=1)
+                found.append(self._meeting(pairs))
         pairs, fractions = (np.concatenate(part) for part in zip(*found))
         distinct = np.unique(edge_keys(pairs), return_index=True)[1]
         return pairs[distinct], fractions[distinct]
@@ -119,8 +138,14 @@ class SegmentIndex:
     def _best_among(self, points: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
         """The winner among each point's nearest pieces, and whether no other could beat it."""
         graph = self.graph
-        distance, piece = self.tree.query(points, k=np.arange(1, count + 1))
-        segment = self.owner[piece]
+        candidates, unseen = [], np.full(len(points), np.inf)  # the least gap to any other piece
+        for shelf in self.shelves:
+            ranks = np.arange(min(count, len(shelf.owner))) + 1
+            distance, piece = shelf.tree.query(points, k=ranks)
+            candidates.append(shelf.owner[piece])
+            if count < len(shelf.owner):
+                unseen = np.minimum(unseen, distance[:, -1] - shelf.spread)
+        segment = np.hstack(candidates)
         gap = self._project(points[:, None], segment).gap
         limit = gap.min(axis=1) + graph.rounding
         tied = gap <= limit[:, None]
@@ -129,7 +154,7 @@ class SegmentIndex:
             longest = np.where(tied, length, 0).max(axis=1, keepdims=True)
             tied &= length >= longest * (1 - 1e-9) - graph.rounding
         winner = np.where(tied, segment, len(graph.segments)).min(axis=1)
-        return winner, (distance[:, -1] > limit + self.spread) | (count == len(self.owner))
+        return winner, unseen > limit
 
     def _project(self, points: np.ndarray, segment: np.ndarray) -> Places:
         offset, vector = points - self.start[segment], self.vector[segment]
@@ -137,6 +162,23 @@ class SegmentIndex:
         fraction = np.clip(_dot(offset, vector), 0, squared) / squared
         miss = offset - fraction[..., None] * vector
         return Places(segment, fraction, np.sqrt(_dot(miss, miss)))
+
+
+def _searches(
+    points: np.ndarray, shelves: list[_Shelf], progress: Progress
+) -> Iterator[tuple[int, Any, _Shelf]]:
+    """A tree of a few of the points at a time, with the index of the first, for each shelf."""
+    for start in range(0, len(points), POINTS_PER_SEARCH):
+        tree = kd_tree(points[start : start + POINTS_PER_SEARCH])
+        for shelf in shelves:
+            progress(start / len(points))
+            yield start, tree, shelf
+
+
+def _close(start: int, tree: Any, shelf: _Shelf, distance: float) -> tuple[np.ndarray, np.ndarray]:
+    """Pairs of a point and a segment that may be this close."""
+    close = tree.sparse_distance_matrix(shelf.tree, distance + shelf.spread, output_type="ndarray")
+    return close["i"].astype(np.int64) + start, shelf.owner[close["j"]]
 
 
 def _dot(first: np.ndarray, second: np.ndarray) -> np.ndarray:

@@ -50,6 +50,25 @@ def test_a_tolerance_mends_jittered_ends(seed, junctions):
     assert_allclose(found, streets.networkx_distances(segments, points), atol=0.05)
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_distances_match_networkx_when_lengths_differ_a_thousandfold(seed):
+    rng = np.random.default_rng(seed)
+    scales = np.repeat([1000, 100, 10, 1, 0.1], 8)[:, None, None]
+    lines = rng.uniform(-1, 1, (40, 2, 2)) * scales
+    lines = [*lines, *zip(lines[:-1, 0], lines[1:, 1])]
+    points = rng.uniform(-1, 1, (40, 2)) * scales[:, 0]
+    found = Network.from_lines(lines, junctions="crossings").distances(points)
+    segments = streets.split_at_crossings(streets.segments_of(lines))
+    assert_allclose(found, streets.networkx_distances(segments, points), atol=1e-6)
+
+
+def test_a_dense_town_among_long_roads():
+    roads = [[(0, y), (30_000, y)] for y in range(1000, 2000)]
+    lines = [*streets.grid(60), *roads, [(30.5, 58.5), (30.5, 1000)]]
+    found = between(lines, (0, 0), (0, 1000), junctions="crossings", tolerance=0.01)
+    assert found == pytest.approx(30.5 + 1000 + 30.5)
+
+
 def test_neighbour_counts_in_a_large_network_match_its_full_distances():
     rng = np.random.default_rng(2)
     segments = [s for s in streets.segments_of(streets.grid(25)) if rng.random() < 0.65]

@@ -59,7 +59,7 @@ def pattern_centring(
     study: Study, terms: Terms, table: np.ndarray, runner: Runner, progress: Progress
 ) -> Centring:
     count, curves = table.shape
-    plan = study.plan(np.arange(count), 1, labels_for_all=False)
+    plan = study.plan(np.arange(count), 1, progress, labels_for_all=False)
     shares = np.empty((count, len(study.smoothing.r)))
     tasks = ((patch, study.smoothing) for patch in study.patches(plan))
     found = runner.map(_pair_weights, tasks, plan.costs, progress.part(0, 0.7))

@@ -136,12 +136,13 @@ def _curves(
 
     rng = shuffles.generator(seed, shuffles.Stream.GLOBAL)
     table = shuffles.whole_labellings(marks.count, permutations, rng, progress.part(0, 0.1))
-    plan = study.plan(np.arange(marks.count), permutations + 1, labels_for_all=True)
+    progress = progress.part(0.1, 1)
+    plan = study.plan(np.arange(marks.count), permutations + 1, progress, labels_for_all=True)
     tasks = (
         PairTask(patch, smoothing, table[patch.members], by_time, singles, factors, form.pair)
         for patch in study.patches(plan)
     )
-    parts = runner.map(pair_sums, tasks, plan.costs, progress.part(0.1, 1))
+    parts = runner.map(pair_sums, tasks, plan.costs, progress)
     sums = functools.reduce(operator.add, parts)
 
     defined = sums.weight > 0

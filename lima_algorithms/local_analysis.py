@@ -14,6 +14,7 @@ from .dealing import Dealer, check_local_size
 from .defaults import evenly_spread, no_pairs_error
 from .envelope import Envelopes, Level, rank_envelopes
 from .errors import MarkError
+from .large_arrays import filled
 from .local_curves import CurveTask
 from .multiplicity import CORRECTIONS, q_values, resolution_advice
 from .network import Network
@@ -199,7 +200,7 @@ class LocalAnalysis:
         permutations = options.second_look if second else options.permutations
         stream = Stream.SECOND_LOOK if second else Stream.FIRST_LOOK
         centred = self.study.function.centred_by_distance
-        plan = self.study.plan(labels, permutations + 1, labels_for_all=centred)
+        plan = self.study.plan(labels, permutations + 1, progress, labels_for_all=centred)
         dealer = Dealer(self.study, self.terms, options.scheme, options.seed, self.runner)
         dealing = 0.2 if centred else 0.01
         tasks = dealer.for_separate_tests(plan, permutations, stream, progress.part(0, dealing))
@@ -222,7 +223,7 @@ class LocalAnalysis:
 
     def run(self, progress: Progress) -> LocalResult:
         options, pattern = self.options, self.study.pattern
-        result = self._blank_result()
+        result = self._blank_result(progress)
         split = 1 / self.expected_work(progress.part(0, 0))
         ranges = self._record(result, np.arange(pattern.count), False, progress.part(0, split))
         if np.isnan(result.observed).all():
@@ -234,11 +235,11 @@ class LocalAnalysis:
         progress(1)
         return result
 
-    def _blank_result(self) -> LocalResult:
+    def _blank_result(self, progress: Progress) -> LocalResult:
         pattern, smoothing = self.study.pattern, self.study.smoothing
         rows = len(pattern.reason)
         observed, central, lower, upper = (
-            np.full((rows, len(smoothing.r)), np.nan) for _ in CURVE_NAMES
+            filled((rows, len(smoothing.r)), np.nan, progress) for _ in CURVE_NAMES
         )
         return LocalResult(
             r=smoothing.r,

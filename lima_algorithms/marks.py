@@ -116,6 +116,12 @@ def trapezoid_weights(times: np.ndarray) -> np.ndarray:
     return (np.append(steps, 0) + np.append(0, steps)) / (2 * steps.sum())
 
 
+def usable_rows(known: np.ndarray, gaps: str) -> np.ndarray:
+    """The rows with enough known values to take part. A time that no row has does not count."""
+    times = max(int(known.any(axis=0).sum()), 1)
+    return known.sum(axis=1) >= (min(times, 2) if gaps == "interpolate" else times)
+
+
 def interpolated(table: np.ndarray, times: np.ndarray) -> np.ndarray:
     """Fill gaps in straight lines and hold the ends level, in curves with two values or more."""
     filled, known = table.copy(), ~np.isnan(table)

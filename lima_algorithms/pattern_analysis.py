@@ -92,7 +92,7 @@ def run_pattern_test(
     check_pattern_size(study, permutations)
     pattern, smoothing = study.pattern, study.smoothing
     terms = Terms.of(study.function, pattern.marks, study.normalise)
-    plan = study.plan(np.arange(pattern.count), permutations + 1, labels_for_all=True)
+    plan = study.plan(np.arange(pattern.count), permutations + 1, progress, labels_for_all=True)
     dealer = Dealer(study, terms, "total", seed, runner)
     tasks = dealer.shared_by_all(plan, permutations, Stream.PATTERN, progress.part(0, 0.05))
     statistics, any_defined = np.zeros(permutations + 1), False

@@ -9,6 +9,7 @@ from enum import IntEnum
 
 import numpy as np
 
+from .large_arrays import filled
 from .progress import Progress
 
 CELLS_PER_CHUNK = 4_000_000
@@ -33,8 +34,7 @@ def whole_labellings(
     count: int, permutations: int, rng: np.random.Generator, progress: Progress
 ) -> np.ndarray:
     """(points × curves): the label that each point has in each labelling."""
-    table = np.empty((count, permutations + 1), dtype=np.int32)
-    table[:, 0] = np.arange(count)
+    table = _unshuffled(count, permutations + 1, progress)
     step = max(1, CELLS_PER_CHUNK // count)
     for start in range(1, permutations + 1, step):
         progress(start / (permutations + 1))
@@ -47,7 +47,7 @@ def whole_labellings(
 def holders(table: np.ndarray, progress: Progress) -> np.ndarray:
     """The inverse of whole labellings: the point that has each label."""
     count, curves = table.shape
-    inverse = np.empty_like(table)
+    inverse = _unshuffled(count, curves, progress)
     step = max(1, CELLS_PER_CHUNK // curves)
     for start in range(0, count, step):
         progress(start / count)
@@ -70,6 +70,7 @@ def seat_labels(
     picks = table[:, 1:]
     step = max(1, CELLS_PER_CHUNK // (permutations + 1))
     for start in range(0, seats, step):
+        progress(0)
         seat = np.arange(start, min(start + step, seats))[:, None]
         draws = rng.random((len(seat), permutations)) * (count - seat)
         picks[start : start + step] = seat + draws.astype(np.int32)
@@ -79,6 +80,10 @@ def seat_labels(
         progress(start / permutations)
         _deal(decks, picks[:, start : start + step])
     return table
+
+
+def _unshuffled(count: int, curves: int, progress: Progress) -> np.ndarray:
+    return filled((count, curves), np.arange(count, dtype=np.int32)[:, None], progress)
 
 
 def _deal(decks: np.ndarray, picks: np.ndarray) -> None:

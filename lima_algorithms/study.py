@@ -41,7 +41,9 @@ class Study:
     most_neighbours: np.ndarray  # an upper bound for each point
     warnings: tuple[str, ...]
 
-    def plan(self, focal: np.ndarray, curves: int, *, labels_for_all: bool) -> Plan:
+    def plan(
+        self, focal: np.ndarray, curves: int, progress: Progress, *, labels_for_all: bool
+    ) -> Plan:
         """Enough blocks to share out, each brief enough for progress and Cancel to feel live.
 
         With `labels_for_all`, a block holds a label for every point around it in every shuffle,
@@ -53,7 +55,10 @@ class Study:
             return max(LABELS_PER_BLOCK / curves, unavoidable) if labels_for_all else np.inf
 
         size = int(np.clip(min(np.ceil(len(focal) / 8), 256_000 / curves), 16, 256))
-        blocks = list(self.pattern.space.blocks(focal, self.smoothing.reach, size, most_around))
+        blocks = []
+        for block in self.pattern.space.blocks(focal, self.smoothing.reach, size, most_around):
+            progress(0)
+            blocks.append(block)
         bounds = [self.most_neighbours[block] for block in blocks]
         # Ranking a point's curves costs about as much as weighing 250 neighbours.
         costs = [float(bound.sum() + 250 * len(bound)) for bound in bounds]
@@ -112,8 +117,22 @@ def _distances(
     checks.whole_number("steps", steps, 1)
     limits.refuse_over(steps, limits.MOST_STEPS, "the number of distances", "Lower `steps`.")
     if max_distance is None:
-        max_distance = defaults.automatic_max_distance(pattern.space, progress)
+        max_distance = _automatic_max_distance(pattern, progress)
     return np.linspace(0, checks.length("max_distance", max_distance), steps + 1)[1:]
+
+
+def _automatic_max_distance(pattern: Pattern, progress: Progress) -> float:
+    try:
+        return defaults.automatic_max_distance(pattern.space, progress)
+    except LimaError as error:
+        moved = np.median(pattern.snap_distance[pattern.rows])
+        if not moved > np.ptp(pattern.space.positions, axis=0).max():
+            raise
+        raise LimaError(
+            f"The points lie `{rounded(moved)}` from the network (median), and pile up on its edge "
+            "when moved onto it. Check that the network covers them, and that both have the right "
+            "coordinate system."
+        ) from error
 
 
 def _neighbour_bounds(

@@ -29,6 +29,7 @@ def find_faults(graph: Graph, near_miss: float, progress: Progress) -> Faults:
     nearest = by_gap[np.unique(ends[by_gap], return_index=True)[1]]
     ends, places = ends[nearest], places[nearest]
 
+    progress(0.5)
     pairs, fractions = SegmentIndex(graph).crossings(progress.part(0.5, 1))
     # A line that overshoots is listed once, as a crossing.
     last_segment = np.zeros(len(graph.nodes), dtype=np.intp)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..errors import LimaError
-from ..progress import Progress
+from ..progress import SILENT, Progress
 from ..space import kd_tree
 from ..surfaces import surface_for
 from .graph import Graph
@@ -21,7 +21,9 @@ DETOUR = 3.0
 def build_graph(
     lines: list[np.ndarray], junctions: str, tolerance: float, geographic: bool, progress: Progress
 ) -> Graph:
-    graph, ends = graph_of_lines(lines, geographic, share_interior=junctions != "ends")
+    graph, ends = graph_of_lines(
+        lines, geographic, share_interior=junctions != "ends", progress=progress.part(0, 0.2)
+    )
     tolerance = max(tolerance, graph.rounding) * (1 + 1e-9)
     progress(0.2)
     if junctions == "crossings":
@@ -42,6 +44,7 @@ def graph_of_lines(
     *,
     share_interior: bool,
     end_ids: np.ndarray | None = None,
+    progress: Progress = SILENT,
 ) -> tuple[Graph, np.ndarray]:
     """The graph, and the nodes at lines' ends. Ends join by place, or by the (lines × 2) ids."""
     coordinates = np.concatenate(lines) if lines else np.empty((0, 2))
@@ -57,9 +60,11 @@ def graph_of_lines(
     moves = place[follows] != place[follows + 1]
     if not moves.any():
         raise LimaError("The network has no line of any length. Give a layer with lines in it.")
+    progress(0.3)
     identity = place
     if not share_interior:
         identity = _ends_only(place, follows[moves], end_vertices, end_ids)
+        progress(0.6)
     first, node = np.unique(identity, return_index=True, return_inverse=True)[1:]
 
     surface = surface_for(coordinates, geographic)
@@ -138,9 +143,11 @@ def gaps_to_segments(
     """For these nodes, the nearest place on each line that is this close but not joined nearby."""
     if not len(sources):
         return sources, Places(sources, np.empty(0), np.empty(0))
+    progress(0)
     which, places = SegmentIndex(graph).within(
         graph.nodes[sources], distance, progress.part(0, 0.5)
     )
+    progress(0.5)
     with_places, targets = graph.cut(places.segment, places.fraction)
     pairs = np.column_stack([sources[which], targets])
     gaps = _real_gaps(

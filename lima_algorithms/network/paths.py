@@ -57,6 +57,7 @@ class NetworkSpace(Space):
 
     def __init__(self, graph: Graph, point_nodes: np.ndarray, progress: Progress = SILENT) -> None:
         super().__init__(graph.surface, graph.positions[point_nodes])
+        progress(0)
         self.component = graph.component[point_nodes]
         needed = np.zeros(len(graph.nodes), dtype=bool)
         needed[point_nodes] = True
@@ -82,7 +83,9 @@ def pair_lengths(graph: Graph, pairs: np.ndarray, reach: float, progress: Progre
     linked = np.flatnonzero(np.equal(*graph.component[pairs.T]))
     if not len(linked):
         return lengths
+    progress(0)
     roads = Roads(graph.positions, graph.segments, graph.lengths)
+    progress(0)
     sources, source_of = np.unique(pairs[linked, 0], return_inverse=True)
     blocks = list(
         Space(graph.surface, graph.positions[sources]).blocks(np.arange(len(sources)), reach, 256)

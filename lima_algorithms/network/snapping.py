@@ -21,6 +21,7 @@ class Snaps:
 
 
 def snap(graph: Graph, coordinates: np.ndarray, progress: Progress = SILENT) -> Snaps:
+    progress(0)
     surface = graph.surface
     places = SegmentIndex(graph).nearest(surface.to_chart(coordinates), progress)
     snapped = surface.from_chart(graph.place(places.segment, places.fraction))

@@ -21,7 +21,7 @@ from .log import Log, with_unit
 from .preparation import ground_for, place_points
 from .reading.crs_checks import check_both_or_neither
 from .reading.lines import build_network, read_lines
-from .reading.points import read_points
+from .reading.points import read_points, without_strays
 from .reading.sources import Source
 from .settings import NetworkSettings
 from .translation import tr
@@ -50,7 +50,8 @@ def check_network(
     else:
         check_both_or_neither((points.name, points.crs), (source.name, source.crs))
         layer = read_points(points, log, progress.part(0.1, 0.2))
-        ground, coordinates = place_points(layer, np.ones(len(layer.features), bool), context, log)
+        every = np.ones(len(layer.features), dtype=bool)
+        ground, coordinates = place_points(without_strays(layer, every, log), every, context, log)
     network = build_network(lines, ground, settings, log, progress.part(0.2, 0.4))
     graph = graph_of(network)
     faults = find_faults(graph, near_miss, progress.part(0.4, 0.55))

@@ -13,15 +13,16 @@ from ..lima_algorithms import LimaError, Network
 from ..lima_algorithms.envelope import Level
 from ..lima_algorithms.errors import MarkError
 from ..lima_algorithms.local_analysis import LocalAnalysis, LocalOptions
+from ..lima_algorithms.marks import usable_rows
 from ..lima_algorithms.parallel import Runner
-from ..lima_algorithms.pattern import read_pattern
+from ..lima_algorithms.pattern import EMPTY_MARK, read_pattern
 from ..lima_algorithms.progress import Progress
 from ..lima_algorithms.study import Study, design_study
 from .ground import Ground, choose_ground
 from .log import Log
 from .reading.crs_checks import check_both_or_neither, check_coordinates
 from .reading.lines import Lines, build_network, read_lines
-from .reading.points import Points, read_marks, read_points
+from .reading.points import Points, read_marks, read_points, without_strays
 from .reading.sources import Source
 from .settings import Settings
 from .translation import tr
@@ -46,6 +47,8 @@ class Prepared:
     def reasons(self, core_reasons: np.ndarray) -> np.ndarray:
         """The core's reasons for leaving rows out, made exact where the geometry was at fault."""
         reasons = core_reasons.copy()
+        given = self.inputs.points.coordinates
+        reasons[np.isnan(self.coordinates[:, 0]) & ~np.isnan(given[:, 0])] = EMPTY_MARK
         for row, problem in self.inputs.points.problems.items():
             reasons[row] = problem
         return reasons
@@ -68,14 +71,19 @@ def local_options(settings: Settings) -> LocalOptions:
 
 
 def read_inputs(
-    points: Source, lines: Source | None, fields: list[str], log: Log, progress: Progress
+    points: Source, lines: Source | None, settings: Settings, log: Log, progress: Progress
 ) -> Inputs:
     log.step(tr("Reading the layers"))
     if lines is not None:
         check_both_or_neither((points.name, points.crs), (lines.name, lines.crs))
     layer = read_points(points, log, progress.part(0, 0.5))
-    marks = read_marks(layer, fields, log, progress.part(0.5, 0.6))
+    marks = read_marks(layer, settings.marks, log, progress.part(0.5, 0.6))
+    layer = without_strays(layer, _has_mark(marks, settings), log)
     return Inputs(layer, marks, read_lines(lines, log, progress.part(0.6, 1)) if lines else None)
+
+
+def _has_mark(marks: np.ndarray, settings: Settings) -> np.ndarray:
+    return usable_rows(np.isfinite(marks), settings.gaps)
 
 
 def ground_for(
@@ -92,10 +100,16 @@ def place_points(
 ) -> tuple[Ground, np.ndarray]:
     """Rows that take no part must not sway how the others are measured."""
     source, located = points.source, ~np.isnan(points.coordinates[:, 0])
-    check_coordinates(points.coordinates[located], source.crs, source.name, log)
     deciding = located & taking_part if (located & taking_part).any() else located
+    check_coordinates(points.coordinates[deciding], source.crs, source.name, log)
     ground = ground_for(points.coordinates[deciding], source, context, log)
-    return ground, ground.working(points.coordinates, source.crs, source.name)
+    working = np.full_like(points.coordinates, np.nan)
+    working[deciding] = ground.working(points.coordinates[deciding], source.crs, source.name)
+    with contextlib.suppress(QgsProcessingException, LimaError):
+        idle = ground.working(points.coordinates[~deciding], source.crs, source.name)
+        ground.surface.positions(idle[located[~deciding]])  # refuses impossible degrees
+        working[~deciding] = idle
+    return ground, working
 
 
 def prepare(
@@ -107,7 +121,7 @@ def prepare(
     *,
     pooled: bool = False,
 ) -> Prepared:
-    has_mark = np.isfinite(inputs.marks).any(axis=1)
+    has_mark = _has_mark(inputs.marks, settings)
     ground, coordinates = place_points(inputs.points, has_mark, context, log)
     network = None
     if inputs.lines is not None and settings.network is not None:

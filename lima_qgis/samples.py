@@ -12,6 +12,7 @@ from qgis.core import QgsApplication, QgsProcessing, QgsProject, QgsVectorLayer
 
 from ..lima_algorithms import __version__
 from . import resources
+from .file_layers import open_layer
 from .translation import tr
 from .writing.styles import marker, stroke
 
@@ -55,9 +56,7 @@ def _layer(name: str, symbol: Any, project: QgsProject) -> QgsVectorLayer:
     for layer in project.mapLayers().values():
         if layer.source() == source:
             return layer
-    options = QgsVectorLayer.LayerOptions(project.transformContext())
-    options.skipCrsValidation = True  # the pines are in local metres
-    layer = QgsVectorLayer(source, name, "ogr", options)
+    layer = open_layer(source, project.transformContext(), name=name, styled=True)
     layer.renderer().setSymbol(symbol)
     if not project.count():
         project.setCrs(layer.crs())

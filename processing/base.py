@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import traceback
+from pathlib import Path
 from typing import Any
 
 from qgis.core import (
@@ -19,6 +20,8 @@ from ..lima_algorithms import LimaError
 from ..lima_qgis import resources
 from ..lima_qgis.log import Cancelled, Log
 from ..lima_qgis.reading.sources import Source, is_null
+from ..lima_qgis.reading.text_faults import why_unreadable
+from ..lima_qgis.reading.text_files import TextFile
 from ..lima_qgis.translation import tr
 from ..lima_qgis.writing.destinations import layer_locations
 from ..lima_qgis.writing.outputs import Outputs
@@ -30,11 +33,10 @@ class Job:
     def __init__(
         self, algorithm: QgsProcessingAlgorithm, parameters: dict, context: QgsProcessingContext
     ) -> None:
-        self.algorithm, self.parameters, self.context = algorithm, parameters, context
+        self.algorithm, self.parameters = algorithm, parameters
         self.outputs = Outputs(algorithm, parameters, context)
         self.sources: dict[str, Source] = {}
         self.origins: dict[str, list[str]] = {}  # the provider and source of each input layer
-        self.log = Log(QgsProcessingFeedback())
 
         locations = []
         for definition in algorithm.parameterDefinitions():
@@ -45,14 +47,27 @@ class Job:
                     raise QgsProcessingException(algorithm.invalidSourceError(parameters, name))
                 title, layer = features.sourceName(), self._layer(name)
                 if layer is not None:
-                    found = layer_locations(layer)
+                    found = layer_locations(layer, context.project())
                     locations += found
                     self.origins[name] = [layer.providerType(), layer.publicSource()]
                     if found and layer.project() is None:  # Processing names it after its file
                         title = found[0].table or title
                 selected = getattr(parameters[name], "selectedFeaturesOnly", False)
-                self.sources[name] = Source(title, features, selected)
+                text_file = None if layer is None else TextFile.of(layer)
+                self.sources[name] = Source(title, features, selected, text_file)
         self.outputs.check(locations)
+
+    @property
+    def context(self) -> QgsProcessingContext:
+        return self.outputs.context
+
+    @property
+    def log(self) -> Log:
+        return self.outputs.log
+
+    def move_to(self, context: QgsProcessingContext, feedback: Any) -> None:
+        """Each phase of a background run has a context of its own."""
+        self.outputs.context, self.outputs.log = context, Log(feedback or QgsProcessingFeedback())
 
     def has(self, name: str) -> bool:
         value: Any = self.parameters.get(name)
@@ -109,6 +124,13 @@ class LimaAlgorithm(QgsProcessingAlgorithm):
         for parameter in parameters:
             self.addParameter(parameter)
 
+    def checkParameterValues(self, parameters: dict, context: Any) -> tuple[bool, str]:
+        accepted, message = super().checkParameterValues(parameters, context)
+        if accepted:
+            return accepted, message
+        named = (Path(v) for v in parameters.values() if isinstance(v, str) and v in message)
+        return False, "\n".join([message, *(why for path in named for why in why_unreadable(path))])
+
     def prepareAlgorithm(self, parameters: dict, context: Any, feedback: Any) -> bool:
         """Layers may be touched only here, on the thread that owns them."""
         self._job: Job | None = None
@@ -124,9 +146,9 @@ class LimaAlgorithm(QgsProcessingAlgorithm):
         job = self._job
         if job is None:
             raise QgsProcessingException(self._refusal)
-        job.context = job.outputs.context = context  # a background run gets a context of its own
-        job.log = Log(feedback or QgsProcessingFeedback())
+        job.move_to(context, feedback)
         try:
+            job.sources = {name: source.examined(job.log) for name, source in job.sources.items()}
             numbers = self.execute(job)
             job.log.progress(1)
             return {**job.outputs.results, **numbers}
@@ -149,6 +171,6 @@ class LimaAlgorithm(QgsProcessingAlgorithm):
     def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, Any]:
         job, self._job = self._job, None
         if job is not None:
-            job.outputs.context = context
-            job.outputs.dress(context, Log(feedback or QgsProcessingFeedback()))
+            job.move_to(context, feedback)
+            job.outputs.dress()
         return {}

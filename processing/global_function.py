@@ -64,7 +64,7 @@ class GlobalAlgorithm(LimaAlgorithm):
         if job.outputs.wants("REPORT"):
             require_matplotlib()
         points, lines = job.sources["INPUT"], job.sources.get("NETWORK")
-        inputs = read_inputs(points, lines, settings.marks, log, log.progress.part(0, 0.1))
+        inputs = read_inputs(points, lines, settings, log, log.progress.part(0, 0.1))
         context = job.context.transformContext()
         run = run_global(inputs, settings, context, log, log.progress.part(0.1, 0.95))
         write_global(run, job.outputs, job.origins, log, log.progress.part(0.95, 1))

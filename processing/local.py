@@ -133,7 +133,7 @@ class LocalAlgorithm(LimaAlgorithm):
         if outputs.wants("REPORT"):
             require_matplotlib()
         points, lines = job.sources["INPUT"], job.sources.get("NETWORK")
-        inputs = read_inputs(points, lines, settings.marks, log, log.progress.part(0, 0.03))
+        inputs = read_inputs(points, lines, settings, log, log.progress.part(0, 0.03))
         if outputs.wants("CURVES"):
             check_curve_rows(inputs, settings)
 

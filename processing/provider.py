@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from pathlib import Path
+from typing import Any
 
-from qgis.core import QgsProcessingModelAlgorithm, QgsProcessingProvider
+from qgis.core import QgsProcessingException, QgsProcessingModelAlgorithm, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from ..lima_algorithms import __version__
 from ..lima_qgis import resources
 from ..lima_qgis.translation import tr
+from .base import Job
 from .check_network import CheckNetworkAlgorithm
 from .global_function import GlobalAlgorithm
 from .local import LocalAlgorithm
@@ -30,6 +32,18 @@ class ShippedModel(QgsProcessingModelAlgorithm):
 
     def createInstance(self) -> ShippedModel:
         return ShippedModel(self.path)
+
+    def checkParameterValues(self, parameters: dict, context: Any) -> tuple[bool, str]:
+        accepted, message = super().checkParameterValues(parameters, context)
+        try:
+            return accepted and self.prepareAlgorithm(parameters, context, None), message
+        except QgsProcessingException as error:
+            return False, str(error)
+
+    def prepareAlgorithm(self, parameters: dict, context: Any, feedback: Any) -> bool:
+        """A step knows only its own layers, so it could overwrite the input of another."""
+        Job(self, parameters, context)
+        return True
 
 
 class LimaProvider(QgsProcessingProvider):

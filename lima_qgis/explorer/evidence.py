@@ -30,11 +30,12 @@ from ...lima_algorithms.local_analysis import CURVE_NAMES, LocalAnalysis
 from ...lima_algorithms.progress import SILENT
 from ...lima_algorithms.ranges import find_ranges
 from ...lima_algorithms.space import WITHIN
+from ..file_layers import open_layer
 from ..log import Log
 from ..plots import Envelope, Series
 from ..preparation import Inputs, Prepared, prepare
 from ..reading.lines import Lines, read_lines
-from ..reading.points import read_marks, read_points
+from ..reading.points import is_stray_note, read_marks, read_points
 from ..reading.sources import Source, is_null
 from ..record import NewerFormatError, Record, fingerprint, read_record
 from ..relations import recorded_layers
@@ -98,9 +99,12 @@ class EvidenceFinder:
             points = read_points(Source(self.layer.name(), _unfiltered(self.layer)), log, SILENT)
             order = np.argsort([feature["lima_id"] for feature in points.features], kind="stable")
             marks = read_marks(points, record.mark_fields, log, SILENT)[order]
+            # The run's own notes say which were strays, so that a later rule cannot disagree.
+            strays = [is_stray_note(feature["lima_note"]) for feature in points.features]
         except (QgsProcessingException, KeyError, TypeError):
             raise changed from None
-        points = replace(points, features=[], coordinates=points.coordinates[order])
+        coordinates = np.where(np.array(strays)[:, None], np.nan, points.coordinates)
+        points = replace(points, features=[], coordinates=coordinates[order])
         found = {"points": fingerprint(points.coordinates), "marks": fingerprint(marks)}
         if not found.items() <= record.fingerprints.items():
             raise changed
@@ -141,9 +145,8 @@ class EvidenceFinder:
         provider, source = self.record.sources.get(role, ("", ""))
         is_local = provider == "ogr" and not source.startswith(("/vsi", "//", "\\\\"))
         if is_local and Path(source.split("|")[0]).is_file():
-            options = QgsVectorLayer.LayerOptions(self.project.transformContext())
-            options.skipCrsValidation = True
-            layer = QgsVectorLayer(source, role, provider, options)
+            # The record comes with the style.
+            layer = open_layer(source, self.project.transformContext(), styled=True)
             if layer.isValid():
                 yield layer
 

@@ -8,17 +8,19 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingException, QgsU
 from ..ground import crs_name, has_crs
 from ..log import Log
 from ..translation import tr
+from .numbers import NO_DATA_CODES, SURE_NO_DATA_CODES
 
 
-def strays_at_origin(coordinates: np.ndarray) -> np.ndarray:
-    """Points at exactly (0, 0) and far from the rest, as a failed geocoding leaves them."""
-    at_origin = (coordinates == 0).all(axis=1)
-    others = coordinates[~at_origin & np.isfinite(coordinates).all(axis=1)]
-    if at_origin.any() and len(others) >= 3:
-        low, high = others.min(axis=0), others.max(axis=0)
-        if np.linalg.norm(np.clip(0, low, high)) > np.linalg.norm(high - low) / 2:
-            return at_origin
-    return np.zeros_like(at_origin)
+def strays(coordinates: np.ndarray, taking_part: np.ndarray | bool = True) -> np.ndarray:
+    """Places far from the rest at (0, 0) or a no-data code, as a failed geocoding leaves them."""
+    x, y = coordinates.T
+    coded = (x == y) & np.isin(x, (0, *NO_DATA_CODES, *SURE_NO_DATA_CODES))
+    others = coordinates[taking_part & ~coded & np.isfinite(x) & np.isfinite(y)]
+    if not coded.any() or len(others) < 3:
+        return np.zeros_like(coded)
+    low, high = others.min(axis=0), others.max(axis=0)
+    beyond = np.linalg.norm(coordinates - np.clip(coordinates, low, high), axis=1)
+    return coded & (beyond > np.linalg.norm(high - low) / 2)
 
 
 def check_coordinates(

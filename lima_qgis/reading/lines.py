@@ -14,7 +14,7 @@ from ..ground import Ground
 from ..log import Log
 from ..settings import NetworkSettings
 from ..translation import tr
-from .crs_checks import check_coordinates
+from .crs_checks import check_coordinates, strays
 from .points import require_geometry
 from .sources import Source
 
@@ -43,7 +43,7 @@ def read_lines(source: Source, log: Log, progress: Progress) -> Lines:
         parts += found
         feature_ids += [feature.id()] * len(found)
     if not parts:
-        raise QgsProcessingException(
+        raise source.refusal(
             tr("“{layer}” has no lines. Check its filter and selection.", layer=source.name)
         )
     if skipped:
@@ -52,6 +52,13 @@ def read_lines(source: Source, log: Log, progress: Progress) -> Lines:
     vertices = np.concatenate(parts)
     if np.isfinite(vertices).all():
         check_coordinates(vertices, source.crs, source.name, log)
+        astray = vertices[strays(vertices), 0]
+        if len(astray):
+            text = tr(
+                "Vertices of “{layer}” at exactly ({code:.10g}, {code:.10g}), far from the others: "
+                "{count:,}. Their lines are used as drawn. Repair or delete them."
+            )
+            log.warn(text.format(layer=source.name, code=astray[0], count=len(astray)))
     return Lines(source, vertices, np.cumsum([len(part) for part in parts]), feature_ids)
 
 

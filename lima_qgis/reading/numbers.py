@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 from qgis.core import QgsProcessingException
 
+from ...lima_algorithms.progress import SILENT, Progress
 from ..translation import tr
 from .sources import is_null
 
@@ -19,6 +20,7 @@ EMPTY_WORDS = frozenset(
 )
 NO_DATA_CODES = (-99, 999, 9999, 99999, 999999, 32767, 65535, 2147483647)
 SURE_NO_DATA_CODES = (-999, -999.9, -9999, -99999, -999999, -32767, -32768, -2147483648)
+VALUES_PER_REPORT = 20_000
 
 _MARK_AND_GROUP = ((".", ","), (",", "."))
 _TO_ASCII = str.maketrans("−－０１２３４５６７８９．，", "--0123456789.,")
@@ -48,14 +50,20 @@ def readings(text: str) -> dict[str, float]:
     }
 
 
-def to_numbers(values: Sequence[Any], field: str, layer: str) -> np.ndarray:
+def to_numbers(
+    values: Sequence[Any], field: str, layer: str, progress: Progress = SILENT
+) -> np.ndarray:
     """Empty values become NaN. Anything else that is not clearly a number is refused."""
+    progress(0)
     if all(type(value) in (float, int) for value in values):
         return np.array(values, dtype=float)
     texts = dict.fromkeys(value for value in values if isinstance(value, str))
-    meanings = _text_meanings([text for text in texts if not is_empty(text)], field, layer)
+    filled = (text for text in texts if not is_empty(text))
+    meanings = _text_meanings(filled, field, layer, progress)
     numbers = np.full(len(values), np.nan)
     for row, value in enumerate(values):
+        if row % VALUES_PER_REPORT == 0:
+            progress(row / len(values))
         if isinstance(value, (int, float)):
             numbers[row] = value
         elif isinstance(value, str):
@@ -83,11 +91,16 @@ def likely_no_data(values: np.ndarray) -> tuple[float, int] | None:
     return None
 
 
-def _text_meanings(texts: list[str], field: str, layer: str) -> dict[str, float]:
+def _text_meanings(
+    texts: Iterable[str], field: str, layer: str, progress: Progress
+) -> dict[str, float]:
     """A value such as 1,234 takes its decimal mark from the values that leave no doubt."""
-    options = {text: readings(text) for text in texts}
-    for text, found in options.items():
-        if not found:
+    options: dict[str, dict[str, float]] = {}
+    for text in texts:
+        if len(options) % VALUES_PER_REPORT == 0:
+            progress(0)
+        options[text] = readings(text)
+        if not options[text]:
             raise _not_a_number(text, field, layer)
     marks = {next(iter(found)) for found in options.values() if len(found) == 1}
     meanings = {}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from qgis.core import QgsFeature, QgsGeometry, QgsProcessingException, QgsWkbTypes
@@ -11,14 +11,14 @@ from qgis.core import QgsFeature, QgsGeometry, QgsProcessingException, QgsWkbTyp
 from ...lima_algorithms.progress import Progress
 from ..log import Log
 from ..translation import tr
-from .crs_checks import strays_at_origin
-from .numbers import likely_no_data, to_numbers
+from .crs_checks import strays
 from .sources import Source
+from .values import read_values
 
 # Stored in lima_note, so they are data and are not translated.
 MULTIPOINT = "Several points in one feature: run Multipart to singleparts"
 NOT_A_POINT = "Not a point: run Centroids"
-STRAY = "At (0, 0), far from the other points"
+STRAY = "At ({0:.10g}, {0:.10g}), far from the other points"
 
 
 @dataclass(frozen=True)
@@ -39,30 +39,40 @@ def read_points(source: Source, log: Log, progress: Progress) -> Points:
             problems[len(features)], place = place, (np.nan, np.nan)
         features.append(feature)
         places.append(place)
+    progress(1)
     coordinates = np.array(places, dtype=float).reshape(-1, 2)
     coordinates[~np.isfinite(coordinates).all(axis=1)] = np.nan
-    strays = np.flatnonzero(strays_at_origin(coordinates))
-    if len(strays):
-        coordinates[strays] = np.nan
-        problems.update(dict.fromkeys(strays.tolist(), STRAY))
-        log.warn(
-            tr(
-                "Points of “{layer}” at exactly (0, 0), far from the others: {count:,}. That "
-                "usually means a missing location, so they are left out. Move or delete them.",
-                layer=source.name,
-                count=len(strays),
-            )
-        )
     if np.isnan(coordinates).all():
-        remedy = tr(
-            "Check its filter and selection, and for a text file its encoding, header row and x "
-            "and y fields"
-        )
+        remedy = tr("Check its filter and selection, and for a text file its x and y fields")
         cause = next(iter(problems.values()), remedy)
-        raise QgsProcessingException(
+        raise source.refusal(
             tr("“{layer}” has no point that can be used. {cause}.", layer=source.name, cause=cause)
         )
     return Points(source, features, coordinates, problems)
+
+
+def without_strays(points: Points, taking_part: np.ndarray, log: Log) -> Points:
+    rows = np.flatnonzero(strays(points.coordinates, taking_part))
+    if not len(rows):
+        return points
+    codes = points.coordinates[rows, 0] + 0.0  # never -0
+    log.warn(
+        tr(
+            "Points of “{layer}” at exactly {places}, far from the others: {count:,}. That usually "
+            "means a missing location, so they are left out. Move or delete them.",
+            layer=points.source.name,
+            places=", ".join(f"({code:.10g}, {code:.10g})" for code in np.unique(codes)),
+            count=len(rows),
+        )
+    )
+    coordinates = points.coordinates.copy()
+    coordinates[rows] = np.nan
+    problems = {**points.problems, **dict(zip(rows.tolist(), map(STRAY.format, codes)))}
+    return replace(points, coordinates=coordinates, problems=problems)
+
+
+def is_stray_note(note: object) -> bool:
+    return isinstance(note, str) and note.endswith(STRAY.rpartition(")")[2])
 
 
 def require_geometry(source: Source, wanted: QgsWkbTypes.GeometryType) -> None:
@@ -78,7 +88,7 @@ def require_geometry(source: Source, wanted: QgsWkbTypes.GeometryType) -> None:
         )
     else:
         text = tr("“{layer}” is not a point layer. Choose points, or run Centroids.")
-    raise QgsProcessingException(text.format(layer=source.name))
+    raise source.refusal(text.format(layer=source.name))
 
 
 def read_marks(points: Points, fields: list[str], log: Log, progress: Progress) -> np.ndarray:
@@ -92,23 +102,9 @@ def read_marks(points: Points, fields: list[str], log: Log, progress: Progress) 
         raise QgsProcessingException(
             tr("Field “{field}” is chosen twice. Choose each field once.", field=repeated[0])
         )
-    table = np.empty((len(points.features), len(fields)))
-    for column, (field, index) in enumerate(zip(fields, indices)):
-        progress(column / len(fields))
-        table[:, column] = to_numbers([feature[index] for feature in points.features], field, name)
-
-    code = likely_no_data(table)
-    if code is not None:
-        log.warn(
-            tr(
-                "Field “{field}” holds {code:g}, which looks like a no-data code but is used as a "
-                "number. Values affected: {count:,}. If it means “missing”, make those values "
-                "empty.",
-                field=fields[int((table == code[0]).any(axis=0).argmax())],
-                code=code[0],
-                count=code[1],
-            )
-        )
+    progress(0)
+    columns = ([feature[index] for feature in points.features] for index in indices)
+    table = read_values(points.source, fields, columns, log, progress)
     if len(fields) > 1:
         _report_order(fields, log)
     return table

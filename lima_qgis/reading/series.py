@@ -13,9 +13,9 @@ from qgis.core import QgsProcessingException
 from ...lima_algorithms.progress import Progress
 from ..log import Log
 from ..translation import tr
-from .numbers import likely_no_data, to_numbers
-from .sources import Source, is_null
+from .sources import Source, convert_each, is_null
 from .times import read_times
+from .values import read_values
 
 COMBINATIONS = ("mean", "sum")
 MOST_TIMES = 1_900  # a GeoPackage holds 2,000 fields
@@ -47,18 +47,21 @@ def read_series(
     progress: Progress,
 ) -> Series:
     indices = [table.field_index(field) for field in (fields.id, fields.time, fields.value)]
-    rows = [[feature[index] for index in indices] for feature in table.read(progress)]
-    if not rows:
-        raise QgsProcessingException(
+    columns: tuple[list, list, list] = ([], [], [])
+    for feature in table.read(progress.part(0, 0.8)):
+        for index, cells in zip(indices, columns):
+            cells.append(feature[index])
+    row_ids, raw_times, raw_values = columns
+    if not row_ids:
+        raise table.refusal(
             tr("“{layer}” has no rows. Check its filter and selection.", layer=table.name)
         )
-    row_ids, raw_times, raw_values = zip(*rows)
-    values = to_numbers(raw_values, fields.value, table.name)
-    log.check_cancelled()
+    values = read_values(table, [fields.value], [raw_values], log, progress.part(0.8, 1))[:, 0]
     times = read_times(raw_times, date_order, fields.time, table.name)
     log.check_cancelled()
 
     point_keys, row_keys = _keys(point_ids, row_ids)
+    log.check_cancelled()
     number = {key: index for index, key in enumerate(set(point_keys) - {None})}
     series = np.array([number.get(key, -1) for key in row_keys])
     _check_matches(point_keys, row_keys, series, table, fields)
@@ -89,12 +92,6 @@ def read_series(
     for text, count in notes.items():
         if count:
             log.warn(text.format(count=count, example=unmatched[0] if unmatched else ""))
-    code = likely_no_data(values)
-    if code is not None:
-        text = tr(
-            "Values of {0:g}, which looks like a no-data code but is used as a number: {1:,}."
-        )
-        log.warn(text.format(*code))
     if (counts > 1).any():
         text = tr("Ids and times with several rows, combined by their {how}: {count:,}.")
         log.info(text.format(how=combination, count=int((counts > 1).sum())))
@@ -108,13 +105,15 @@ def _keys(point_ids: Sequence[Any], row_ids: Sequence[Any]) -> tuple[list, list]
     numeric = any(isinstance(value, (int, float)) for value in (*point_ids, *row_ids))
 
     def key(value: Any) -> str | None:
+        if isinstance(value, bool):  # newer QGIS reads a CSV column of 0 and 1 so
+            value = int(value)
         text = "" if is_null(value) else unicodedata.normalize("NFC", str(value)).strip()
         whole, _, decimals = text.partition(".")
         if numeric and whole.isdecimal() and not decimals.strip("0"):
             return str(int(whole))
         return text or None
 
-    return [key(value) for value in point_ids], [key(value) for value in row_ids]
+    return convert_each(key, point_ids), convert_each(key, row_ids)
 
 
 def _check_matches(

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any
+import functools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Callable
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -16,7 +17,10 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QVariant
 
 from ...lima_algorithms.progress import Progress
+from ..log import Log
 from ..translation import tr
+from .text_faults import text_faults
+from .text_files import TextFile
 
 FEATURES_PER_REPORT = 1_000
 
@@ -26,26 +30,44 @@ def is_null(value: Any) -> bool:
     return value is None or (isinstance(value, QVariant) and value.isNull())
 
 
+def convert_each(convert: Callable[[Any], Any], values: Sequence[Any]) -> list:
+    """A long table repeats its ids and times, so each text or number is converted once."""
+    once = functools.lru_cache(maxsize=None, typed=True)(convert)
+    return [(once if type(value) in (str, int, float) else convert)(value) for value in values]
+
+
 @dataclass(frozen=True)
 class Source:
     name: str
     features: Any  # a QgsFeatureSource
     is_selection: bool = False
+    text_file: TextFile | None = None
+    faults: tuple[str, ...] = ()  # in how QGIS read that file
 
     @property
     def crs(self) -> QgsCoordinateReferenceSystem:
         return self.features.sourceCrs()
 
+    def examined(self, log: Log) -> Source:
+        faults = text_faults(self.text_file, log.progress.part(0, 0)) if self.text_file else []
+        for fault in faults:
+            log.warn(fault)
+        return replace(self, faults=tuple(faults))
+
+    def refusal(self, text: str) -> QgsProcessingException:
+        """A fault in the file is the likely cause, and a script sees only the exception."""
+        return QgsProcessingException(" ".join([text, *self.faults]))
+
     def field_index(self, field: str) -> int:
         fields = self.features.fields()
         index = fields.lookupField(field)
         if index < 0:
-            raise QgsProcessingException(
+            raise self.refusal(
                 tr(
                     "“{layer}” has no field “{field}”. Choose from: {fields}.",
                     layer=self.name,
                     field=field,
-                    fields=", ".join(fields.names()[:30]),
+                    fields=", ".join(fields.names()[:30]).replace("\0", ""),
                 )
             )
         return index

@@ -14,6 +14,7 @@ from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from ..translation import tr
 from .numbers import is_empty, readings, to_numbers
+from .sources import convert_each
 
 DATE_ORDERS = ("automatic", "day first", "month first")
 MONTHS = [
@@ -51,10 +52,10 @@ class Times:
 
 
 def read_times(values: Sequence[Any], date_order: str, field: str, layer: str) -> Times:
-    plain = [_as_text(value) for value in values]
+    plain = convert_each(_as_text, values)
     distinct = list(dict.fromkeys(value for value in plain if value is not None))
     if distinct and all(_is_compact_date(value) for value in distinct):
-        plain = [value and "-".join(_compact_parts(value)) for value in plain]
+        plain = convert_each(lambda value: value and "-".join(_compact_parts(value)), plain)
         distinct = list(dict.fromkeys(value for value in plain if value is not None))
     elif not any(isinstance(value, str) and not readings(value) for value in distinct):
         return Times(to_numbers(plain, field, layer), dated=False)

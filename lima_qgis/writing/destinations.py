@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 import os
 import re
 from dataclasses import dataclass
@@ -10,11 +11,15 @@ from pathlib import Path
 
 from qgis.core import (
     QgsProcessingException,
+    QgsProject,
     QgsProviderRegistry,
     QgsVectorFileWriter,
     QgsVectorLayer,
+    QgsVirtualLayerDefinition,
 )
+from qgis.PyQt.QtCore import QUrl
 
+from ..file_layers import files_read_by
 from ..translation import tr
 
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg", ".qix")
@@ -26,6 +31,10 @@ class Location:
 
     path: Path
     table: str | None = None
+
+    @property
+    def ending(self) -> str:
+        return self.path.suffix.lower()
 
     def overlaps(self, other: Location) -> bool:
         tables = {name.lower() for name in (self.table, other.table) if name}
@@ -48,15 +57,30 @@ def destination_location(destination: str) -> Location | None:
     return Location(path if is_known else Path(f"{path}.gpkg"))
 
 
-def layer_locations(layer: QgsVectorLayer) -> list[Location]:
-    """The files that a layer reads, those of its joins included."""
-    joined = [join.joinLayer() for join in layer.vectorJoins()]
-    locations = []
-    for one in (layer, *filter(None, joined)):
-        parts = QgsProviderRegistry.instance().decodeUri(one.providerType(), one.source())
-        if parts.get("path"):
-            locations.append(Location(Path(parts["path"]), parts.get("layerName") or None))
+def layer_locations(layer: QgsVectorLayer, project: QgsProject | None) -> list[Location]:
+    """The files that a layer reads: its own first, then those behind its joins and queries."""
+    locations, layers = [], [layer]
+    for one in layers:
+        locations += _source_locations(one.providerType(), one.source())
+        behind = [join.joinLayer() for join in one.vectorJoins()]
+        if one.providerType() == "virtual":
+            owner = one.project() or project or QgsProject.instance()
+            behind += [owner.mapLayer(needed.layerId()) for needed in one.dependencies()]
+        layers += [other for other in behind if other is not None and other not in layers]
     return locations
+
+
+def _source_locations(provider: str, source: str) -> list[Location]:
+    if provider == "virtual":
+        query = QgsVirtualLayerDefinition.fromUrl(QUrl.fromEncoded(source.encode()))
+        embedded = (_source_locations(one.provider(), one.source()) for one in query.sourceLayers())
+        return list(itertools.chain.from_iterable(embedded))
+    parts = QgsProviderRegistry.instance().decodeUri(provider, source) if provider else {}
+    if not parts.get("path"):
+        return []
+    own = Location(Path(parts["path"]), parts.get("layerName") or None)
+    behind = files_read_by(own.path) if own.ending == ".vrt" else []
+    return [own, *map(Location, behind)]
 
 
 def check_destinations(outputs: dict[str, Location], inputs: list[Location]) -> None:
@@ -75,7 +99,26 @@ def check_destinations(outputs: dict[str, Location], inputs: list[Location]) -> 
         if not os.path.isdir(output.path.parent) or os.path.isdir(output.path):
             text = tr("{output} cannot be written to {path}. Name a file in a folder that exists.")
             raise QgsProcessingException(text.format(**values))
+        _try_creating(name, output.path)
         earlier[name] = output
+
+
+def _try_creating(name: str, path: Path) -> None:
+    """Fail before the analysis, and before an earlier result is overwritten by another output."""
+    if os.path.lexists(path):
+        return
+    try:
+        path.touch(exist_ok=False)
+        path.unlink()
+    except OSError as error:
+        raise QgsProcessingException(
+            tr(
+                "{output} could not be written to {path}: {cause}. Choose another name or folder.",
+                output=name,
+                path=path,
+                cause=error.strerror,
+            )
+        ) from None
 
 
 def remove(location: Location, *, whole_file: bool) -> None:
@@ -86,7 +129,7 @@ def remove(location: Location, *, whole_file: bool) -> None:
             connection.dropVectorTable("", location.table)
         return
     path = location.path
-    parts = SHAPEFILE_PARTS if path.suffix.lower() in SHAPEFILE_PARTS else ()
+    parts = SHAPEFILE_PARTS if location.ending in SHAPEFILE_PARTS else ()
     journals = [Path(f"{path}{ending}") for ending in ("-wal", "-shm")]
     for file in (path, *journals, *(path.with_suffix(suffix) for suffix in parts)):
         with contextlib.suppress(OSError):

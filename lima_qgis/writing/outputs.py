@@ -15,6 +15,7 @@ from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
+    QgsProcessingFeedback,
     QgsProcessingParameters,
     QgsProcessingUtils,
     QgsProviderConnectionException,
@@ -22,17 +23,17 @@ from qgis.core import (
 )
 
 from ...lima_algorithms.progress import Progress
+from ..file_layers import open_layer
 from ..ground import has_crs
 from ..log import Log
 from ..relations import relate_when_loaded
 from ..translation import tr
+from . import formats
 from .destinations import Location, check_destinations, destination_location, remove
 from .persistence import save_appearance
 from .tables import Table
 
 FEATURES_PER_BATCH = 25  # few, because Cancel waits for a batch and a zone can be slow to make
-# A GeoPackage's own key, when the input's `fid` cannot serve as one and stays an ordinary field.
-SPARE_KEY = "lima_fid"
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,7 @@ class Outputs:
         self, algorithm: QgsProcessingAlgorithm, parameters: dict, context: QgsProcessingContext
     ) -> None:
         self.algorithm, self.parameters, self.context = algorithm, dict(parameters), context
+        self.log = Log(QgsProcessingFeedback())
         self.results: dict[str, Any] = {}
         self.written: dict[str, Written] = {}
         self.describe: Callable[[str, QgsVectorLayer], None] | None = None
@@ -55,6 +57,8 @@ class Outputs:
             definition.name(): self._destination(definition)
             for definition in algorithm.destinationParameterDefinitions()
         }
+        locations = {name: self._location(name) for name in self._destinations}
+        self._files = {name: location for name, location in locations.items() if location}
 
     def wants(self, name: str) -> bool:
         return bool(self._destinations[name])
@@ -62,15 +66,29 @@ class Outputs:
     def check(self, inputs: list[Location]) -> None:
         styles = (location.path.with_suffix(".qml") for location in inputs)
         self._others_styles = {style for style in styles if os.path.exists(style)}
-        locations = {name: self._location(name) for name in self._destinations}
-        check_destinations({name: found for name, found in locations.items() if found}, inputs)
+        check_destinations(self._files, inputs)
 
     def write(self, name: str, table: Table, progress: Progress) -> None:
         if not self.wants(name):
             return
-        location = self._location(name)
-        is_geopackage = location is not None and location.path.suffix.lower() == ".gpkg"
-        options = [f"FID={SPARE_KEY}"] if is_geopackage and not _fid_is_a_key(table) else []
+        if self._ending(name) == ".gpkg":
+            table, renamed = formats.with_distinct_names(table)
+            if renamed:
+                text = tr("A GeoPackage ignores case in field names, so these are renamed: {0}.")
+                self.log.warn(text.format(", ".join(map(" to ".join, renamed.items()))))
+        try:
+            self._write(name, table, progress)
+        except QgsProcessingException:
+            # Which formats can hold JSON values depends on the versions of QGIS and GDAL.
+            if not formats.json_indices(table):
+                raise
+            self._forget(name)
+            self._write(name, formats.with_json_as_text(table), progress)
+            self.log.info(tr("{output} holds the JSON fields as text.", output=name))
+
+    def _write(self, name: str, table: Table, progress: Progress) -> None:
+        location = self._files.get(name)
+        options = formats.layer_options(table, location) if location else []
         whole_file = location is not None and (
             location.table is None or not os.path.exists(location.path)
         )
@@ -81,15 +99,19 @@ class Outputs:
             table.fields(),
             table.geometry_type,
             table.crs,
+            # QGIS reads the first for a table in a file, and the second for a whole file.
+            createOptions={"layerOptions": options} if options else {},
             layerOptions=options,
         )
         if sink is None:
             raise QgsProcessingException(self.algorithm.invalidSinkError(self.parameters, name))
         if location is not None:
-            # QGIS may have added an ending of its own.
-            path = Path(layer_id.split("|")[0]) if location.table is None else location.path
-            self._started.append((Location(path, location.table), whole_file))
+            if location.table is None:  # QGIS may have added an ending of its own
+                location = Location(Path(layer_id.split("|")[0]))
+            self._started.append((location, whole_file))
         self.written[name] = Written(layer_id, table)
+        feedback = self.context.feedback()
+        self.context.setFeedback(None)  # or the sink logs a failure that we report or get round
         try:
             features = table.features()
             for done in range(0, len(table), FEATURES_PER_BATCH):
@@ -101,9 +123,13 @@ class Outputs:
                 raise self._unwritable(name, sink.lastError())
         finally:
             del sink  # closes the file, even while a traceback holds this frame
+            self.context.setFeedback(feedback)
         self.results[name] = layer_id = self._readable(layer_id)
         self.written[name] = Written(layer_id, table)
         self._verify(name, layer_id, table)
+        if location and formats.is_indexed_afterwards(table, location):
+            progress(1)
+            self._index(name, layer_id)
 
     def write_text(self, name: str, text: str) -> None:
         path = Path(self._destinations[name])
@@ -116,30 +142,34 @@ class Outputs:
         self.results[name] = str(path)
 
     def discard(self) -> None:
-        pending = self.context.layersToLoadOnCompletion()
-        store = self.context.temporaryLayerStore()
-        for written in self.written.values():
-            pending.pop(written.layer_id, None)
-            store.removeMapLayer(written.layer_id)
-        self.context.setLayersToLoadOnCompletion(pending)
+        for name in list(self.written):
+            self._forget(name)
         for location, whole_file in reversed(self._started):
             with contextlib.suppress(QgsProviderConnectionException):
                 remove(location, whole_file=whole_file)
-        self.written.clear()
 
-    def dress(self, context: QgsProcessingContext, log: Log) -> None:
+    def _forget(self, name: str) -> None:
+        if name in self.written:
+            layer_id = self.written.pop(name).layer_id
+            pending = self.context.layersToLoadOnCompletion()
+            pending.pop(layer_id, None)
+            self.context.setLayersToLoadOnCompletion(pending)
+            self.context.temporaryLayerStore().removeMapLayer(layer_id)
+
+    def dress(self) -> None:
         """Style each layer and save that with its file. Call once every sink is closed."""
+        context = self.context
         for name, written in self.written.items():
             # A project may still show the file that was just replaced, so save through a new layer.
-            fresh = self._opened(written.layer_id) if self._location(name) else None
+            fresh = self._opened(written.layer_id) if name in self._files else None
             if fresh is not None and fresh.isValid():
                 self._dress_layer(name, fresh)
                 problem = save_appearance(fresh, self._others_styles)
                 if problem:
                     text = tr("The style of {output} could not be saved with its file: {problem}")
-                    log.warn(text.format(output=name, problem=problem))
+                    self.log.warn(text.format(output=name, problem=problem))
             del fresh
-            if self._location(name) is None or context.willLoadLayerOnCompletion(written.layer_id):
+            if name not in self._files or context.willLoadLayerOnCompletion(written.layer_id):
                 layer = QgsProcessingUtils.mapLayerFromString(written.layer_id, context)
                 if layer is not None:
                     self._dress_layer(name, layer)
@@ -158,9 +188,10 @@ class Outputs:
             self.describe(name, layer)
 
     def _opened(self, layer_id: str) -> QgsVectorLayer:
-        options = QgsVectorLayer.LayerOptions(self.context.transformContext(), False)
-        options.skipCrsValidation = True
-        return QgsVectorLayer(layer_id, "", "ogr", options)
+        return open_layer(layer_id, self.context.transformContext())
+
+    def _ending(self, name: str) -> str:
+        return self._files[name].ending if name in self._files else ""
 
     def _destination(self, definition: Any) -> str:
         """The destination as text, without asking QGIS to load anything from it yet."""
@@ -197,14 +228,21 @@ class Outputs:
 
     def _verify(self, name: str, layer_id: str, table: Table) -> None:
         """Some drivers drop fields, or fail on closing, without a word."""
-        location = self._location(name)
-        if location is None or location.path.suffix.lower() not in (".gpkg", ".shp", ".dbf"):
+        if self._ending(name) not in (".gpkg", ".shp", ".dbf", ".fgb"):
             return
         layer = self._opened(layer_id)
         rows, fields = layer.featureCount(), layer.fields().count()
         del layer
         if rows < len(table) or fields < table.fields().count():
             raise self._unwritable(name, tr("it holds fewer rows or fields than were written"))
+
+    def _index(self, name: str, layer_id: str) -> None:
+        layer = self._opened(layer_id)
+        if not layer.dataProvider().createSpatialIndex():
+            text = tr(
+                "{output} may draw slowly: it has no spatial index. Run Create spatial index."
+            )
+            self.log.warn(text.format(output=name))
 
     def _unwritable(self, name: str, cause: str) -> QgsProcessingException:
         return QgsProcessingException(
@@ -216,11 +254,3 @@ class Outputs:
                 cause=cause.strip().rstrip("."),
             )
         )
-
-
-def _fid_is_a_key(table: Table) -> bool:
-    """A GeoPackage drops rows that repeat a `fid`, and returns the others sorted by it."""
-    index = table.base_fields.lookupField("fid")
-    values = [feature[index] for feature in table.base] if index >= 0 else []
-    whole = all(type(value) is int and value >= 0 for value in values)
-    return whole and all(first < second for first, second in zip(values, values[1:]))

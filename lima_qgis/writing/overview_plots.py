@@ -23,7 +23,9 @@ def draw_map(axes: Any, prepared: Prepared, result: LocalResult | None) -> None:
     """The classes of a local result, or without one the marks."""
     ground, lines = prepared.ground, prepared.inputs.lines
     rows = np.flatnonzero(~np.isnan(prepared.coordinates[:, 0]))
-    chart = ground.chart_for(prepared.coordinates[rows])
+    pattern = prepared.study.pattern
+    used = np.searchsorted(rows, pattern.rows)  # a row that was left out may be anywhere
+    chart = ground.chart_for(prepared.coordinates[pattern.rows])
     x, y = chart(prepared.coordinates[rows]).T
     if lines is not None:
         streets = chart(ground.working(lines.vertices, lines.source.crs, lines.source.name))
@@ -32,8 +34,6 @@ def draw_map(axes: Any, prepared: Prepared, result: LocalResult | None) -> None:
             axes.plot(*broken[start : start + 20_001].T, color="#d9d9d9", linewidth=0.4, zorder=0)
     size = float(np.clip(22_000 / len(rows), 1.5, 26))
     if result is None:
-        pattern = prepared.study.pattern
-        used = np.searchsorted(rows, pattern.rows)
         low, high = np.percentile(pattern.marks.level, [2, 98])
         dots = axes.scatter(
             x[used], y[used], size, pattern.marks.level, vmin=low, vmax=high, linewidths=0
@@ -43,6 +43,7 @@ def draw_map(axes: Any, prepared: Prepared, result: LocalResult | None) -> None:
     else:
         strong = result.q[rows] <= prepared.settings.alpha
         _draw_classes(axes, x, y, result.classes[rows], strong, size)
+    x, y = x[used], y[used]
     margin = 0.04 * max(np.ptp(x), np.ptp(y)) or 1.0
     axes.set_xlim(x.min() - margin, x.max() + margin)
     axes.set_ylim(y.min() - 2.5 * margin, y.max() + margin)

@@ -12,7 +12,7 @@ from ..preparation import Prepared
 from ..translation import tr
 from ..zones import zone_shapes
 from . import styles
-from .outputs import SPARE_KEY
+from .formats import SPARE_KEY
 from .tables import Column, Table
 
 

@@ -20,11 +20,15 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QMetaType, QVariant
 
-ROWS_PER_CHUNK = 10_000
+VALUES_PER_CHUNK = 100_000
 if Qgis.QGIS_VERSION_INT >= 33800:
     _TYPES = {int: QMetaType.Type.Int, float: QMetaType.Type.Double, str: QMetaType.Type.QString}
 else:
     _TYPES = {int: QVariant.Int, float: QVariant.Double, str: QVariant.String}
+
+
+def new_field(name: str, kind: type) -> QgsField:
+    return QgsField(name, _TYPES[kind])
 
 
 @dataclass(frozen=True)
@@ -35,7 +39,7 @@ class Column:
     values: np.ndarray  # NaN, infinity and "" are written as NULL
 
     def field(self) -> QgsField:
-        return QgsField(self.name, _TYPES[self.kind])
+        return new_field(self.name, self.kind)
 
     def plain(self, rows: slice) -> list[Any]:
         """Python values: a NumPy scalar among the attributes makes QGIS drop the row."""
@@ -76,8 +80,9 @@ class Table:
         kept = self.kept_indices()
         all_kept = len(kept) == self.base_fields.count()
         geometries = None if self.geometries is None else iter(self.geometries)
-        for start in range(0, len(self), ROWS_PER_CHUNK):
-            rows = slice(start, start + ROWS_PER_CHUNK)
+        step = VALUES_PER_CHUNK // len(self.columns) + 1
+        for start in range(0, len(self), step):
+            rows = slice(start, start + step)
             for row, values in enumerate(zip(*(c.plain(rows) for c in self.columns)), start):
                 feature, attributes = QgsFeature(), []
                 if self.base:

@@ -125,6 +125,23 @@ def test_a_stray_point_at_the_origin_is_left_out():
     assert outcome.column("lima_note")[-1].startswith("At (0, 0)")
 
 
+def test_points_at_a_no_data_code_are_not_each_others_neighbours():
+    places = np.vstack([XY + ORIGIN, [(-9999, -9999)] * 5])
+    outcome = local(trees({"size": [*MARKS.tolist(), *[9.0] * 5]}, places))
+    assert "at exactly (-9999, -9999), far from the others: 5" in outcome.warned
+    assert outcome.column("lima_p") == [*expected().p, *[None] * 5]
+
+
+def test_a_stray_vertex_is_warned_of():
+    outcome = local(trees(), NETWORK=layers.line_layer([*GRID, [(0, 0), -ORIGIN]]))
+    assert "Vertices of “streets” at exactly (0, 0), far from the others: 1" in outcome.warned
+
+
+def test_streets_that_are_somewhere_else():
+    with pytest.raises(QgsProcessingException, match=r"lie 70,\d+ m from the network.*covers them"):
+        local(trees(), NETWORK=layers.line_layer(GRID, ORIGIN + 50_000))
+
+
 def test_a_plots_own_corner_is_no_stray():
     assert local(trees(xy=XY - XY[XY.sum(axis=1).argmin()], crs=None))["TESTED"] == len(XY)
 

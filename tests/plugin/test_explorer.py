@@ -252,3 +252,16 @@ def test_the_record_holds_settings_seed_and_version():
     record = read_record(layer)
     assert (record.settings.seed, record.plugin_version) == (5, lima.__version__)
     assert "seed 5" in layer.metadata().abstract()
+
+
+def test_a_run_with_stray_points_is_replayed(dock):
+    places = np.vstack([XY + layers.ORIGIN, (0, 0), (-9999, -9999)])
+    outcome = local(trees({"size": [*MARKS.tolist(), 9.0, 9.0]}, places), CURVES=MEMORY)
+    show(dock, outcome.layer())
+    dock.canvas.setExtent(
+        dock.canvas.mapSettings()
+        .layerExtentToOutputExtent(dock.layer, trees().extent())
+        .scaled(1.2)
+    )
+    click(dock, '"lima_sig" = 1')
+    assert_plot_shows(dock, outcome.layer("CURVES"))

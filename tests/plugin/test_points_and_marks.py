@@ -1,6 +1,9 @@
 """Messy point layers give the clean layer's result, or a message."""
 
+import functools
+import json
 import re
+from urllib.parse import quote
 
 import layers
 import numpy as np
@@ -9,7 +12,9 @@ import pytest
 from layers import MARKS, ORIGIN, XY, expected, local, make_layer, trees, wkt_points
 from numpy.testing import assert_array_equal
 from qgis.core import (
+    QgsApplication,
     QgsField,
+    QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
     QgsVectorLayer,
@@ -18,6 +23,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QDate, QVariant
 
 from lima.lima_qgis.reading.numbers import to_numbers
+from lima.lima_qgis.record import read_record
 
 CLEAN = expected().p.tolist()
 PLACES = (XY + ORIGIN).tolist()
@@ -34,6 +40,24 @@ def test_empty_marks_and_geometries_are_as_if_deleted():
     assert outcome.feedback.warnings == [
         f"Not tested: 5 of {len(marks)} points. Empty mark: 3; No geometry: 2."
     ]
+
+
+@pytest.mark.parametrize("crs", ["EPSG:4326", layers.UTM])
+@pytest.mark.parametrize("place", [(1, 2), (-5e8, 7e9)], ids=["far", "impossible"])
+@pytest.mark.parametrize("curve", [[np.nan] * 4, [5, 5, np.nan, 5]], ids=["empty", "incomplete"])
+def test_a_row_that_takes_no_part_may_be_anywhere(crs, place, curve, tmp_path):
+    points = layers.reprojected(trees(), crs).getFeatures()
+    places = [*(list(point.geometry().asPoint()) for point in points), (0, 0)]
+    curves, names = np.vstack([layers.CURVES, [9] * 4, curve]), ["t1", "t2", "t3", "t4"]
+    with_row, without = (
+        local(
+            trees(dict(zip(names, curves.T)), xy, crs=crs), MARKS=names, REPORT=tmp_path / "r.html"
+        )
+        for xy in ([*places, place], places)
+    )
+    assert with_row.column("lima_p") == [*without.column("lima_p"), None]
+    assert "empty" in with_row.column("lima_note")[-1].lower()
+    assert with_row.feedback.infos[0] == without.feedback.infos[0]
 
 
 def test_a_point_with_no_neighbour_stays_with_its_reason():
@@ -80,6 +104,14 @@ def test_words_dates_and_doubtful_numbers_are_refused(value, message):
         local(trees({"size": [value] * len(XY)}))
 
 
+@pytest.mark.parametrize(
+    ("other", "warned"), [("980", True), ("2.500", False), ("0.980", False), ("980,5", False)]
+)
+def test_a_dot_that_may_separate_thousands_is_warned_of(other, warned):
+    outcome = local(trees({"size": ["1.020", "1.340", other] * 30}))
+    assert ("“size” holds “1.020”, and its dot is read as a decimal" in outcome.warned) == warned
+
+
 def test_a_no_data_code_is_warned_of():
     outcome = local(trees({"size": np.where(np.arange(len(XY)) < 3, -9999, MARKS)}), FUNCTION=1)
     assert re.search(r"“size” holds -9999, which looks like a no-data code.*: 3\.", outcome.warned)
@@ -103,7 +135,9 @@ def test_csv_files(encoding, separator, options, tmp_path):
     path.write_bytes((text.replace(".", ",") if separator == ";" else text).encode(encoding))
     uri = f"{path.as_uri()}?delimiter={separator}&xField=x&yField=y&crs={layers.UTM}{options}"
     layer = QgsVectorLayer(uri, "bäume", "delimitedtext")
-    assert local(layer, MARKS=["größe"]).column("lima_p") == CLEAN
+    outcome = local(layer, MARKS=["größe"])
+    assert outcome.column("lima_p") == CLEAN
+    assert not outcome.warned
     with pytest.raises(QgsProcessingException, match="would overwrite the input"):
         local(layer, MARKS=["größe"], OUTPUT=path)
 
@@ -187,9 +221,11 @@ def test_joined_and_virtual_fields(project, tmp_path):
     ids=["repeated", "falling", "fit", "text"],
 )
 def test_any_fid_keeps_its_rows_order_and_values(fids, tmp_path):
-    first = local(trees({"fid": fids, "size": MARKS}), OUTPUT=tmp_path / "first.gpkg")
+    layer = trees({"fid": fids, "size": MARKS})
+    first = local(layer, OUTPUT=tmp_path / "first.gpkg")
     second = local(first["OUTPUT"], OUTPUT=tmp_path / "second.gpkg")
-    for outcome in (first, second):
+    as_table = local(layer, OUTPUT=layers.table_in(tmp_path / "first.gpkg", "again"))
+    for outcome in (first, second, as_table):
         assert outcome.column("lima_p") == CLEAN
         assert outcome.column("fid") == fids
 
@@ -215,6 +251,77 @@ def test_running_again_replaces_the_lima_fields():
     assert layers.column(second, "lima_p") == CLEAN
 
 
+@pytest.mark.parametrize("as_table", [False, True])
+def test_field_names_that_a_geopackage_cannot_take(as_table, tmp_path):
+    layer = trees({"Size": MARKS[::-1], "size": MARKS, "size_2": MARKS * 2, "geom": MARKS * 3})
+    path = tmp_path / "out.gpkg"
+    outcome = local(layer, OUTPUT=layers.table_in(path, "points") if as_table else path)
+    assert "renamed: size to size_3." in outcome.warned
+    assert outcome.column("lima_p") == CLEAN
+    assert read_record(outcome.layer()).mark_fields == ["size_3"]
+    for field, values in (("Size", MARKS[::-1]), ("size_3", MARKS), ("geom", MARKS * 3)):
+        assert_array_equal(outcome.column(field), values)
+
+
+@pytest.mark.parametrize("ending", [None, "gpkg", "shp", "geojson", "csv"])
+@pytest.mark.parametrize("value", [{"art": "Föhre"}, [1, {"a": 2}]], ids=["object", "mixed list"])
+def test_json_attributes_are_kept(ending, value, tmp_path):
+    features = [
+        {
+            "type": "Feature",
+            "properties": {"size": mark, "tags": value},
+            "geometry": {"type": "Point", "coordinates": place},
+        }
+        for mark, place in zip(MARKS.tolist(), PLACES)
+    ]
+    crs = {"type": "name", "properties": {"name": layers.UTM}}
+    path = tmp_path / "trees.geojson"
+    path.write_text(json.dumps({"type": "FeatureCollection", "crs": crs, "features": features}))
+    outcome = local(path, OUTPUT=tmp_path / f"out.{ending}" if ending else layers.MEMORY)
+    kept = [json.loads(one) if isinstance(one, str) else one for one in outcome.column("tags")]
+    assert kept == [value] * len(XY)
+    assert "could not be written" not in outcome.warned
+
+
+def test_flatgeobuf_keeps_the_order(tmp_path):
+    assert local(trees(), OUTPUT=tmp_path / "out.fgb").column("lima_p") == CLEAN
+
+
+@pytest.mark.parametrize("kind", ["query", "embedded", "vrt"])
+def test_a_file_behind_an_input_is_never_overwritten(kind, project, tmp_path):
+    path, view = layers.saved(trees(), tmp_path / "t.gpkg"), tmp_path / "view.vrt"
+    if kind == "vrt":
+        source = '<SrcDataSource relativeToVRT="1">t.gpkg</SrcDataSource>'
+        view.write_text(
+            f'<OGRVRTDataSource><OGRVRTLayer name="t">{source}</OGRVRTLayer></OGRVRTDataSource>'
+        )
+        layer = layers.opened(view)
+    elif kind == "query":
+        project.addMapLayer(layers.opened(path))
+        layer = QgsVectorLayer("?query=select * from t", "view", "virtual")
+    else:
+        layer = QgsVectorLayer(f"?layer=ogr:{quote(path, safe='')}:t", "view", "virtual")
+    assert local(layer).column("lima_p") == CLEAN
+    with pytest.raises(QgsProcessingException, match="OUTPUT would overwrite the input"):
+        local(layer, OUTPUT=path)
+    assert_array_equal(layers.column(layers.opened(path), "size"), MARKS)
+
+
+def test_a_models_last_step_does_not_overwrite_its_input(tmp_path):
+    path = layers.saved(trees(), tmp_path / "t.gpkg")
+    outputs = dict.fromkeys(["global:Function", "local:Points", "local:Ranges"], layers.MEMORY)
+    given = {"INPUT": path, "MARKS": ["size"], "extract:Significant": path, **outputs}
+    with pytest.raises(QgsProcessingException, match="Significant would overwrite the input"):
+        layers.run("paperworkflow", **given)
+    model, feedback = (
+        QgsApplication.processingRegistry().algorithmById("lima:paperworkflow"),
+        layers.Feedback(),
+    )
+    assert not model.run(given, QgsProcessingContext(), feedback)[1]  # which checks no parameter
+    assert "would overwrite the input" in feedback.warnings[0]
+    assert_array_equal(layers.column(layers.opened(path), "size"), MARKS)
+
+
 @pytest.mark.parametrize(
     ("source", "output", "target"),
     [
@@ -237,7 +344,7 @@ def test_an_input_is_never_overwritten(source, output, target, tmp_path, project
 def test_other_tables_of_the_inputs_geopackage_may_be_written(tmp_path):
     path = tmp_path / "all.gpkg"
     source = layers.saved(trees(), path, "trees")
-    into = f"ogr:dbname='{path}' table=\"{{}}\" (geom)".format
+    into = functools.partial(layers.table_in, path)
     with pytest.raises(QgsProcessingException, match="would overwrite the input"):
         local(source, OUTPUT=into("TREES"))
     for _ in range(2):

@@ -18,10 +18,11 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingOutputLayerDefinition,
     QgsProcessingUtils,
+    QgsRectangle,
 )
 from qgis.PyQt.QtCore import QCoreApplication, QEventLoop, Qt, QTimer, QTranslator
 
-from lima.lima_qgis.writing import results
+from lima.lima_qgis.writing import formats, results
 
 
 def cancelling_at(percent):
@@ -46,7 +47,7 @@ def test_a_cancelled_run_stops_there_and_leaves_nothing(percent, tmp_path):
 def test_cancelling_removes_only_our_table_and_loads_nothing(project, tmp_path):
     path = tmp_path / "all.gpkg"
     source = layers.saved(trees(), path, "trees")
-    outputs = {"OUTPUT": f"ogr:dbname='{path}' table=\"points\" (geom)", "CURVES": MEMORY}
+    outputs = {"OUTPUT": layers.table_in(path, "points"), "CURVES": MEMORY}
     parameters = {
         name: QgsProcessingOutputLayerDefinition(to, project) for name, to in outputs.items()
     }
@@ -76,6 +77,47 @@ def test_an_output_that_cannot_be_written_fails_the_whole_run(output, target, me
         local(trees(), OUTPUT=tmp_path / "points.gpkg", **{output: tmp_path / Path(target)})
     assert "Traceback" not in str(error.value)
     assert not list(tmp_path.iterdir())
+
+
+def test_a_bad_destination_spares_an_earlier_result(tmp_path):
+    path, feedback = local(trees(), OUTPUT=tmp_path / "points.gpkg")["OUTPUT"], Feedback()
+    with pytest.raises(QgsProcessingException, match="REPORT could not be written"):
+        local(trees(), feedback=feedback, OUTPUT=path, REPORT=tmp_path / f"{'x' * 300}.html")
+    assert not feedback.steps
+    assert layers.column(layers.opened(path), "lima_p") == expected().p.tolist()
+
+
+@pytest.mark.parametrize(("output", "file"), [("ZONES", "lost.gpkg"), ("REPORT", "lost.html")])
+def test_a_folder_that_vanishes_fails_the_whole_run(output, file, tmp_path):
+    folder, feedback = tmp_path / "drive", Feedback()
+    folder.mkdir()
+
+    def unplug(_):
+        if folder.is_dir():
+            folder.rmdir()
+            folder.touch()  # or QGIS might make the folder again
+
+    feedback.progressChanged.connect(unplug, Qt.ConnectionType.DirectConnection)
+    with pytest.raises(QgsProcessingException, match=file):
+        local(trees(), feedback=feedback, OUTPUT=tmp_path / "p.gpkg", **{output: folder / file})
+    assert "Writing the results" in feedback.steps
+    assert list(tmp_path.iterdir()) == [folder]
+
+
+@pytest.mark.parametrize("name", ["my points.gpkg", "it's.gpkg", "a table"])
+def test_a_large_geopackage_gets_a_working_spatial_index(name, tmp_path):
+    destination = tmp_path / name
+    if name == "a table":
+        layers.saved(trees(), tmp_path / "all.gpkg", "trees")
+        destination = layers.table_in(tmp_path / "all.gpkg", name)
+    outcome = run("simulate", POINTS=25_000, OUTPUT=destination)
+    layer = outcome.layer()
+    assert layer.featureCount() > formats.MOST_ROWS_INDEXED_ON_CLOSING
+    assert layer.hasSpatialIndex() == layer.SpatialIndexPresence.SpatialIndexPresent
+    box = QgsRectangle(0.1, 0.1, 0.2, 0.3)
+    inside = {f.id() for f in layer.getFeatures() if box.contains(f.geometry().asPoint())}
+    assert {feature.id() for feature in layer.getFeatures(box)} == inside
+    assert not outcome.warned
 
 
 def test_limits_refuse_before_any_testing(monkeypatch):

@@ -172,6 +172,11 @@ def saved(layer, path, table_name=None):
     return f"{path}|layername={table_name}" if table_name else str(path)
 
 
+def table_in(path, name):
+    """The destination that "Save to GeoPackage" gives."""
+    return f"ogr:dbname='{path}' table=\"{name}\" (geom)"
+
+
 def reprojected(layer, crs):
     parameters = {"INPUT": layer, "TARGET_CRS": QgsCoordinateReferenceSystem(crs), "OUTPUT": MEMORY}
     return processing.run("native:reprojectlayer", parameters)["OUTPUT"]

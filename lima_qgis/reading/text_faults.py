@@ -1,0 +1,96 @@
+"""What QGIS lost or misread, without a word in a run's log, when it loaded a CSV file."""
+
+from __future__ import annotations
+
+import itertools
+import os
+import re
+from pathlib import Path
+
+from ...lima_algorithms.progress import Progress
+from ..translation import tr
+from .text_files import SEPARATORS, TextFile, is_utf16
+
+
+def why_unreadable(path: Path) -> list[str]:
+    """For a file that QGIS could not open, and so calls "not found"."""
+    if is_utf16(path):
+        return [_utf16_advice(path.name)]
+    if path.suffix.lower() not in (".csv", ".tsv") or not os.path.isfile(path):
+        return []
+    text = tr(
+        "{file} exists, but QGIS cannot read it as a table. Its first line must hold the field "
+        "names, with no title above."
+    )
+    return [text.format(file=path.name)]
+
+
+def _utf16_advice(file_name: str) -> str:
+    return tr(
+        "{file} is in UTF-16. Save it as UTF-8, or choose that encoding in Add Delimited Text "
+        "Layer.",
+        file=file_name,
+    )
+
+
+def text_faults(file: TextFile, progress: Progress) -> list[str]:
+    name = file.path.name
+    if is_utf16(file.path) and not file.encoding.startswith("utf-16"):
+        return [_utf16_advice(name)]
+    records = file.records(progress)
+    first = list(itertools.islice(records, 1))
+    top = first[0][1] if first else []
+    header = top if file.has_header else []
+    lines, too_long, garbled, widest = [], [], int(_is_garbled(header)), 0
+    for line, cells in records if file.has_header else itertools.chain(first, records):
+        lines.append(line)
+        widest = max(widest, len(cells))
+        garbled += _is_garbled(cells)
+        if header and "".join(cells[len(header) :]).strip():
+            too_long.append(line)
+
+    names = [cell for cell in top if cell.strip()]
+    if len(names) == 1 and (widest > 1 or re.search(f"[{SEPARATORS}]|^sep=", names[0])):
+        text = tr(
+            "{file} has just one field name, “{title}”. If that is a title, delete its line or "
+            "discard it in Add Delimited Text Layer; otherwise choose the right separator there."
+        )
+        return [text.format(file=name, title=names[0][:60])]
+    faults = _lost_rows(file, lines, progress)
+    if too_long:
+        text = tr(
+            "Rows of {file} with more values than field names: {count:,}, the first at line "
+            "{line:,}. Values may be in the wrong fields. Look for a decimal comma, an unquoted "
+            "separator, or a title above the field names."
+        )
+        faults.append(text.format(file=name, count=len(too_long), line=too_long[0]))
+    if garbled:
+        text = tr(
+            "Lines of {file} with garbled letters: {count:,}. It was read in the wrong encoding. "
+            "Load it again with its own (often windows-1252), or save it as UTF-8."
+        )
+        faults.append(text.format(file=name, count=garbled))
+    return faults
+
+
+def _lost_rows(file: TextFile, lines: list[int], progress: Progress) -> list[str]:
+    if file.loaded is not None and file.loaded >= len(lines):
+        return []
+    ids = file.loaded_ids(progress)
+    if len(ids) >= len(lines):
+        return []
+    if file.provider == "ogr":
+        suspects = (number for number, line in file.lines(progress) if line.count('"') % 2)
+    else:  # a row's id is its line
+        suspects = (line for line in lines if line not in ids)
+    text = tr(
+        "Rows of {file} that QGIS did not load: {count:,} of {total:,}, the first near line "
+        "{line:,}. They are in no output. Look for a stray quotation mark, or an x or y that is "
+        "not a number or has another decimal separator."
+    )
+    count, first = len(lines) - len(ids), next(suspects, lines[0])
+    return [text.format(file=file.path.name, count=count, total=len(lines), line=first)]
+
+
+def _is_garbled(cells: list[str]) -> bool:
+    return "\ufffd" in "".join(cells)

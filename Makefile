@@ -3,7 +3,7 @@ PYTHON := $(VENV)/bin/python
 TOOLS := .venv-lint/bin
 export QT_QPA_PLATFORM ?= offscreen
 
-.PHONY: setup package demo test test-core-newest test-core-oldest test-qgis-340 lint bench study
+.PHONY: setup package demo test test-core-newest test-core-oldest test-qgis-340 lint bench bench-cancel study
 
 setup:
 	scripts/setup.sh $(VENV)
@@ -50,6 +50,9 @@ lint: $(TOOLS)/ruff package
 
 bench: setup package
 	$(PYTHON) benchmarks/speed.py $(ARGS)
+
+bench-cancel: setup
+	$(PYTHON) benchmarks/cancel.py
 
 study: setup
 	$(PYTHON) benchmarks/paper_study.py $(ARGS)

@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-import importlib.util
-import sys
-from pathlib import Path
 from typing import Any
 
-from qgis.analysis import QgsNativeAlgorithms
+from headless import ROOT, qgis_with_plugin
 from qgis.core import (
     QgsApplication,
     QgsProcessingModelAlgorithm,
@@ -19,7 +16,6 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QPointF
 
-ROOT = Path(__file__).resolve().parents[1]
 From = QgsProcessingModelChildParameterSource
 
 
@@ -114,21 +110,7 @@ def series_on_network() -> None:
     builder.save("seriesonnetwork")
 
 
-def load_plugin() -> Any:
-    spec = importlib.util.spec_from_file_location("lima", ROOT / "__init__.py")
-    if spec is None or spec.loader is None:
-        raise SystemExit("the plugin is not beside this script")
-    sys.modules["lima"] = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(sys.modules["lima"])
-    return sys.modules["lima"].classFactory(None)
-
-
 if __name__ == "__main__":
-    application = QgsApplication([], False)
-    application.initQgis()
-    application.processingRegistry().addProvider(QgsNativeAlgorithms())
-    plugin = load_plugin()
-    plugin.initProcessing()
-    paper_workflow()
-    series_on_network()
-    application.exitQgis()
+    with qgis_with_plugin():
+        paper_workflow()
+        series_on_network()

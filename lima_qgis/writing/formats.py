@@ -6,11 +6,11 @@ import itertools
 import json
 from dataclasses import replace
 
-from qgis.core import QgsFeature, QgsField, QgsFields, QgsWkbTypes
+from qgis.core import QgsFeature, QgsField, QgsWkbTypes
 
 from ..reading.sources import is_null
 from .destinations import Location
-from .tables import Table, new_field
+from .tables import Table, field_set, new_field
 
 # A GeoPackage's own columns, when the input has ordinary fields called `fid` or `geom`.
 SPARE_KEY, SPARE_GEOMETRY = "lima_fid", "lima_geom"
@@ -54,7 +54,7 @@ def with_distinct_names(table: Table) -> tuple[Table, dict[str, str]]:
             field.setName(renamed[name])
             taken.add(renamed[name].lower())
         seen.add(name.lower())
-    return replace(table, base_fields=_gathered(fields)), renamed
+    return replace(table, base_fields=field_set(fields)), renamed
 
 
 def json_indices(table: Table) -> list[int]:
@@ -71,18 +71,11 @@ def with_json_as_text(table: Table) -> Table:
     for feature, index in itertools.product(features, indices):
         if not is_null(feature[index]):
             feature[index] = json.dumps(feature[index], ensure_ascii=False, default=_plain)
-    return replace(table, base=features, base_fields=_gathered(fields))
+    return replace(table, base=features, base_fields=field_set(fields))
 
 
 def _plain(value: object) -> str | None:
     return None if is_null(value) else str(value)
-
-
-def _gathered(fields: list[QgsField]) -> QgsFields:
-    gathered = QgsFields()
-    for field in fields:
-        gathered.append(field)
-    return gathered
 
 
 def _fid_is_a_key(table: Table) -> bool:

@@ -31,6 +31,13 @@ def new_field(name: str, kind: type) -> QgsField:
     return QgsField(name, _TYPES[kind])
 
 
+def field_set(fields: Iterable[QgsField]) -> QgsFields:
+    gathered = QgsFields()
+    for one in fields:
+        gathered.append(one)
+    return gathered
+
+
 @dataclass(frozen=True)
 class Column:
     name: str
@@ -70,11 +77,8 @@ class Table:
         return [index for index, name in enumerate(names) if name.lower() not in self.replaced]
 
     def fields(self) -> QgsFields:
-        fields = QgsFields()
         kept = [self.base_fields.at(index) for index in self.kept_indices()]
-        for one in (*kept, *(column.field() for column in self.columns)):
-            fields.append(one)
-        return fields
+        return field_set([*kept, *(column.field() for column in self.columns)])
 
     def features(self) -> Iterator[QgsFeature]:
         kept = self.kept_indices()

@@ -51,7 +51,7 @@ class Job:
                     locations += found
                     self.origins[name] = [layer.providerType(), layer.publicSource()]
                     if found and layer.project() is None:  # Processing names it after its file
-                        title = found[0].table or title
+                        title = found[0].table or title or found[0].path.stem
                 selected = getattr(parameters[name], "selectedFeaturesOnly", False)
                 text_file = None if layer is None else TextFile.of(layer)
                 self.sources[name] = Source(title, features, selected, text_file)

@@ -163,6 +163,11 @@ def test_a_table_that_qgis_cannot_open_is_not_just_called_missing(load):
         widen(load(["Survey", *SERIES], None))
 
 
+def test_a_layer_given_as_a_uri_is_named_after_its_file(load):
+    with pytest.raises(QgsProcessingException, match="“bäume #1” has no field"):
+        local(f"delimitedtext://{load(rows()).source()}", MARKS=["height"])
+
+
 def test_the_wrong_separator(load):
     with pytest.raises(QgsProcessingException, match=r"“x;y;size;name”.*the right separator"):
         local(load(rows(";")))

@@ -12,6 +12,7 @@ from . import checks
 from .errors import LimaError, MarkError
 
 GAPS = ("omit", "interpolate")
+FEWEST_TO_INTERPOLATE = 2
 LARGEST_MARK = 1e70  # fourth powers must stay finite
 
 
@@ -119,12 +120,14 @@ def trapezoid_weights(times: np.ndarray) -> np.ndarray:
 def usable_rows(known: np.ndarray, gaps: str) -> np.ndarray:
     """The rows with enough known values to take part. A time that no row has does not count."""
     times = max(int(known.any(axis=0).sum()), 1)
-    return known.sum(axis=1) >= (min(times, 2) if gaps == "interpolate" else times)
+    return known.sum(axis=1) >= (
+        min(times, FEWEST_TO_INTERPOLATE) if gaps == "interpolate" else times
+    )
 
 
 def interpolated(table: np.ndarray, times: np.ndarray) -> np.ndarray:
     """Fill gaps in straight lines and hold the ends level, in curves with two values or more."""
     filled, known = table.copy(), ~np.isnan(table)
-    for row in np.flatnonzero((known.sum(axis=1) >= 2) & ~known.all(axis=1)):
+    for row in np.flatnonzero((known.sum(axis=1) >= FEWEST_TO_INTERPOLATE) & ~known.all(axis=1)):
         filled[row] = np.interp(times, times[known[row]], table[row, known[row]])
     return filled

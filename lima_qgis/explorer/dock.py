@@ -110,7 +110,6 @@ class ExplorerDock(QgsDockWidget):
 
     def release(self) -> None:
         """Take everything back from the canvas and the project."""
-        self._refresh_soon.stop()
         self.project.layersAdded.disconnect(self._layers_changed)
         self.project.layersWillBeRemoved.disconnect(self._layers_going)
         self._layers_going(list(self._watched))

@@ -42,6 +42,7 @@ $(TOOLS)/ruff: requirements-lint.txt | setup
 lint: $(TOOLS)/ruff package
 	$(TOOLS)/ruff check .
 	$(TOOLS)/ruff format --check .
+	$(TOOLS)/python tests/test_architecture.py
 	rm -rf build/unpacked && python3 -m zipfile -e dist/lima-*.zip build/unpacked
 	cd build/unpacked && ../../$(TOOLS)/mypy --config-file ../../pyproject.toml -p lima
 	MYPYPATH=scripts:benchmarks $(TOOLS)/mypy --explicit-package-bases scripts benchmarks

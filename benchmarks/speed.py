@@ -24,8 +24,8 @@ import scipy
 from workloads import DATA, PAPER, plain_local_test, read_geopackage, street_grid, uniform
 
 import lima_algorithms as lima
-from lima_algorithms import blas
-from lima_algorithms.functions import FUNCTIONS
+from lima_algorithms.marks.functions import FUNCTIONS
+from lima_algorithms.support import blas
 
 Rows = Iterator[tuple[str, str, str]]  # the work, the figure, the target
 

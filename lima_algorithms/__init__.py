@@ -1,13 +1,18 @@
 """Local indicators of mark association (LIMA), on arrays. Needs neither QGIS nor Qt."""
 
-from .envelope import envelope_test
-from .errors import LimaError
-from .global_analysis import global_test
-from .local_analysis import local_test
+from .analyses import (
+    GlobalResult,
+    LocalResult,
+    PatternResult,
+    Simulation,
+    global_test,
+    local_test,
+    pattern_test,
+    simulate,
+)
+from .inference import EnvelopeResult, Ranges, envelope_test
 from .network import Network
-from .pattern_analysis import pattern_test
-from .results import EnvelopeResult, GlobalResult, LocalResult, PatternResult, Ranges, Simulation
-from .simulation import simulate
+from .support import LimaError
 
 __version__ = "1.0.0"
 

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import functools
 from typing import Any
 
 from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import QCoreApplication, QTranslator
 
+from ..lima_algorithms.support import translate_with
 from ..processing.provider import LimaProvider
-from . import resources
+from .common import resources
 
 
 class LimaPlugin:
@@ -16,6 +18,7 @@ class LimaPlugin:
         self.iface = iface
         self.provider: LimaProvider | None = None
         self.desktop: Any = None
+        translate_with(functools.partial(QCoreApplication.translate, "LIMA"))
         self.translator = QTranslator()
         if self.translator.load(f"lima_{QgsApplication.locale()}", str(resources.FOLDER / "i18n")):
             QCoreApplication.installTranslator(self.translator)
@@ -26,7 +29,7 @@ class LimaPlugin:
             QgsApplication.processingRegistry().addProvider(self.provider)
 
     def initGui(self) -> None:
-        from .desktop import Desktop  # qgis_process has no use for widgets
+        from .desktop.menu import Desktop  # qgis_process has no use for widgets
 
         self.initProcessing()
         self.desktop = Desktop(self.iface)

@@ -6,11 +6,15 @@ from typing import Any
 
 from qgis.core import QgsProcessingOutputNumber
 
-from ..lima_qgis.network_check import check_network
-from ..lima_qgis.translation import tr
+from ..lima_algorithms.support import tr
+from ..lima_qgis.common import work
+from ..lima_qgis.running.network_check import check_network
+from ..lima_qgis.writing.network_tables import check_tables
 from . import parameters as declare
 from . import shared_settings
-from .base import Job, LimaAlgorithm
+from .base import LimaAlgorithm
+from .job import Job
+from .reading_settings import read_settings
 
 
 class CheckNetworkAlgorithm(LimaAlgorithm):
@@ -72,15 +76,16 @@ class CheckNetworkAlgorithm(LimaAlgorithm):
         self.addOutput(QgsProcessingOutputNumber("COMPONENTS", tr("Number of pieces")))
 
     def execute(self, job: Job) -> dict[str, Any]:
+        steps = job.log.progress.steps(work.NETWORK_CHECK)
         check = check_network(
             job.sources["NETWORK"],
             job.sources.get("INPUT"),
-            shared_settings.read_network_settings(job),
+            read_settings(job),
             job.number("NEAR_MISS"),
             job.context.transformContext(),
             job.log,
+            steps["examining"],
         )
-        for number, (name, table) in enumerate(check.tables.items()):
-            start = 0.7 + number / 10
-            job.outputs.write(name, table, job.log.progress.part(start, start + 0.1))
-        return {"COMPONENTS": check.components}
+        for name, table in check_tables(check).items():
+            job.outputs.write(name, table, steps[name])
+        return {"COMPONENTS": len(check.graph.component_lengths)}

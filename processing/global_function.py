@@ -7,14 +7,17 @@ from typing import Any
 
 from qgis.core import QgsProcessingOutputNumber
 
-from ..lima_qgis.plots import require_matplotlib
-from ..lima_qgis.preparation import read_inputs
-from ..lima_qgis.runs import run_global
-from ..lima_qgis.translation import tr
+from ..lima_algorithms.plots import require_matplotlib
+from ..lima_algorithms.support import tr
+from ..lima_qgis.common import work
+from ..lima_qgis.running.preparation import read_inputs
+from ..lima_qgis.running.runs import run_global
 from ..lima_qgis.writing.results import write_global
 from . import parameters as declare
 from . import shared_settings
-from .base import Job, LimaAlgorithm
+from .base import LimaAlgorithm
+from .job import Job
+from .reading_settings import read_settings
 
 
 class GlobalAlgorithm(LimaAlgorithm):
@@ -60,14 +63,14 @@ class GlobalAlgorithm(LimaAlgorithm):
         self.addOutput(QgsProcessingOutputNumber("USED_BANDWIDTH", tr("Bandwidth used")))
 
     def execute(self, job: Job) -> dict[str, Any]:
-        log, settings = job.log, shared_settings.read_settings(job)
+        log, settings, steps = job.log, read_settings(job), job.log.progress.steps(work.GLOBAL)
         if job.outputs.wants("REPORT"):
             require_matplotlib()
         points, lines = job.sources["INPUT"], job.sources.get("NETWORK")
-        inputs = read_inputs(points, lines, settings, log, log.progress.part(0, 0.1))
+        inputs = read_inputs(points, lines, settings, log, steps["reading"])
         context = job.context.transformContext()
-        run = run_global(inputs, settings, context, log, log.progress.part(0.1, 0.95))
-        write_global(run, job.outputs, job.origins, log, log.progress.part(0.95, 1))
+        run = run_global(inputs, settings, context, log, steps)
+        write_global(run, job.outputs, job.origins, log, steps["writing"])
         return {
             "P_VALUE": None if math.isnan(run.result.p) else run.result.p,
             "USED_MAX_DISTANCE": run.result.max_distance,

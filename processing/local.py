@@ -2,22 +2,23 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterBoolean
 
-from ..lima_algorithms.multiplicity import CORRECTIONS
-from ..lima_algorithms.schemes import SCHEMES
-from ..lima_qgis.plots import require_matplotlib
-from ..lima_qgis.preparation import local_options, read_inputs
-from ..lima_qgis.runs import run_local
-from ..lima_qgis.translation import tr
+from ..lima_algorithms.inference import Level
+from ..lima_algorithms.plots import require_matplotlib
+from ..lima_algorithms.support import tr
+from ..lima_qgis.common import work
+from ..lima_qgis.running.preparation import read_inputs
+from ..lima_qgis.running.runs import run_local
 from ..lima_qgis.writing.results import check_curve_rows, write_local
 from . import parameters as declare
 from . import shared_settings
-from .base import Job, LimaAlgorithm
+from .base import LimaAlgorithm
+from .job import Job
+from .reading_settings import read_settings
 
 
 class LocalAlgorithm(LimaAlgorithm):
@@ -122,32 +123,19 @@ class LocalAlgorithm(LimaAlgorithm):
             self.addOutput(QgsProcessingOutputNumber(name, label))
 
     def execute(self, job: Job) -> dict[str, Any]:
-        log, outputs = job.log, job.outputs
-        settings = replace(
-            shared_settings.read_settings(job),
-            scheme=job.choice("SCHEME", SCHEMES),
-            correction=job.choice("CORRECTION", CORRECTIONS),
-            refine=job.integer("REFINE") if job.has("REFINE") else None,
-        )
-        local_options(settings)  # refuses bad settings before a large layer is read
+        log, outputs, settings = job.log, job.outputs, read_settings(job)
+        Level.of(settings).check_enough(settings.permutations)  # before a large layer is read
+        slow_outputs = sum(outputs.wants(name) for name in ("CURVES", "ZONES", "REPORT"))
+        writing = work.LOCAL["writing"] + work.EACH_SLOW_OUTPUT * slow_outputs
+        steps = log.progress.steps({**work.LOCAL, "writing": writing})
         if outputs.wants("REPORT"):
             require_matplotlib()
         points, lines = job.sources["INPUT"], job.sources.get("NETWORK")
-        inputs = read_inputs(points, lines, settings, log, log.progress.part(0, 0.03))
+        inputs = read_inputs(points, lines, settings, log, steps["reading"])
         if outputs.wants("CURVES"):
             check_curve_rows(inputs, settings)
-
-        slow_outputs = sum(outputs.wants(name) for name in ("CURVES", "ZONES", "REPORT"))
-        tested_at = 0.96 - 0.12 * slow_outputs
-        run = run_local(
-            inputs,
-            settings,
-            job.flag("PATTERN_TEST"),
-            job.context.transformContext(),
-            log,
-            log.progress.part(0.03, tested_at),
-        )
-        write_local(run, outputs, job.origins, log, log.progress.part(tested_at, 1))
+        run = run_local(inputs, settings, job.context.transformContext(), log, steps)
+        write_local(run, outputs, job.origins, log, steps["writing"])
         return {
             "TESTED": int(np.isfinite(run.result.p).sum()),
             "SIGNIFICANT": int(run.result.significant.sum()),

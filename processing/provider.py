@@ -9,11 +9,12 @@ from qgis.core import QgsProcessingException, QgsProcessingModelAlgorithm, QgsPr
 from qgis.PyQt.QtGui import QIcon
 
 from ..lima_algorithms import __version__
-from ..lima_qgis import resources
-from ..lima_qgis.translation import tr
-from .base import Job
+from ..lima_algorithms.support import tr
+from ..lima_qgis.common import resources
+from ..lima_qgis.common.transforms import wgs84
 from .check_network import CheckNetworkAlgorithm
 from .global_function import GlobalAlgorithm
+from .job import Job
 from .local import LocalAlgorithm
 from .series_to_fields import SeriesToFieldsAlgorithm
 from .simulate import SimulateAlgorithm
@@ -66,6 +67,7 @@ class LimaProvider(QgsProcessingProvider):
         return str(resources.ICON)
 
     def loadAlgorithms(self) -> None:
+        wgs84()  # so that it belongs to the main thread, even if a model is the first to need it
         for algorithm in (
             LocalAlgorithm,
             GlobalAlgorithm,

@@ -14,12 +14,14 @@ from qgis.core import (
     QgsProcessingParameterField,
 )
 
+from ..lima_algorithms.support import tr
+from ..lima_qgis.common import work
 from ..lima_qgis.reading.series import COMBINATIONS, SeriesFields, read_series
 from ..lima_qgis.reading.times import DATE_ORDERS
-from ..lima_qgis.translation import tr
 from ..lima_qgis.writing.tables import Column, Table
 from . import parameters as declare
-from .base import Job, LimaAlgorithm
+from .base import LimaAlgorithm
+from .job import Job
 
 
 class SeriesToFieldsAlgorithm(LimaAlgorithm):
@@ -86,9 +88,9 @@ class SeriesToFieldsAlgorithm(LimaAlgorithm):
         self.addOutput(QgsProcessingOutputNumber("UNMATCHED_POINTS", tr("Points with no value")))
 
     def execute(self, job: Job) -> dict[str, Any]:
-        log, points = job.log, job.sources["INPUT"]
+        log, points, steps = job.log, job.sources["INPUT"], job.log.progress.steps(work.SERIES)
         id_index = points.field_index(job.text("ID_FIELD"))
-        features = list(points.read(log.progress.part(0, 0.1)))
+        features = list(points.read(steps["points"]))
         series = read_series(
             [feature[id_index] for feature in features],
             job.sources["TABLE"],
@@ -96,7 +98,7 @@ class SeriesToFieldsAlgorithm(LimaAlgorithm):
             job.choice("AGGREGATE", COMBINATIONS),
             job.choice("DATE_ORDER", DATE_ORDERS),
             log,
-            log.progress.part(0.1, 0.7),
+            steps["table"],
         )
         values, empty = series.values, np.isnan(series.values)
         if job.flag("FILL_ZERO"):
@@ -110,7 +112,7 @@ class SeriesToFieldsAlgorithm(LimaAlgorithm):
         table = Table(
             columns, points.crs, points.features.wkbType(), base=features, base_fields=fields
         )
-        job.outputs.write("OUTPUT", table, log.progress.part(0.7, 1))
+        job.outputs.write("OUTPUT", table, steps["writing"])
 
         times = ",".join(f"{time:.15g}" for time in series.times.round(10))
         log.info(
@@ -125,8 +127,8 @@ class SeriesToFieldsAlgorithm(LimaAlgorithm):
                 count=len(features),
             )
         )
-        steps = np.diff(series.times)
-        if len(steps) and not np.allclose(steps, steps[0]):
+        gaps = np.diff(series.times)
+        if len(gaps) and not np.allclose(gaps, gaps[0]):
             log.info(tr("The times are uneven. Give the analysis these: {times}", times=times))
         return {
             "FIELDS": ";".join(names),

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import re
 from typing import Any
 
 from qgis.core import (
-    QgsProcessingException,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterField,
     QgsProcessingParameterFileDestination,
@@ -14,28 +12,13 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from ..lima_algorithms.envelope import ALTERNATIVES
-from ..lima_algorithms.functions import FUNCTIONS
-from ..lima_algorithms.kernels import KERNELS
-from ..lima_algorithms.marks import GAPS
-from ..lima_algorithms.network.noding import JUNCTIONS
-from ..lima_qgis.settings import NetworkSettings, Settings
-from ..lima_qgis.translation import tr
+from ..lima_algorithms.marks import FUNCTIONS
+from ..lima_algorithms.support import tr
 from . import parameters as declare
-from .base import Job
 
 
 def main_parameters() -> list[Any]:
-    questions = [
-        tr("Do large values sit near large values? (stoyan)"),
-        tr("Are nearby values alike? (variogram)"),
-        tr("Are they alike by ratio? (differentiation)"),
-        tr("Is their sum large? (beisbart)"),
-        tr("Is the neighbours' mean large? (rmark)"),
-        tr("Do they vary together? (isham)"),
-        tr("Both above or below the mean? (shimatani)"),
-        tr("The same, by distance? (schlather)"),
-    ]
+    questions = [f"{tr(function.question)} ({name})" for name, function in FUNCTIONS.items()]
     alpha = QgsProcessingParameterNumber(
         "ALPHA",
         tr("Significance level"),
@@ -187,40 +170,3 @@ def report_parameter() -> Any:
         "REPORT", tr("Report"), tr("HTML files (*.html)"), optional=True, createByDefault=False
     )
     return declare.explained(report, tr("The finding, plots and a methods paragraph in one file."))
-
-
-def read_network_settings(job: Job) -> NetworkSettings:
-    limit = job.optional_number("MAX_SNAP")
-    return NetworkSettings(job.choice("JUNCTIONS", JUNCTIONS), job.number("TOLERANCE"), limit)
-
-
-def read_settings(job: Job) -> Settings:
-    return Settings(
-        marks=job.fields("MARKS"),
-        function=job.choice("FUNCTION", FUNCTIONS),
-        max_distance=job.optional_number("MAX_DISTANCE"),
-        steps=job.integer("STEPS"),
-        bandwidth=job.optional_number("BANDWIDTH"),
-        kernel=job.choice("KERNEL", KERNELS),
-        normalise=job.flag("NORMALISE"),
-        times=_times(job.text("TIMES")),
-        gaps=job.choice("GAPS", GAPS),
-        permutations=job.integer("PERMUTATIONS"),
-        alpha=job.number("ALPHA"),
-        alternative=job.choice("ALTERNATIVE", ALTERNATIVES),
-        seed=job.integer("SEED"),
-        network=read_network_settings(job) if "NETWORK" in job.sources else None,
-    )
-
-
-def _times(text: str) -> list[float] | None:
-    try:
-        return [float(word) for word in re.findall(r"[^,;\s]+", text)] or None
-    except ValueError:
-        raise QgsProcessingException(
-            tr(
-                "“Times of the fields” (TIMES) is “{text}”. Give numbers with commas between them, "
-                "such as 0, 1, 2.5, 7.",
-                text=text[:60],
-            )
-        ) from None

@@ -16,16 +16,18 @@ from qgis.core import (
 )
 
 from ..lima_algorithms import Simulation, simulate
-from ..lima_algorithms.simulation import SCENARIOS
-from ..lima_qgis.ground import choose_ground
-from ..lima_qgis.preparation import ground_for
+from ..lima_algorithms.analyses import SCENARIOS
+from ..lima_algorithms.support import tr
+from ..lima_qgis.common import work
+from ..lima_qgis.common.ground import choose_ground
+from ..lima_qgis.common.settings import Settings
 from ..lima_qgis.reading.lines import build_network, read_lines
-from ..lima_qgis.settings import NetworkSettings
-from ..lima_qgis.translation import tr
+from ..lima_qgis.running.preparation import ground_for
 from ..lima_qgis.writing.styles import marker, set_rules
 from ..lima_qgis.writing.tables import Column, Table
 from . import parameters as declare
-from .base import Job, LimaAlgorithm
+from .base import LimaAlgorithm
+from .job import Job
 
 Placed = tuple[Simulation, np.ndarray, QgsCoordinateReferenceSystem]
 
@@ -101,7 +103,7 @@ class SimulateAlgorithm(LimaAlgorithm):
         columns.append(Column("planted", int, "", made.planted))
         shapes = (QgsGeometry.fromPointXY(QgsPointXY(x, y)) for x, y in points.tolist())
         table = Table(columns, crs, QgsWkbTypes.Type.Point, shapes, style=_style)
-        job.outputs.write("OUTPUT", table, job.log.progress.part(0.3, 1))
+        job.outputs.write("OUTPUT", table, job.log.progress.steps(work.SIMULATION)["writing"])
         text = tr("Points made: {count:,}. Planted: {planted:,}.")
         job.log.info(text.format(count=len(points), planted=int(made.planted.sum())))
         return {}
@@ -126,11 +128,11 @@ class SimulateAlgorithm(LimaAlgorithm):
 
 
 def _on_network(job: Job, scenario: str, options: dict) -> Placed:
-    log, source = job.log, job.sources["NETWORK"]
-    lines = read_lines(source, log, log.progress.part(0, 0.2))
+    log, source, steps = job.log, job.sources["NETWORK"], job.log.progress.steps(work.SIMULATION)
+    lines = read_lines(source, log, steps["lines"])
     ground = ground_for(lines.vertices, source, job.context.transformContext(), log)
-    unjoined = NetworkSettings("vertices", 0.0, None)
-    network = build_network(lines, ground, unjoined, log, log.progress.part(0.2, 0.3))
+    unjoined = Settings(tolerance=0.0)
+    network = build_network(lines, ground, unjoined, log, steps["network"])
     made = simulate(scenario, network=network, **options)
     return made, ground.in_layer_crs(made.points), source.crs
 

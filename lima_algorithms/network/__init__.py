@@ -1,5 +1,30 @@
-"""Street networks: joining lines, snapping points and measuring shortest paths."""
+"""Street networks: joining lines, snapping points and measuring shortest paths.
 
-from .network import Network
+Offers the public `Network`, and `NetworkSpace`, which answers "who is near" as `Space` does.
+"""
 
-__all__ = ["Network"]
+from .advice import far_advice, far_limit, is_stranded, pieces_advice
+from .faults import Faults, find_faults
+from .graph import Graph
+from .network import Network, graph_of
+from .noding import JUNCTIONS
+from .paths import NetworkSpace
+from .reach import stretches
+from .snapping import Snaps, snap
+
+__all__ = [
+    "JUNCTIONS",
+    "Faults",
+    "Graph",
+    "Network",
+    "NetworkSpace",
+    "Snaps",
+    "far_advice",
+    "far_limit",
+    "find_faults",
+    "graph_of",
+    "is_stranded",
+    "pieces_advice",
+    "snap",
+    "stretches",
+]

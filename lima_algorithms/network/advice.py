@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..errors import counted, rounded
+from ..support import counted, rounded
 from .graph import Graph
 
 SMALL_FRAGMENT = 0.05  # of the network's length

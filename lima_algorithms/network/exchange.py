@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import LimaError, require
-from ..geometries import line_arrays
+from ..space import line_arrays
+from ..support import LimaError, require
 from .graph import Graph
 from .noding import graph_of_lines
 

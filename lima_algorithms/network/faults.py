@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..progress import Progress
+from ..support import Progress, work
 from .graph import Graph, edge_keys
 from .noding import gaps_to_segments
 from .segment_index import SegmentIndex
@@ -21,16 +21,17 @@ class Faults:
 
 
 def find_faults(graph: Graph, near_miss: float, progress: Progress) -> Faults:
+    steps = progress.steps(work.FAULTS)
     piece_of_segment = graph.component[graph.segments[:, 0]]
     ends, places = gaps_to_segments(
-        graph, np.flatnonzero(graph.degree == 1), near_miss, progress.part(0, 0.5)
+        graph, np.flatnonzero(graph.degree == 1), near_miss, steps["near misses"]
     )
     by_gap = np.argsort(places.gap, kind="stable")
     nearest = by_gap[np.unique(ends[by_gap], return_index=True)[1]]
     ends, places = ends[nearest], places[nearest]
 
-    progress(0.5)
-    pairs, fractions = SegmentIndex(graph).crossings(progress.part(0.5, 1))
+    steps["crossings"](0)
+    pairs, fractions = SegmentIndex(graph).crossings(steps["crossings"])
     # A line that overshoots is listed once, as a crossing.
     last_segment = np.zeros(len(graph.nodes), dtype=np.intp)
     last_segment[graph.segments] = np.arange(len(graph.segments))[:, None]

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import require
-from ..surfaces import Surface
+from ..space import Surface
+from ..support import require
 
 CONNECTOR = -1  # the `line` of a segment that was added to close a gap
 

@@ -6,11 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .. import checks
-from ..errors import LimaError
-from ..geometries import line_arrays, point_array
-from ..progress import Callback, Progress
-from ..surfaces import Globe
+from ..space import Globe, line_arrays, point_array
+from ..support import Callback, LimaError, Progress, checks
 from .exchange import read_networkx, write_networkx
 from .graph import Graph
 from .noding import JUNCTIONS, build_graph

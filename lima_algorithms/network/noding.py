@@ -4,10 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..errors import LimaError
-from ..progress import SILENT, Progress
-from ..space import kd_tree
-from ..surfaces import surface_for
+from ..space import kd_tree, surface_for
+from ..support import SILENT, LimaError, Progress, work
 from .graph import Graph
 from .paths import pair_lengths
 from .segment_index import Places, SegmentIndex, refuse_too_many_pairs
@@ -21,20 +19,21 @@ DETOUR = 3.0
 def build_graph(
     lines: list[np.ndarray], junctions: str, tolerance: float, geographic: bool, progress: Progress
 ) -> Graph:
+    steps = progress.steps(work.NETWORK)
     graph, ends = graph_of_lines(
-        lines, geographic, share_interior=junctions != "ends", progress=progress.part(0, 0.2)
+        lines, geographic, share_interior=junctions != "ends", progress=steps["vertices"]
     )
     tolerance = max(tolerance, graph.rounding) * (1 + 1e-9)
-    progress(0.2)
+    steps["crossings"](0)
     if junctions == "crossings":
-        graph = _joined_at_crossings(graph, progress.part(0.2, 0.4))
-    progress(0.4)
+        graph = _joined_at_crossings(graph, steps["crossings"])
+    steps["ends"](0)
     close = _close_to_segments if junctions == "crossings" else _close_to_nodes
     # Ends go first: once a line's end is joined, the vertices before it have no gap left.
-    graph = close(graph, ends, junctions == "ends", tolerance, progress.part(0.4, 0.7))
+    graph = close(graph, ends, junctions == "ends", tolerance, steps["ends"])
     if junctions != "ends":
         others = np.setdiff1d(np.flatnonzero(graph.degree), ends, assume_unique=True)
-        graph = close(graph, others, False, tolerance, progress.part(0.7, 1))
+        graph = close(graph, others, False, tolerance, steps["other gaps"])
     return graph
 
 
@@ -144,15 +143,12 @@ def gaps_to_segments(
     if not len(sources):
         return sources, Places(sources, np.empty(0), np.empty(0))
     progress(0)
-    which, places = SegmentIndex(graph).within(
-        graph.nodes[sources], distance, progress.part(0, 0.5)
-    )
+    steps = progress.steps(work.GAPS)
+    which, places = SegmentIndex(graph).within(graph.nodes[sources], distance, steps["search"])
     progress(0.5)
     with_places, targets = graph.cut(places.segment, places.fraction)
     pairs = np.column_stack([sources[which], targets])
-    gaps = _real_gaps(
-        with_places, pairs, places.gap, graph.line[places.segment], progress.part(0.5, 1)
-    )
+    gaps = _real_gaps(with_places, pairs, places.gap, graph.line[places.segment], steps["detours"])
     return pairs[gaps, 0], places[gaps]
 
 

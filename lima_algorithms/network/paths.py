@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ..progress import SILENT, Progress
-from ..space import WITHIN, Patch, Space, enclosing_ball, kd_tree
+from ..space import WITHIN, Space, Surroundings, enclosing_ball, kd_tree
+from ..support import SILENT, Progress
 from .graph import Graph, graph_routines, sparse_graph
 from .reduction import bypass_minor_nodes
 
@@ -43,7 +43,7 @@ def path_lengths(matrix: Any, sources: np.ndarray, targets: np.ndarray, reach: f
 
 
 @dataclass(frozen=True)
-class _NetworkPatch(Patch):
+class _NetworkSurroundings(Surroundings):
     matrix: Any
     member_nodes: np.ndarray
 
@@ -70,11 +70,11 @@ class NetworkSpace(Space):
     def reachable(self) -> np.ndarray:
         return np.bincount(self.component)[self.component] - 1
 
-    def patch(self, block: np.ndarray, reach: float) -> Patch:
-        members, focal = self._surroundings(block, reach)
+    def around(self, block: np.ndarray, reach: float) -> Surroundings:
+        members, focal = self._members(block, reach)
         nodes, matrix = self.roads.around(self.point_nodes[block], reach)
         member_nodes = np.searchsorted(nodes, self.point_nodes[members])
-        return _NetworkPatch(members, focal, reach, matrix, member_nodes)
+        return _NetworkSurroundings(members, focal, reach, matrix, member_nodes)
 
 
 def pair_lengths(graph: Graph, pairs: np.ndarray, reach: float, progress: Progress) -> np.ndarray:

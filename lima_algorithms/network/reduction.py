@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..progress import Progress
+from ..support import Progress
 from .graph import edge_keys
 
 # Bypassing a node with d edges adds up to d (d - 1) / 2, so only low degrees pay.

@@ -8,9 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import LimaError, rounded
-from ..progress import SILENT, Progress
 from ..space import kd_tree
+from ..support import SILENT, LimaError, Progress, rounded
 from .graph import Graph, edge_keys
 
 # Far past these, a tolerance no longer closes gaps: it joins everything to everything.

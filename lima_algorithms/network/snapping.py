@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..progress import SILENT, Progress
+from ..support import SILENT, Progress
 from .graph import Graph
 from .segment_index import SegmentIndex
 

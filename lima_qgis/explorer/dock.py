@@ -22,11 +22,11 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ...lima_algorithms import LimaError
-from ..findings import point_finding, probability
-from ..palette import colours_by_side
+from ...lima_algorithms.plots import colours_by_side
+from ...lima_algorithms.support import probability, tr
 from ..reading.sources import is_null
-from ..record import NewerFormatError, Record, read_record
-from ..translation import tr
+from ..running.findings import point_finding
+from ..running.record import NewerFormatError, Record, read_record
 from .evidence import DataGoneError, Evidence, EvidenceFinder
 from .map_marks import Highlights, PickTool, feature_near
 from .plot_view import PlotView, evidence_figure

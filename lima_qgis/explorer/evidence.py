@@ -25,22 +25,21 @@ from qgis.core import (
 )
 
 from ...lima_algorithms import LimaError, Ranges
-from ...lima_algorithms.envelope import Envelopes
-from ...lima_algorithms.local_analysis import CURVE_NAMES, LocalAnalysis
-from ...lima_algorithms.progress import SILENT
-from ...lima_algorithms.ranges import find_ranges
+from ...lima_algorithms.analyses import CURVE_NAMES
+from ...lima_algorithms.inference import Envelopes, find_ranges
+from ...lima_algorithms.plots import Envelope, OverTime
 from ...lima_algorithms.space import WITHIN
-from ..file_layers import open_layer
-from ..log import Log
-from ..plots import Envelope, Series
-from ..preparation import Inputs, Prepared, prepare
+from ...lima_algorithms.support import SILENT, tr
+from ..common import work
+from ..common.file_layers import open_layer
+from ..common.log import Log
 from ..reading.lines import Lines, read_lines
 from ..reading.points import is_stray_note, read_marks, read_points
 from ..reading.sources import Source, is_null
-from ..record import NewerFormatError, Record, fingerprint, read_record
-from ..relations import recorded_layers
-from ..translation import tr
-from ..zones import zone_shapes
+from ..running.preparation import Inputs, Prepared, prepare
+from ..running.record import NewerFormatError, Record, fingerprint, read_record
+from ..running.zones import zone_shapes
+from ..writing.relations import recorded_layers
 
 
 class DataGoneError(Exception):
@@ -53,7 +52,7 @@ class Evidence:
     own_marks: np.ndarray | None = None
     zones: list[QgsGeometry] = field(default_factory=list)  # one for each range
     neighbours: np.ndarray = field(default_factory=lambda: np.empty((0, 2)))  # inside the zones
-    series: Series | None = None
+    series: OverTime | None = None
     caveat: str = ""
 
 
@@ -61,7 +60,7 @@ class EvidenceFinder:
     def __init__(self, layer: QgsVectorLayer, record: Record, project: QgsProject) -> None:
         self.layer, self.record, self.project = layer, record, project
         self._log = Log(QgsProcessingFeedback())
-        self._replay: tuple[Prepared, LocalAnalysis] | None = None
+        self._replay: Prepared | None = None
 
     def find(self, feature: QgsFeature) -> Evidence:
         """For a point that was tested."""
@@ -75,22 +74,21 @@ class EvidenceFinder:
             return Evidence(envelope, caveat=f"{gone} {caveat}")
 
     def _replayed(self, feature: QgsFeature) -> Evidence:
-        self._replay = self._replay or self._prepare()
-        prepared, analysis = self._replay
-        rows, alpha = prepared.study.pattern.rows, prepared.settings.alpha
+        prepared = self._replay = self._replay or self._prepare()
+        rows, alpha = prepared.study.points.rows, prepared.settings.alpha
         label = np.flatnonzero(rows == feature["lima_id"] - 1)
-        tests = list(analysis.look(label, False, SILENT))
-        if tests and analysis.options.second_look and tests[0].envelopes.p[0] <= alpha:
-            tests = list(analysis.look(label, True, SILENT))
+        tests = [prepared.study.retest(one, False) for one in label]
+        if tests and prepared.settings.second_look and tests[0].envelopes.p[0] <= alpha:
+            tests = [prepared.study.retest(label[0], True)]
         if not tests or abs(tests[0].envelopes.p[0] - feature["lima_p"]) > 1e-12:
             raise DataGoneError(
                 tr("The point's data no longer gives its stored p-value. Run the analysis again.")
             )
         ranges = tests[0].ranges[slice(None if feature["lima_sig"] else 0)]
-        envelope = Envelope.of_row(prepared.study.smoothing.r, tests[0].envelopes, 0, ranges)
+        envelope = Envelope.of_row(prepared.study.r, tests[0].envelopes, 0, ranges)
         return _with_surroundings(envelope, int(label[0]), prepared)
 
-    def _prepare(self) -> tuple[Prepared, LocalAnalysis]:
+    def _prepare(self) -> Prepared:
         record, log = self.record, self._log
         changed = DataGoneError(
             tr("The layer's points or values have changed since the run. Run the analysis again.")
@@ -110,10 +108,8 @@ class EvidenceFinder:
             raise changed
         inputs = Inputs(points, marks, self._lines() if record.settings.network else None)
         try:
-            prepared = prepare(
-                inputs, record.settings, self.project.transformContext(), log, SILENT
-            )
-            return prepared, prepared.local_analysis()
+            context = self.project.transformContext()
+            return prepare(inputs, record.settings, context, log, SILENT.steps(work.STUDY))
         except (QgsProcessingException, LimaError) as error:
             raise DataGoneError(str(error)) from None
 
@@ -170,9 +166,9 @@ def _unfiltered(layer: QgsVectorLayer) -> QgsVectorLayer:
 
 
 def _with_surroundings(envelope: Envelope, label: int, prepared: Prepared) -> Evidence:
-    pattern, ranges = prepared.study.pattern, envelope.ranges
-    patch = pattern.space.patch(np.array([label]), envelope.r[-1])
-    distances = patch.distances()[0, :, None]
+    pattern, ranges = prepared.study.points, envelope.ranges
+    around = pattern.space.around(np.array([label]), envelope.r[-1])
+    distances = around.distances()[0, :, None]
     in_range = (distances >= ranges.r_from) & (distances <= ranges.r_to * WITHIN)
     in_zones = in_range.any(axis=1)
     values, series = pattern.marks.values, None
@@ -182,11 +178,11 @@ def _with_surroundings(envelope: Envelope, label: int, prepared: Prepared) -> Ev
         compared = in_range[:, 0] if len(ranges) else np.isfinite(distances[:, 0])
         span = (ranges.r_from[0], ranges.r_to[0]) if len(ranges) else (0, envelope.r[-1])
         times = np.delete(np.array(all_times), pattern.dropped_times)
-        neighbours = values[patch.members[compared]]
-        series = Series(times, values[label], neighbours, span, pattern.marks.mean)
+        neighbours = values[around.members[compared]]
+        series = OverTime(times, values[label], neighbours, span, pattern.marks.mean)
     by_row: Ranges = replace(ranges, point=pattern.rows[ranges.point])
     zones = list(zone_shapes(by_row, prepared.coordinates, prepared.ground, prepared.network))
-    places = prepared.inputs.points.coordinates[pattern.rows[patch.members[in_zones]]]
+    places = prepared.inputs.points.coordinates[pattern.rows[around.members[in_zones]]]
     return Evidence(envelope, values[label], zones, places, series)
 
 

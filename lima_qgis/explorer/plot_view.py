@@ -8,22 +8,22 @@ from qgis.PyQt.QtCore import QSize
 from qgis.PyQt.QtGui import QColor, QImage, QPainter
 from qgis.PyQt.QtWidgets import QSizePolicy, QWidget
 
-from .. import plots
-from ..settings import Settings
+from ...lima_algorithms.plots import draw_envelope, draw_series, legend_above, new_figure
+from ..common.settings import Settings
 from .evidence import Evidence
 
 SCREEN_DOTS_PER_INCH = 96
 
 
 def evidence_figure(evidence: Evidence, settings: Settings, unit: str) -> Any:
-    figure = plots.new_figure(5, 4)
+    figure = new_figure(5, 4)
     series = evidence.series
     axes = figure.subplots(2 if series else 1, squeeze=False)[:, 0]
-    plots.draw_envelope(axes[0], evidence.envelope, settings, unit)
+    draw_envelope(axes[0], evidence.envelope, settings, unit)
     if series is not None:
-        plots.draw_series(axes[1], series, unit)
+        draw_series(axes[1], series, unit)
     for one in axes:
-        plots.legend_above(one, 3)
+        legend_above(one, 3)
     return figure
 
 

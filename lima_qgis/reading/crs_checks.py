@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingException, QgsUnitTypes
 
-from ..ground import crs_name, has_crs
-from ..log import Log
-from ..translation import tr
+from ...lima_algorithms.support import tr
+from ..common.log import Log
+from ..common.transforms import crs_name, has_crs
 from .numbers import NO_DATA_CODES, SURE_NO_DATA_CODES
 
 

@@ -8,12 +8,11 @@ import numpy as np
 from qgis.core import QgsProcessingException, QgsWkbTypes
 
 from ...lima_algorithms import LimaError, Network
-from ...lima_algorithms.progress import Progress
-from .. import wkb
-from ..ground import Ground
-from ..log import Log
-from ..settings import NetworkSettings
-from ..translation import tr
+from ...lima_algorithms.support import Progress, tr
+from ..common import wkb
+from ..common.ground import Ground
+from ..common.log import Log
+from ..common.settings import Settings
 from .crs_checks import check_coordinates, strays
 from .points import require_geometry
 from .sources import Source
@@ -63,7 +62,7 @@ def read_lines(source: Source, log: Log, progress: Progress) -> Lines:
 
 
 def build_network(
-    lines: Lines, ground: Ground, settings: NetworkSettings, log: Log, progress: Progress
+    lines: Lines, ground: Ground, settings: Settings, log: Log, progress: Progress
 ) -> Network:
     name = lines.source.name
     parts = lines.split(ground.working(lines.vertices, lines.source.crs, name))

@@ -10,8 +10,7 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsProcessingException
 
-from ...lima_algorithms.progress import SILENT, Progress
-from ..translation import tr
+from ...lima_algorithms.support import SILENT, Progress, tr
 from .sources import is_null
 
 EMPTY_WORDS = frozenset(

@@ -8,9 +8,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from qgis.core import QgsFeature, QgsGeometry, QgsProcessingException, QgsWkbTypes
 
-from ...lima_algorithms.progress import Progress
-from ..log import Log
-from ..translation import tr
+from ...lima_algorithms.support import Progress, tr
+from ..common.log import Log
 from .crs_checks import strays
 from .sources import Source
 from .values import read_values

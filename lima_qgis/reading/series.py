@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsProcessingException
 
-from ...lima_algorithms.progress import Progress
-from ..log import Log
-from ..translation import tr
+from ...lima_algorithms.support import Progress, tr
+from ..common import work
+from ..common.log import Log
 from .sources import Source, convert_each, is_null
 from .times import read_times
 from .values import read_values
@@ -48,7 +48,8 @@ def read_series(
 ) -> Series:
     indices = [table.field_index(field) for field in (fields.id, fields.time, fields.value)]
     columns: tuple[list, list, list] = ([], [], [])
-    for feature in table.read(progress.part(0, 0.8)):
+    steps = progress.steps(work.SERIES_TABLE)
+    for feature in table.read(steps["rows"]):
         for index, cells in zip(indices, columns):
             cells.append(feature[index])
     row_ids, raw_times, raw_values = columns
@@ -56,7 +57,7 @@ def read_series(
         raise table.refusal(
             tr("“{layer}” has no rows. Check its filter and selection.", layer=table.name)
         )
-    values = read_values(table, [fields.value], [raw_values], log, progress.part(0.8, 1))[:, 0]
+    values = read_values(table, [fields.value], [raw_values], log, steps["values"])[:, 0]
     times = read_times(raw_times, date_order, fields.time, table.name)
     log.check_cancelled()
 

@@ -16,9 +16,9 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QVariant
 
-from ...lima_algorithms.progress import Progress
-from ..log import Log
-from ..translation import tr
+from ...lima_algorithms.support import Progress, tr
+from ..common.log import Log
+from ..common.transforms import alive
 from .text_faults import text_faults
 from .text_files import TextFile
 
@@ -46,10 +46,10 @@ class Source:
 
     @property
     def crs(self) -> QgsCoordinateReferenceSystem:
-        return self.features.sourceCrs()
+        return alive(self.features.sourceCrs())
 
     def examined(self, log: Log) -> Source:
-        faults = text_faults(self.text_file, log.progress.part(0, 0)) if self.text_file else []
+        faults = text_faults(self.text_file, log.progress.paused) if self.text_file else []
         for fault in faults:
             log.warn(fault)
         return replace(self, faults=tuple(faults))

@@ -7,8 +7,7 @@ import os
 import re
 from pathlib import Path
 
-from ...lima_algorithms.progress import Progress
-from ..translation import tr
+from ...lima_algorithms.support import Progress, tr
 from .text_files import SEPARATORS, TextFile, is_utf16
 
 

@@ -21,8 +21,8 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ...lima_algorithms.progress import Progress
-from ..file_layers import open_layer
+from ...lima_algorithms.support import Progress
+from ..common.file_layers import open_layer
 
 SEPARATORS = ",;\t|"
 LINES_PER_REPORT = 1_000

@@ -12,7 +12,7 @@ import numpy as np
 from qgis.core import QgsProcessingException
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
-from ..translation import tr
+from ...lima_algorithms.support import tr
 from .numbers import is_empty, readings, to_numbers
 from .sources import convert_each
 

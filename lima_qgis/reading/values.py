@@ -7,9 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ...lima_algorithms.progress import Progress
-from ..log import Log
-from ..translation import tr
+from ...lima_algorithms.support import Progress, tr
+from ..common.log import Log
 from .numbers import VALUES_PER_REPORT, likely_no_data, readings, to_numbers
 from .sources import Source
 
@@ -31,7 +30,7 @@ def read_values(
             doubtful = _thousands(((field, text) for text in values if isinstance(text, str)), here)
     table = np.column_stack(numbers)
     if source.text_file is not None:  # QGIS has turned its text into numbers already
-        done = progress.part(1, 1)
+        done = progress.finished
         doubtful = _thousands(source.text_file.texts(fields, done), done)
 
     if doubtful is not None and (table == readings(doubtful[1])["."]).any():

@@ -19,8 +19,8 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QUrl
 
-from ..file_layers import files_read_by
-from ..translation import tr
+from ...lima_algorithms.support import tr
+from ..common.file_layers import files_read_by
 
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg", ".qix")
 

@@ -5,20 +5,28 @@ from __future__ import annotations
 import numpy as np
 from qgis.core import QgsGeometry, QgsPointXY, QgsVectorLayer, QgsWkbTypes
 
-from ...lima_algorithms.network.faults import Faults
-from ...lima_algorithms.network.graph import Graph
-from ...lima_algorithms.network.snapping import Snaps, snap
-from .. import wkb
-from ..ground import Ground
+from ...lima_algorithms.network import Faults, Graph, Snaps, snap
+from ...lima_algorithms.support import tr
+from ..common import wkb
+from ..common.ground import Ground
 from ..reading.lines import Lines
-from ..translation import tr
+from ..running.network_check import FAR, LEFT_OUT, OK, STRANDED, NetworkCheck
 from .styles import marker, set_rules, stroke
 from .tables import Column, Table
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 PIECE_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00")
 NEAR_MISS, CROSSING = "near miss", "crossing"
-OK, FAR, STRANDED, LEFT_OUT = "ok", "far", "stranded", "left out"
+
+
+def check_tables(check: NetworkCheck) -> dict[str, Table]:
+    made = {
+        "OUTPUT": piece_table(check.lines, check.graph, check.ground),
+        "ISSUES": fault_table(check.faults, check.ground),
+    }
+    if check.snapped is not None:
+        made["SNAPS"] = snap_table(*check.snapped, check.ground)
+    return made
 
 
 def piece_table(lines: Lines, graph: Graph, ground: Ground) -> Table:

@@ -22,15 +22,14 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ...lima_algorithms.progress import Progress
-from ..file_layers import open_layer
-from ..ground import has_crs
-from ..log import Log
-from ..relations import relate_when_loaded
-from ..translation import tr
+from ...lima_algorithms.support import Progress, tr
+from ..common.file_layers import open_layer
+from ..common.log import Log
+from ..common.transforms import has_crs
 from . import formats
 from .destinations import Location, check_destinations, destination_location, remove
 from .persistence import save_appearance
+from .relations import relate_when_loaded
 from .tables import Table
 
 FEATURES_PER_BATCH = 25  # few, because Cancel waits for a batch and a zone can be slow to make

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from qgis.core import QgsProviderRegistry, QgsVectorLayer
 
-from ..translation import tr
+from ...lima_algorithms.support import tr
 
 STYLE_NAME = "LIMA"
 

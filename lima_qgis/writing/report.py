@@ -10,13 +10,23 @@ from typing import Any
 import numpy as np
 
 from ...lima_algorithms import LocalResult
-from ...lima_algorithms.progress import Progress
-from .. import plots, resources
-from ..findings import CITATIONS, probability, settings_summary
-from ..preparation import field_names
-from ..runs import GlobalRun, LocalRun
-from ..translation import tr
-from . import overview_plots
+from ...lima_algorithms.plots import (
+    FONT_SIZE,
+    Envelope,
+    Sheet,
+    draw_classes,
+    draw_counts,
+    draw_envelope,
+    draw_range_rows,
+    draw_values,
+    legend_above,
+    new_figure,
+)
+from ...lima_algorithms.support import Progress, probability, tr
+from ..common import resources
+from ..running.findings import CITATIONS, settings_summary
+from ..running.preparation import Prepared, field_names
+from ..running.runs import GlobalRun, LocalRun
 
 WIDTH, DOTS_PER_INCH = 7.5, 150
 STRONGEST = 6
@@ -25,8 +35,8 @@ STRONGEST = 6
 def local_report(run: LocalRun, warnings: list[str], progress: Progress) -> str:
     prepared, result = run.prepared, run.result
     settings, unit = prepared.settings, prepared.ground.unit
-    figure = plots.new_figure(WIDTH, 5.2)
-    overview_plots.draw_map(figure.subplots(), prepared, result)
+    figure = new_figure(WIDTH, 5.2)
+    draw_classes(figure.subplots(), _sheet(prepared), result.classes, result.q <= settings.alpha)
     caption = tr(
         "A point is flagged for its neighbours at some distance, so an ordinary point near a patch "
         "is flagged too. Outlined points also have q ≤ {alpha:g}.",
@@ -36,15 +46,15 @@ def local_report(run: LocalRun, warnings: list[str], progress: Progress) -> str:
     found = int(result.significant.sum())
     if found:
         progress(0.3)
-        figure = plots.new_figure(WIDTH, float(np.clip(1.2 + 0.13 * found, 2.0, 5.0)))
-        rows = overview_plots.draw_range_rows(figure.subplots(), result, settings, unit)
+        figure = new_figure(WIDTH, float(np.clip(1.2 + 0.13 * found, 2.0, 5.0)))
+        rows = draw_range_rows(figure.subplots(), result.ranges, result.r, settings, unit)
         caption = tr("A row for each significant point, and a bar where it leaves its envelope.")
         if rows < found:
             caption += " " + tr("An even sample of {rows:,} of {found:,}.", rows=rows, found=found)
         sections.append(_figure_section(tr("At which distances"), figure, caption))
         progress(0.5)
-        figure = plots.new_figure(WIDTH, 2.6)
-        overview_plots.draw_counts(figure.subplots(), result, settings, unit)
+        figure = new_figure(WIDTH, 2.6)
+        draw_counts(figure.subplots(), result.ranges, result.r, settings, unit)
         caption = tr("How many points are outside their envelopes at each distance.")
         sections.append(_figure_section(tr("How many, by distance"), figure, caption))
         progress(0.7)
@@ -54,20 +64,32 @@ def local_report(run: LocalRun, warnings: list[str], progress: Progress) -> str:
 
 def global_report(run: GlobalRun, warnings: list[str], progress: Progress) -> str:
     prepared, result = run.prepared, run.result
-    figure = plots.new_figure(WIDTH, 3.6)
+    figure = new_figure(WIDTH, 3.6)
     axes = figure.subplots()
-    curve = plots.Envelope(
+    curve = Envelope(
         result.r, result.observed, result.central, result.lower, result.upper, result.ranges
     )
-    plots.draw_envelope(axes, curve, prepared.settings, prepared.ground.unit)
-    plots.legend_above(axes, 3)
+    draw_envelope(axes, curve, prepared.settings, prepared.ground.unit)
+    legend_above(axes, 3)
     caption = tr("The test is significant if the observed curve leaves the envelope anywhere.")
     sections = [_figure_section(tr("The function and its envelope"), figure, caption)]
     progress(0.5)
-    figure = plots.new_figure(WIDTH, 4.6)
-    overview_plots.draw_map(figure.subplots(), prepared, None)
+    figure = new_figure(WIDTH, 4.6)
+    marks = prepared.study.points.marks
+    label = tr("Value") if marks.values.shape[1] == 1 else tr("Mean over time")
+    draw_values(figure.subplots(), _sheet(prepared), marks.level, label)
     sections.append(_figure_section(tr("The points"), figure, tr("The values that were tested.")))
     return _page(tr("Global mark correlation"), run, sections, warnings)
+
+
+def _sheet(prepared: Prepared) -> Sheet:
+    ground, lines, study = prepared.ground, prepared.inputs.lines, prepared.study
+    chart = ground.chart_for(prepared.coordinates[study.points.rows])
+    streets = np.empty((0, 2))
+    if lines is not None:
+        vertices = chart(ground.working(lines.vertices, lines.source.crs, lines.source.name))
+        streets = np.insert(vertices, lines.stops, np.nan, axis=0)
+    return Sheet(chart(prepared.coordinates), study.points.rows, streets, study.r[-1], ground.unit)
 
 
 def _strongest_points(result: LocalResult) -> np.ndarray:
@@ -84,14 +106,14 @@ def _strongest_section(run: LocalRun) -> str:
     points = _strongest_points(result)
     columns = min(len(points), 3)
     rows = -(-len(points) // columns)
-    figure = plots.new_figure(WIDTH, 2.3 * rows)
+    figure = new_figure(WIDTH, 2.3 * rows)
     for place, point in enumerate(points):
         axes = figure.add_subplot(rows, columns, place + 1)
         ranges = result.ranges[result.ranges.point == point]
-        curve = plots.Envelope.of_row(result.r, result, point, ranges)
-        plots.draw_envelope(axes, curve, prepared.settings, prepared.ground.unit)
+        curve = Envelope.of_row(result.r, result, point, ranges)
+        draw_envelope(axes, curve, prepared.settings, prepared.ground.unit)
         title = f"{point + 1}: {result.classes[point]}, p = {probability(result.p[point])}"
-        axes.set_title(title, fontsize=plots.FONT_SIZE)
+        axes.set_title(title, fontsize=FONT_SIZE)
         if place % columns:
             axes.set_ylabel("")
     caption = tr(
@@ -144,7 +166,7 @@ def _page(kind: str, run: LocalRun | GlobalRun, sections: list[str], warnings: l
             f"<title>{escape(title)}</title><style>{style}</style></head><body>",
             f"<h1>{escape(title)}</h1>",
             f'<div class="finding">{finding}</div>',
-            f'<p class="settings">{escape(settings_summary(prepared))}</p>',
+            f'<p class="settings">{escape(settings_summary(prepared, run.result))}</p>',
             *sections,
             "</body></html>",
         ]

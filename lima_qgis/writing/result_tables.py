@@ -8,9 +8,9 @@ import numpy as np
 from qgis.core import QgsWkbTypes
 
 from ...lima_algorithms import GlobalResult, LocalResult, Ranges
-from ..preparation import Prepared
-from ..translation import tr
-from ..zones import zone_shapes
+from ...lima_algorithms.support import tr
+from ..running.preparation import Prepared
+from ..running.zones import zone_shapes
 from . import styles
 from .formats import SPARE_KEY
 from .tables import Column, Table

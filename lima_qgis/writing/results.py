@@ -6,15 +6,14 @@ from dataclasses import replace
 
 from qgis.core import QgsVectorLayer
 
-from ...lima_algorithms.limits import refuse_over
-from ...lima_algorithms.progress import Progress
-from ..findings import settings_summary
-from ..log import Log
-from ..preparation import Inputs
-from ..record import Record
-from ..runs import GlobalRun, LocalRun
-from ..settings import Settings
-from ..translation import tr
+from ...lima_algorithms.support import Progress, refuse_over, tr
+from ..common import work
+from ..common.log import Log
+from ..common.settings import Settings
+from ..running.findings import settings_summary
+from ..running.preparation import Inputs
+from ..running.record import Record
+from ..running.runs import GlobalRun, LocalRun
 from . import report, result_tables
 from .outputs import Outputs
 from .styles import add_map_tip
@@ -37,29 +36,23 @@ def write_local(
 ) -> None:
     prepared, result = run.prepared, run.result
     points = result_tables.point_table(prepared, result)
-    # Each table's cost: its rows, and zones take many times as long as a plain row.
     tables = {
-        "OUTPUT": (points, 2),
-        "RANGES": (result_tables.range_table(prepared, result.ranges, local=True), 1),
-        "ZONES": (result_tables.zone_table(prepared, result.ranges), 20),
+        "OUTPUT": points,
+        "RANGES": result_tables.range_table(prepared, result.ranges, local=True),
+        "ZONES": result_tables.zone_table(prepared, result.ranges),
     }
     if outputs.wants("CURVES"):
-        tables["CURVES"] = (result_tables.local_curve_table(prepared, result), 1)
-    costs = {
-        name: len(table) * cost * outputs.wants(name) for name, (table, cost) in tables.items()
-    }
-    total = sum(costs.values()) + 50_000 * outputs.wants("REPORT")
+        tables["CURVES"] = result_tables.local_curve_table(prepared, result)
+    rows = {**{name: len(table) for name, table in tables.items()}, "REPORT": 1}
+    steps = progress.steps({n: rows[n] * work.WRITING[n] * outputs.wants(n) for n in rows})
 
     log.step(tr("Writing the results"))
-    done = 0
-    for name, (table, _) in tables.items():
-        outputs.write(name, table, progress.part(done / total, (done + costs[name]) / total))
-        done += costs[name]
+    for name, table in tables.items():
+        outputs.write(name, table, steps[name])
     if outputs.wants("REPORT"):
-        page = report.local_report(run, log.warnings, progress.part(done / total, 1))
-        outputs.write_text("REPORT", page)
+        outputs.write_text("REPORT", report.local_report(run, log.warnings, steps["REPORT"]))
 
-    record = replace(Record.of("local", prepared), sources=_sources(origins, outputs))
+    record = replace(Record.of("local", prepared, result), sources=_sources(origins, outputs))
     fields = _fields_from_end(points, prepared.settings.marks)
 
     def describe(name: str, layer: QgsVectorLayer) -> None:
@@ -77,12 +70,12 @@ def write_global(
     run: GlobalRun, outputs: Outputs, origins: dict[str, list[str]], log: Log, progress: Progress
 ) -> None:
     prepared, result = run.prepared, run.result
-    outputs.write("OUTPUT", result_tables.global_curve_table(prepared, result), progress.part(0, 0))
+    outputs.write("OUTPUT", result_tables.global_curve_table(prepared, result), progress.paused)
     ranges = result_tables.range_table(prepared, result.ranges, local=False)
-    outputs.write("RANGES", ranges, progress.part(0, 0))
+    outputs.write("RANGES", ranges, progress.paused)
     if outputs.wants("REPORT"):
         outputs.write_text("REPORT", report.global_report(run, log.warnings, progress))
-    record = replace(Record.of("global", prepared), sources=_sources(origins, outputs))
+    record = replace(Record.of("global", prepared, result), sources=_sources(origins, outputs))
     outputs.describe = lambda name, layer: replace(record, output=name).attach(layer, run.methods)
     _sum_up(run, log)
 
@@ -107,5 +100,5 @@ def _fields_from_end(table: Table, marks: list[str]) -> list[int]:
 def _sum_up(run: LocalRun | GlobalRun, log: Log) -> None:
     log.check_cancelled()
     log.info("")
-    for line in (settings_summary(run.prepared), *run.findings):
+    for line in (settings_summary(run.prepared, run.result), *run.findings):
         log.info(line)

@@ -19,11 +19,16 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
-from ...lima_algorithms.functions import FUNCTIONS
-from ...lima_algorithms.ranges import DIFFERENCE_CLASSES, LEVEL_CLASSES, NOT_SIGNIFICANT, NOT_TESTED
-from ..palette import CLASS_COLOURS, colours_by_side, side_labels
-from ..settings import Settings
-from ..translation import tr
+from ...lima_algorithms.inference import (
+    DIFFERENCE_CLASSES,
+    LEVEL_CLASSES,
+    NOT_SIGNIFICANT,
+    NOT_TESTED,
+)
+from ...lima_algorithms.marks import FUNCTIONS
+from ...lima_algorithms.plots import CLASS_COLOURS, colours_by_side, side_labels
+from ...lima_algorithms.support import tr
+from ..common.settings import Settings
 
 
 def marker(colour: str, size: float, outline: str, shape: str = "circle") -> QgsSymbol:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from lima_algorithms import shuffles
-from lima_algorithms.progress import SILENT
-from lima_algorithms.shuffles import Stream
+from lima_algorithms.curves import shuffles
+from lima_algorithms.curves.shuffles import Stream
+from lima_algorithms.support.progress import SILENT
 
 
 def whole(count, permutations, stream, seed=1):

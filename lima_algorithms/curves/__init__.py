@@ -1,0 +1,27 @@
+"""Observed and shuffled curves, for one block of points at a time.
+
+The picture is a card table. Each mark is a card, known by its *label*. A shuffle *deals* the cards
+to *seats*: one for the focal point and one for each neighbour. `shuffles` draws the cards, the
+`Dealer` hands each block its `Deal`, and a scheme turns a deal into scores for the kernel to weigh.
+
+Offers the `Dealer`, whose tasks yield local `Curves`, and `pair_sums` for the global curve.
+"""
+
+from . import shuffles
+from .dealing import Dealer, check_local_size
+from .global_curves import PairTask, pair_sums
+from .local_curves import Curves, CurveTask
+from .shuffles import Stream
+from .ties import Ties
+
+__all__ = [
+    "CurveTask",
+    "Curves",
+    "Dealer",
+    "PairTask",
+    "Stream",
+    "Ties",
+    "check_local_size",
+    "pair_sums",
+    "shuffles",
+]

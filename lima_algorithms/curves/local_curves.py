@@ -1,0 +1,64 @@
+"""Every shuffled curve of a batch of points: kernel weights times scores, as matrix products."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..design import Smoothing
+from ..space import Surroundings
+from .centring import Centring
+from .deal import Deal
+from .neighbourhoods import Batch, batches
+from .schemes import SHUFFLERS, Shuffler
+from .ties import Ties
+
+SCORES_PER_PRODUCT = 500_000  # bounds memory where points have thousands of neighbours
+
+
+@dataclass(frozen=True)
+class Curves:
+    values: np.ndarray  # (points × r × curves), the observed curve first
+    offset: np.ndarray  # (points,) still to be added
+    defined: np.ndarray  # (points × r)
+    ties: Ties
+
+
+@dataclass(frozen=True)
+class CurveTask:
+    """All that one block's curves depend on."""
+
+    around: Surroundings
+    smoothing: Smoothing
+    deal: Deal
+    scheme: str
+    centring: Centring | None
+
+    def __iter__(self) -> Iterator[tuple[Batch, Curves]]:
+        deal = self.deal if self.deal.terms.times == 1 else self.deal.compacted()
+        shuffler = SHUFFLERS[self.scheme](deal, self.around.focal, self.centring)
+        for batch in batches(self.around, self.smoothing, deal.curves, deal.seating):
+            values = _weighted_scores(batch, shuffler, deal.curves)
+            typical = shuffler.finish(batch, values)
+            ties = Ties(self.smoothing.rounding, np.repeat(typical, values.shape[1]))
+            yield (
+                batch,
+                Curves(values, deal.terms.offset[deal.own[batch.focal]], batch.defined, ties),
+            )
+
+
+def _weighted_scores(batch: Batch, shuffler: Shuffler, curves: int) -> np.ndarray:
+    """One point at a time, so that its scores are still in the cache when they are multiplied."""
+    values = np.empty((*batch.defined.shape, curves))
+    weights = shuffler.scaled_weights(batch)
+    for point, scores_in in enumerate(shuffler.scorers(batch)):
+        step = max(1, SCORES_PER_PRODUCT // max(1, batch.sizes[point]))
+        for start in range(0, curves, step):
+            columns = slice(start, start + step)
+            scores = scores_in(columns)
+            for r, first, stop in batch.bands:
+                near = slice(first[point], stop[point])
+                np.matmul(weights[point, r, near], scores[near], out=values[point, r, columns])
+    return values

@@ -1,0 +1,107 @@
+"""A block's neighbours and kernel weights, in batches that fit the processor's cache."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..design import Smoothing
+from ..space import WITHIN, Surroundings
+
+VALUES_PER_BATCH = 800_000  # points × distances × curves
+WEIGHTS_PER_BATCH = 400_000  # points × distances × neighbours
+BANDS = 3
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Focal points with their neighbours, nearest first, padded to one length with no weight."""
+
+    focal: np.ndarray  # places in the surrounding points
+    neighbours: np.ndarray  # (points × most neighbours), places in the surrounding points
+    rows: np.ndarray  # like `neighbours`: where each finds its shuffled marks
+    sizes: np.ndarray  # neighbours before the padding
+    weights: np.ndarray  # (points × r × most neighbours); each row sums to 1, or 0 where undefined
+    bands: list[tuple[slice, list[int], list[int]]]  # some r; each point's first and last + 1
+    defined: np.ndarray  # (points × r)
+    counts: np.ndarray  # neighbours within the largest distance
+
+    def mean_of(self, values: np.ndarray) -> np.ndarray:
+        """(points × r) weighted means of a value for each of the surrounding points."""
+        return (self.weights @ values[self.neighbours, None])[:, :, 0]
+
+
+def batches(
+    around: Surroundings, smoothing: Smoothing, curves: int, seating: np.ndarray | None
+) -> Iterator[Batch]:
+    """With the members' `seating` numbers, neighbours take rows 1, 2, … in the order of those."""
+    neighbours, distances = _neighbour_table(around.distances(), seating)
+    by_distance = np.argsort(distances, axis=1)
+    neighbours = np.take_along_axis(neighbours, by_distance, axis=1)
+    distances = np.take_along_axis(distances, by_distance, axis=1)
+    rows = neighbours if seating is None else by_distance + 1
+    sizes = np.isfinite(distances).sum(axis=1)
+    counts = (distances <= smoothing.max_distance * WITHIN).sum(axis=1)
+    bands = _bands(distances, smoothing)
+
+    # Points with like numbers of neighbours go together, so that little is padding.
+    waiting = np.argsort(-sizes, kind="stable")
+    while len(waiting):
+        most = max(1, sizes[waiting[0]])
+        size = min(VALUES_PER_BATCH // curves, WEIGHTS_PER_BATCH // most) // len(smoothing.r)
+        points, waiting = waiting[: max(1, size)], waiting[max(1, size) :]
+        weights = smoothing.weights(distances[points, :most])
+        total = weights @ np.ones(most)
+        defined = total > 0
+        weights *= (1 / np.where(defined, total, 1.0))[:, :, None]
+        yield Batch(
+            focal=around.focal[points],
+            neighbours=neighbours[points, :most],
+            rows=rows[points, :most],
+            sizes=sizes[points],
+            weights=weights,
+            bands=[(r, first[points].tolist(), stop[points].tolist()) for r, first, stop in bands],
+            defined=defined,
+            counts=counts[points],
+        )
+
+
+def _bands(
+    distances: np.ndarray, smoothing: Smoothing
+) -> list[tuple[slice, np.ndarray, np.ndarray]]:
+    """Each r weighs only neighbours at about that distance, so most of a product can be skipped."""
+    r, margin = smoothing.r, smoothing.half_width * WITHIN
+    edges = np.unique(np.linspace(0, len(r), BANDS + 1).round().astype(int)).tolist()
+    return [
+        (
+            slice(start, stop),
+            (distances < r[start] - margin).sum(axis=1),
+            (distances <= r[stop - 1] + margin).sum(axis=1),
+        )
+        for start, stop in zip(edges, edges[1:])
+    ]
+
+
+def total_weights(dense: np.ndarray, smoothing: Smoothing) -> np.ndarray:
+    """(points × r): the kernel weight of all of each point's pairs."""
+    distances = _neighbour_table(dense, None)[1]
+    size = max(1, WEIGHTS_PER_BATCH // (distances.shape[1] * len(smoothing.r)))
+    parts = (distances[start : start + size] for start in range(0, len(distances), size))
+    ones = np.ones(distances.shape[1])
+    return np.concatenate([smoothing.weights(part) @ ones for part in parts])
+
+
+def _neighbour_table(
+    dense: np.ndarray, seating: np.ndarray | None
+) -> tuple[np.ndarray, np.ndarray]:
+    order = np.arange(dense.shape[1]) if seating is None else np.argsort(seating)
+    dense = dense.take(order, axis=1)
+    near = np.isfinite(dense)
+    sizes = near.sum(axis=1)
+    taken = np.arange(max(1, sizes.max())) < sizes[:, None]
+    neighbours, distances = np.zeros(taken.shape, dtype=np.intp), np.full(taken.shape, np.inf)
+    neighbours[taken] = np.broadcast_to(order, dense.shape)[near]
+    distances[taken] = dense[near]
+    return neighbours, distances

@@ -1,0 +1,126 @@
+"""The two shuffle schemes: the score of each neighbour of a focal point, in each shuffle."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Iterator
+from typing import Callable, Union
+
+import numpy as np
+
+from .centring import Centring
+from .deal import Deal
+from .neighbourhoods import Batch
+
+# From some of the curves to (neighbours × those curves) scores. Good until the next is drawn.
+Scorer = Callable[[slice], np.ndarray]
+
+SCORES_PER_FOLD = 2_000_000
+
+
+def _rows_of(table: np.ndarray, rows: np.ndarray, columns: slice) -> np.ndarray:
+    whole = columns.start == 0 and columns.stop >= table.shape[1]
+    return table.take(rows, axis=0) if whole else table[rows, columns]
+
+
+class Conditional:
+    """The focal point keeps its mark: whoever is dealt it takes the one dealt to that point."""
+
+    def __init__(self, deal: Deal, focal: np.ndarray, centring: Centring | None) -> None:
+        self.deal, self.centring = deal, centring
+        self.is_number = deal.terms.times == 1
+        # Numbers go straight into the table; curves stay labels, to be looked up once folded.
+        self.contents = (
+            deal.terms.values[:, 0] if self.is_number else np.arange(len(deal.terms.offset))
+        )
+        self.dealt = self.contents.take(deal.table)
+        self.cells_with = deal.cells_with(deal.own[focal])
+
+    def scaled_weights(self, batch: Batch) -> np.ndarray:
+        """A number's slope costs less to apply to the weights than to the scores."""
+        slope = self.deal.terms.slope[self.deal.own[batch.focal]]
+        return batch.weights * slope[:, :, None] if self.is_number else batch.weights
+
+    def scorers(self, batch: Batch) -> Iterator[Scorer]:
+        """Makes each point's swap in the shared table, and undoes it: a few cells, not a copy."""
+        deal, cells = self.deal, self.dealt.reshape(-1)
+        own = deal.own[batch.focal]
+        observed = self.contents[deal.own[batch.neighbours]]
+        for point, score in enumerate(self._score_functions(own)):
+            swapped, column = self.cells_with[int(own[point])]
+            cells[swapped] = self.dealt[deal.focal_row(batch.focal[point])][column]
+            rows = batch.rows[point, : batch.sizes[point]]
+            self.dealt[rows, 0] = observed[point, : len(rows)]
+            yield functools.partial(self._scores, score, rows)
+            cells[swapped] = self.contents[own[point]]
+
+    def finish(self, batch: Batch, values: np.ndarray) -> np.ndarray:
+        """Complete the curves in place, and return the size of each point's scores."""
+        if self.centring is not None:
+            values -= self.centring.in_conditional_shuffles(self.deal, batch)
+        return self.deal.terms.typical[self.deal.own[batch.focal]]
+
+    def _scores(self, score: Callable, rows: np.ndarray, columns: slice) -> np.ndarray:
+        return score(_rows_of(self.dealt, rows, columns))
+
+    def _score_functions(self, own: np.ndarray) -> Iterator[Callable[[np.ndarray], np.ndarray]]:
+        terms = self.deal.terms
+        if self.is_number:
+            for value in terms.values[own]:
+                yield (
+                    np.asarray if terms.pair is None else functools.partial(terms.pair, value[None])
+                )
+            return
+        step = max(1, SCORES_PER_FOLD // len(terms.offset))
+        for start in range(0, len(own), step):
+            for by_label in terms.scores_by_label(own[start : start + step]):
+                yield functools.partial(by_label.take, mode="wrap")  # skips the bounds check
+
+
+class Total:
+    """The focal point's mark is shuffled too, and its normaliser follows."""
+
+    def __init__(self, deal: Deal, focal: np.ndarray, centring: Centring | None) -> None:
+        self.deal, self.centring = deal, centring
+        terms = deal.terms
+        # A number's slope is the same for all neighbours, so it can wait until after the product.
+        self.slope_waits = deal.seating is None and terms.times == 1
+        if deal.seating is not None:  # the shuffled scores are then the same for every point
+            self.dealt = terms.scores(deal.table[:1], deal.table)
+        else:
+            self.dealt = terms.values[:, 0].take(deal.table) if self.slope_waits else deal.table
+
+    def scaled_weights(self, batch: Batch) -> np.ndarray:
+        return batch.weights
+
+    def scorers(self, batch: Batch) -> Iterator[Scorer]:
+        deal = self.deal
+        if deal.seating is not None:
+            observed = deal.terms.scores(deal.own[batch.focal, None], deal.own[batch.neighbours])
+        for point, focal in enumerate(batch.focal):
+            rows = batch.rows[point, : batch.sizes[point]]
+            if deal.seating is None:
+                yield functools.partial(self._own_scores, focal, rows)
+            else:
+                self.dealt[rows, 0] = observed[point, : len(rows)]
+                yield functools.partial(_rows_of, self.dealt, rows)
+
+    def finish(self, batch: Batch, values: np.ndarray) -> np.ndarray:
+        deal, terms = self.deal, self.deal.terms
+        labels = deal.focal_labels(batch)
+        if self.slope_waits:
+            values *= terms.slope[:, 0][labels][:, None]
+        values += (terms.offset[labels] - terms.offset[labels[:, :1]])[:, None]
+        if self.centring is not None:
+            values -= self.centring.in_total_shuffles(deal, batch)
+        return np.median(terms.typical[labels], axis=1)
+
+    def _own_scores(self, focal: int, rows: np.ndarray, columns: slice) -> np.ndarray:
+        terms, dealt = self.deal.terms, _rows_of(self.dealt, rows, columns)
+        if not self.slope_waits:
+            return terms.scores_in_columns(self.dealt[focal, columns], dealt)
+        return dealt if terms.pair is None else terms.pair(self.dealt[None, focal, columns], dealt)
+
+
+Shuffler = Union[Conditional, Total]
+SHUFFLERS: dict[str, Callable[..., Shuffler]] = {"conditional": Conditional, "total": Total}

@@ -1,0 +1,82 @@
+"""The automatic largest distance and bandwidth. Neither depends on the seed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..space import WITHIN, Space
+from ..support import LimaError, Progress, rounded
+
+DISTANCE_SAMPLE = 200
+BANDWIDTH_SAMPLE = 1_000
+
+
+def evenly_spread(count: int, most: int) -> np.ndarray:
+    return np.linspace(0, count - 1, min(count, most)).round().astype(np.intp)
+
+
+def automatic_max_distance(space: Space, progress: Progress) -> float:
+    """The median distance to the k-th nearest reachable neighbour, to two significant digits.
+
+    A point that can reach fewer than k others counts with the furthest that it can.
+    """
+    count = len(space.positions)
+    k = min(max(count // 5, 5), 200, count - 1)
+    reachable = space.reachable()
+    connected = np.flatnonzero(reachable)
+    sample = connected[evenly_spread(len(connected), DISTANCE_SAMPLE)]
+    straight = space.tree.query(space.positions[sample], k=[k + 1])[0]
+    extent = float(np.linalg.norm(np.ptp(space.positions, axis=0)))
+    reach = 1.5 * float(np.median(straight)) or extent * 1e-9
+
+    found = np.full(count, np.inf)
+    while np.isinf(np.median(found[sample])):  # the median needs only the nearer half
+        for block, distances in _measured(space, sample[np.isinf(found[sample])], reach, progress):
+            place = np.minimum(reachable[block], k) - 1
+            if distances.shape[1] > k:
+                distances = np.partition(distances, k, axis=1)[:, :k]
+            nearest = np.sort(distances, axis=1)
+            seen = np.flatnonzero(place < nearest.shape[1])
+            found[block[seen]] = nearest[seen, place[seen]]
+        reach = 2 * reach or 1.0
+
+    median = float(np.median(found[sample]))
+    if median == 0:
+        raise LimaError(
+            f"Most points share their location with at least {k} others, so no largest distance "
+            "can be chosen. Set `max_distance`, or merge the points at each location."
+        )
+    # The first rounding keeps noise from tipping a value such as 1.25.
+    return float(f"{float(f'{median:.7g}'):.2g}")
+
+
+def automatic_bandwidth(space: Space, r: np.ndarray, pooled: bool, progress: Progress) -> float:
+    """Silverman's rule on the pair distances; `pooled` if one curve averages over all points."""
+    count, max_distance = len(space.positions), float(r[-1])
+    sample = evenly_spread(count, BANDWIDTH_SAMPLE)
+    blocks = _measured(space, sample, max_distance, progress)
+    distances = np.concatenate([block[block <= max_distance * WITHIN] for _, block in blocks])
+    half_step = float(np.diff(r).mean() if len(r) > 1 else r[0]) / 2
+    if len(distances) < 2:
+        return half_step
+    quartiles = np.percentile(distances, [25, 75])
+    spread = min(distances.std(ddof=1), (quartiles[1] - quartiles[0]) / 1.34)
+    size = len(distances) / len(sample) * (count if pooled else 1)
+    return max(float(0.9 * spread * size**-0.2), half_step)
+
+
+def no_pairs_error(max_distance: float) -> LimaError:
+    return LimaError(
+        f"No point has a neighbour at the distances studied, up to `{rounded(max_distance)}`. "
+        "Check the unit of `max_distance` and `bandwidth`, or leave them automatic."
+    )
+
+
+def _measured(
+    space: Space, sample: np.ndarray, reach: float, progress: Progress
+) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    for block in space.blocks(sample, reach, 64):
+        progress(0)
+        yield block, space.around(block, reach).distances()

@@ -1,0 +1,184 @@
+"""The extreme rank length envelope test (Myllymäki et al. 2017). It knows nothing of marks."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import sys
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..curves import Ties
+from ..design import CHOICES, Options
+from ..support import LimaError, checks
+from .ranking import doubled_ranks
+
+
+@dataclass(frozen=True, eq=False)
+class EnvelopeResult:
+    """The open bound of a one-sided test is infinite."""
+
+    p: float
+    central: np.ndarray
+    lower: np.ndarray
+    upper: np.ndarray
+
+
+@dataclass(frozen=True)
+class Level:
+    alpha: float
+    alternative: str
+
+    def __post_init__(self) -> None:
+        checks.one_of("alternative", self.alternative, CHOICES["alternative"])
+        if not isinstance(self.alpha, numbers.Real) or not 0 < self.alpha < 1:
+            raise LimaError(f"`alpha` is {self.alpha!r}. Give a number between 0 and 1, like 0.05.")
+
+    @classmethod
+    def of(cls, options: Options) -> Level:
+        """Refuses shuffles that are too few to reach it."""
+        level = cls(options.alpha, options.alternative)
+        for setting in ("permutations", "refine"):
+            if getattr(options, setting):
+                level.check_enough(getattr(options, setting), setting)
+        return level
+
+    def most_rejected(self, curves: int) -> int:
+        """The largest count with count / curves <= alpha, just as that comparison rounds."""
+        count = round(self.alpha * curves)
+        return count if count / curves <= self.alpha else count - 1
+
+    def check_enough(self, permutations: int, setting: str = "permutations") -> None:
+        if self.most_rejected(permutations + 1) < 1:
+            smallest = 1 / (permutations + 1)
+            raise LimaError(
+                f"With {permutations} permutations p cannot fall below {smallest:.3g}, "
+                f"so nothing could be significant at {self.alpha:g}. Raise `{setting}` to at least "
+                f"{math.ceil(1 / self.alpha) - 1}, or raise `alpha`."
+            )
+
+
+@dataclass(frozen=True)
+class Envelopes:
+    """Tests of several sets of curves. All but `p` are (sets × r)."""
+
+    p: np.ndarray
+    observed: np.ndarray
+    central: np.ndarray
+    lower: np.ndarray
+    upper: np.ndarray
+    outside: np.ndarray  # 1 in an upper range, -1 in a lower one, else 0
+
+
+def envelope_test(
+    observed: Any, simulated: Any, *, alpha: float = 0.05, alternative: str = "two-sided"
+) -> EnvelopeResult:
+    """Test one curve against (permutations × r) simulated ones.
+
+    An r at which any curve is NaN is left out. Values that differ only by rounding are ties.
+
+    >>> simulated = np.random.default_rng(1).normal(size=(99, 5))
+    >>> envelope_test([9, 9, 9, 9, 9], simulated).p
+    0.01
+    """
+    level = Level(alpha, alternative)
+    observed, simulated = checks.floats("observed", observed), checks.floats("simulated", simulated)
+    if observed.ndim != 1 or simulated.ndim != 2 or simulated.shape[1] != len(observed):
+        raise LimaError(
+            f"`observed` has shape {observed.shape} and `simulated` {simulated.shape}. Give one "
+            "curve, and one row of the same length for each simulated curve."
+        )
+    level.check_enough(len(simulated))
+    curves = np.ascontiguousarray(np.column_stack([observed, simulated.T]))
+    if np.isinf(curves).any():
+        raise LimaError("The curves hold infinite values. Use NaN where a curve is undefined.")
+    defined = ~np.isnan(curves).any(axis=1)
+    if not defined.any():
+        raise LimaError("There is no r at which every curve has a value. Remove the empty curves.")
+    curves[~defined] = 0.0
+    ties = Ties(16 * sys.float_info.epsilon, np.median(np.abs(curves), axis=1))
+    tested = rank_envelopes(curves[None], defined[None], ties, level)
+    return EnvelopeResult(float(tested.p[0]), tested.central[0], tested.lower[0], tested.upper[0])
+
+
+def rank_envelopes(curves: np.ndarray, defined: np.ndarray, ties: Ties, level: Level) -> Envelopes:
+    """Test (sets × r × curves), with the observed curve first. Overwrites `curves`."""
+    sets, _, count = curves.shape
+    observed = np.where(defined, curves[:, :, 0], np.nan)
+    if count == 1:
+        nothing, outside = np.full_like(observed, np.nan), np.zeros(observed.shape, dtype=np.int8)
+        return Envelopes(nothing[:, 0], observed, nothing, nothing, nothing, outside)
+    central = curves @ np.append(0.0, np.full(count - 1, 1 / (count - 1)))
+    ranks = doubled_ranks(curves.reshape(-1, count), ties, defined.ravel()).reshape(curves.shape)
+
+    cut = level.most_rejected(count)
+    order = _extremeness_order(ranks, level.alternative, cut)
+    p = (order <= order[:, :1]).sum(axis=1) / count
+    rejected = order < np.partition(order, cut, axis=1)[:, cut, None]
+    lower, upper = _bounds_without(curves, rejected)
+    if level.alternative == "greater":
+        lower[:] = -np.inf
+    if level.alternative == "less":
+        upper[:] = np.inf
+    for curve in (central, lower, upper):
+        curve[~defined] = np.nan
+
+    margin = ties.margin(observed.ravel()).reshape(sets, -1)
+    outside = (observed > upper + margin).astype(np.int8) - (observed < lower - margin)
+    touching = rejected[:, 0] & ~outside.any(axis=1)
+    if touching.any():
+        own_ranks = ranks[touching, :, 0]
+        outside[touching] = _most_extreme_sides(own_ranks, defined[touching], count, level)
+    p[~defined.any(axis=1)] = np.nan
+    return Envelopes(p, observed, central, lower, upper, outside)
+
+
+def _depth(ranks: np.ndarray, count: int, alternative: str) -> np.ndarray:
+    """The doubled rank counted from the end that matters: small is extreme."""
+    if alternative == "less":
+        return ranks
+    from_top = ranks.dtype.type(2 * count + 2) - ranks
+    return from_top if alternative == "greater" else np.minimum(ranks, from_top)
+
+
+def _extremeness_order(ranks: np.ndarray, alternative: str, cut: int) -> np.ndarray:
+    """(sets × curves) numbers that compare like the curves' sorted ranks wherever that matters.
+
+    A curve's most extreme rank settles nearly every comparison. Only curves level with the
+    observed one, or with the one at the envelope's cut, need their other ranks looked at.
+    """
+    count = ranks.shape[2]
+    extremes = np.stack([ranks.min(axis=1), ranks.max(axis=1)])
+    first = _depth(extremes, count, alternative).min(axis=0).astype(np.int32)
+    at_cut = np.partition(first, cut, axis=1)[:, cut, None]
+    all_tied = (extremes == count + 1).all(axis=(0, 2))
+    which, curve = np.nonzero(((first == first[:, :1]) | (first == at_cut)) & ~all_tied[:, None])
+    depths = _depth(ranks[which, :, curve], count, alternative).astype(np.int32, order="C")
+    depths.sort(axis=1)
+    order = first.astype(np.int64) << 32
+    order[which, curve] += _lexicographic_places(depths)
+    return order
+
+
+def _lexicographic_places(rows: np.ndarray) -> np.ndarray:
+    """Equal rows share a place. Big-endian bytes sort like the numbers, in one pass."""
+    words = rows.astype(">u4").view(f"S{4 * rows.shape[1]}").ravel()
+    return np.unique(words, return_inverse=True)[1]
+
+
+def _bounds_without(curves: np.ndarray, rejected: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Overwriting the few rejected curves with a kept one is faster than a masked minimum."""
+    which, curve = np.nonzero(rejected)
+    curves[which, :, curve] = curves[which, :, rejected.argmin(axis=1)[which]]
+    return curves.min(axis=2), curves.max(axis=2)
+
+
+def _most_extreme_sides(
+    ranks: np.ndarray, defined: np.ndarray, count: int, level: Level
+) -> np.ndarray:
+    """The ranges of a significant curve that ties leave touching its envelope."""
+    depth = np.where(defined, _depth(ranks, count, level.alternative), 2 * count + 2)
+    side = {"greater": 1, "less": -1}.get(level.alternative, np.where(ranks > count + 1, 1, -1))
+    return (depth == depth.min(axis=1, keepdims=True)) * side

@@ -1,0 +1,35 @@
+"""Allowing for one test at every point."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ..design import Options
+
+
+def q_values(p: np.ndarray) -> np.ndarray:
+    """Benjamini and Hochberg's adjusted p-values, over those that are not NaN."""
+    tested = np.flatnonzero(~np.isnan(p))
+    order = tested[np.argsort(p[tested], kind="stable")]
+    # Rounding lets a q that is exactly alpha on paper pass.
+    scaled = np.round(p[order] * len(order) / np.arange(1, len(order) + 1), 14)
+    q = np.full(len(p), np.nan)
+    q[order] = np.maximum(np.minimum.accumulate(scaled[::-1])[::-1], p[order])
+    return q
+
+
+def resolution_advice(tested: int, options: Options) -> list[str]:
+    """p cannot fall below 1 / (permutations + 1), which can blind the correction."""
+    permutations, alpha = options.second_look or options.permutations, options.alpha
+    needed = math.ceil(round(tested / alpha, 6)) - 1
+    if options.correction != "fdr" or permutations >= needed:
+        return []
+    setting = "refine" if options.second_look else "permutations"
+    together = math.ceil(round(tested / (alpha * (permutations + 1)), 6))
+    return [
+        f"{permutations:,} permutations are too few for the false discovery rate to find anything "
+        f"among {tested:,} points unless at least {together:,} of them stand out together. To find "
+        f"a single point, raise `{setting}` to {needed:,}."
+    ]

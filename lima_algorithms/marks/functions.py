@@ -1,0 +1,309 @@
+"""The test functions. Each is one entry of `FUNCTIONS`, with a local and a global form.
+
+In the forms, an array is (points × times) or broadcasts to it, and z is a mark's deviation from
+the median.
+"""
+
+from __future__ import annotations
+
+import functools
+from dataclasses import dataclass, replace
+from typing import Any, Callable, Union
+
+import numpy as np
+
+from ..support import SILENT, LimaError, MarkError, Progress
+from .table import Marks
+
+Pair = Callable[[np.ndarray, np.ndarray], np.ndarray]
+Term = Union[np.ndarray, float]
+
+MOST_PAIRS_PER_CALL = 1_000_000
+
+
+@dataclass(frozen=True)
+class LocalForm:
+    """t(i, j) = level_i + slope_i × pair(values_i, values_j), to be divided by normaliser_i."""
+
+    values: np.ndarray
+    normaliser: Term
+    level: Term = 0.0
+    slope: Term = 1.0
+    pair: Pair | None = None  # None stands for values_j alone
+    typical: Term = 0.0  # the size of pair values that may cancel; it scales the test for ties
+
+
+@dataclass(frozen=True)
+class GlobalForm:
+    """c(r) = level + slope × mean(values) + mean(pair(values_1, values_2)), over pairs at r."""
+
+    values: np.ndarray
+    normaliser: Term
+    level: Term = 0.0
+    slope: Term = 0.0
+    pair: Pair | None = None  # None stands for 0; otherwise it must be symmetric
+    typical: Term = 0.0
+
+
+@dataclass(frozen=True)
+class MarkFunction:
+    name: str
+    title: str
+    question: str  # as the dialog asks it
+    local_form: Callable[[Marks, bool], LocalForm]  # of the marks and whether to normalise
+    global_form: Callable[[Marks], GlobalForm]
+    compares: str = "mean"  # of the marks; or their "product", "likeness", "difference"
+    reference: float = 1.0  # the normalised value under independence
+    own_factor: bool = False  # even normalised, the local curve is a multiple of the point's mark
+    centred_by_distance: bool = False  # marks are taken relative to mu(r)
+    negative_marks: str = "allowed"  # or "unnormalised" or "never"
+
+    @property
+    def measures_difference(self) -> bool:
+        return self.compares == "difference"
+
+    def check_signs(self, marks: Marks, normalise: bool) -> None:
+        refused = ("never", "unnormalised") if normalise else ("never",)
+        if self.negative_marks in refused and (marks.values < 0).any():
+            raise MarkError(
+                f"The `{self.name}` function needs marks of 0 or more, but the lowest is "
+                f"{marks.values.min():g}. Set `function` to `variogram` or `shimatani`, which take "
+                "negative marks. If that value is a no-data code, make it empty instead."
+            )
+
+
+def _against_others(marks: Marks, slope: Term, level: Term, normaliser: Term) -> LocalForm:
+    """t = level + slope × (m_j − mu′)."""
+    level = level - slope * marks.others_deviation
+    return LocalForm(marks.deviations, normaliser, level, slope, typical=marks.typical_deviation)
+
+
+def _local_stoyan(marks: Marks, normalise: bool) -> LocalForm:
+    # m_i cancels against the normaliser. Cancelling it first gives a mark of 0 a curve, not 0/0.
+    own: Term = 1.0 if normalise else marks.values
+    return _against_others(marks, own, own * marks.others_mean, marks.others_mean)
+
+
+def _local_beisbart(marks: Marks, normalise: bool) -> LocalForm:
+    expected = marks.values + marks.others_mean
+    return _against_others(marks, 1.0, expected, expected)
+
+
+def _local_rmark(marks: Marks, normalise: bool) -> LocalForm:
+    return _against_others(marks, 1.0, marks.others_mean, marks.others_mean)
+
+
+def _local_covariance(marks: Marks, normalise: bool) -> LocalForm:
+    return _against_others(marks, marks.values, 0.0, marks.variance)
+
+
+def _local_schlather(marks: Marks, normalise: bool) -> LocalForm:
+    return replace(_local_covariance(marks, normalise), level=0.0)
+
+
+def _local_variogram(marks: Marks, normalise: bool) -> LocalForm:
+    squares = (marks.deviations - marks.mean_deviation) ** 2
+    expected = (squares * marks.count / (marks.count - 1) + marks.variance) / 2
+    return LocalForm(marks.deviations, expected, slope=0.5, pair=_squared_difference)
+
+
+def _local_differentiation(marks: Marks, normalise: bool) -> LocalForm:
+    expected = np.column_stack([_mean_relative_difference(column) for column in marks.values.T])
+    return LocalForm(marks.values, expected, pair=_relative_difference)
+
+
+def _squared_difference(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    difference = second - first
+    return np.square(difference, out=difference)
+
+
+def _relative_difference(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """1 − min/max, and 0 for two zeros."""
+    difference = second - first
+    np.abs(difference, out=difference)
+    difference /= np.maximum(np.maximum(first, 1e-300), second)
+    return difference
+
+
+def _mean_relative_difference(column: np.ndarray) -> np.ndarray:
+    """Each mark's mean against all others, from running sums over the sorted marks."""
+    value, which, count = np.unique(column, return_inverse=True, return_counts=True)
+    inverse = np.divide(1.0, value, out=np.zeros_like(value), where=value > 1e-300)
+    sum_below = np.append(0.0, np.cumsum(count * value)[:-1])
+    inverse_above = np.append(np.cumsum((count * inverse)[::-1])[::-1][1:], 0.0)
+    total = len(column) - count - sum_below * inverse - value * inverse_above
+    return total[which] / (len(column) - 1)
+
+
+def _about_mean(
+    marks: Marks, normaliser: Term, level: Term, slope: Term, paired: bool
+) -> GlobalForm:
+    """A function of m − mu: its mean, and if `paired` the mean of its products."""
+    typical = marks.typical_deviation * (np.abs(slope) + paired * marks.typical_deviation)
+    centred = marks.deviations - marks.mean_deviation
+    return GlobalForm(centred, normaliser, level, slope, np.multiply if paired else None, typical)
+
+
+def _global_stoyan(marks: Marks) -> GlobalForm:
+    return _about_mean(marks, marks.mean**2, marks.mean**2, 2 * marks.mean, paired=True)
+
+
+def _global_beisbart(marks: Marks) -> GlobalForm:
+    return _about_mean(marks, 2 * marks.mean, 2 * marks.mean, 2.0, paired=False)
+
+
+def _global_rmark(marks: Marks) -> GlobalForm:
+    return _about_mean(marks, marks.mean, marks.mean, 1.0, paired=False)
+
+
+def _global_isham(marks: Marks) -> GlobalForm:
+    return _about_mean(marks, marks.variance, 0.0, 2 * marks.mean, paired=True)
+
+
+def _global_covariance(marks: Marks) -> GlobalForm:
+    return _about_mean(marks, marks.variance, 0.0, 0.0, paired=True)
+
+
+def _global_variogram(marks: Marks) -> GlobalForm:
+    return GlobalForm(marks.deviations / np.sqrt(2), marks.variance, pair=_squared_difference)
+
+
+def _global_differentiation(marks: Marks) -> GlobalForm:
+    expected = np.mean(_local_differentiation(marks, True).normaliser, axis=0)
+    return GlobalForm(marks.values, expected, pair=_relative_difference)
+
+
+FUNCTIONS = {
+    function.name: function
+    for function in (
+        MarkFunction(
+            "stoyan",
+            "Stoyan's mark correlation",
+            "Do large values sit near large values?",
+            _local_stoyan,
+            _global_stoyan,
+            compares="product",
+            negative_marks="unnormalised",
+        ),
+        MarkFunction(
+            "variogram",
+            "Mark variogram",
+            "Are nearby values alike?",
+            _local_variogram,
+            _global_variogram,
+            compares="difference",
+        ),
+        MarkFunction(
+            "differentiation",
+            "Mark differentiation",
+            "Are nearby values alike by ratio?",
+            _local_differentiation,
+            _global_differentiation,
+            compares="difference",
+            negative_marks="never",
+        ),
+        MarkFunction(
+            "beisbart",
+            "Beisbart and Kerscher's function",
+            "Do nearby values add up to a lot?",
+            _local_beisbart,
+            _global_beisbart,
+            negative_marks="unnormalised",
+        ),
+        MarkFunction(
+            "rmark",
+            "r-mark function",
+            "Is the neighbours' mean large?",
+            _local_rmark,
+            _global_rmark,
+            negative_marks="unnormalised",
+        ),
+        MarkFunction(
+            "isham",
+            "Isham's function",
+            "Do nearby values vary together?",
+            _local_covariance,
+            _global_isham,
+            compares="product",
+            reference=0.0,
+            own_factor=True,
+        ),
+        MarkFunction(
+            "shimatani",
+            "Shimatani's I",
+            "Are nearby values on one side of the mean?",
+            _local_covariance,
+            _global_covariance,
+            compares="likeness",
+            reference=0.0,
+            own_factor=True,
+        ),
+        MarkFunction(
+            "schlather",
+            "Schlather's I",
+            "On one side of the mean at their distance?",
+            _local_schlather,
+            _global_covariance,
+            compares="likeness",
+            reference=0.0,
+            own_factor=True,
+            centred_by_distance=True,
+        ),
+    )
+}
+
+
+def resolve_function(function: Any, progress: Progress = SILENT) -> MarkFunction:
+    """A built-in function by name, or a vectorised callable t(m_i, m_j)."""
+    if not callable(function):
+        return FUNCTIONS[function]
+    pair = functools.partial(_call_own, function)
+
+    def local_form(marks: Marks, normalise: bool) -> LocalForm:
+        expected, typical = _own_means(pair, marks, progress)
+        return LocalForm(marks.values, expected, pair=pair, typical=typical)
+
+    def global_form(marks: Marks) -> GlobalForm:
+        expected, typical = _own_means(pair, marks, progress)
+        both_ways = functools.partial(_symmetric, pair)
+        return GlobalForm(marks.values, expected.mean(0), pair=both_ways, typical=typical.mean(0))
+
+    return MarkFunction("own", "Your function", "", local_form, global_form)
+
+
+def _call_own(function: Pair, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    shape = np.broadcast(first, second).shape
+    try:
+        scores = np.array(np.broadcast_to(function(first, second), shape), dtype=float)
+    except (TypeError, ValueError) as error:
+        raise LimaError(
+            "`function` must take two arrays of marks and return a number for each pair, as "
+            f"lambda a, b: numpy.abs(a - b) does. It failed with: {error}"
+        ) from error
+    if not np.isfinite(scores).all():
+        raise LimaError("`function` gave NaN or infinity. Make it finite for any two of the marks.")
+    return scores
+
+
+def _symmetric(pair: Pair, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    return (pair(first, second) + pair(second, first)) / 2
+
+
+def _own_means(pair: Pair, marks: Marks, progress: Progress) -> tuple[np.ndarray, np.ndarray]:
+    """Each point's mean score against the others, and the mean size of those that could cancel."""
+    mean, typical = np.empty_like(marks.values), np.empty_like(marks.values)
+    for time, column in enumerate(marks.values.T):
+        value, which, count = np.unique(column, return_inverse=True, return_counts=True)
+        sums = np.empty((2, len(value)))
+        step = max(1, MOST_PAIRS_PER_CALL // len(value))
+        for start in range(0, len(value), step):
+            progress(0)
+            rows = np.arange(start, min(start + step, len(value)))
+            scores = pair(value[rows, None], value[None, :])
+            weighted = scores * count
+            weighted[rows - start, rows] -= scores[rows - start, rows]
+            sums[:, rows] = weighted.sum(axis=1), np.abs(weighted).sum(axis=1)
+        total, size = sums
+        total[np.abs(total) <= 1e-12 * size] = 0.0
+        mean[:, time], typical[:, time] = total[which], (size - np.abs(total))[which]
+    return mean / (marks.count - 1), typical / (marks.count - 1)

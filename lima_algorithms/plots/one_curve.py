@@ -1,0 +1,119 @@
+"""Plots of one curve, and what all plots share. Only `Figure` is used: pyplot is unsafe in QGIS."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..design import Options
+from ..inference import Ranges
+from ..marks import resolve_function
+from ..support import require, span, tr
+from .palette import colours_by_side
+
+FONT_SIZE = 9
+
+
+@dataclass(frozen=True)
+class Envelope:
+    r: np.ndarray
+    observed: np.ndarray
+    central: np.ndarray
+    lower: np.ndarray
+    upper: np.ndarray
+    ranges: Ranges
+
+    @classmethod
+    def of_row(cls, r: np.ndarray, tested: Any, row: int, ranges: Ranges) -> Envelope:
+        """From anything with (points × r) curves."""
+        observed, central = tested.observed[row], tested.central[row]
+        return cls(r, observed, central, tested.lower[row], tested.upper[row], ranges)
+
+
+@dataclass(frozen=True)
+class OverTime:
+    times: np.ndarray
+    own: np.ndarray
+    neighbours: np.ndarray  # the curves of the points within `span`
+    span: tuple[float, float]
+    overall: np.ndarray
+
+
+def require_matplotlib() -> Any:
+    return require("matplotlib.figure", tr("Drawing plots"))
+
+
+def new_figure(width: float, height: float) -> Any:
+    figure = require_matplotlib().Figure(figsize=(width, height), constrained_layout=True)
+    require("matplotlib.backends.backend_agg", tr("Drawing plots")).FigureCanvasAgg(figure)
+    return figure
+
+
+def finish(axes: Any, x_label: str, y_label: str) -> None:
+    axes.set_xlabel(x_label, fontsize=FONT_SIZE)
+    axes.set_ylabel(y_label, fontsize=FONT_SIZE)
+    axes.tick_params(labelsize=FONT_SIZE - 1)
+    for side in ("top", "right"):
+        axes.spines[side].set_visible(False)
+
+
+def distance_label(unit: str) -> str:
+    return tr("Distance ({unit})", unit=unit)
+
+
+def legend_above(axes: Any, columns: int) -> None:
+    handles, labels = axes.get_legend_handles_labels()
+    distinct = dict(zip(labels, handles))
+    axes.legend(
+        distinct.values(),
+        distinct.keys(),
+        loc="lower left",
+        bbox_to_anchor=(0, 1),
+        borderaxespad=0.2,
+        ncol=columns,
+        frameon=False,
+        fontsize=FONT_SIZE - 1,
+        columnspacing=1.0,
+        handlelength=1.4,
+    )
+
+
+def draw_envelope(axes: Any, curve: Envelope, options: Options, unit: str) -> None:
+    # The open side of a one-sided envelope runs to the edge of the plot.
+    drawn = np.array([curve.observed, curve.central, curve.lower, curve.upper])
+    low, high = drawn[np.isfinite(drawn)].min(), drawn[np.isfinite(drawn)].max()
+    margin = 0.06 * (high - low) or 0.5
+    lower, upper = np.clip([curve.lower, curve.upper], low - margin, high + margin)
+    if np.isfinite(curve.central).any():
+        label = tr("{share:g}% envelope", share=100 * (1 - options.alpha))
+        axes.fill_between(curve.r, lower, upper, color="#d4d4d4", linewidth=0, label=label)
+        axes.plot(curve.r, curve.central, "--", color="#6b6b6b", linewidth=1, label=tr("Chance"))
+    colours = colours_by_side(options)
+    for side, start, stop in zip(curve.ranges.side, curve.ranges.r_from, curve.ranges.r_to):
+        axes.axvspan(start, stop, color=colours[side], alpha=0.18, linewidth=0)
+        inside = (curve.r >= start) & (curve.r <= stop)
+        axes.plot(
+            curve.r[inside], curve.observed[inside], "o", color=colours[side], ms=3.5, zorder=4
+        )
+    axes.plot(
+        curve.r, curve.observed, color="black", linewidth=1.5, label=tr("Observed"), gid="observed"
+    )
+    axes.set_xlim(0, curve.r[-1])
+    axes.set_ylim(low - margin, high + margin)
+    finish(axes, distance_label(unit), tr(resolve_function(options.function).title))
+
+
+def draw_series(axes: Any, series: OverTime, unit: str) -> None:
+    """A point's own curve against the mean and the middle half of its neighbours'."""
+    times, neighbours = series.times, series.neighbours
+    axes.plot(times, series.own, color="black", linewidth=1.5, label=tr("This point"), zorder=3)
+    if len(neighbours):
+        quartiles = np.percentile(neighbours, [25, 75], axis=0)
+        axes.fill_between(times, *quartiles, color="#e66101", alpha=0.2, linewidth=0)
+        label = tr("{span} away", span=span(*series.span, unit))
+        axes.plot(times, neighbours.mean(axis=0), color="#e66101", label=label)
+    axes.plot(times, series.overall, "--", color="#6b6b6b", linewidth=1, label=tr("All"))
+    axes.margins(x=0)
+    finish(axes, tr("Time"), tr("Value (band: middle half)"))

@@ -1,0 +1,23 @@
+"""Where points are: coordinates in the plane or on the globe, and who is near in a straight line.
+
+Offers `Space`, which cuts points into blocks and measures each block's `Surroundings`.
+"""
+
+from .geometries import line_arrays, point_array
+from .straight import WITHIN, Space, Surroundings, enclosing_ball, kd_tree
+from .surfaces import WGS84_RADIUS, Globe, Plane, Surface, surface_for
+
+__all__ = [
+    "WGS84_RADIUS",
+    "WITHIN",
+    "Globe",
+    "Plane",
+    "Space",
+    "Surface",
+    "Surroundings",
+    "enclosing_ball",
+    "kd_tree",
+    "line_arrays",
+    "point_array",
+    "surface_for",
+]

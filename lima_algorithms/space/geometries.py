@@ -1,0 +1,73 @@
+"""Arrays from coordinate lists or Shapely geometries, without importing Shapely."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ..support import LimaError, checks
+
+
+def point_array(points: Any) -> np.ndarray:
+    """(n, 2) coordinates. A missing or empty point is a row of NaN; Z is dropped."""
+    items = getattr(points, "geoms", points)
+    is_numeric = isinstance(items, np.ndarray) and items.dtype != object
+    if not is_numeric and not hasattr(items, "columns"):  # a data frame iterates over its names
+        items = [_point(item) for item in _iterate("points", items)]
+    array = checks.floats("points", items)
+    if not array.size:
+        return np.empty((0, 2))
+    if array.ndim != 2 or array.shape[1] != 2:
+        raise LimaError(
+            f"`points` has shape {array.shape}. Give one row of x and y for each point, "
+            "or Shapely points."
+        )
+    return array
+
+
+def line_arrays(lines: Any) -> list[np.ndarray]:
+    """One (k, 2) array for each part of each line, in order. Empty lines give none."""
+    items = [lines] if hasattr(lines, "geom_type") and isinstance(lines.geom_type, str) else lines
+    return [part for line in _iterate("lines", items) for part in _parts(line)]
+
+
+def _iterate(name: str, items: Any) -> Iterator[Any]:
+    try:
+        return iter(items)
+    except TypeError as error:
+        raise LimaError(f"`{name}` must be a sequence, not {type(items).__name__}.") from error
+
+
+def _point(item: Any) -> Any:
+    if item is None or getattr(item, "is_empty", False):
+        return np.nan, np.nan
+    if not hasattr(item, "geom_type"):
+        return item
+    if item.geom_type == "MultiPoint" and len(item.geoms) == 1:
+        item = item.geoms[0]
+    if item.geom_type != "Point":
+        raise LimaError(f"`points` holds a {item.geom_type}. Give single points.")
+    return item.x, item.y
+
+
+def _parts(line: Any) -> Iterator[np.ndarray]:
+    if line is None or getattr(line, "is_empty", False):
+        return
+    if hasattr(line, "geoms"):
+        for part in line.geoms:
+            yield from _parts(part)
+        return
+    kind = getattr(line, "geom_type", None)
+    if kind not in (None, "LineString", "LinearRing"):
+        raise LimaError(f"`lines` holds a {kind}. Give lines only.")
+    array = checks.floats("lines", line if kind is None else line.coords)
+    if not array.size:
+        return
+    if array.ndim != 2 or array.shape[1] not in (2, 3, 4):
+        raise LimaError(
+            f"One of `lines` has shape {array.shape}. Give a list of lines, each with one row of "
+            "x and y for each vertex."
+        )
+    yield array[:, :2]

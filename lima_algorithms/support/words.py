@@ -1,0 +1,43 @@
+"""Numbers and phrases for people."""
+
+from __future__ import annotations
+
+from typing import Callable
+
+import numpy as np
+
+_translate: Callable[[str], str] = str
+
+
+def translate_with(translator: Callable[[str], str]) -> None:
+    """A front end's way to put plots and findings into its user's language."""
+    global _translate
+    _translate = translator
+
+
+def tr(text: str, /, **values: object) -> str:
+    """Translate, then fill in `{name}` places, so that users' own text is never translated."""
+    translated = _translate(text)
+    return translated.format(**values) if values else translated
+
+
+def counted(count: int, noun: str) -> str:
+    """Write "1 point" or "2,500 points"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def rounded(value: float) -> str:
+    """Write a measurement to three significant digits, without an exponent when it is large."""
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+
+
+def with_unit(distance: float, unit: str) -> str:
+    return f"{rounded(distance)} {unit}".rstrip()
+
+
+def probability(p: float) -> str:
+    return np.format_float_positional(p, precision=3, fractional=False, trim="-")
+
+
+def span(start: float, stop: float, unit: str) -> str:
+    return tr("{start} to {stop}", start=rounded(start), stop=with_unit(stop, unit))

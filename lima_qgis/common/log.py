@@ -1,0 +1,57 @@
+"""A run's messages and progress, in the words and units of the dialog."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+
+from qgis.core import QgsProcessingFeedback
+
+from ...lima_algorithms.support import Progress, tr
+
+
+class Cancelled(Exception):
+    """Raised from a progress report, to unwind whatever is running."""
+
+
+class Log:
+    def __init__(
+        self, feedback: QgsProcessingFeedback, names: Mapping[str, str] | None = None
+    ) -> None:
+        """`names` are the dialog's words for the core's settings and choices."""
+        self.feedback, self.names = feedback, names or {}
+        self.unit = tr("layer units")
+        self.warnings: list[str] = []
+        self.progress = Progress(self._report)
+        self._percent = -1.0
+
+    def info(self, text: str) -> None:
+        self.feedback.pushInfo(text)
+
+    def warn(self, text: str) -> None:
+        self.warnings.append(text)
+        self.feedback.pushWarning(text)
+
+    def step(self, text: str) -> None:
+        self.check_cancelled()
+        self.feedback.setProgressText(text)
+
+    def check_cancelled(self) -> None:
+        if self.feedback.isCanceled():
+            raise Cancelled
+
+    def reworded(self, core_message: str) -> str:
+        """Replace the core's `settings` by the dialog's, and give its `distances` a unit."""
+
+        def replacement(match: re.Match) -> str:
+            word = match[1]
+            return f"{word} {self.unit}" if word[0].isdigit() else self.names.get(word, word)
+
+        return re.sub(r"`([\w.,+-]+)`", replacement, core_message)
+
+    def _report(self, fraction: float) -> None:
+        percent = round(100 * fraction, 1)
+        if percent > self._percent:
+            self._percent = percent
+            self.feedback.setProgress(percent)
+        self.check_cancelled()

@@ -1,0 +1,128 @@
+"""Coordinate transforms that either work or say that they did not.
+
+QGIS caches each CRS with a PROJ object that belongs to the thread that first asked for it. When
+that thread expires the object goes, but the CRS may stay cached and "valid", and every transform
+to or from it then returns its input. So we ask first from the main thread, renew a CRS that is
+dead all the same, and have GDAL confirm any transform that moves nothing.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from osgeo import osr
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsCoordinateTransformContext,
+    QgsCsException,
+    QgsProcessingException,
+)
+
+from ...lima_algorithms.support import tr
+from . import wkb
+
+VERTICES_PER_TRANSFORM = 200_000
+# Without a datum grid, QGIS may rightly ignore a shift that GDAL makes.
+MOST_DEGREES_IGNORED, MOST_UNITS_IGNORED = 0.02, 5.0
+
+
+def wgs84() -> QgsCoordinateReferenceSystem:
+    return alive(QgsCoordinateReferenceSystem("EPSG:4326"))
+
+
+def has_crs(crs: QgsCoordinateReferenceSystem) -> bool:
+    """GeoPackage stores "no CRS" as a CRS named Undefined, which some versions take at its word."""
+    return crs.isValid() and not crs.description().lower().startswith("undefined")
+
+
+def crs_name(crs: QgsCoordinateReferenceSystem) -> str:
+    return crs.authid() or crs.description() or tr("a custom CRS")
+
+
+def alive(crs: QgsCoordinateReferenceSystem) -> QgsCoordinateReferenceSystem:
+    if not crs.isValid() or not crs.authid() or crs.toWkt():
+        return crs
+    _forget_cached()
+    return QgsCoordinateReferenceSystem(crs.authid())
+
+
+def own_degrees(crs: QgsCoordinateReferenceSystem) -> QgsCoordinateReferenceSystem:
+    """Staying on the CRS's own datum spares the user QGIS's questions about datum grids."""
+    own = alive(QgsCoordinateReferenceSystem(alive(crs).geographicCrsAuthId()))
+    in_degrees = own.isValid() and "+pm=" not in own.toProj() and "grad" not in own.toWkt().lower()
+    return own if in_degrees and own.isGeographic() else wgs84()
+
+
+def claim_for_this_thread(crs: QgsCoordinateReferenceSystem) -> None:
+    """Call on the main thread, which never expires, before a background task needs these."""
+    wgs84()
+    own_degrees(crs)
+
+
+def transformed(
+    coordinates: np.ndarray,
+    source: QgsCoordinateReferenceSystem,
+    target: QgsCoordinateReferenceSystem,
+    context: QgsCoordinateTransformContext,
+) -> np.ndarray:
+    """Rows of NaN stay NaN. Raises QgsCsException if any other cannot be transformed."""
+    finite = np.isfinite(coordinates).all(axis=1)
+    if alive(source) == alive(target) or not has_crs(source) or not finite.any():
+        return coordinates
+    given, result = coordinates[finite], np.full(coordinates.shape, np.nan)
+    for _ in range(2):
+        result[finite] = _by_qgis(given, alive(source), alive(target), context)
+        if (result[finite] != given).any() or _stays_put(given[0], alive(source), alive(target)):
+            return result
+        _forget_cached()
+    raise QgsProcessingException(
+        tr(
+            "QGIS's transform from {source} to {target} returned the coordinates unchanged, which "
+            "would give wrong distances. Restart QGIS. If that does not help, reproject the "
+            "layers to one CRS.",
+            source=crs_name(source),
+            target=crs_name(target),
+        )
+    )
+
+
+def _by_qgis(
+    coordinates: np.ndarray,
+    source: QgsCoordinateReferenceSystem,
+    target: QgsCoordinateReferenceSystem,
+    context: QgsCoordinateTransformContext,
+) -> np.ndarray:
+    transform = QgsCoordinateTransform(source, target, context)
+    if not transform.isValid():
+        raise QgsCsException("no transformation")
+    result = np.empty(coordinates.shape)
+    for start in range(0, len(coordinates), VERTICES_PER_TRANSFORM):
+        rows = slice(start, start + VERTICES_PER_TRANSFORM)
+        line = wkb.line(coordinates[rows])
+        line.transform(transform)
+        result[rows] = wkb.vertices(bytes(line.asWkb()))
+    if not np.isfinite(result).all():
+        raise QgsCsException("outside the CRS's area")
+    return result
+
+
+def _stays_put(
+    place: np.ndarray, source: QgsCoordinateReferenceSystem, target: QgsCoordinateReferenceSystem
+) -> bool:
+    """GDAL's second opinion. It shares none of QGIS's caches."""
+    if not (source.toWkt() and target.toWkt()):
+        return False
+    try:
+        systems = [osr.SpatialReference(crs.toWkt()) for crs in (source, target)]
+        for system in systems:
+            system.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
+        moved = osr.CoordinateTransformation(*systems).TransformPoint(*place.tolist())[:2]
+    except (RuntimeError, TypeError):  # as other plugins have set GDAL's errors
+        return False
+    limit = MOST_DEGREES_IGNORED if target.isGeographic() else MOST_UNITS_IGNORED
+    return bool(np.abs(place - moved).max() <= limit)
+
+
+def _forget_cached() -> None:
+    QgsCoordinateReferenceSystem.invalidateCache()
+    QgsCoordinateTransform.invalidateCache()

@@ -1,0 +1,14 @@
+"""The relative work of each algorithm's steps, in order. It paces the progress bar alone."""
+
+LOCAL = {"reading": 3, "study": 4, "tests": 89, "writing": 4}
+EACH_SLOW_OUTPUT = 14  # added to the writing, for the curves, the zones and the report
+GLOBAL = {"reading": 10, "study": 10, "tests": 75, "writing": 5}
+READING = {"points": 5, "marks": 1, "lines": 4}
+STUDY = {"network": 3, "core": 4, "sizing": 3}
+# For each row written, and for the whole report.
+WRITING = {"OUTPUT": 2, "RANGES": 1, "ZONES": 20, "CURVES": 1, "REPORT": 50_000}
+NETWORK_CHECK = {"examining": 7, "OUTPUT": 1, "ISSUES": 1, "SNAPS": 1}
+EXAMINING = {"lines": 2, "points": 2, "network": 4, "faults": 3, "snapping": 1, "distance": 2}
+SERIES = {"points": 1, "table": 6, "writing": 3}
+SERIES_TABLE = {"rows": 4, "values": 1}
+SIMULATION = {"lines": 2, "network": 1, "writing": 7}

@@ -1,0 +1,1 @@
+"""From layers that have been read to results, their wording and their stored record."""

@@ -1,0 +1,95 @@
+"""One run's parameters, checked inputs, log and outputs."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingParameterFeatureSource,
+    QgsVectorLayer,
+)
+
+from ..lima_qgis.common.log import Log
+from ..lima_qgis.common.transforms import claim_for_this_thread
+from ..lima_qgis.reading.sources import Source, is_null
+from ..lima_qgis.reading.text_files import TextFile
+from ..lima_qgis.writing.destinations import layer_locations
+from ..lima_qgis.writing.outputs import Outputs
+
+
+class Job:
+    def __init__(
+        self, algorithm: QgsProcessingAlgorithm, parameters: dict, context: QgsProcessingContext
+    ) -> None:
+        self.algorithm, self.parameters = algorithm, parameters
+        self.outputs = Outputs(algorithm, parameters, context)
+        self.sources: dict[str, Source] = {}
+        self.origins: dict[str, list[str]] = {}  # the provider and source of each input layer
+
+        locations = []
+        for definition in algorithm.parameterDefinitions():
+            name = definition.name()
+            if isinstance(definition, QgsProcessingParameterFeatureSource) and self.has(name):
+                features = algorithm.parameterAsSource(parameters, name, context)
+                if features is None:
+                    raise QgsProcessingException(algorithm.invalidSourceError(parameters, name))
+                title, layer = features.sourceName(), self._layer(name)
+                if layer is not None:
+                    found = layer_locations(layer, context.project())
+                    locations += found
+                    self.origins[name] = [layer.providerType(), layer.publicSource()]
+                    if found and layer.project() is None:  # Processing names it after its file
+                        title = found[0].table or title or found[0].path.stem
+                selected = getattr(parameters[name], "selectedFeaturesOnly", False)
+                text_file = None if layer is None else TextFile.of(layer)
+                self.sources[name] = Source(title, features, selected, text_file)
+                claim_for_this_thread(self.sources[name].crs)
+        self.outputs.check(locations)
+
+    @property
+    def context(self) -> QgsProcessingContext:
+        return self.outputs.context
+
+    @property
+    def log(self) -> Log:
+        return self.outputs.log
+
+    def move_to(self, context: QgsProcessingContext, log: Log) -> None:
+        """Each phase of a background run has a context of its own."""
+        self.outputs.context, self.outputs.log = context, log
+
+    def has(self, name: str) -> bool:
+        value: Any = self.parameters.get(name)
+        if hasattr(value, "valueAsString"):  # a data-defined value may come out empty
+            value = value.value(self.context.expressionContext())[0]
+        return not is_null(value) and value != ""
+
+    def text(self, name: str) -> str:
+        return self.algorithm.parameterAsString(self.parameters, name, self.context)
+
+    def fields(self, name: str) -> list[str]:
+        read = (
+            getattr(self.algorithm, "parameterAsStrings", None) or self.algorithm.parameterAsFields
+        )
+        return read(self.parameters, name, self.context)
+
+    def number(self, name: str) -> float:
+        return self.algorithm.parameterAsDouble(self.parameters, name, self.context)
+
+    def integer(self, name: str) -> int:
+        return self.algorithm.parameterAsInt(self.parameters, name, self.context)
+
+    def flag(self, name: str) -> bool:
+        return self.algorithm.parameterAsBoolean(self.parameters, name, self.context)
+
+    def choice(self, name: str, options: Any) -> str:
+        return list(options)[self.algorithm.parameterAsEnum(self.parameters, name, self.context)]
+
+    def _layer(self, name: str) -> QgsVectorLayer | None:
+        value = self.parameters[name]
+        if not isinstance(value, QgsVectorLayer):
+            value = getattr(value, "source", value)  # as for "selected features only"
+        return self.algorithm.parameterAsVectorLayer({name: value}, name, self.context)

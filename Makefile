@@ -20,7 +20,7 @@ test: setup
 test-core-newest: setup
 	/usr/bin/python3 -m venv .venv-newest
 	.venv-newest/bin/python -m pip install --quiet --upgrade --upgrade-strategy eager \
-		numpy scipy shapely networkx distributed threadpoolctl 'pytest>=8,<9'
+		numpy scipy shapely networkx geopandas matplotlib distributed threadpoolctl 'pytest>=8,<9'
 	.venv-newest/bin/python -m pytest tests/core
 
 PYTHON39 ?= python3.9

@@ -3,10 +3,12 @@
 from .analyses import (
     GlobalResult,
     LocalResult,
+    PatchResult,
     PatternResult,
     Simulation,
     global_test,
     local_test,
+    patch_test,
     pattern_test,
     simulate,
 )
@@ -14,7 +16,7 @@ from .inference import EnvelopeResult, Ranges, envelope_test
 from .network import Network
 from .support import LimaError
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 __all__ = [
     "EnvelopeResult",
@@ -22,12 +24,14 @@ __all__ = [
     "LimaError",
     "LocalResult",
     "Network",
+    "PatchResult",
     "PatternResult",
     "Ranges",
     "Simulation",
     "envelope_test",
     "global_test",
     "local_test",
+    "patch_test",
     "pattern_test",
     "simulate",
 ]

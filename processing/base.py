@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import traceback
-from pathlib import Path
 from typing import Any
 
 from qgis.core import (
@@ -17,12 +16,15 @@ from ..lima_algorithms import LimaError
 from ..lima_algorithms.support import tr
 from ..lima_qgis.common import resources
 from ..lima_qgis.common.log import Cancelled, Log
-from ..lima_qgis.reading.text_faults import why_unreadable
+from ..lima_qgis.common.manual import manual_url
+from .given_values import check_numbers, unreadable_inputs, with_text_layers
 from .job import Job
 from .reading_settings import dialog_names
 
 
 class LimaAlgorithm(QgsProcessingAlgorithm):
+    manual_page = "reference"
+
     def execute(self, job: Job) -> dict[str, Any]:
         """Do the work, write through `job.outputs`, and return the numeric outputs."""
         raise NotImplementedError
@@ -41,11 +43,18 @@ class LimaAlgorithm(QgsProcessingAlgorithm):
             self.addParameter(parameter)
 
     def checkParameterValues(self, parameters: dict, context: Any) -> tuple[bool, str]:
+        try:
+            check_numbers(self, parameters, context)
+        except QgsProcessingException as error:
+            return False, str(error)
+        if super().checkParameterValues(parameters, context)[0]:
+            return True, ""
+        parameters = with_text_layers(self, parameters, context)[0]
         accepted, message = super().checkParameterValues(parameters, context)
-        if accepted:
-            return accepted, message
-        named = (Path(v) for v in parameters.values() if isinstance(v, str) and v in message)
-        return False, "\n".join([message, *(why for path in named for why in why_unreadable(path))])
+        return accepted, " ".join(unreadable_inputs(self, parameters, context)) or message
+
+    def helpUrl(self) -> str:
+        return manual_url(self.manual_page)
 
     def prepareAlgorithm(self, parameters: dict, context: Any, feedback: Any) -> bool:
         """Layers may be touched only here, on the thread that owns them."""
@@ -64,6 +73,8 @@ class LimaAlgorithm(QgsProcessingAlgorithm):
             raise QgsProcessingException(self._refusal)
         job.move_to(context, Log(feedback or QgsProcessingFeedback(), dialog_names(self)))
         try:
+            for note in job.notes:
+                job.log.info(note)
             job.sources = {name: source.examined(job.log) for name, source in job.sources.items()}
             numbers = self.execute(job)
             job.log.progress(1)

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsProcessingOutputNumber
+from qgis.core import QgsProcessingOutputNumber, QgsProcessingOutputString
 
 from ..lima_algorithms.support import tr
 from ..lima_qgis.common import work
 from ..lima_qgis.running.network_check import check_network
+from ..lima_qgis.writing.loading import Naming
 from ..lima_qgis.writing.network_tables import check_tables
 from . import parameters as declare
 from . import shared_settings
@@ -18,6 +19,8 @@ from .reading_settings import read_settings
 
 
 class CheckNetworkAlgorithm(LimaAlgorithm):
+    manual_page = "data"
+
     def name(self) -> str:
         return "checknetwork"
 
@@ -45,7 +48,7 @@ class CheckNetworkAlgorithm(LimaAlgorithm):
                 "NETWORK", tr("Street network"), declare.LINES, tr("The lines to check.")
             ),
             declare.source(
-                "INPUT", tr("Points"), declare.POINTS, tr("The points to snap."), optional=True
+                "INPUT", tr("Points"), declare.PLACES, tr("The points to snap."), optional=True
             ),
             *shared_settings.junction_parameters(),
             *declare.advanced(
@@ -74,6 +77,7 @@ class CheckNetworkAlgorithm(LimaAlgorithm):
             ),
         )
         self.addOutput(QgsProcessingOutputNumber("COMPONENTS", tr("Number of pieces")))
+        self.addOutput(QgsProcessingOutputString("VERDICT", tr("Verdict")))
 
     def execute(self, job: Job) -> dict[str, Any]:
         steps = job.log.progress.steps(work.NETWORK_CHECK)
@@ -88,4 +92,7 @@ class CheckNetworkAlgorithm(LimaAlgorithm):
         )
         for name, table in check_tables(check).items():
             job.outputs.write(name, table, steps[name])
-        return {"COMPONENTS": len(check.graph.component_lengths)}
+        job.log.info(check.verdict)
+        name = job.sources["NETWORK"].name
+        job.outputs.naming = Naming(tr("Network check: {layer}", layer=name), {}, check.verdict)
+        return {"COMPONENTS": len(check.graph.component_lengths), "VERDICT": check.verdict}

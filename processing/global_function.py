@@ -28,7 +28,10 @@ class GlobalAlgorithm(LimaAlgorithm):
         return tr("Global mark correlation")
 
     def tags(self) -> list[str]:
-        return tr("lima,variogram,autocorrelation,point pattern,network,envelope").split(",")
+        return tr(
+            "lima,variogram,moran,mark connection,cross-correlation,autocorrelation,point "
+            "pattern,network,envelope"
+        ).split(",")
 
     def shortDescription(self) -> str:
         return tr("Tests how the values of points relate at each distance, over the whole layer.")
@@ -37,7 +40,7 @@ class GlobalAlgorithm(LimaAlgorithm):
         return tr(
             "<p>Over the whole layer, do large values sit near large values, and at which "
             "distances? The result is one curve, the envelope that shuffling the values gives, and "
-            "one p-value. Ask for the report to see the plot.</p>"
+            "one p-value. The plot opens in the LIMA explorer.</p>"
             "<p>This is an average: a high patch and a low patch can cancel out. Local mark "
             "association finds such patches.</p>"
         )
@@ -69,7 +72,7 @@ class GlobalAlgorithm(LimaAlgorithm):
         points, lines = job.sources["INPUT"], job.sources.get("NETWORK")
         inputs = read_inputs(points, lines, settings, log, steps["reading"])
         context = job.context.transformContext()
-        run = run_global(inputs, settings, context, log, steps)
+        run = run_global(inputs, context, log, steps)
         write_global(run, job.outputs, job.origins, log, steps["writing"])
         return {
             "P_VALUE": None if math.isnan(run.result.p) else run.result.p,

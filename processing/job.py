@@ -8,22 +8,25 @@ from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
-    QgsProcessingParameterFeatureSource,
     QgsVectorLayer,
 )
 
 from ..lima_qgis.common.log import Log
 from ..lima_qgis.common.transforms import claim_for_this_thread
-from ..lima_qgis.reading.sources import Source, is_null
+from ..lima_qgis.reading.cells import is_null
+from ..lima_qgis.reading.sources import Source
 from ..lima_qgis.reading.text_files import TextFile
 from ..lima_qgis.writing.destinations import layer_locations
 from ..lima_qgis.writing.outputs import Outputs
+from .given_values import check_numbers, unreadable_inputs, with_text_layers
 
 
 class Job:
     def __init__(
         self, algorithm: QgsProcessingAlgorithm, parameters: dict, context: QgsProcessingContext
     ) -> None:
+        check_numbers(algorithm, parameters, context)
+        parameters, self.notes = with_text_layers(algorithm, parameters, context)
         self.algorithm, self.parameters = algorithm, parameters
         self.outputs = Outputs(algorithm, parameters, context)
         self.sources: dict[str, Source] = {}
@@ -32,21 +35,25 @@ class Job:
         locations = []
         for definition in algorithm.parameterDefinitions():
             name = definition.name()
-            if isinstance(definition, QgsProcessingParameterFeatureSource) and self.has(name):
-                features = algorithm.parameterAsSource(parameters, name, context)
-                if features is None:
-                    raise QgsProcessingException(algorithm.invalidSourceError(parameters, name))
-                title, layer = features.sourceName(), self._layer(name)
-                if layer is not None:
-                    found = layer_locations(layer, context.project())
-                    locations += found
-                    self.origins[name] = [layer.providerType(), layer.publicSource()]
-                    if found and layer.project() is None:  # Processing names it after its file
-                        title = found[0].table or title or found[0].path.stem
-                selected = getattr(parameters[name], "selectedFeaturesOnly", False)
-                text_file = None if layer is None else TextFile.of(layer)
-                self.sources[name] = Source(title, features, selected, text_file)
-                claim_for_this_thread(self.sources[name].crs)
+            if definition.type() != "source" or not self.has(name):
+                continue
+            features = algorithm.parameterAsSource(parameters, name, context)
+            if features is None:
+                cause = " ".join(unreadable_inputs(algorithm, {name: parameters[name]}, context))
+                raise QgsProcessingException(
+                    cause or algorithm.invalidSourceError(parameters, name)
+                )
+            title, layer = features.sourceName(), self._layer(name)
+            if layer is not None:
+                found = layer_locations(layer, context.project())
+                locations += found
+                self.origins[name] = [layer.providerType(), layer.publicSource()]
+                if found and layer.project() is None:  # Processing names it after its file
+                    title = found[0].table or title or found[0].path.stem
+            selected = getattr(parameters[name], "selectedFeaturesOnly", False)
+            text_file = None if layer is None else TextFile.of(layer)
+            self.sources[name] = Source(title, features, selected, text_file, _display_name(layer))
+            claim_for_this_thread(self.sources[name].crs)
         self.outputs.check(locations)
 
     @property
@@ -93,3 +100,11 @@ class Job:
         if not isinstance(value, QgsVectorLayer):
             value = getattr(value, "source", value)  # as for "selected features only"
         return self.algorithm.parameterAsVectorLayer({name: value}, name, self.context)
+
+
+def _display_name(layer: QgsVectorLayer | None) -> str:
+    """QGIS falls back on any field, but a number seldom names anything."""
+    if layer is None:
+        return ""
+    index = layer.fields().lookupField(layer.displayField())
+    return "" if index >= 0 and layer.fields().at(index).isNumeric() else layer.displayExpression()

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterBoolean
+from qgis.core import QgsProcessingOutputNumber
 
 from ..lima_algorithms.inference import Level
 from ..lima_algorithms.plots import require_matplotlib
@@ -22,6 +22,8 @@ from .reading_settings import read_settings
 
 
 class LocalAlgorithm(LimaAlgorithm):
+    manual_page = "reading-results"
+
     def name(self) -> str:
         return "local"
 
@@ -29,25 +31,25 @@ class LocalAlgorithm(LimaAlgorithm):
         return tr("Local mark association (LIMA)")
 
     def tags(self) -> list[str]:
-        return tr("hotspot,cluster,lisa,autocorrelation,point pattern,network").split(",")
+        return tr(
+            "hotspot,hot spots,getis,gi*,local "
+            "moran,geary,lisa,bivariate,colocation,mingling,scan "
+            "statistic,cluster,autocorrelation,point pattern,network"
+        ).split(",")
 
     def shortDescription(self) -> str:
         return tr("Finds the points whose neighbours' values are unusual, and at which distances.")
 
     def shortHelpString(self) -> str:
         return tr(
-            "<p>Do large values sit near large values? For each point, LIMA looks at the values "
-            "around it, distance by distance, and compares them with what shuffling the values "
-            "gives.</p>"
-            "<p>Choose the points and a field, and press Run. Add a street network to measure "
-            "along streets. Choose several fields to compare curves, such as use by hour.</p>"
-            "<p><b>Reading the map.</b> The first word of a class is the point's own value, the "
-            "second its neighbours': Low-High is a low value among high ones. A point is flagged "
-            "for its <i>neighbours</i>, so an ordinary point near a patch is flagged too.</p>"
-            "<p>Chance alone flags about 1 point in 20. Large symbols stay significant after "
-            "allowing for that, and the pattern test in the log says whether there is anything "
-            "there at all.</p>"
-            "<p>To see why a point is flagged, open Plugins > LIMA > Explore results.</p>"
+            "<p>Where are the values unusual, and at which distances? LIMA compares each point's "
+            "neighbours with what shuffling the values gives.</p><p>Choose the layer and a field "
+            "of numbers or categories, and press Run. Add a street network to measure along "
+            "streets, or several fields to compare curves.</p><p><b>Patches</b> outline where the "
+            "values themselves are high or low. Look there first.</p><p><b>Points</b> are flagged "
+            "for their <i>neighbours</i>: Low-High is a low value among high ones. Larger is "
+            "stronger. Chance alone flags about 1 in 20.</p><p>If most points are flagged, allow "
+            "for groups, other fields or a trend under Advanced Parameters.</p>"
         )
 
     def initAlgorithm(self, configuration: Any = None) -> None:
@@ -80,15 +82,25 @@ class LocalAlgorithm(LimaAlgorithm):
                         "that off. If not set, ten times as many under the correction, else off."
                     ),
                 ),
-                declare.explained(
-                    QgsProcessingParameterBoolean(
-                        "PATTERN_TEST", tr("Test the whole pattern"), True
-                    ),
+                declare.flag(
+                    "PATTERN_TEST",
+                    tr("Test the whole pattern"),
+                    True,
                     tr("One p-value for “is there local structure anywhere?”."),
                 ),
             ),
             declare.sink(
-                "OUTPUT", tr("LIMA points"), declare.POINTS, tr("Every input point, styled.")
+                "OUTPUT",
+                tr("LIMA points"),
+                declare.ANY_GEOMETRY,
+                tr("Every input feature, styled."),
+            ),
+            declare.sink(
+                "PATCHES",
+                tr("Patches"),
+                declare.POLYGONS,
+                tr("Where the values themselves are high or low, best first."),
+                optional=True,
             ),
             declare.sink(
                 "RANGES",
@@ -133,12 +145,14 @@ class LocalAlgorithm(LimaAlgorithm):
         points, lines = job.sources["INPUT"], job.sources.get("NETWORK")
         inputs = read_inputs(points, lines, settings, log, steps["reading"])
         if outputs.wants("CURVES"):
-            check_curve_rows(inputs, settings)
-        run = run_local(inputs, settings, job.context.transformContext(), log, steps)
+            check_curve_rows(inputs)
+        patches = "needed" if outputs.wants("PATCHES") else "welcome" * outputs.wants("REPORT")
+        run = run_local(inputs, patches, job.context.transformContext(), log, steps)
         write_local(run, outputs, job.origins, log, steps["writing"])
+        rows = run.prepared.study.points.rows  # merged rows count once
         return {
-            "TESTED": int(np.isfinite(run.result.p).sum()),
-            "SIGNIFICANT": int(run.result.significant.sum()),
+            "TESTED": int(np.isfinite(run.result.p[rows]).sum()),
+            "SIGNIFICANT": int(run.result.significant[rows].sum()),
             "PATTERN_P": run.pattern_p,
             "USED_MAX_DISTANCE": run.result.max_distance,
             "USED_BANDWIDTH": run.result.bandwidth,

@@ -6,14 +6,18 @@ from typing import Any
 
 from qgis.core import (
     QgsProcessing,
+    QgsProcessingParameterBoolean,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
     QgsProcessingParameterNumber,
 )
 
 POINTS = QgsProcessing.SourceType.TypeVectorPoint
+POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
+PLACES = (POINTS, POLYGONS)
 LINES = QgsProcessing.SourceType.TypeVectorLine
 TABLE = QgsProcessing.SourceType.TypeVector
 ANY_GEOMETRY = QgsProcessing.SourceType.TypeVectorAnyGeometry
@@ -31,7 +35,8 @@ def advanced(*parameters: Any) -> list[Any]:
 
 
 def source(name: str, label: str, kind: Any, tooltip: str, *, optional: bool = False) -> Any:
-    parameter = QgsProcessingParameterFeatureSource(name, label, [kind], optional=optional)
+    kinds = list(kind) if isinstance(kind, tuple) else [kind]
+    parameter = QgsProcessingParameterFeatureSource(name, label, kinds, optional=optional)
     return explained(parameter, tooltip)
 
 
@@ -60,4 +65,16 @@ def distance(name: str, label: str, default: float | None, tooltip: str) -> Any:
     kind = QgsProcessingParameterNumber.Type.Double
     parameter = QgsProcessingParameterNumber(name, label, kind, default, default is None, 0)
     parameter.setMetadata({"widget_wrapper": {"decimals": 4}})
+    return explained(parameter, tooltip)
+
+
+def flag(name: str, label: str, default: bool, tooltip: str) -> Any:
+    return explained(QgsProcessingParameterBoolean(name, label, default), tooltip)
+
+
+def other_field(name: str, label: str, tooltip: str, *, several: bool = True) -> Any:
+    """An optional field of INPUT."""
+    parameter = QgsProcessingParameterField(
+        name, label, parentLayerParameterName="INPUT", allowMultiple=several, optional=True
+    )
     return explained(parameter, tooltip)

@@ -5,13 +5,19 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProcessingException, QgsProcessingModelAlgorithm, QgsProcessingProvider
+from qgis.core import (
+    QgsProcessingException,
+    QgsProcessingModelAlgorithm,
+    QgsProcessingProvider,
+    QgsProcessingUtils,
+)
 from qgis.PyQt.QtGui import QIcon
 
 from ..lima_algorithms import __version__
 from ..lima_algorithms.support import tr
 from ..lima_qgis.common import resources
 from ..lima_qgis.common.transforms import wgs84
+from ..lima_qgis.writing.persistence import copy_style
 from .check_network import CheckNetworkAlgorithm
 from .global_function import GlobalAlgorithm
 from .job import Job
@@ -26,6 +32,7 @@ class ShippedModel(QgsProcessingModelAlgorithm):
     def __init__(self, path: Path) -> None:
         super().__init__()
         self.path = path
+        self._results: dict[str, Any] = {}
         self.fromFile(str(path))
 
     def name(self) -> str:
@@ -45,6 +52,17 @@ class ShippedModel(QgsProcessingModelAlgorithm):
         """A step knows only its own layers, so it could overwrite the input of another."""
         Job(self, parameters, context)
         return True
+
+    def processAlgorithm(self, parameters: dict, context: Any, feedback: Any) -> dict[str, Any]:
+        self._results = super().processAlgorithm(parameters, context, feedback)
+        return self._results
+
+    def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, Any]:
+        """QGIS's own extracting step knows nothing of our style."""
+        made = [self._results.get(name) for name in ("local:Points", "extract:Significant")]
+        if all(made):
+            copy_style(*(QgsProcessingUtils.mapLayerFromString(one, context) for one in made))
+        return {}
 
 
 class LimaProvider(QgsProcessingProvider):

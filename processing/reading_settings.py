@@ -31,7 +31,13 @@ def dialog_names(algorithm: QgsProcessingAlgorithm) -> dict[str, str]:
         if name in _CHOICES and name != "function":  # the dialog shows the functions' own names
             for number, (choice, option) in enumerate(zip(_CHOICES[name], definition.options())):
                 names.setdefault(choice, f"“{option}” ({number})")
-    return names
+                names[f"{name}={choice}"] = tr(
+                    "{setting} to “{option}” ({number})",
+                    setting=names[name],
+                    option=option,
+                    number=number,
+                )
+    return {**names, "groups": names.get("group", "")}
 
 
 def _value(job: Job, definition: Any) -> Any:
@@ -43,9 +49,9 @@ def _value(job: Job, definition: Any) -> Any:
     if kind == "boolean":
         return job.flag(name)
     if kind == "field":
-        return job.fields(name)
+        return job.fields(name) if job.has(name) else []
     if kind == "string":
-        return _times(job.text(name)) if name == "TIMES" else job.text(name) or None
+        return _times(job.text(name)) if name == "TIMES" else job.text(name).strip() or None
     if not job.has(name) and definition.defaultValue() is None:
         return None
     is_whole = definition.dataType() == QgsProcessingParameterNumber.Type.Integer

@@ -10,7 +10,6 @@ import numpy as np
 from qgis.core import (
     QgsProcessingOutputNumber,
     QgsProcessingOutputString,
-    QgsProcessingParameterBoolean,
     QgsProcessingParameterField,
 )
 
@@ -48,16 +47,23 @@ class SeriesToFieldsAlgorithm(LimaAlgorithm):
 
     def initAlgorithm(self, configuration: Any = None) -> None:
         def field(name: str, label: str, layer: str, tooltip: str) -> Any:
-            parameter = QgsProcessingParameterField(name, label, parentLayerParameterName=layer)
+            parameter = QgsProcessingParameterField(
+                name, label, parentLayerParameterName=layer, optional=name == "VALUE_FIELD"
+            )
             return declare.explained(parameter, tooltip)
 
         self.add(
-            declare.source("INPUT", tr("Points"), declare.POINTS, tr("One for each station.")),
+            declare.source("INPUT", tr("Points"), declare.PLACES, tr("One for each station.")),
             field("ID_FIELD", tr("Id field of the points"), "INPUT", tr("Names the station.")),
             declare.source("TABLE", tr("Table"), declare.TABLE, tr("A row for each id and time.")),
             field("TABLE_ID_FIELD", tr("Id field of the table"), "TABLE", tr("The same ids.")),
             field("TIME_FIELD", tr("Time field"), "TABLE", tr("Numbers, dates or date-times.")),
-            field("VALUE_FIELD", tr("Value field"), "TABLE", tr("Numbers, also as text.")),
+            field(
+                "VALUE_FIELD",
+                tr("Value field"),
+                "TABLE",
+                tr("Numbers, also as text. Leave it empty to count the rows."),
+            ),
             declare.choice(
                 "AGGREGATE",
                 tr("Combine repeated rows by their"),
@@ -71,15 +77,15 @@ class SeriesToFieldsAlgorithm(LimaAlgorithm):
                 tr("Automatic refuses dates that could be read both ways."),
             ),
             *declare.advanced(
-                declare.explained(
-                    QgsProcessingParameterBoolean(
-                        "FILL_ZERO", tr("A missing value means 0"), False
-                    ),
+                declare.flag(
+                    "FILL_ZERO",
+                    tr("A missing value means 0"),
+                    False,
                     tr("For counts. Points with no value at all still stay empty."),
                 )
             ),
             declare.sink(
-                "OUTPUT", tr("Points with curves"), declare.POINTS, tr("Every input point.")
+                "OUTPUT", tr("Points with curves"), declare.ANY_GEOMETRY, tr("Every input point.")
             ),
         )
         self.addOutput(QgsProcessingOutputString("FIELDS", tr("Fields")))

@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import Any
 
 from qgis.core import (
-    QgsProcessingParameterBoolean,
     QgsProcessingParameterField,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterNumber,
@@ -36,12 +35,15 @@ def main_parameters() -> list[Any]:
         allowMultiple=True,
     )
     return [
-        declare.source("INPUT", tr("Points"), declare.POINTS, tr("Any CRS will do, degrees too.")),
+        declare.source(
+            "INPUT", tr("Points or polygons"), declare.PLACES, tr("Any CRS will do, degrees too.")
+        ),
         declare.explained(
             marks,
             tr(
-                "What each point carries: one field, such as a diameter, or one field for each "
-                "time, in time order. Numbers stored as text are read too."
+                "What each point carries: a number such as a diameter, a category such as a "
+                "species, or one field for each time, in time order. Yes and no, dates, durations "
+                "and amounts are read too."
             ),
         ),
         declare.source(
@@ -83,6 +85,8 @@ def main_parameters() -> list[Any]:
 def expert_parameters() -> list[Any]:
     times = QgsProcessingParameterString("TIMES", tr("Times of the fields"), optional=True)
     return declare.advanced(
+        *_known_causes(),
+        *_kinds_of_value(),
         declare.integer(
             "STEPS", tr("Number of distances"), 50, 1, tr("Equal steps up to the largest distance.")
         ),
@@ -98,8 +102,10 @@ def expert_parameters() -> list[Any]:
             [tr("Epanechnikov"), tr("Gaussian"), tr("Box")],
             tr("How a neighbour's weight falls off either side of each distance."),
         ),
-        declare.explained(
-            QgsProcessingParameterBoolean("NORMALISE", tr("Normalise"), True),
+        declare.flag(
+            "NORMALISE",
+            tr("Normalise"),
+            True,
             tr("Scale the function so that chance gives 1 (or 0 for the last three questions)."),
         ),
         declare.choice(
@@ -127,6 +133,89 @@ def expert_parameters() -> list[Any]:
         *junction_parameters(),
         max_snap_parameter(),
     )
+
+
+def _known_causes() -> list[Any]:
+    return [
+        declare.other_field(
+            "GROUP",
+            tr("Compare within groups"),
+            tr("A field such as species or plot. Values are shuffled only within each group."),
+            several=False,
+        ),
+        declare.other_field(
+            "COVARIATES",
+            tr("Allow for other fields"),
+            tr(
+                "Known causes, such as age or size. What is flagged is what they leave unexplained."
+            ),
+        ),
+        declare.flag(
+            "TREND",
+            tr("Allow for a smooth trend"),
+            False,
+            tr(
+                "Looks beneath a broad slope or hill in the values. Try it when most points are "
+                "flagged."
+            ),
+        ),
+        declare.distance(
+            "TREND_SCALE",
+            tr("Scale of the trend (metres)"),
+            None,
+            tr(
+                "What is wider than this counts as trend. If not set, 1.5 times the largest "
+                "distance."
+            ),
+        ),
+    ]
+
+
+def _kinds_of_value() -> list[Any]:
+    kinds = [
+        tr("Numbers, or words as categories"),
+        tr("Categories"),
+        tr("Shares of a whole"),
+        tr("Several measures"),
+        tr("Cyclic (hour, direction)"),
+    ]
+    period = QgsProcessingParameterNumber(
+        "PERIOD", tr("Length of the cycle"), QgsProcessingParameterNumber.Type.Double, 24, False, 0
+    )
+    category = QgsProcessingParameterString(
+        "CATEGORY", tr("One category against the rest"), optional=True
+    )
+    return [
+        declare.choice(
+            "TRANSFORM",
+            tr("Transform the values"),
+            [tr("No"), tr("Ranks"), tr("Logarithms")],
+            tr("With ranks, no single far value can hide a patch."),
+        ),
+        declare.choice(
+            "SAME_PLACE",
+            tr("Rows at one place"),
+            [tr("Keep each"), tr("Merge by their mean"), tr("Merge by their sum")],
+            tr("Merge rows that record one event or site. Each row gets the result of its place."),
+        ),
+        declare.choice(
+            "KIND",
+            tr("Kind of value"),
+            kinds,
+            tr("Choose Categories for codes. Shares and measures take several fields."),
+        ),
+        declare.explained(
+            period, tr("For cyclic values: 24 for hours, 360 for degrees, 12 for months.")
+        ),
+        declare.explained(
+            category, tr("Type one value of the field, to see where it is common or rare.")
+        ),
+        declare.other_field(
+            "OTHER_MARKS",
+            tr("Neighbours' field"),
+            tr("Sets each point's own value against this other field of its neighbours."),
+        ),
+    ]
 
 
 def junction_parameters() -> list[Any]:

@@ -18,7 +18,8 @@ sys.path.append(str(ROOT))
 import lima_algorithms as lima  # noqa: E402
 from lima_algorithms.network.network import graph_of  # noqa: E402
 
-BRITISH_NATIONAL_GRID = 27700
+BRITISH_NATIONAL_GRID, UTM_16N = 27700, 32616
+SOUTH_GEORGIA = np.array([787_000, 3_407_000])  # about where the pines stand
 
 
 def reprojected(path: Path) -> list[ogr.Feature]:
@@ -30,21 +31,17 @@ def reprojected(path: Path) -> list[ogr.Feature]:
 def write(
     target: ogr.DataSource,
     name: str,
-    epsg: int | None,
+    epsg: int,
     shapes: Iterable[np.ndarray],
     columns: dict[str, np.ndarray],
 ) -> None:
     crs = osr.SpatialReference()
-    if epsg:
-        crs.ImportFromEPSG(epsg)
-    else:
-        crs.SetLocalCS("Undefined Cartesian SRS")
+    crs.ImportFromEPSG(epsg)
     kind = ogr.wkbPoint if columns else ogr.wkbLineString
     layer = target.CreateLayer(name, crs, kind, ["SPATIAL_INDEX=NO"])
     for field, values in columns.items():
-        layer.CreateField(
-            ogr.FieldDefn(field, ogr.OFTReal if values.dtype == float else ogr.OFTInteger)
-        )
+        kinds = {"f": ogr.OFTReal, "i": ogr.OFTInteger, "U": ogr.OFTString}
+        layer.CreateField(ogr.FieldDefn(field, kinds[values.dtype.kind]))
     for row, shape in enumerate(shapes):
         feature, geometry = ogr.Feature(layer.GetLayerDefn()), ogr.Geometry(kind)
         for x, y in np.reshape(shape, (-1, 2)).round(3).tolist():
@@ -55,12 +52,28 @@ def write(
         layer.CreateFeature(feature)
 
 
+def forest() -> tuple[np.ndarray, dict[str, np.ndarray]]:
+    """Heights that follow species and a slope, with one stunted stand that neither explains."""
+    rng = np.random.Generator(np.random.PCG64(2))
+    places = rng.uniform(0, 600, (1500, 2))
+    x, y = places.T
+    belt = np.digitize(y + 60 * np.sin(x / 90) + rng.normal(0, 60, len(x)), [200, 400])
+    stunted = np.hypot(x - 430, y - 150) < 45
+    height = np.array([27, 22, 17])[belt] + x / 75 + rng.normal(0, 1.6, len(x)) - 4 * stunted
+    species = np.array(["pine", "oak", "birch"])[belt]
+    return places, {"height": height.round(1), "species": species, "planted": stunted.astype(int)}
+
+
 def build(snow: Path, path: Path) -> None:
     gdal.UseExceptions()
     path.unlink(missing_ok=True)
     target = ogr.GetDriverByName("GPKG").CreateDataSource(str(path))
     pines = np.loadtxt(ROOT / "tests/reference/longleaf_points.csv", delimiter=",", skiprows=1)
-    write(target, "longleaf_pines", None, pines[:, :2], {"diameter": pines[:, 2]})
+    write(
+        target, "longleaf_pines", UTM_16N, pines[:, :2] + SOUTH_GEORGIA, {"diameter": pines[:, 2]}
+    )
+    places, columns = forest()
+    write(target, "simulated_forest", UTM_16N, places + SOUTH_GEORGIA + (1000, 0), columns)
 
     houses = reprojected(snow / "SohoPeople.shp")
     places = np.array([house.geometry().GetPoint_2D() for house in houses])

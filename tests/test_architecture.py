@@ -13,6 +13,7 @@ CORE = [
     "design",
     "curves",
     "inference",
+    "patches",
     "plots",
     "analyses",
 ]

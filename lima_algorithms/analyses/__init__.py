@@ -3,22 +3,32 @@
 Offers `Layout`, the one front door, and the public functions, which only build one and ask it.
 """
 
-from .each_point import CURVE_NAMES
-from .public import global_test, local_test, pattern_test
-from .results import GlobalResult, LocalResult, PatternResult, Simulation
+from .public import global_test, local_test, patch_test, pattern_test
+from .results import (
+    GlobalResult,
+    LocalResult,
+    PatchResult,
+    PatternResult,
+    Simulation,
+    count_findings,
+    point_columns,
+)
 from .simulation import SCENARIOS, simulate
 from .study import Study
 
 __all__ = [
-    "CURVE_NAMES",
     "SCENARIOS",
     "GlobalResult",
     "LocalResult",
+    "PatchResult",
     "PatternResult",
     "Simulation",
     "Study",
+    "count_findings",
     "global_test",
     "local_test",
+    "patch_test",
     "pattern_test",
+    "point_columns",
     "simulate",
 ]

@@ -38,6 +38,8 @@ def run_global_test(
         ranges=replace(ranges, observed=ranges.observed + offset, bound=ranges.bound + offset),
         reason=layout.points.reason,
         warnings=warnings,
+        explained=layout.strata.explained,
+        _options=layout.options,
     )
 
 
@@ -56,7 +58,10 @@ def _curves(
     by_time = np.ascontiguousarray(form.values.T)
     # Only Schlather needs the mean mark time by time; the others can fold the times first.
     centred = layout.function.centred_by_distance
-    singles = by_time if centred else ((factors * form.slope) @ by_time)[None]
+    if form.single is not None:
+        singles = (form.single @ factors)[None]
+    else:
+        singles = by_time if centred else ((factors * form.slope) @ by_time)[None]
     limits.check_labellings(marks.count, permutations, "Lower `permutations`.")
     limits.check_permutations(
         marks.count, len(smoothing.r) * len(singles), permutations, "permutations"
@@ -64,8 +69,8 @@ def _curves(
 
     limits.check_seats(int(layout.most_neighbours.max()), permutations, "permutations")
 
-    rng = shuffles.generator(layout.options.seed, shuffles.Stream.GLOBAL)
-    table = shuffles.whole_labellings(marks.count, permutations, rng, steps["dealing"])
+    seed, stream = layout.options.seed, shuffles.Stream.GLOBAL
+    table = shuffles.whole_labellings(layout.strata, permutations, seed, stream, steps["dealing"])
     progress = steps["curves"]
     plan = layout.plan(np.arange(marks.count), permutations + 1, progress, labels_for_all=True)
     tasks = (

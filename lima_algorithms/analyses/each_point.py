@@ -3,23 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, fields, replace
+from dataclasses import replace
 
 import numpy as np
 
-from ..curves import CurveTask, Dealer, Stream, check_local_size
+from ..curves import Dealer, Stream, check_local_size, needs_whole_labellings
 from ..design import Layout, evenly_spread, no_pairs_error
 from ..inference import (
+    CURVE_NAMES,
     NOT_SIGNIFICANT,
     NOT_TESTED,
-    Envelopes,
+    STRENGTH_NAMES,
+    BlockResult,
+    Gauge,
     Level,
     Ranges,
-    classify,
-    find_ranges,
+    assess_block,
+    doubtful_points,
     joined_ranges,
     q_values,
-    rank_envelopes,
     resolution_advice,
 )
 from ..marks import Terms
@@ -31,44 +33,6 @@ NO_NORMALISER = "Its normaliser is 0"
 NO_PERMUTATIONS = "No permutations were asked for"
 
 TRIAL_POINTS = 60
-CURVE_NAMES = ("observed", "central", "lower", "upper")
-
-
-@dataclass(frozen=True)
-class BlockResult:
-    labels: np.ndarray
-    envelopes: Envelopes
-    neighbours: np.ndarray
-    ranges: Ranges
-
-
-def _test_block(job: tuple[CurveTask, Level, np.ndarray]) -> BlockResult:
-    task, level, levels = job
-    focal, parts, offsets, counts, neighbour_means = [], [], [], [], []
-    for batch, curves in task:
-        defined = curves.defined & task.deal.terms.defined[task.deal.own[batch.focal], None]
-        parts.append(rank_envelopes(curves.values, defined, curves.ties, level))
-        focal.append(batch.focal)
-        offsets.append(curves.offset)
-        counts.append(batch.counts)
-        neighbour_means.append(batch.mean_of(levels))
-
-    columns = ([getattr(part, field.name) for part in parts] for field in fields(Envelopes))
-    tested = Envelopes(*map(np.concatenate, columns))
-    labels, offset = task.around.members[np.concatenate(focal)], np.concatenate(offsets)[:, None]
-    # Peaks are found before the offset is added, which could round their differences away.
-    ranges = find_ranges(
-        tested, task.smoothing.r, np.arange(len(labels)), np.concatenate(neighbour_means)
-    )
-    shift = offset[ranges.point, 0]
-    ranges = replace(
-        ranges,
-        point=labels[ranges.point],
-        observed=ranges.observed + shift,
-        bound=ranges.bound + shift,
-    )
-    tested = replace(tested, **{name: getattr(tested, name) + offset for name in CURVE_NAMES})
-    return BlockResult(labels, tested, np.concatenate(counts), ranges)
 
 
 class EachPoint:
@@ -80,6 +44,7 @@ class EachPoint:
         check_local_size(layout, options.scheme, options.second_look, "refine")
         self.layout, self.options, self.runner = layout, options, runner
         self._doubtful_share: float | None = None
+        self.gauge = Gauge.of(layout)
         self.terms = Terms.of(layout.function, layout.points.marks, layout.options.normalise)
         if not self.terms.defined.any():
             raise MarkError("The test function's mean is 0 at every point. Turn `normalise` off.")
@@ -88,42 +53,45 @@ class EachPoint:
         """Test some points. A point's result does not depend on which others are asked for."""
         if not len(labels):
             return
-        options = self.options
+        layout, options = self.layout, self.options
         permutations = options.second_look if second else options.permutations
         stream = Stream.SECOND_LOOK if second else Stream.FIRST_LOOK
-        centred = self.layout.function.centred_by_distance
-        plan = self.layout.plan(labels, permutations + 1, progress, labels_for_all=centred)
-        dealer = Dealer(self.layout, self.terms, options.scheme, self.runner)
-        steps = progress.steps(work.SHARED_CURVES if centred else work.SEATED_CURVES)
-        tasks = dealer.for_separate_tests(plan, permutations, stream, steps["dealing"])
-        levels = self.layout.points.marks.level
-        jobs = ((task, self.level, levels[task.around.members]) for task in tasks)
-        yield from self.runner.map(_test_block, jobs, plan.costs, steps["curves"])
+        shared = needs_whole_labellings(layout, options.scheme)
+        steps = progress.steps(work.SHARED_CURVES if shared else work.SEATED_CURVES)
+        many_rows = shared or not layout.strata.is_plain
+        plan = layout.plan(labels, permutations + 1, progress, labels_for_all=many_rows)
+        dealer = Dealer(layout, self.terms, options.scheme, self.runner)
+        jobs = (
+            (task, self.level, self.gauge.around(task.around.members), layout.function.similar_side)
+            for task in dealer.for_separate_tests(plan, permutations, stream, steps["dealing"])
+        )
+        yield from self.runner.map(assess_block, jobs, plan.costs, steps["curves"])
 
     def expected_work(self, progress: Progress) -> float:
         """In first looks. A small trial shows how many points will need the costly second."""
         options, count = self.options, self.layout.points.count
         if self._doubtful_share is None:
             self._doubtful_share = 0.2
-            # Schlather must shuffle the whole pattern for even one point, so it gets no trial.
-            cheap = count > 10 * TRIAL_POINTS and not self.layout.function.centred_by_distance
+            whole = needs_whole_labellings(self.layout, options.scheme)  # even for one point
+            cheap = count > 10 * TRIAL_POINTS and not whole
             if options.second_look and cheap:
                 trial = self.look(evenly_spread(count, TRIAL_POINTS), False, progress)
                 p = np.concatenate([block.envelopes.p for block in trial])
-                self._doubtful_share = float(np.mean(p <= options.alpha))
+                self._doubtful_share = len(doubtful_points(p, options)) / len(p)
         return 1 + self._doubtful_share * options.second_look / (options.permutations + 1)
 
     def run(self, warnings: tuple[str, ...], progress: Progress) -> LocalResult:
         options, points = self.options, self.layout.points
         result = self._blank_result(warnings, progress)
         steps = progress.steps({"first": 1, "second": self.expected_work(progress.paused) - 1})
-        ranges = self._record(result, np.arange(points.count), False, steps["first"])
+        strength = np.empty((points.count, 2, len(STRENGTH_NAMES)))
+        ranges = self._record(result, strength, np.arange(points.count), False, steps["first"])
         if np.isnan(result.observed).all():
             raise no_pairs_error(result.max_distance)
         if options.second_look:
-            doubtful = np.flatnonzero(result.p[points.rows] <= options.alpha)
-            ranges = self._record(result, doubtful, True, steps["second"])
-        result = self._decided(result, ranges)
+            doubtful = doubtful_points(result.p[points.rows], options)
+            ranges = self._record(result, strength, doubtful, True, steps["second"])
+        result = _for_every_row(self._decided(result, ranges, strength))
         progress(1)
         return result
 
@@ -152,10 +120,19 @@ class EachPoint:
             permutations=np.zeros(rows, dtype=np.int64),
             refine=self.options.second_look,
             warnings=warnings,
+            **{name: np.full(rows, np.nan) for name in STRENGTH_NAMES},
+            first_row=np.where(points.label < 0, np.arange(rows), points.rows[points.label]),
+            explained=self.layout.strata.explained,
+            _options=self.options,
         )
 
     def _record(
-        self, result: LocalResult, labels: np.ndarray, second: bool, progress: Progress
+        self,
+        result: LocalResult,
+        strength: np.ndarray,
+        labels: np.ndarray,
+        second: bool,
+        progress: Progress,
     ) -> Ranges:
         ranges = []
         permutations = self.options.second_look if second else self.options.permutations
@@ -163,24 +140,25 @@ class EachPoint:
             rows = self.layout.points.rows[block.labels]
             for name in ("p", *CURVE_NAMES):
                 getattr(result, name)[rows] = getattr(block.envelopes, name)
-            result.neighbours[rows] = block.neighbours
+            result.neighbours[rows], result.classes[rows] = block.neighbours, block.classes
+            strength[block.labels] = block.strength
             result.permutations[rows] = np.where(np.isnan(block.envelopes.p), 0, permutations)
             result.reason[rows[np.isnan(block.envelopes.observed).all(axis=1)]] = NO_NEIGHBOUR
             ranges.append(block.ranges)
         return joined_ranges(ranges)
 
-    def _decided(self, result: LocalResult, ranges: Ranges) -> LocalResult:
+    def _decided(self, result: LocalResult, ranges: Ranges, strength: np.ndarray) -> LocalResult:
         """Make the one decision, and let ranges and classes follow it."""
         options, points = self.options, self.layout.points
         alpha, tested = options.alpha, ~np.isnan(result.p)
         q = q_values(result.p)
         significant = (q if options.correction == "fdr" else result.p) <= alpha
         ranges = ranges[significant[points.rows[ranges.point]]]
-        nearest = ranges[np.unique(ranges.point, return_index=True)[1]]
-        result.classes[tested] = NOT_SIGNIFICANT
-        result.classes[points.rows[nearest.point]] = classify(
-            nearest, points.marks, self.layout.function.measures_difference
-        )
+        result.classes[~significant] = NOT_SIGNIFICANT
+        result.classes[~tested] = NOT_TESTED
+        at_peak = strength[np.arange(points.count), significant[points.rows].astype(int)]
+        for name, values in zip(STRENGTH_NAMES, at_peak.T):
+            getattr(result, name)[points.rows] = values
         result.reason[points.rows[~self.terms.defined]] = NO_NORMALISER
         result.reason[~tested & (result.reason == "")] = NO_PERMUTATIONS
 
@@ -191,3 +169,19 @@ class EachPoint:
         return replace(
             result, q=q, significant=significant, ranges=ranges, warnings=tuple(warnings)
         )
+
+
+def _for_every_row(result: LocalResult) -> LocalResult:
+    """Rows that were merged share the result of the first."""
+    later = np.flatnonzero(result.first_row != np.arange(len(result.p)))
+    if not len(later):
+        return result
+    first = result.first_row[later]
+    by_row = ("p", "q", "significant", "classes", "reason", "neighbours", "permutations")
+    for name in (*by_row, *CURVE_NAMES, *STRENGTH_NAMES):
+        getattr(result, name)[later] = getattr(result, name)[first]
+    stop = np.searchsorted(result.ranges.point, first, "right")
+    sizes = stop - np.searchsorted(result.ranges.point, first)
+    copied = np.repeat(stop - np.cumsum(sizes), sizes) + np.arange(sizes.sum())
+    copies = replace(result.ranges[copied], point=np.repeat(later, sizes))
+    return replace(result, ranges=joined_ranges([result.ranges, copies]))

@@ -8,8 +8,8 @@ from typing import Any, Callable, TypeVar
 
 from ..design import Options
 from ..network import Network
-from ..support import Callback, Progress, work
-from .results import GlobalResult, LocalResult, PatternResult
+from ..support import Callback, LimaError, Progress, work
+from .results import GlobalResult, LocalResult, PatchResult, PatternResult
 from .study import Study
 
 Result = TypeVar("Result")
@@ -41,13 +41,25 @@ def local_test(
     gaps: str = "omit",
     max_snap: float | None = None,
     geographic: bool = False,
+    transform: str = "none",
+    same_place: str = "keep",
+    groups: Any = None,
+    covariates: Any = None,
+    trend: bool | float = False,
+    kind: str = "numbers",
+    period: float = 24,
+    category: Any = None,
+    other_marks: Any = None,
 ) -> LocalResult:
     """Ask, for each point, whether the marks around it are unusual, and at which distances.
 
-    points: (n, 2) coordinates or Shapely points; longitude and latitude if `geographic`.
+    points: (n, 2) coordinates, Shapely points or polygons, or a GeoDataFrame, whose columns the
+        other arguments may then name. Longitude and latitude if `geographic`.
     marks: (n,) numbers or (n, times) curves. A point with an empty mark or location is left out
         exactly as if its row were deleted, and `reason` says so.
     function: a name from docs/method.md, or a vectorised callable t(m_i, m_j).
+    groups, covariates, trend: known causes. Marks are shuffled among points alike in them.
+    kind: "numbers", "category", "shares", "measures" or "cyclic".
     permutations: 0 gives the observed curves alone.
     refine: shuffles for a second look at points with p <= alpha; 0 for none.
     progress: called with the fraction done; raise from it to cancel.
@@ -86,6 +98,15 @@ def global_test(
     gaps: str = "omit",
     max_snap: float | None = None,
     geographic: bool = False,
+    transform: str = "none",
+    same_place: str = "keep",
+    groups: Any = None,
+    covariates: Any = None,
+    trend: bool | float = False,
+    kind: str = "numbers",
+    period: float = 24,
+    category: Any = None,
+    other_marks: Any = None,
 ) -> GlobalResult:
     """Average the test function over all pairs at each distance, and test that by total shuffles.
 
@@ -120,6 +141,15 @@ def pattern_test(
     gaps: str = "omit",
     max_snap: float | None = None,
     geographic: bool = False,
+    transform: str = "none",
+    same_place: str = "keep",
+    groups: Any = None,
+    covariates: Any = None,
+    trend: bool | float = False,
+    kind: str = "numbers",
+    period: float = 24,
+    category: Any = None,
+    other_marks: Any = None,
 ) -> PatternResult:
     """Test all the local curves together, under total shuffles that all points share.
 
@@ -133,10 +163,69 @@ def pattern_test(
     return _ask(Study.pattern, **locals())
 
 
+def patch_test(
+    points: Any,
+    marks: Any,
+    *,
+    network: Network | None = None,
+    max_distance: float | None = None,
+    times: Any = None,
+    permutations: int = 999,
+    alternative: str = "two-sided",
+    alpha: float = 0.05,
+    seed: int = 1,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: Callback = None,
+    gaps: str = "omit",
+    max_snap: float | None = None,
+    geographic: bool = False,
+    transform: str = "none",
+    same_place: str = "keep",
+    groups: Any = None,
+    covariates: Any = None,
+    trend: bool | float = False,
+    kind: str = "numbers",
+    period: float = 24,
+    category: Any = None,
+    other_marks: Any = None,
+) -> PatchResult:
+    """Find the sets of points whose own values are high or low.
+
+    With no structure, any patch at all appears in at most `alpha` of patterns. The options are
+    those of `local_test`.
+
+    >>> import numpy as np
+    >>> points = np.random.default_rng(1).random((200, 2))
+    >>> found = patch_test(points, np.hypot(*(points - 0.5).T) < 0.2, alternative="greater")
+    >>> found.side.tolist(), found.mean.tolist()
+    (['upper'], [1.0])
+    """
+    return _ask(Study.patches, **locals())
+
+
 def _ask(
     question: Callable[[Study, Progress], Result], progress: Callback, **arguments: Any
 ) -> Result:
     steps = Progress(progress).steps(work.CALL)
     names = [option.name for option in fields(Options) if option.name in arguments]
     options = Options(**{name: arguments.pop(name) for name in names})
+    if hasattr(table := arguments["points"], "columns"):
+        for name in ("marks", "other_marks", "groups", "covariates"):
+            arguments[name] = _by_name(table, name, arguments[name])
     return question(Study(options=options, progress=steps["study"], **arguments), steps["test"])
+
+
+def _by_name(table: Any, argument: str, given: Any) -> Any:
+    """The columns that `given` names. A list as long as the table is values, not names."""
+    names = [given] if isinstance(given, str) else given
+    is_list = isinstance(names, (list, tuple)) and all(isinstance(name, str) for name in names)
+    if not is_list or (len(names) == len(table) and not set(names) <= set(table.columns)):
+        return given
+    for name in names:
+        if name not in table.columns:
+            listed = ", ".join(map(str, table.columns))
+            raise LimaError(
+                f"`{argument}` names “{name}”, which is no column. Choose from: {listed}."
+            )
+    return table[list(names)]

@@ -1,15 +1,27 @@
-"""What the public functions return."""
+"""What the public functions return. Fields added since 1.0.0 have defaults, so old calls work."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections import Counter
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Callable
 
 import numpy as np
 
-from ..inference import Ranges
+from ..design import Options
+from ..inference import CURVE_NAMES, Ranges
+from ..plots import Envelope, plot_envelope, side_labels
+from ..support import LimaError, checks, counted, probability, require, rounded, span, tr
+
+MOST_PATCHES_SHOWN = 5
 
 
-@dataclass(frozen=True, eq=False)
+def _empty() -> np.ndarray:
+    return np.empty(0)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class LocalResult:
     """One row for each input point. NaN where a curve is undefined or a point was not tested."""
 
@@ -31,9 +43,108 @@ class LocalResult:
     permutations: np.ndarray  # the shuffles behind each point's p and envelope
     refine: int  # the shuffles of the second look; 0 if it was off
     warnings: tuple[str, ...]
+    z: np.ndarray = field(default_factory=_empty)  # standard deviations from chance, at the peak
+    r_peak: np.ndarray = field(default_factory=_empty)
+    near: np.ndarray = field(default_factory=_empty)  # what the neighbours are like there
+    expected: np.ndarray = field(default_factory=_empty)  # what chance gives for `near`
+    first_row: np.ndarray = field(
+        default_factory=_empty
+    )  # the row itself, or the first of those merged with it
+    explained: float = 0.0  # the share of the variance that fair shuffles allowed for
+    _options: Options = field(default_factory=Options)
+
+    def to_frame(self) -> Any:
+        """A pandas table with a row for each point, and the result fields of the plugin."""
+        return _frame(point_columns(self))
+
+    def plot(self, point: int | None = None, *, ax: Any = None, unit: str = "") -> Any:
+        """One row's curve in its envelope, by default the strongest's. Returns the Axes."""
+        if point is None:
+            point = int(np.lexsort((-np.nan_to_num(np.abs(self.z), nan=-1), ~self.significant))[0])
+        if checks.whole_number("point", point, 0) >= len(self.p):
+            raise LimaError(f"`point` is {point}. Give a row from 0 to {len(self.p) - 1:,}.")
+        if np.isnan(self.observed[point]).all():
+            raise LimaError(f"Row {point} has no curve: {self.reason[point]}. Choose another.")
+        curve = Envelope.of_row(self.r, self, point, self.ranges[self.ranges.point == point])
+        title = f"Row {point}: {self.classes[point]}, p = {probability(self.p[point])}"
+        return plot_envelope(ax, curve, self._options, unit, title)
+
+    def __repr__(self) -> str:
+        if np.isnan(self.p).all():
+            return _summary(self, [f"{counted(len(self.p), 'point')}, none tested."])
+        return _summary(self, count_findings(self, self._options))
 
 
-@dataclass(frozen=True, eq=False)
+def point_columns(result: LocalResult) -> dict[str, np.ndarray]:
+    """The result fields. NaN and "" are empty."""
+    count, ranges = len(result.p), result.ranges
+    nearest, furthest = np.full((2, count), np.nan)
+    np.fmin.at(nearest, ranges.point, ranges.r_from)
+    np.fmax.at(furthest, ranges.point, ranges.r_to)
+    upper, lower = (
+        np.isin(np.arange(count), ranges.point[ranges.side == s]) for s in ("upper", "lower")
+    )
+    return {
+        "lima_id": np.arange(1, count + 1),
+        "lima_p": result.p,
+        "lima_q": result.q,
+        "lima_sig": np.where(np.isnan(result.p), np.nan, result.significant),
+        "lima_class": result.classes,
+        "lima_side": np.array(["", "upper", "lower", "both"], dtype=object)[upper + 2 * lower],
+        "lima_rmin": nearest,
+        "lima_rmax": furthest,
+        "lima_nn": result.neighbours,
+        "lima_snap": result.snap_distance,
+        "lima_note": result.reason,
+        "lima_z": result.z,
+        "lima_rpeak": result.r_peak,
+        "lima_near": result.near,
+        "lima_exp": result.expected,
+    }
+
+
+def count_findings(result: LocalResult, options: Options) -> list[str]:
+    """How many points are flagged, beside what chance gives. Merged rows count once."""
+    once = result.first_row == np.arange(len(result.p)) if len(result.first_row) else slice(None)
+    p, q, significant = result.p[once], result.q[once], result.significant[once]
+    tested, found, alpha = int(np.isfinite(p).sum()), int(significant.sum()), options.alpha
+    chance = f"{alpha * tested:,.{int(alpha * tested < 10)}f}".removesuffix(".0")
+    if options.correction == "fdr":
+        texts = [
+            tr(
+                "Of {tested:,} points tested, {found:,} ({share:.1%}) have unusual neighbours at "
+                "a false discovery rate of {alpha:g}."
+            ),
+            tr(
+                "Chance alone would usually give none; without the correction it would give about "
+                "{chance}."
+            ),
+        ]
+    else:
+        texts = [
+            tr(
+                "Of {tested:,} points tested, {found:,} ({share:.1%}) have unusual neighbours at "
+                "p ≤ {alpha:g}."
+            ),
+            tr(
+                "Chance alone would give about {chance}. Allowing for the many tests (q ≤ "
+                "{alpha:g}) leaves {strong:,}."
+            ),
+        ]
+    counts = {
+        "tested": tested,
+        "found": found,
+        "share": found / tested,
+        "strong": (q <= alpha).sum(),
+    }
+    lines = [text.format(alpha=alpha, chance=chance, **counts) for text in texts]
+    if classes := Counter(result.classes[once][significant].tolist()).most_common():
+        listed = ", ".join(f"{name} {count:,}" for name, count in classes)
+        lines.append(tr("By class: {classes}.", classes=listed))
+    return lines
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class GlobalResult:
     r: np.ndarray
     bandwidth: float
@@ -47,9 +158,25 @@ class GlobalResult:
     ranges: Ranges
     reason: np.ndarray  # why each input point was left out, or ""
     warnings: tuple[str, ...]
+    explained: float = 0.0
+    _options: Options = field(default_factory=Options)
+
+    def to_frame(self) -> Any:
+        """A pandas table with a row for each distance."""
+        return _frame({name: getattr(self, name) for name in ("r", *CURVE_NAMES)})
+
+    def plot(self, *, ax: Any = None, unit: str = "") -> Any:
+        """The curve in its envelope. Returns the Axes."""
+        curve = Envelope(self.r, self.observed, self.central, self.lower, self.upper, self.ranges)
+        return plot_envelope(ax, curve, self._options, unit, f"p = {probability(self.p)}")
+
+    def __repr__(self) -> str:
+        runs = zip(self.ranges.side[:4], self.ranges.r_from, self.ranges.r_to)
+        where = [f"{side_labels()[side]} at {span(start, stop, '')}." for side, start, stop in runs]
+        return _summary(self, [f"p = {probability(self.p)}.", *where])
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class PatternResult:
     statistic: float
     p: float
@@ -58,6 +185,54 @@ class PatternResult:
     max_distance: float
     reason: np.ndarray  # why each input point was left out, or ""
     warnings: tuple[str, ...]
+    explained: float = 0.0
+
+    def __repr__(self) -> str:
+        return _summary(self, [f"p = {probability(self.p)} (statistic {self.statistic:.6g})."])
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PatchResult:
+    """`patch` and `reason` have an entry for each input row, and the others one for each patch."""
+
+    patch: np.ndarray  # 1, 2 …, best first; 0 outside
+    side: np.ndarray  # "upper" or "lower"
+    p: np.ndarray  # of its best ball
+    points: np.ndarray
+    mean: np.ndarray
+    expected: np.ndarray
+    radius: np.ndarray  # of its best ball
+    name: np.ndarray  # of the category or column; "" where there is only one
+    max_distance: float
+    reason: np.ndarray
+    warnings: tuple[str, ...]
+    explained: float
+    _draw_rings: Callable[[], list[np.ndarray]]
+
+    @cached_property
+    def rings(self) -> list[np.ndarray]:
+        """Each patch's outline as closed (k × 2) coordinates."""
+        return self._draw_rings()
+
+    @property
+    def outlines(self) -> list[Any]:
+        """The same as Shapely polygons."""
+        return [require("shapely.geometry", "Making outlines").Polygon(ring) for ring in self.rings]
+
+    def to_frame(self) -> Any:
+        """A pandas table with a row for each patch."""
+        names = ("side", "p", "points", "mean", "expected", "radius", "name")
+        numbers = np.arange(1, len(self.p) + 1)
+        return _frame({"lima_patch": numbers, **{name: getattr(self, name) for name in names}})
+
+    def __repr__(self) -> str:
+        lines = [
+            f"{n + 1}: {f'{self.name[n]} {self.side[n]}'.strip()}, {self.points[n]:,} points, "
+            f"mean {rounded(self.mean[n])} against {rounded(self.expected[n])}, p = "
+            f"{probability(self.p[n])}"
+            for n in range(min(len(self.p), MOST_PATCHES_SHOWN))
+        ]
+        return _summary(self, [f"Patches: {len(self.p):,}.", *lines])
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,3 +240,16 @@ class Simulation:
     points: np.ndarray
     marks: np.ndarray  # (points,) or (points × times)
     planted: np.ndarray  # whether each point is inside the scenario's structure
+
+
+def _summary(result: Any, lines: list[str]) -> str:
+    heading = f"<{type(result).__name__}, up to {rounded(result.max_distance)}"
+    return "\n  ".join([heading, *lines, *(f"Warning: {text}" for text in result.warnings)]) + ">"
+
+
+def _frame(columns: dict[str, np.ndarray]) -> Any:
+    emptied = {
+        name: np.where(values == "", np.array(None), values) if values.dtype == object else values
+        for name, values in columns.items()
+    }
+    return require("pandas", "Making a table").DataFrame(emptied)

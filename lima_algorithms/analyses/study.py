@@ -13,15 +13,22 @@ from ..design import (
     Options,
     choose_distances,
     choose_participants,
+    choose_strata,
     distance_advice,
     lay_out,
+    outlier_caution,
+    read_columns,
+    repeats_caution,
 )
-from ..marks import resolve_function
+from ..inference import BlockResult
+from ..marks import for_two_variables
 from ..network import Network
+from ..space import degrees_advice, point_array
 from ..support import SILENT, Progress, Runner, work
 from .all_pairs import run_global_test
-from .each_point import BlockResult, EachPoint
-from .results import GlobalResult, LocalResult, PatternResult
+from .each_point import EachPoint
+from .patch_search import check_patch_size, run_patch_test
+from .results import GlobalResult, LocalResult, PatchResult, PatternResult
 from .whole_pattern import check_pattern_size, run_pattern_test
 
 
@@ -35,17 +42,32 @@ class Study:
         options: Options,
         *,
         network: Network | None = None,
+        other_marks: Any = None,
+        groups: Any = None,
+        covariates: Any = None,
         workers: int | None = None,
         executor: Executor | None = None,
         progress: Progress = SILENT,
     ) -> None:
-        steps = progress.steps(work.STUDY)
+        steps, coordinates = progress.steps(work.STUDY), point_array(points)
         self.options, self._runner = options, Runner(workers, executor)
-        self.points = choose_participants(points, marks, network, options, steps)
-        self.function = resolve_function(options.function, progress.finished)
-        self.function.check_signs(self.points.marks, options.normalise)
-        self.r = choose_distances(self.points, options, steps["distances"])
-        self.warnings = (*self.points.warnings, *distance_advice(self.points, self.r[-1]))
+        self.function = options.test_function(progress.finished)
+        if other_marks is not None:
+            self.function = for_two_variables(self.function)
+        columns = read_columns(len(coordinates), options, marks, other_marks, groups, covariates)
+        self.points = found = choose_participants(coordinates, columns, network, options, steps)
+        self.r = choose_distances(found, options, steps["distances"])
+        self.strata = choose_strata(found, options, self.r[-1], steps["strata"])
+        # Cautions belong in the finding itself. They are among the warnings too.
+        self.cautions = (*outlier_caution(found, options), *repeats_caution(found))
+        self.warnings = (
+            *self.cautions,
+            *degrees_advice(points, options.geographic or bool(network and network.geographic)),
+            *found.warnings,
+            *found.network_warnings,
+            *self.strata.warnings,
+            *distance_advice(found, self.r[-1]),
+        )
         self._layouts: dict[bool, Layout] = {}
         self._each_point: EachPoint | None = None
 
@@ -64,6 +86,11 @@ class Study:
         layout = self._layout(steps["layout"])
         return run_pattern_test(layout, self.warnings, self._runner, steps["curves"])
 
+    def patches(self, progress: Progress = SILENT) -> PatchResult:
+        steps = progress.steps(work.TEST)
+        layout = self._layout(steps["layout"], uses_function=False)
+        return run_patch_test(layout, self.warnings, self._runner, steps["curves"])
+
     def retest(self, label: int, second_look: bool, progress: Progress = SILENT) -> BlockResult:
         """One point's test, just as `local` makes it."""
         tests = self._local_tests(progress.paused)
@@ -75,13 +102,28 @@ class Study:
         if "pattern" in questions:
             remedy = "Lower `permutations`, or turn off `pattern_test`."
             check_pattern_size(tests.layout, remedy)
+        if "patches" in questions:
+            check_patch_size(tests.layout, "Lower `permutations`, or skip `patches`.")
         costs = {**work.TESTS, "local": tests.expected_work(progress.finished)}
         return {name: costs[name] for name in questions}
 
-    def _layout(self, progress: Progress, *, pooled: bool = False) -> Layout:
+    def _layout(
+        self, progress: Progress, *, pooled: bool = False, uses_function: bool = True
+    ) -> Layout:
+        if uses_function:
+            self.function.check_signs(
+                self.points.marks, self.options.normalise, self.options.transform
+            )
         if pooled not in self._layouts:
             self._layouts[pooled] = lay_out(
-                self.points, self.function, self.options, self.r, pooled, self._runner, progress
+                self.points,
+                self.function,
+                self.options,
+                self.strata,
+                self.r,
+                pooled,
+                self._runner,
+                progress,
             )
         return self._layouts[pooled]
 

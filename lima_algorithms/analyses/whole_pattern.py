@@ -41,6 +41,7 @@ def run_pattern_test(
         max_distance=smoothing.max_distance,
         reason=points.reason,
         warnings=warnings,
+        explained=layout.strata.explained,
     )
 
 

@@ -8,13 +8,15 @@ Offers the `Dealer`, whose tasks yield local `Curves`, and `pair_sums` for the g
 """
 
 from . import shuffles
-from .dealing import Dealer, check_local_size
+from .dealing import Dealer, check_local_size, needs_whole_labellings
 from .global_curves import PairTask, pair_sums
 from .local_curves import Curves, CurveTask
+from .neighbourhoods import Batch, neighbour_table
 from .shuffles import Stream
 from .ties import Ties
 
 __all__ = [
+    "Batch",
     "CurveTask",
     "Curves",
     "Dealer",
@@ -22,6 +24,8 @@ __all__ = [
     "Stream",
     "Ties",
     "check_local_size",
+    "needs_whole_labellings",
+    "neighbour_table",
     "pair_sums",
     "shuffles",
 ]

@@ -8,32 +8,32 @@ from typing import Any
 import numpy as np
 
 from ..marks import Terms
-from .neighbourhoods import Batch
+from .neighbourhoods import Batch, Seating
 
 
 @dataclass(frozen=True)
 class Deal:
     """A table of labels (rows × curves), and the marks that labels stand for.
 
-    With `seating`, row 0 is whichever point is focal and the next rows are its neighbours in
-    the order of their seating numbers. Without, every surrounding point has a row of its own.
+    With `seating`, rows are seats that each focal point fills anew. Without, every surrounding
+    point has a row of its own.
     """
 
     table: np.ndarray
     terms: Terms
     own: np.ndarray  # the observed label of each of the surrounding points
-    seating: np.ndarray | None
+    seating: Seating | None
 
     @property
     def curves(self) -> int:
         return self.table.shape[1]
 
-    def focal_row(self, member: int) -> int:
-        return member if self.seating is None else 0
+    def focal_rows(self, members: np.ndarray) -> np.ndarray:
+        return members if self.seating is None else self.seating.first_row[members]
 
     def focal_labels(self, batch: Batch) -> np.ndarray:
         """(points × curves): the label dealt to each focal point, its own first."""
-        labels = self.table[batch.focal if self.seating is None else np.zeros_like(batch.focal)]
+        labels = self.table[self.focal_rows(batch.focal)]
         labels[:, 0] = self.own[batch.focal]
         return labels
 

@@ -14,17 +14,27 @@ from . import shuffles
 from .centring import pattern_centring
 from .deal import Deal
 from .local_curves import CurveTask
+from .neighbourhoods import Seating
 from .shuffles import Stream
+
+
+def needs_whole_labellings(layout: Layout, scheme: str) -> bool:
+    """mu(r) depends on every point's mark, and total shuffles share one focal seat."""
+    return layout.function.centred_by_distance or (scheme == "total" and not layout.strata.is_plain)
 
 
 def check_local_size(layout: Layout, scheme: str, permutations: int, setting: str) -> None:
     points, values = layout.points.count, len(layout.smoothing.r)
-    if layout.function.centred_by_distance:
-        values *= layout.points.marks.values.shape[1]
+    most = int(layout.most_neighbours.max())
+    if needs_whole_labellings(layout, scheme):
         copies = 2 if scheme == "conditional" else 1
         limits.check_labellings(points, permutations, f"Lower `{setting}`.", copies)
+    if layout.function.centred_by_distance:
+        values *= layout.points.marks.values.shape[1]
     limits.check_permutations(points, values, permutations, setting)
-    limits.check_seats(int(layout.most_neighbours.max()), permutations, setting)
+    limits.check_seats(most, permutations, setting)
+    seats = int(np.minimum(layout.strata.sizes, most + 1).sum())
+    limits.check_labellings(seats, permutations, f"Lower `{setting}`.")
 
 
 class Dealer:
@@ -36,35 +46,36 @@ class Dealer:
         self, plan: Plan, permutations: int, stream: Stream, progress: Progress
     ) -> Iterator[CurveTask]:
         """Each point is tested alone, so points need not agree on who has which mark."""
-        if self.layout.function.centred_by_distance:  # mu(r) depends on every point's mark
+        layout, strata = self.layout, self.layout.strata
+        if needs_whole_labellings(layout, self.scheme):
             return self.shared_by_all(plan, permutations, stream, progress)
-        count = self.layout.points.count
         seats = max(*plan.most_neighbours, 1) + 1
-        rng = shuffles.generator(self.seed, stream)
-        table = shuffles.seat_labels(count, seats, permutations, rng, progress)
+        tables = shuffles.seat_tables(strata, seats, permutations, self.seed, stream, progress)
         # A random order of seating keeps points with like surroundings from sharing their luck.
-        seating = np.argsort(shuffles.generator(self.seed, Stream.SEATING).random(count))
-        return (
-            CurveTask(
-                around,
-                self.layout.smoothing,
-                Deal(
-                    table[: max(most, 1) + 1], self.terms, around.members, seating[around.members]
-                ),
-                self.scheme,
-                None,
-            )
-            for around, most in zip(self.layout.surroundings(plan), plan.most_neighbours)
-        )
+        turns = np.argsort(shuffles.generator(self.seed, Stream.SEATING).random(len(strata.of)))
+
+        def tasks() -> Iterator[CurveTask]:
+            for around, most in zip(layout.surroundings(plan), plan.most_neighbours):
+                members = around.members
+                present, which, counts = np.unique(
+                    strata.of[members], return_inverse=True, return_counts=True
+                )
+                sizes = np.minimum(counts, most + 1)
+                runs = [tables[stratum][:size] for stratum, size in zip(present, sizes)]
+                table = runs[0] if len(runs) == 1 else np.concatenate(runs)
+                seating = Seating((np.cumsum(sizes) - sizes)[which], turns[members])
+                deal = Deal(table, self.terms, members, seating)
+                yield CurveTask(around, layout.smoothing, deal, self.scheme, None)
+
+        return tasks()
 
     def shared_by_all(
         self, plan: Plan, permutations: int, stream: Stream, progress: Progress
     ) -> Iterator[CurveTask]:
         layout, terms = self.layout, self.terms
         steps = progress.steps(work.DEALING)
-        rng = shuffles.generator(self.seed, stream)
         table = shuffles.whole_labellings(
-            layout.points.count, permutations, rng, steps["shuffling"]
+            layout.strata, permutations, self.seed, stream, steps["shuffling"]
         )
         centring = holders = None
         if layout.function.centred_by_distance:

@@ -16,6 +16,24 @@ BANDS = 3
 
 
 @dataclass(frozen=True)
+class Seating:
+    """Each stratum has a run of rows. The focal point takes the first in its own, and its
+    neighbours take the next free ones in theirs, in a random order."""
+
+    first_row: np.ndarray  # of each surrounding point's stratum
+    turn: np.ndarray  # each surrounding point's place in that order
+
+    def rows(self, focal: np.ndarray, neighbours: np.ndarray) -> np.ndarray:
+        """For (points × neighbours) that stand in the order of their strata and turns."""
+        first, place = self.first_row[neighbours], np.arange(neighbours.shape[1])
+        if not self.first_row.any():
+            return np.broadcast_to(place + 1, first.shape)
+        starts = np.where(np.diff(first, axis=1, prepend=-1) != 0, place, 0)
+        before = place - np.maximum.accumulate(starts, axis=1)
+        return first + before + (first == self.first_row[focal, None])
+
+
+@dataclass(frozen=True)
 class Batch:
     """Focal points with their neighbours, nearest first, padded to one length with no weight."""
 
@@ -29,19 +47,20 @@ class Batch:
     counts: np.ndarray  # neighbours within the largest distance
 
     def mean_of(self, values: np.ndarray) -> np.ndarray:
-        """(points × r) weighted means of a value for each of the surrounding points."""
-        return (self.weights @ values[self.neighbours, None])[:, :, 0]
+        """(points × r) weighted means of values shaped like `neighbours`."""
+        return (self.weights @ values[:, :, None])[:, :, 0]
 
 
 def batches(
-    around: Surroundings, smoothing: Smoothing, curves: int, seating: np.ndarray | None
+    around: Surroundings, smoothing: Smoothing, curves: int, seating: Seating | None
 ) -> Iterator[Batch]:
-    """With the members' `seating` numbers, neighbours take rows 1, 2, … in the order of those."""
-    neighbours, distances = _neighbour_table(around.distances(), seating)
+    order = None if seating is None else np.lexsort((seating.turn, seating.first_row))
+    neighbours, distances = neighbour_table(around.distances(), order)
+    rows = neighbours if seating is None else seating.rows(around.focal, neighbours)
     by_distance = np.argsort(distances, axis=1)
-    neighbours = np.take_along_axis(neighbours, by_distance, axis=1)
-    distances = np.take_along_axis(distances, by_distance, axis=1)
-    rows = neighbours if seating is None else by_distance + 1
+    neighbours, distances, rows = (
+        np.take_along_axis(table, by_distance, axis=1) for table in (neighbours, distances, rows)
+    )
     sizes = np.isfinite(distances).sum(axis=1)
     counts = (distances <= smoothing.max_distance * WITHIN).sum(axis=1)
     bands = _bands(distances, smoothing)
@@ -86,17 +105,18 @@ def _bands(
 
 def total_weights(dense: np.ndarray, smoothing: Smoothing) -> np.ndarray:
     """(points × r): the kernel weight of all of each point's pairs."""
-    distances = _neighbour_table(dense, None)[1]
+    distances = neighbour_table(dense)[1]
     size = max(1, WEIGHTS_PER_BATCH // (distances.shape[1] * len(smoothing.r)))
     parts = (distances[start : start + size] for start in range(0, len(distances), size))
     ones = np.ones(distances.shape[1])
     return np.concatenate([smoothing.weights(part) @ ones for part in parts])
 
 
-def _neighbour_table(
-    dense: np.ndarray, seating: np.ndarray | None
+def neighbour_table(
+    dense: np.ndarray, order: np.ndarray | None = None
 ) -> tuple[np.ndarray, np.ndarray]:
-    order = np.arange(dense.shape[1]) if seating is None else np.argsort(seating)
+    """Each row's finite columns, in this order, and their distances; padded with infinite ones."""
+    order = np.arange(dense.shape[1]) if order is None else order
     dense = dense.take(order, axis=1)
     near = np.isfinite(dense)
     sizes = near.sum(axis=1)

@@ -44,11 +44,11 @@ class Conditional:
     def scorers(self, batch: Batch) -> Iterator[Scorer]:
         """Makes each point's swap in the shared table, and undoes it: a few cells, not a copy."""
         deal, cells = self.deal, self.dealt.reshape(-1)
-        own = deal.own[batch.focal]
+        own, focal_rows = deal.own[batch.focal], deal.focal_rows(batch.focal)
         observed = self.contents[deal.own[batch.neighbours]]
         for point, score in enumerate(self._score_functions(own)):
             swapped, column = self.cells_with[int(own[point])]
-            cells[swapped] = self.dealt[deal.focal_row(batch.focal[point])][column]
+            cells[swapped] = self.dealt[focal_rows[point]][column]
             rows = batch.rows[point, : batch.sizes[point]]
             self.dealt[rows, 0] = observed[point, : len(rows)]
             yield functools.partial(self._scores, score, rows)

@@ -9,6 +9,7 @@ from enum import IntEnum
 
 import numpy as np
 
+from ..design import Strata
 from ..support import Progress, filled
 
 CELLS_PER_CHUNK = 4_000_000
@@ -23,24 +24,43 @@ class Stream(IntEnum):
     PATTERN = 3
     SEATING = 4
     SIMULATION = 5
+    PATCHES = 6
 
 
-def generator(seed: int, stream: Stream) -> np.random.Generator:
-    return np.random.default_rng([seed, int(stream)])
+def generator(seed: int, stream: Stream, stratum: int = 0) -> np.random.Generator:
+    """PCG64 by name, because NumPy's default may change."""
+    entropy = [seed, int(stream), stratum] if stratum else [seed, int(stream)]
+    return np.random.Generator(np.random.PCG64(entropy))
 
 
 def whole_labellings(
-    count: int, permutations: int, rng: np.random.Generator, progress: Progress
+    strata: Strata, permutations: int, seed: int, stream: Stream, progress: Progress
 ) -> np.ndarray:
     """(points × curves): the label that each point has in each labelling."""
-    table = _unshuffled(count, permutations + 1, progress)
-    step = max(1, CELLS_PER_CHUNK // count)
-    for start in range(1, permutations + 1, step):
-        progress(start / (permutations + 1))
-        # Shuffling is fastest on items the size of a pointer.
-        chunk = np.tile(np.arange(count), (min(step, permutations + 1 - start), 1))
-        table[:, start : start + step] = rng.permuted(chunk, axis=1, out=chunk).T
+    table, done = _unshuffled(len(strata.of), permutations + 1, progress), 0
+    for stratum, members in enumerate(strata.members):
+        rng, step = generator(seed, stream, stratum), max(1, CELLS_PER_CHUNK // len(members))
+        rows = slice(None) if strata.is_plain else members
+        for start in range(1, permutations + 1, step):
+            progress((done + len(members) * start / (permutations + 1)) / len(table))
+            # Shuffling is fastest on items the size of a pointer.
+            chunk = np.tile(members, (min(step, permutations + 1 - start), 1))
+            table[rows, start : start + step] = rng.permuted(chunk, axis=1, out=chunk).T
+        done += len(members)
     return table
+
+
+def seat_tables(
+    strata: Strata, seats: int, permutations: int, seed: int, stream: Stream, progress: Progress
+) -> list[np.ndarray]:
+    """For each stratum, `seat_labels` from a deck of its own members."""
+    tables = []
+    for stratum, members in enumerate(strata.members):
+        rng, count = generator(seed, stream, stratum), len(members)
+        here = progress.part(stratum / len(strata.sizes), (stratum + 1) / len(strata.sizes))
+        table = seat_labels(count, min(seats, count), permutations, rng, here)
+        tables.append(table if strata.is_plain else members.astype(np.int32).take(table))
+    return tables
 
 
 def holders(table: np.ndarray, progress: Progress) -> np.ndarray:

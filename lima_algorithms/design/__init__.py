@@ -3,26 +3,38 @@
 Offers `Options`, `Participants`, and the `Layout` of distances, kernel and blocks.
 """
 
-from .defaults import automatic_max_distance, evenly_spread, no_pairs_error
+from .cautions import outlier_caution, repeats_caution
+from .columns import INCOMPLETE_CURVE, Columns, read_columns
+from .defaults import automatic_max_distance, evenly_spread, no_pairs_error, plot_size
 from .kernels import Smoothing
 from .layout import Layout, Plan, choose_distances, distance_advice, lay_out
 from .options import CHOICES, Options
-from .participants import EMPTY_MARK, INCOMPLETE_CURVE, choose_participants, reason_counts
+from .participants import choose_participants, reason_counts
+from .places import place_numbers
+from .strata import TREND_SCALE, Strata, choose_strata
 
 __all__ = [
     "CHOICES",
-    "EMPTY_MARK",
     "INCOMPLETE_CURVE",
+    "TREND_SCALE",
+    "Columns",
     "Layout",
     "Options",
     "Plan",
     "Smoothing",
+    "Strata",
     "automatic_max_distance",
     "choose_distances",
     "choose_participants",
+    "choose_strata",
     "distance_advice",
     "evenly_spread",
     "lay_out",
     "no_pairs_error",
+    "outlier_caution",
+    "place_numbers",
+    "plot_size",
+    "read_columns",
     "reason_counts",
+    "repeats_caution",
 ]

@@ -11,19 +11,42 @@ from ..support import LimaError, Progress, rounded
 
 DISTANCE_SAMPLE = 200
 BANDWIDTH_SAMPLE = 1_000
+FEWEST_NEIGHBOURS = 5
+PLOT_GAP = 4  # the next point is this many times as far as the last one in the plot
 
 
 def evenly_spread(count: int, most: int) -> np.ndarray:
     return np.linspace(0, count - 1, min(count, most)).round().astype(np.intp)
 
 
+def _usual_rank(count: int) -> int:
+    return min(max(count // 5, FEWEST_NEIGHBOURS), 200, count - 1)
+
+
+def plot_size(space: Space) -> int:
+    """The usual number of points in a plot, if a wide gap parts most from their k-th neighbour."""
+    count = len(space.positions)
+    if (k := _usual_rank(count)) <= FEWEST_NEIGHBOURS:
+        return 0
+    sample = space.positions[evenly_spread(count, DISTANCE_SAMPLE)]
+    distances = space.tree.query(sample, k=k + 1)[0][:, FEWEST_NEIGHBOURS:]
+    is_gap = (distances[:, 1:] > PLOT_GAP * distances[:, :-1]) & (distances[:, :-1] > 0)
+    in_plot = is_gap.any(axis=1)
+    if in_plot.mean() < 0.5:
+        return 0
+    return int(np.median(is_gap[in_plot].argmax(axis=1))) + FEWEST_NEIGHBOURS + 1
+
+
 def automatic_max_distance(space: Space, progress: Progress) -> float:
     """The median distance to the k-th nearest reachable neighbour, to two significant digits.
 
-    A point that can reach fewer than k others counts with the furthest that it can.
+    A point that can reach fewer than k others counts with the furthest that it can. If most points
+    lie in plots that hold fewer than k, k is half of a plot.
     """
     count = len(space.positions)
-    k = min(max(count // 5, 5), 200, count - 1)
+    k = _usual_rank(count)
+    if plot := plot_size(space):
+        k = max(plot // 2, FEWEST_NEIGHBOURS)
     reachable = space.reachable()
     connected = np.flatnonzero(reachable)
     sample = connected[evenly_spread(len(connected), DISTANCE_SAMPLE)]

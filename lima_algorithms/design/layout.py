@@ -16,6 +16,7 @@ from . import defaults
 from .kernels import Smoothing
 from .options import Options
 from .participants import Participants
+from .strata import Strata
 
 POINTS_PER_COUNT = 2_000
 LABELS_PER_BLOCK = 4_000_000
@@ -35,6 +36,7 @@ class Layout:
     points: Participants
     function: MarkFunction
     options: Options
+    strata: Strata
     smoothing: Smoothing
     most_neighbours: np.ndarray  # an upper bound for each point
 
@@ -61,14 +63,17 @@ class Layout:
         costs = [float(bound.sum() + 250 * len(bound)) for bound in bounds]
         return Plan(blocks, costs, [int(bound.max()) for bound in bounds])
 
-    def surroundings(self, plan: Plan) -> Iterator[Surroundings]:
-        return (self.points.space.around(block, self.smoothing.reach) for block in plan.blocks)
+    def surroundings(self, plan: Plan, reach: float | None = None) -> Iterator[Surroundings]:
+        return (
+            self.points.space.around(block, reach or self.smoothing.reach) for block in plan.blocks
+        )
 
 
 def lay_out(
     points: Participants,
     function: MarkFunction,
     options: Options,
+    strata: Strata,
     r: np.ndarray,
     pooled: bool,
     runner: Runner,
@@ -86,7 +91,7 @@ def lay_out(
     smoothing = Smoothing(r, float(bandwidth), options.kernel, largest)
     limits.check_neighbours(space.most_neighbours(sample, smoothing.reach).max(), smoothing.reach)
     bounds = _neighbour_bounds(points, smoothing.reach, runner, steps["neighbours"])
-    return Layout(points, function, options, smoothing, bounds)
+    return Layout(points, function, options, strata, smoothing, bounds)
 
 
 def choose_distances(points: Participants, options: Options, progress: Progress) -> np.ndarray:

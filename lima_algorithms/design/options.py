@@ -5,8 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from ..marks import FUNCTIONS
-from ..support import checks
+import numpy as np
+
+from ..marks import FUNCTIONS, KINDS, TRANSFORMS, MarkFunction, for_encoded, own_function
+from ..support import SILENT, LimaError, Progress, checks
 from .kernels import KERNELS
 
 # Processing numbers the choices in this order, so only ever append.
@@ -17,7 +19,11 @@ CHOICES = {
     "scheme": ("conditional", "total"),
     "alternative": ("two-sided", "greater", "less"),
     "correction": ("none", "fdr"),
+    "transform": TRANSFORMS,
+    "same_place": ("keep", "mean", "sum"),
+    "kind": KINDS,
 }
+COARSE_STEPS = 10
 
 
 @dataclass(frozen=True)
@@ -40,6 +46,12 @@ class Options:
     correction: str = "none"
     refine: int | None = None
     seed: int = 1
+    transform: str = "none"
+    same_place: str = "keep"
+    trend: bool | float = False
+    kind: str = "numbers"
+    period: float = 24
+    category: Any = None
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
@@ -52,6 +64,38 @@ class Options:
         for name in ("max_distance", "bandwidth", "max_snap"):
             if getattr(self, name) is not None:
                 checks.length(name, getattr(self, name), zero_allowed=name == "max_snap")
+
+        checks.length("period", self.period)
+        if not isinstance(self.trend, (bool, np.bool_, type(None))):
+            checks.length("trend", self.trend)
+        self._check_kind()
+
+    def _check_kind(self) -> None:
+        kind = "category" if self.category is not None else self.kind
+        if self.category is not None and self.kind not in ("numbers", "category"):
+            raise LimaError("`category` needs categories. Set `kind=category`, or leave it empty.")
+        if self.transform != "none" and kind not in ("numbers", "measures"):
+            raise LimaError("`transform` is for numbers and measures alone. Set `transform=none`.")
+        if self.same_place == "sum" and self.encoded_kind in ("category", "cyclic"):
+            raise LimaError("Values of this `kind` cannot be added up. Set `same_place=mean`.")
+        if self.times is not None and kind != "numbers":
+            raise LimaError("`times` is for curves. Leave it empty, or set `kind=numbers`.")
+
+    @property
+    def encoded_kind(self) -> str:
+        """One category against the rest is a number, 1 or 0."""
+        return self.kind if self.category is None else "numbers"
+
+    def test_function(self, progress: Progress = SILENT) -> MarkFunction:
+        own = callable(self.function)
+        function = own_function(self.function, progress) if own else FUNCTIONS[self.function]
+        return function if self.encoded_kind == "numbers" else for_encoded(function)
+
+    @property
+    def second_look_limit(self) -> float:
+        """The largest p that is tested again. Unless asked, only one near the floor of 1 / N."""
+        near_floor = COARSE_STEPS / (self.permutations + 1)
+        return self.alpha if self.refine is not None else min(self.alpha, near_floor)
 
     @property
     def second_look(self) -> int:

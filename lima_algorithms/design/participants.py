@@ -3,22 +3,29 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..marks import Marks, interpolated, mark_table, time_axis, trapezoid_weights, usable_rows
+from ..marks import (
+    Marks,
+    encode,
+    interpolated,
+    renumbered,
+    time_axis,
+    transformed,
+    trapezoid_weights,
+)
 from ..network import Network, NetworkSpace, graph_of, pieces_advice, snap
-from ..space import Space, point_array, surface_for
+from ..space import Space, surface_for
 from ..support import LimaError, MarkError, Progress, counted
+from .columns import INCOMPLETE_CURVE, Columns, Covariate
 from .options import Options
+from .places import merged, merged_marks, place_numbers
 
 FEWEST_POINTS = 3
 
 NO_LOCATION = "No geometry"
-EMPTY_MARK = "Empty mark"
-INCOMPLETE_CURVE = "Curve with empty values"
 TOO_FAR = "Too far from the network"
 
 
@@ -26,13 +33,19 @@ TOO_FAR = "Too far from the network"
 class Participants:
     """The rows that take part are numbered afresh, exactly as if the others had been deleted."""
 
-    rows: np.ndarray  # the input row of each point
+    rows: np.ndarray  # the input row of each point; the first, where rows were merged
+    label: np.ndarray  # for each input row: its point, or -1
+    coordinates: np.ndarray
     marks: Marks
+    untransformed: np.ndarray
+    groups: np.ndarray | None
+    covariates: list[Covariate]
     space: Space
     reason: np.ndarray  # for each input row: why it was left out, or ""
     snap_distance: np.ndarray  # for each input row
     dropped_times: np.ndarray  # columns of the input that are empty for every point
     warnings: tuple[str, ...]
+    network_warnings: tuple[str, ...]
 
     @property
     def count(self) -> int:
@@ -40,12 +53,13 @@ class Participants:
 
 
 def choose_participants(
-    points: Any, marks: Any, network: Network | None, options: Options, steps: dict[str, Progress]
+    coordinates: np.ndarray,
+    columns: Columns,
+    network: Network | None,
+    options: Options,
+    steps: dict[str, Progress],
 ) -> Participants:
-    gaps, max_snap, geographic = options.gaps, options.max_snap, options.geographic
-    coordinates = point_array(points)
-    table = mark_table(marks, len(coordinates))
-    axis = time_axis(options.times, table.shape[1])
+    axis = time_axis(options.times, columns.marks.shape[1])
     reason = np.full(len(coordinates), "", dtype=object)
     reason[~np.isfinite(coordinates).all(axis=1)] = NO_LOCATION
     _check_count(reason)
@@ -54,42 +68,104 @@ def choose_participants(
     located = np.flatnonzero(reason == "")
     if network is not None:
         graph = graph_of(network)
-        if geographic and not network.geographic:
+        if options.geographic and not network.geographic:
             raise LimaError("`geographic` is on, so build `network` with geographic=True too.")
         snaps = snap(graph, coordinates[located], steps["snapping"])
         snap_distance[located] = snaps.distance
-        if max_snap is not None:
-            reason[located[snaps.distance > max_snap + graph.rounding]] = TOO_FAR
+        if options.max_snap is not None:
+            reason[located[snaps.distance > options.max_snap + graph.rounding]] = TOO_FAR
             _check_count(reason)
 
-    has_values = ~np.isnan(table[reason == ""]).all(axis=0)
+    has_values = ~np.isnan(columns.marks[reason == ""]).all(axis=0)
     if not has_values.any():
-        raise MarkError("Every mark is empty. Choose marks that hold numbers.")
-    table, axis = table[:, has_values], axis[has_values]
-    _leave_out_empty(~np.isnan(table), reason, gaps)
-    if gaps == "interpolate":
-        table = interpolated(table, axis)
-    rows = np.flatnonzero(reason == "")
-    complete = Marks(table[rows], trapezoid_weights(axis))
-    if not complete.deviations.any():
-        mark = f"{table[rows[0], 0]:g}{', …' if len(axis) > 1 else ''}"
-        raise MarkError(
-            f"Every point has the same mark ({mark}), so no neighbours can be unusual. Choose "
-            "marks that vary."
-        )
+        raise MarkError("Every mark is empty. Choose marks that hold values.")
+    has_values |= options.encoded_kind != "numbers"  # only a curve can do without a column
+    reason = np.where(reason == "", columns.reasons(options, has_values), reason)
+    _check_complete(reason)
 
-    warnings = []
+    kept = np.flatnonzero(reason == "")
+    label = np.full(len(reason), -1)
+    label[kept] = place = _places(coordinates, columns, kept, options)
+    rows = kept[np.unique(place, return_index=True)[1]]
+
+    def by_point(table: np.ndarray) -> np.ndarray:
+        table = table[np.ix_(kept, has_values)]
+        filled = interpolated(table, axis[has_values]) if options.gaps == "interpolate" else table
+        return merged_marks(filled, place, options)
+
+    table, weights = by_point(columns.marks), trapezoid_weights(axis[has_values])
+    marks, warnings = _marks(table, weights, columns.names, options)
+    if columns.other_marks is not None:
+        other = _marks(by_point(columns.other_marks), weights, (), options)[0]
+        marks = replace(marks, other=other)
+
+    pieces = []
     if network is None:
-        surface = surface_for(coordinates[rows], geographic)
+        surface = surface_for(coordinates[rows], options.geographic)
         space = Space(surface, surface.positions(coordinates[rows]))
     else:
         used = np.searchsorted(located, rows)
         with_points, nodes = graph.cut(snaps.segment[used], snaps.fraction[used])
         space = NetworkSpace(with_points, nodes, steps["paths"])
         _check_connected(space, network)
-        warnings = pieces_advice(graph, snaps.component[used])
-    dropped = np.flatnonzero(~has_values)
-    return Participants(rows, complete, space, reason, snap_distance, dropped, tuple(warnings))
+        pieces = pieces_advice(graph, snaps.component[used])
+    return Participants(
+        rows=rows,
+        label=label,
+        coordinates=coordinates[rows],
+        marks=marks,
+        untransformed=table,
+        groups=None if columns.groups is None else renumbered(columns.groups[rows]),
+        covariates=[_merged_covariate(one, kept, place) for one in columns.covariates],
+        space=space,
+        reason=reason,
+        snap_distance=snap_distance,
+        dropped_times=np.flatnonzero(~has_values),
+        warnings=(*columns.warnings, *warnings),
+        network_warnings=tuple(pieces),
+    )
+
+
+def _places(
+    coordinates: np.ndarray, columns: Columns, kept: np.ndarray, options: Options
+) -> np.ndarray:
+    if options.same_place == "keep":
+        return np.arange(len(kept))
+    place = place_numbers(
+        coordinates[kept], None if columns.groups is None else columns.groups[kept]
+    )
+    if place.max() + 1 < FEWEST_POINTS:
+        raise LimaError(
+            f"Too few points: the rows lie at {counted(place.max() + 1, 'place')}, and the test "
+            f"needs at least {FEWEST_POINTS}. Check their coordinates."
+        )
+    return place
+
+
+def _merged_covariate(covariate: Covariate, kept: np.ndarray, place: np.ndarray) -> Covariate:
+    values = merged(
+        covariate.values[kept, None], place, "commonest" if covariate.is_factor else "mean"
+    )
+    return replace(covariate, values=values[:, 0])
+
+
+def _marks(
+    table: np.ndarray, time_weights: np.ndarray, names: tuple[str, ...], options: Options
+) -> tuple[Marks, list[str]]:
+    values, warnings = transformed(table, options.transform), list[str]()
+    if options.encoded_kind == "numbers":
+        marks = Marks(values, time_weights, names=names)
+    else:
+        marks, warnings = encode(values, options.kind, options.period, names)
+    if not marks.deviations.any():
+        mark = f"{table[0, 0]:g}{', …' if table.shape[1] > 1 else ''}"
+        raise MarkError(
+            f"Every point has the same mark ({mark}), so no neighbours can be unusual. LIMA needs "
+            "a value that varies from point to point. If the points are bare events, count them "
+            "by place (Count points in polygon, or with a field of ones set `same_place=sum`) "
+            "and test the counts, or use a heat map to see where they are dense."
+        )
+    return marks, warnings
 
 
 def reason_counts(reason: np.ndarray) -> str:
@@ -98,10 +174,7 @@ def reason_counts(reason: np.ndarray) -> str:
     return "; ".join(f"{text}: {count:,}" for text, count in counts.most_common())
 
 
-def _leave_out_empty(known: np.ndarray, reason: np.ndarray, gaps: str) -> None:
-    present = reason == ""
-    reason[present & ~usable_rows(known, gaps)] = INCOMPLETE_CURVE
-    reason[present & ~known.any(axis=1)] = EMPTY_MARK
+def _check_complete(reason: np.ndarray) -> None:
     left = int((reason == "").sum())
     if left < FEWEST_POINTS and (reason == INCOMPLETE_CURVE).any():
         raise MarkError(

@@ -3,29 +3,36 @@
 Offers `rank_envelopes` and the public `envelope_test`, which know nothing of marks.
 """
 
+from .blocks import CURVE_NAMES, BlockResult, assess_block
 from .envelope import EnvelopeResult, Envelopes, Level, envelope_test, rank_envelopes
-from .multiplicity import q_values, resolution_advice
+from .gauge import Gauge
+from .multiplicity import doubtful_points, q_values, resolution_advice
 from .ranges import (
     DIFFERENCE_CLASSES,
     LEVEL_CLASSES,
     NOT_SIGNIFICANT,
     NOT_TESTED,
     Ranges,
-    classify,
     find_ranges,
     joined_ranges,
 )
+from .strength import STRENGTH_NAMES
 
 __all__ = [
+    "CURVE_NAMES",
     "DIFFERENCE_CLASSES",
     "LEVEL_CLASSES",
     "NOT_SIGNIFICANT",
     "NOT_TESTED",
+    "STRENGTH_NAMES",
+    "BlockResult",
     "EnvelopeResult",
     "Envelopes",
+    "Gauge",
     "Level",
     "Ranges",
-    "classify",
+    "assess_block",
+    "doubtful_points",
     "envelope_test",
     "find_ranges",
     "joined_ranges",

@@ -8,6 +8,8 @@ import numpy as np
 
 from ..design import Options
 
+PLENTIFUL_STEPS = 5
+
 
 def q_values(p: np.ndarray) -> np.ndarray:
     """Benjamini and Hochberg's adjusted p-values, over those that are not NaN."""
@@ -18,6 +20,16 @@ def q_values(p: np.ndarray) -> np.ndarray:
     q = np.full(len(p), np.nan)
     q[order] = np.maximum(np.minimum.accumulate(scaled[::-1])[::-1], p[order])
     return q
+
+
+def doubtful_points(p: np.ndarray, options: Options) -> np.ndarray:
+    """Those that get a second look. With plentiful discoveries, the correction's cut lies so many
+    steps of p above its floor that finer steps would change almost nothing."""
+    found, tested = (q_values(p) <= options.alpha).sum(), np.isfinite(p).sum()
+    steps = options.alpha * found / max(tested, 1) * (options.permutations + 1)
+    if options.refine is None and steps >= PLENTIFUL_STEPS:
+        return np.empty(0, dtype=np.intp)
+    return np.flatnonzero(p <= options.second_look_limit)
 
 
 def resolution_advice(tested: int, options: Options) -> list[str]:

@@ -7,7 +7,6 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from ..marks import Marks
 from .envelope import Envelopes
 
 NOT_TESTED = "Not tested"
@@ -89,14 +88,3 @@ def _cell_edges(r: np.ndarray) -> np.ndarray:
     """Half a step either side of each r, within 0 and the largest distance."""
     first_step = r[1] - r[0] if len(r) > 1 else r[0]
     return np.concatenate([[max(r[0] - first_step / 2, 0.0)], (r[:-1] + r[1:]) / 2, r[-1:]])
-
-
-def classify(ranges: Ranges, marks: Marks, measures_difference: bool) -> np.ndarray:
-    """The class that each range would give its point, whose label is `ranges.point`."""
-    if measures_difference:
-        return np.array(DIFFERENCE_CLASSES, dtype=object)[(ranges.side == "upper").astype(int)]
-    mean = marks.mean @ marks.time_weights
-    # A value that equals the mean is low, however either was rounded.
-    threshold = mean + 1e-14 * abs(mean) + 1e-9 * (marks.typical_deviation @ marks.time_weights)
-    own_low, others_low = marks.level[ranges.point] <= threshold, ranges.neighbour_mean <= threshold
-    return np.array(LEVEL_CLASSES, dtype=object)[2 * own_low + others_low]

@@ -6,19 +6,16 @@ the median.
 
 from __future__ import annotations
 
-import functools
 from dataclasses import dataclass, replace
-from typing import Any, Callable, Union
+from typing import Callable, Union
 
 import numpy as np
 
-from ..support import SILENT, LimaError, MarkError, Progress
+from ..support import MarkError
 from .table import Marks
 
 Pair = Callable[[np.ndarray, np.ndarray], np.ndarray]
 Term = Union[np.ndarray, float]
-
-MOST_PAIRS_PER_CALL = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -43,6 +40,7 @@ class GlobalForm:
     slope: Term = 0.0
     pair: Pair | None = None  # None stands for 0; otherwise it must be symmetric
     typical: Term = 0.0
+    single: np.ndarray | None = None  # stands for slope × values
 
 
 @dataclass(frozen=True)
@@ -55,6 +53,7 @@ class MarkFunction:
     compares: str = "mean"  # of the marks; or their "product", "likeness", "difference"
     reference: float = 1.0  # the normalised value under independence
     own_factor: bool = False  # even normalised, the local curve is a multiple of the point's mark
+    similar_side: str = ""  # "lower" or "upper" if the classes are Similar and Dissimilar
     centred_by_distance: bool = False  # marks are taken relative to mu(r)
     negative_marks: str = "allowed"  # or "unnormalised" or "never"
 
@@ -62,17 +61,25 @@ class MarkFunction:
     def measures_difference(self) -> bool:
         return self.compares == "difference"
 
-    def check_signs(self, marks: Marks, normalise: bool) -> None:
+    def check_signs(self, marks: Marks, normalise: bool, transform: str) -> None:
         refused = ("never", "unnormalised") if normalise else ("never",)
-        if self.negative_marks in refused and (marks.values < 0).any():
+        lowest = min(marks.values.min(), marks.of_neighbours.values.min())
+        if self.negative_marks in refused and lowest < 0:
+            others = (
+                "`shimatani`, which takes"
+                if marks.other
+                else "`variogram` or `shimatani`, which take"
+            )
+            cause = "If that value is a no-data code, make it empty instead."
+            if transform == "log":
+                cause = "That is the logarithm of a value below 1."
             raise MarkError(
                 f"The `{self.name}` function needs marks of 0 or more, but the lowest is "
-                f"{marks.values.min():g}. Set `function` to `variogram` or `shimatani`, which take "
-                "negative marks. If that value is a no-data code, make it empty instead."
+                f"{lowest:g}. Set `function` to {others} negative marks. {cause}"
             )
 
 
-def _against_others(marks: Marks, slope: Term, level: Term, normaliser: Term) -> LocalForm:
+def against_others(marks: Marks, slope: Term, level: Term, normaliser: Term) -> LocalForm:
     """t = level + slope × (m_j − mu′)."""
     level = level - slope * marks.others_deviation
     return LocalForm(marks.deviations, normaliser, level, slope, typical=marks.typical_deviation)
@@ -81,20 +88,20 @@ def _against_others(marks: Marks, slope: Term, level: Term, normaliser: Term) ->
 def _local_stoyan(marks: Marks, normalise: bool) -> LocalForm:
     # m_i cancels against the normaliser. Cancelling it first gives a mark of 0 a curve, not 0/0.
     own: Term = 1.0 if normalise else marks.values
-    return _against_others(marks, own, own * marks.others_mean, marks.others_mean)
+    return against_others(marks, own, own * marks.others_mean, marks.others_mean)
 
 
 def _local_beisbart(marks: Marks, normalise: bool) -> LocalForm:
     expected = marks.values + marks.others_mean
-    return _against_others(marks, 1.0, expected, expected)
+    return against_others(marks, 1.0, expected, expected)
 
 
 def _local_rmark(marks: Marks, normalise: bool) -> LocalForm:
-    return _against_others(marks, 1.0, marks.others_mean, marks.others_mean)
+    return against_others(marks, 1.0, marks.others_mean, marks.others_mean)
 
 
 def _local_covariance(marks: Marks, normalise: bool) -> LocalForm:
-    return _against_others(marks, marks.values, 0.0, marks.variance)
+    return against_others(marks, marks.values, 0.0, marks.variance)
 
 
 def _local_schlather(marks: Marks, normalise: bool) -> LocalForm:
@@ -104,7 +111,7 @@ def _local_schlather(marks: Marks, normalise: bool) -> LocalForm:
 def _local_variogram(marks: Marks, normalise: bool) -> LocalForm:
     squares = (marks.deviations - marks.mean_deviation) ** 2
     expected = (squares * marks.count / (marks.count - 1) + marks.variance) / 2
-    return LocalForm(marks.deviations, expected, slope=0.5, pair=_squared_difference)
+    return LocalForm(marks.deviations, expected, slope=0.5, pair=squared_difference)
 
 
 def _local_differentiation(marks: Marks, normalise: bool) -> LocalForm:
@@ -112,7 +119,7 @@ def _local_differentiation(marks: Marks, normalise: bool) -> LocalForm:
     return LocalForm(marks.values, expected, pair=_relative_difference)
 
 
-def _squared_difference(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+def squared_difference(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     difference = second - first
     return np.square(difference, out=difference)
 
@@ -165,7 +172,7 @@ def _global_covariance(marks: Marks) -> GlobalForm:
 
 
 def _global_variogram(marks: Marks) -> GlobalForm:
-    return GlobalForm(marks.deviations / np.sqrt(2), marks.variance, pair=_squared_difference)
+    return GlobalForm(marks.deviations / np.sqrt(2), marks.variance, pair=squared_difference)
 
 
 def _global_differentiation(marks: Marks) -> GlobalForm:
@@ -192,6 +199,7 @@ FUNCTIONS = {
             _local_variogram,
             _global_variogram,
             compares="difference",
+            similar_side="lower",
         ),
         MarkFunction(
             "differentiation",
@@ -200,6 +208,7 @@ FUNCTIONS = {
             _local_differentiation,
             _global_differentiation,
             compares="difference",
+            similar_side="lower",
             negative_marks="never",
         ),
         MarkFunction(
@@ -251,59 +260,3 @@ FUNCTIONS = {
         ),
     )
 }
-
-
-def resolve_function(function: Any, progress: Progress = SILENT) -> MarkFunction:
-    """A built-in function by name, or a vectorised callable t(m_i, m_j)."""
-    if not callable(function):
-        return FUNCTIONS[function]
-    pair = functools.partial(_call_own, function)
-
-    def local_form(marks: Marks, normalise: bool) -> LocalForm:
-        expected, typical = _own_means(pair, marks, progress)
-        return LocalForm(marks.values, expected, pair=pair, typical=typical)
-
-    def global_form(marks: Marks) -> GlobalForm:
-        expected, typical = _own_means(pair, marks, progress)
-        both_ways = functools.partial(_symmetric, pair)
-        return GlobalForm(marks.values, expected.mean(0), pair=both_ways, typical=typical.mean(0))
-
-    return MarkFunction("own", "Your function", "", local_form, global_form)
-
-
-def _call_own(function: Pair, first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    shape = np.broadcast(first, second).shape
-    try:
-        scores = np.array(np.broadcast_to(function(first, second), shape), dtype=float)
-    except (TypeError, ValueError) as error:
-        raise LimaError(
-            "`function` must take two arrays of marks and return a number for each pair, as "
-            f"lambda a, b: numpy.abs(a - b) does. It failed with: {error}"
-        ) from error
-    if not np.isfinite(scores).all():
-        raise LimaError("`function` gave NaN or infinity. Make it finite for any two of the marks.")
-    return scores
-
-
-def _symmetric(pair: Pair, first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    return (pair(first, second) + pair(second, first)) / 2
-
-
-def _own_means(pair: Pair, marks: Marks, progress: Progress) -> tuple[np.ndarray, np.ndarray]:
-    """Each point's mean score against the others, and the mean size of those that could cancel."""
-    mean, typical = np.empty_like(marks.values), np.empty_like(marks.values)
-    for time, column in enumerate(marks.values.T):
-        value, which, count = np.unique(column, return_inverse=True, return_counts=True)
-        sums = np.empty((2, len(value)))
-        step = max(1, MOST_PAIRS_PER_CALL // len(value))
-        for start in range(0, len(value), step):
-            progress(0)
-            rows = np.arange(start, min(start + step, len(value)))
-            scores = pair(value[rows, None], value[None, :])
-            weighted = scores * count
-            weighted[rows - start, rows] -= scores[rows - start, rows]
-            sums[:, rows] = weighted.sum(axis=1), np.abs(weighted).sum(axis=1)
-        total, size = sums
-        total[np.abs(total) <= 1e-12 * size] = 0.0
-        mean[:, time], typical[:, time] = total[which], (size - np.abs(total))[which]
-    return mean / (marks.count - 1), typical / (marks.count - 1)

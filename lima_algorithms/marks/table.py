@@ -20,6 +20,23 @@ class Marks:
 
     values: np.ndarray
     time_weights: np.ndarray  # trapezoid weights that sum to 1
+    kind: str = "numbers"  # under any other, `values` are encoded and their columns are not times
+    unencoded: np.ndarray | None = None
+    names: tuple[str, ...] = ()  # of the categories, or of the columns
+    other: Marks | None = None  # what the neighbours are judged by, if not by these
+
+    @property
+    def plain(self) -> np.ndarray:
+        """In the terms that people use: shares, hours, measures."""
+        return self.values if self.unencoded is None else self.unencoded
+
+    @property
+    def of_neighbours(self) -> Marks:
+        return self.other or self
+
+    @cached_property
+    def codes(self) -> np.ndarray:
+        return self.values[:, 0].astype(np.intp)
 
     @property
     def count(self) -> int:
@@ -62,9 +79,33 @@ class Marks:
         return np.array([np.median(size[size > 0]) if size.any() else 0.0 for size in sizes])
 
     @cached_property
+    def summary(self) -> np.ndarray:
+        """One number for each point to fit known causes to: its level, or the first component."""
+        if self.kind == "numbers":
+            return self.level
+        if self.kind == "category":
+            return _first_component_of(np.bincount(self.codes) / self.count)[self.codes]
+        centred = self.values - self.mean
+        return _oriented(np.round(centred @ np.linalg.eigh(centred.T @ centred)[1][:, -1], 9))
+
+    @cached_property
     def level(self) -> np.ndarray:
         """One number for each point: its mean over time."""
         return self.values @ self.time_weights
+
+
+def _first_component_of(shares: np.ndarray) -> np.ndarray:
+    """Each category's score, by power iteration on the covariance of its 0 or 1 columns."""
+    scores = np.arange(len(shares), 0.0, -1)
+    for _ in range(200):
+        scores = shares * (scores - shares @ scores)
+        scores /= np.abs(scores).max()
+    return np.round(scores, 9)
+
+
+def _oriented(component: np.ndarray) -> np.ndarray:
+    """A component's sign is arbitrary, and may differ from one computer to the next."""
+    return component * np.sign(component[np.flatnonzero(component)[0]])
 
 
 def _without_offset_noise(deviations: np.ndarray, largest: float) -> np.ndarray:
@@ -79,12 +120,15 @@ def _without_offset_noise(deviations: np.ndarray, largest: float) -> np.ndarray:
     return deviations
 
 
-def mark_table(marks: Any, count: int) -> np.ndarray:
+def mark_table(marks: Any, count: int, name: str = "marks") -> np.ndarray:
     """A (points × times) copy, with NaN for every empty or infinite value."""
-    table = checks.floats("marks", marks)
+    try:
+        table = checks.floats(name, marks)
+    except LimaError as error:
+        raise MarkError(f"{error}. If they are categories, set `kind=category`.") from None
     if table.ndim not in (1, 2) or len(table) != count or 0 in table.shape[1:]:
         raise LimaError(
-            f"`marks` has shape {table.shape}, for {count:,} points. Give one number, or one row "
+            f"`{name}` has shape {table.shape}, for {count:,} points. Give one number, or one row "
             "of numbers, for each point."
         )
     table = np.where(np.isfinite(table), table, np.nan)

@@ -5,7 +5,7 @@ Offers the public `Network`, and `NetworkSpace`, which answers "who is near" as 
 
 from .advice import far_advice, far_limit, is_stranded, pieces_advice
 from .faults import Faults, find_faults
-from .graph import Graph
+from .graph import Graph, connected_groups, sparse_rows
 from .network import Network, graph_of
 from .noding import JUNCTIONS
 from .paths import NetworkSpace
@@ -19,6 +19,7 @@ __all__ = [
     "Network",
     "NetworkSpace",
     "Snaps",
+    "connected_groups",
     "far_advice",
     "far_limit",
     "find_faults",
@@ -26,5 +27,6 @@ __all__ = [
     "is_stranded",
     "pieces_advice",
     "snap",
+    "sparse_rows",
     "stretches",
 ]

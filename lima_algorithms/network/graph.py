@@ -14,11 +14,17 @@ from ..support import require
 CONNECTOR = -1  # the `line` of a segment that was added to close a gap
 
 
+def sparse_rows(values: np.ndarray, rows: np.ndarray, columns: np.ndarray, size: int) -> Any:
+    """A square SciPy array; before SciPy 1.8, a matrix."""
+    sparse = require("scipy.sparse", "Measuring between points")
+    kind = getattr(sparse, "csr_array", None) or sparse.csr_matrix
+    return kind((values, (rows.astype(np.int32), columns.astype(np.int32))), shape=(size, size))
+
+
 def sparse_graph(size: int, edges: np.ndarray, lengths: np.ndarray) -> Any:
     """A symmetric SciPy matrix. The edges must be distinct, or their lengths would be summed."""
-    sparse = require("scipy.sparse", "Measuring along a network")
-    rows, columns = np.vstack([edges, edges[:, ::-1]]).T.astype(np.int32)
-    return sparse.csr_matrix((np.tile(lengths, 2), (rows, columns)), shape=(size, size))
+    rows, columns = np.vstack([edges, edges[:, ::-1]]).T
+    return sparse_rows(np.tile(lengths, 2), rows, columns, size)
 
 
 def graph_routines() -> Any:

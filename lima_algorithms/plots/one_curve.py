@@ -9,8 +9,7 @@ import numpy as np
 
 from ..design import Options
 from ..inference import Ranges
-from ..marks import resolve_function
-from ..support import require, span, tr
+from ..support import require, tr
 from .palette import colours_by_side
 
 FONT_SIZE = 9
@@ -32,15 +31,6 @@ class Envelope:
         return cls(r, observed, central, tested.lower[row], tested.upper[row], ranges)
 
 
-@dataclass(frozen=True)
-class OverTime:
-    times: np.ndarray
-    own: np.ndarray
-    neighbours: np.ndarray  # the curves of the points within `span`
-    span: tuple[float, float]
-    overall: np.ndarray
-
-
 def require_matplotlib() -> Any:
     return require("matplotlib.figure", tr("Drawing plots"))
 
@@ -59,8 +49,13 @@ def finish(axes: Any, x_label: str, y_label: str) -> None:
         axes.spines[side].set_visible(False)
 
 
+def literal(text: str) -> str:
+    """Matplotlib would take what stands between dollar signs for a formula."""
+    return text.replace("$", r"\$")
+
+
 def distance_label(unit: str) -> str:
-    return tr("Distance ({unit})", unit=unit)
+    return tr("Distance ({unit})", unit=unit) if unit else tr("Distance")
 
 
 def legend_above(axes: Any, columns: int) -> None:
@@ -102,18 +97,16 @@ def draw_envelope(axes: Any, curve: Envelope, options: Options, unit: str) -> No
     )
     axes.set_xlim(0, curve.r[-1])
     axes.set_ylim(low - margin, high + margin)
-    finish(axes, distance_label(unit), tr(resolve_function(options.function).title))
+    finish(axes, distance_label(unit), tr(options.test_function().title))
 
 
-def draw_series(axes: Any, series: OverTime, unit: str) -> None:
-    """A point's own curve against the mean and the middle half of its neighbours'."""
-    times, neighbours = series.times, series.neighbours
-    axes.plot(times, series.own, color="black", linewidth=1.5, label=tr("This point"), zorder=3)
-    if len(neighbours):
-        quartiles = np.percentile(neighbours, [25, 75], axis=0)
-        axes.fill_between(times, *quartiles, color="#e66101", alpha=0.2, linewidth=0)
-        label = tr("{span} away", span=span(*series.span, unit))
-        axes.plot(times, neighbours.mean(axis=0), color="#e66101", label=label)
-    axes.plot(times, series.overall, "--", color="#6b6b6b", linewidth=1, label=tr("All"))
-    axes.margins(x=0)
-    finish(axes, tr("Time"), tr("Value (band: middle half)"))
+def plot_envelope(axes: Any, curve: Envelope, options: Options, unit: str, title: str) -> Any:
+    """For Python's users, who expect a new figure to be pyplot's."""
+    if axes is None:
+        axes = require("matplotlib.pyplot", tr("Drawing plots")).subplots(constrained_layout=True)[
+            1
+        ]
+    draw_envelope(axes, curve, options, unit)
+    legend_above(axes, 3)
+    axes.set_title(title, loc="right", fontsize=FONT_SIZE)
+    return axes

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from ..design import Options
 from ..inference import NOT_SIGNIFICANT, NOT_TESTED
-from ..marks import resolve_function
+from ..marks import Marks
 from ..support import tr
 
 CLASS_COLOURS = {
@@ -17,13 +19,58 @@ CLASS_COLOURS = {
     NOT_SIGNIFICANT: "#c8c8c8",
     NOT_TESTED: "#525252",
 }
+LOW_TO_HIGH = ("#0571b0", "#92c5de", "#f7f7f7", "#f4a582", "#ca0020")
+LIKE_TO_UNLIKE = ("#5e3c99", "#b2abd2", "#f7f7f7", "#fdb863", "#e66101")
 
 
-def side_labels() -> dict[str, str]:
+def side_labels(options: Options | None = None) -> dict[str, str]:
+    """With a local test's options, in plain words wherever those are sure to be true."""
+    if options is not None:
+        function = options.test_function()
+        if function.similar_side and options.normalise:
+            other = "upper" if function.similar_side == "lower" else "lower"
+            return {
+                function.similar_side: tr("Neighbours are like it"),
+                other: tr("Neighbours are unlike it"),
+            }
+        if function.name in ("stoyan", "beisbart", "rmark") and options.normalise:
+            return {"upper": tr("Neighbours are high"), "lower": tr("Neighbours are low")}
     return {"upper": tr("Above the envelope"), "lower": tr("Below the envelope")}
 
 
 def colours_by_side(options: Options) -> dict[str, str]:
-    differences = resolve_function(options.function).measures_difference
-    upper, lower = ("Dissimilar", "Similar") if differences else ("High-High", "Low-Low")
+    upper, lower = {
+        "": ("High-High", "Low-Low"),
+        "lower": ("Dissimilar", "Similar"),
+        "upper": ("Similar", "Dissimilar"),
+    }[options.test_function().similar_side]
     return {"upper": CLASS_COLOURS[upper], "lower": CLASS_COLOURS[lower]}
+
+
+def patch_colours(options: Options) -> dict[str, str]:
+    if options.encoded_kind in ("category", "cyclic"):
+        return {"upper": CLASS_COLOURS["Similar"]}
+    return {"upper": CLASS_COLOURS["High-High"], "lower": CLASS_COLOURS["Low-Low"]}
+
+
+def strength_scale(flagged_z: np.ndarray) -> tuple[float, float]:
+    """The |z| of the smallest symbol and of the largest. A weak map gets no large ones."""
+    sizes = np.abs(flagged_z[np.isfinite(flagged_z)])
+    weak, strong = np.percentile(sizes, [15, 98]) if len(sizes) else (3.0, 6.0)
+    return round(float(weak), 1), round(float(max(strong, weak + 3)), 1)
+
+
+def neighbour_colours(marks: Marks, point: int, neighbours: np.ndarray) -> tuple[list[str], str]:
+    """A colour for each neighbour's value, and a sentence that says what they mean."""
+    if marks.kind == "numbers":
+        level = marks.of_neighbours.level
+        place, ramp = (level - level.mean()) / (level.std() or 1.0), LOW_TO_HIGH
+        key = tr("On the map, they are squares from blue (low) to red (high).")
+    elif marks.kind == "category":
+        place, ramp = np.where(marks.codes == marks.codes[point], -9, 9), LIKE_TO_UNLIKE
+        key = tr("On the map, they are purple squares if of its own kind, and orange if not.")
+    else:
+        distance = np.linalg.norm(marks.values - marks.values[point], axis=1)
+        place, ramp = (distance - distance.mean()) / distance.std(), LIKE_TO_UNLIKE
+        key = tr("On the map, they are squares from purple (like it) to orange (unlike).")
+    return [ramp[step] for step in np.digitize(place[neighbours], [-1, -0.3, 0.3, 1])], key

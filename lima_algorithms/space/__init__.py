@@ -3,7 +3,7 @@
 Offers `Space`, which cuts points into blocks and measures each block's `Surroundings`.
 """
 
-from .geometries import line_arrays, point_array
+from .geometries import degrees_advice, line_arrays, point_array
 from .straight import WITHIN, Space, Surroundings, enclosing_ball, kd_tree
 from .surfaces import WGS84_RADIUS, Globe, Plane, Surface, surface_for
 
@@ -15,6 +15,7 @@ __all__ = [
     "Space",
     "Surface",
     "Surroundings",
+    "degrees_advice",
     "enclosing_ball",
     "kd_tree",
     "line_arrays",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterator
 from typing import Any
 
@@ -12,6 +13,8 @@ from ..support import LimaError, checks
 
 def point_array(points: Any) -> np.ndarray:
     """(n, 2) coordinates. A missing or empty point is a row of NaN; Z is dropped."""
+    if hasattr(points, "columns") and hasattr(points, "crs"):  # a GeoDataFrame
+        points = points.geometry
     items = getattr(points, "geoms", points)
     is_numeric = isinstance(items, np.ndarray) and items.dtype != object
     if not is_numeric and not hasattr(items, "columns"):  # a data frame iterates over its names
@@ -47,8 +50,10 @@ def _point(item: Any) -> Any:
         return item
     if item.geom_type == "MultiPoint" and len(item.geoms) == 1:
         item = item.geoms[0]
+    if item.geom_type.endswith("Polygon"):
+        item = item.centroid if item.contains(item.centroid) else item.representative_point()
     if item.geom_type != "Point":
-        raise LimaError(f"`points` holds a {item.geom_type}. Give single points.")
+        raise LimaError(f"`points` holds a {item.geom_type}. Give single points or polygons.")
     return item.x, item.y
 
 
@@ -71,3 +76,15 @@ def _parts(line: Any) -> Iterator[np.ndarray]:
             "x and y for each vertex."
         )
     yield array[:, :2]
+
+
+def degrees_advice(points: Any, geographic: bool) -> list[str]:
+    """For a GeoSeries or GeoDataFrame, which knows its CRS."""
+    if geographic or not getattr(getattr(points, "crs", None), "is_geographic", False):
+        return []
+    text = (
+        "The points' CRS is in degrees, and distances were measured in degrees, which are shorter "
+        "east to west. Pass geographic=True to measure in metres."
+    )
+    warnings.warn(text, stacklevel=5)
+    return [text]

@@ -37,6 +37,8 @@ def floats(name: str, values: Any) -> np.ndarray:
     try:
         if np.ma.isMaskedArray(values):
             return np.ma.filled(values.astype(float), np.nan)
+        if hasattr(values, "isna"):  # pandas, whose own empty value is no float
+            values = values.astype(object).mask(values.isna(), np.nan)
         return np.asarray(values, dtype=float)
     except (TypeError, ValueError) as error:
         raise LimaError(f"`{name}` must be an array of numbers, but: {error}") from error

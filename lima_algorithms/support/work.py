@@ -1,13 +1,14 @@
 """The relative work of each task's steps, in order. It paces the progress bar, nothing else."""
 
 CALL = {"study": 3, "test": 97}
-STUDY = {"snapping": 4, "paths": 5, "distances": 1}
+STUDY = {"snapping": 4, "paths": 5, "distances": 1, "strata": 1}
 LAYOUT = {"bandwidth": 1, "neighbours": 2}
 TEST = {"layout": 2, "curves": 98}
 # One look at each point is the unit, so that a second look can be priced against it.
-TESTS = {"local": 1.0, "pattern": 0.5}
+TESTS = {"local": 1.0, "pattern": 0.5, "patches": 0.25}
 SEATED_CURVES = {"dealing": 1, "curves": 99}
 SHARED_CURVES = {"dealing": 1, "curves": 9}
+PATCHES = {"dealing": 2, "scanning": 7, "selecting": 1}
 DEALING = {"shuffling": 3, "centring": 5, "holders": 2}
 CENTRING = {"weights": 7, "means": 3}
 NETWORK = {"vertices": 2, "crossings": 2, "ends": 3, "other gaps": 3}

@@ -22,6 +22,7 @@ class Log:
         self.feedback, self.names = feedback, names or {}
         self.unit = tr("layer units")
         self.warnings: list[str] = []
+        self.cautions: list[str] = []
         self.progress = Progress(self._report)
         self._percent = -1.0
 
@@ -30,6 +31,11 @@ class Log:
 
     def warn(self, text: str) -> None:
         self.warnings.append(text)
+        self.feedback.pushWarning(text)
+
+    def caution(self, text: str) -> None:
+        """A warning that can change the conclusion, so that the finding repeats it."""
+        self.cautions.append(text)
         self.feedback.pushWarning(text)
 
     def step(self, text: str) -> None:
@@ -45,9 +51,11 @@ class Log:
 
         def replacement(match: re.Match) -> str:
             word = match[1]
+            if word.startswith("row "):
+                return tr("row {number}", number=int(word[4:]) + 1)  # as `lima_id` counts
             return f"{word} {self.unit}" if word[0].isdigit() else self.names.get(word, word)
 
-        return re.sub(r"`([\w.,+-]+)`", replacement, core_message)
+        return re.sub(r"`(row \d+|[\w.,+=-]+)`", replacement, core_message)
 
     def _report(self, fraction: float) -> None:
         percent = round(100 * fraction, 1)

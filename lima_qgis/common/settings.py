@@ -6,13 +6,23 @@ from dataclasses import dataclass, field
 
 from ...lima_algorithms.design import Options
 
+FIELD_SETTINGS = ("marks", "other_marks", "group", "covariates")
+
 
 @dataclass(frozen=True)
 class Settings(Options):
     """Each is read from the parameter of the same name in capitals, if the algorithm has one."""
 
     marks: list[str] = field(default_factory=list)
+    other_marks: list[str] = field(default_factory=list)
+    group: list[str] = field(default_factory=list)  # one field, or none
+    covariates: list[str] = field(default_factory=list)
+    trend_scale: float | None = None
     network: bool = False
     junctions: str = "vertices"
     tolerance: float = 0.01
     pattern_test: bool = False
+
+    @property
+    def is_fair(self) -> bool:
+        return bool(self.group or self.covariates or self.trend or self.trend_scale)

@@ -6,7 +6,7 @@ GLOBAL = {"reading": 10, "study": 10, "tests": 75, "writing": 5}
 READING = {"points": 5, "marks": 1, "lines": 4}
 STUDY = {"network": 3, "core": 4, "sizing": 3}
 # For each row written, and for the whole report.
-WRITING = {"OUTPUT": 2, "RANGES": 1, "ZONES": 20, "CURVES": 1, "REPORT": 50_000}
+WRITING = {"OUTPUT": 2, "RANGES": 1, "ZONES": 20, "PATCHES": 200, "CURVES": 1, "REPORT": 50_000}
 NETWORK_CHECK = {"examining": 7, "OUTPUT": 1, "ISSUES": 1, "SNAPS": 1}
 EXAMINING = {"lines": 2, "points": 2, "network": 4, "faults": 3, "snapping": 1, "distance": 2}
 SERIES = {"points": 1, "table": 6, "writing": 3}

@@ -34,6 +34,7 @@ def samples() -> list[Sample]:
         Sample(
             tr("Soho cholera deaths (along streets)"), "soho_deaths", ["deaths"], "soho_streets"
         ),
+        Sample(tr("Simulated forest (species and a slope)"), "simulated_forest", ["height"]),
         Sample(
             tr("Simulated daily curves (along streets)"), "simulated_curves", hours, "soho_streets"
         ),

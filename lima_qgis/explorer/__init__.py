@@ -1,1 +1,1 @@
-"""The dock that shows why a point is significant."""
+"""The dock: a run's finding, the evidence for any point, and figures of both."""

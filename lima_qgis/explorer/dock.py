@@ -1,139 +1,131 @@
-"""The explorer's dock: follows the chosen layer's selection, and shows the evidence for a point."""
+"""The explorer: shows the chosen run, or the evidence for its selected point."""
 
 from __future__ import annotations
 
-import contextlib
+import functools
+import io
 from pathlib import Path
-from typing import Any
+from typing import Any, Callable
 
-from qgis.core import QgsFeature, QgsFeatureRequest, QgsPointXY, QgsProject, QgsVectorLayer
-from qgis.gui import QgsDockWidget, QgsMapCanvas
-from qgis.PyQt import sip
-from qgis.PyQt.QtCore import Qt, QTimer
-from qgis.PyQt.QtWidgets import (
-    QApplication,
-    QComboBox,
-    QFileDialog,
-    QHBoxLayout,
-    QLabel,
-    QPushButton,
-    QVBoxLayout,
-    QWidget,
+from qgis.core import (
+    QgsFeature,
+    QgsPointXY,
+    QgsProcessingException,
+    QgsProject,
+    QgsRectangle,
+    QgsVectorLayer,
 )
+from qgis.gui import QgsMapCanvas
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QUrl, pyqtSignal
+from qgis.PyQt.QtGui import QDesktopServices
+from qgis.PyQt.QtWidgets import QFileDialog, QTreeWidgetItem, QWidget
 
-from ...lima_algorithms import LimaError
+from ...lima_algorithms import LimaError, Ranges
 from ...lima_algorithms.plots import colours_by_side
-from ...lima_algorithms.support import probability, tr
-from ..reading.sources import is_null
-from ..running.findings import point_finding
+from ...lima_algorithms.support import tr, with_unit
+from ..common.log import Cancelled
+from ..common.manual import manual_url
+from ..reading.cells import is_null
 from ..running.record import NewerFormatError, Record, read_record
+from ..running.wording import title
+from ..writing.loading import recorded_layers
+from .background import Worker
+from .distance_style import show_all_distances, show_distance, sides_at
 from .evidence import DataGoneError, Evidence, EvidenceFinder
-from .map_marks import Highlights, PickTool, feature_near
-from .plot_view import PlotView, evidence_figure
+from .figures import counts_figure, curve_figure
+from .map_marks import Highlights, PickTool, bring_into_view, feature_near, zoom_to
+from .panel import Panel
+from .print_layout import make_layout
+from .snapshots import Remains, is_lost
+from .stored_tables import stored_curve, stored_ranges, strongest_first
+from .texts import (
+    lost_text,
+    no_record_text,
+    old_format_text,
+    own_value,
+    point_heading,
+    point_sentence,
+    run_title,
+)
+from .watching import Watcher, is_local_output
 
-RESULT_FIELDS = {"lima_id", "lima_p", "lima_q", "lima_sig", "lima_class", "lima_note"}
+EXPLAINED_ERRORS = (DataGoneError, NewerFormatError, LimaError, QgsProcessingException)
 
 
-def _is_output(layer: Any) -> bool:
-    is_vector = isinstance(layer, QgsVectorLayer) and layer.isValid()
-    return is_vector and set(layer.fields().names()) >= RESULT_FIELDS
+class ExplorerDock(Panel):
+    layout_made = pyqtSignal(object)
 
-
-def _label() -> QLabel:
-    label = QLabel()
-    label.setTextFormat(Qt.TextFormat.PlainText)  # users' text must stay text
-    label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-    label.setWordWrap(True)
-    return label
-
-
-class ExplorerDock(QgsDockWidget):
     def __init__(self, canvas: QgsMapCanvas, parent: QWidget | None = None) -> None:
-        super().__init__(tr("LIMA explorer"), parent)
-        self.setObjectName("LimaExplorer")
+        super().__init__(parent)
         self.canvas, self.project = canvas, QgsProject.instance()
         self.layer: QgsVectorLayer | None = None
+        self.record: Record | None = None
         self.feature: QgsFeature | None = None
         self.evidence: Evidence | None = None
-        self.highlights = Highlights(canvas)
-        self.tool = PickTool(canvas, self._pick)
+        self.ranges: Ranges | None = None
+        self.highlights, self.tool = Highlights(canvas), PickTool(canvas, self._pick)
+        self.worker, self.watcher = Worker(self), Watcher(self.project, self)
+        self._remains: Remains | None = None
         self._finder: EvidenceFinder | None = None
-        self._watched: dict[str, QgsVectorLayer] = {}
-        self._build()
-        # A new layer gets its metadata and style just after it is announced.
-        self._refresh_soon = QTimer(self)
-        self._refresh_soon.setSingleShot(True)
-        self._refresh_soon.timeout.connect(self.refresh_layers)
-        self.project.layersAdded.connect(self._layers_changed)
-        self.project.layersWillBeRemoved.connect(self._layers_going)
-        self.closed.connect(self._leave_the_map)
-        self.opened.connect(self._show_selection)
-        self.refresh_layers()
-
-    def _build(self) -> None:
-        self.layers, self.plot = QComboBox(), PlotView()
-        self.layers.setSizeAdjustPolicy(
-            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
-        )
-        self.layers.activated.connect(lambda _: self._choose(self.layers.currentData()))
-        self.heading, self.sentence = _label(), _label()
-        font = self.heading.font()
-        font.setBold(True)
-        self.heading.setFont(font)
-        self.pick_button = QPushButton(tr("Pick on map"))
-        self.pick_button.setCheckable(True)
-        self.pick_button.clicked.connect(self.start_picking)
+        self._ranked: list[int] | None = None
+        self._why_no_record, self._is_selecting = "", False
         self.tool.setButton(self.pick_button)
-        self.previous_button, self.next_button = (
-            QPushButton(tr("Previous")),
-            QPushButton(tr("Next")),
-        )
-        for button, step in ((self.previous_button, -1), (self.next_button, 1)):
-            button.setToolTip(tr("Step through the significant points, smallest p first"))
-            button.clicked.connect(lambda _, step=step: self._step(step))
-        self.save_button = QPushButton(tr("Save plot…"))
-        self.save_button.clicked.connect(self._ask_to_save)
-
-        top, buttons, column = QHBoxLayout(), QHBoxLayout(), QVBoxLayout()
-        top.addWidget(self.layers, 1)
-        top.addWidget(self.pick_button)
-        for button in (self.previous_button, self.next_button, self.save_button):
-            buttons.addWidget(button)
-        column.addLayout(top)
-        column.addLayout(buttons)
-        column.addWidget(self.heading)
-        column.addWidget(self.sentence)
-        column.addWidget(self.plot, 1)
-        body = QWidget()
-        body.setLayout(column)
-        self.setWidget(body)
+        for signal, slot in (
+            (self.watcher.listed, self._list_layers),
+            (self.watcher.going, lambda layer: self.choose(None) if layer is self.layer else None),
+            (self.watcher.selected, self._selection_changed),
+            (self.watcher.stale, self._forget),
+            (self.worker.busy_changed, self.show_busy),
+            (self.worker.progressed, self.show_progress),
+            (self.worker.failed, self._show_failure),
+            (
+                self.layers.activated,
+                lambda _: self.choose(self.watcher.outputs.get(self.layers.currentData())),
+            ),
+            (self.pick_button.clicked, self._toggle_picking),
+            (self.run_button.clicked, lambda _: self.layer and self.layer.removeSelection()),
+            (self.previous_button.clicked, lambda _: self._step(-1)),
+            (self.next_button.clicked, lambda _: self._step(1)),
+            (self.slider.valueChanged, self._show_distance),
+            (self.patches.itemClicked, self._zoom_to_patch),
+            (self.select_button.clicked, self._select_neighbours),
+            (self.recompute_button.clicked, self._recompute_ranges),
+            (self.cancel_button.clicked, self._cancel),
+            (self.save_button.clicked, self._ask_to_save),
+            (self.layout_button.clicked, self._make_layout),
+            (
+                self.help_button.clicked,
+                lambda _: QDesktopServices.openUrl(QUrl(manual_url("reading-results"))),
+            ),
+            (self.closed, self._leave_the_map),
+            (self.opened, self._show),
+        ):
+            signal.connect(slot)
+        self.watcher.refresh()
 
     def release(self) -> None:
         """Take everything back from the canvas and the project."""
-        self.project.layersAdded.disconnect(self._layers_changed)
-        self.project.layersWillBeRemoved.disconnect(self._layers_going)
-        self._layers_going(list(self._watched))
-        self._refresh_soon.stop()
         self._leave_the_map()
+        self.watcher.release()
         sip.delete(self.tool)
 
     def start_picking(self) -> None:
-        self.canvas.setMapTool(self.tool)
-        self.pick_button.setChecked(True)
+        if self.pick_button.isEnabled():
+            self.canvas.setMapTool(self.tool)
+            self.pick_button.setChecked(True)
 
-    def refresh_layers(self) -> None:
-        """List the outputs, and turn to a new one: it is most likely the run just made."""
-        outputs = [layer for layer in self.project.mapLayers().values() if _is_output(layer)]
-        chosen = self.layer
-        self.layers.clear()
-        for layer in outputs:
-            self.layers.addItem(layer.name(), layer.id())
-            if layer.id() not in self._watched:
-                self._watched[layer.id()] = chosen = layer
-                for signal, slot in self._connections(layer):
-                    signal.connect(slot)
-        chosen = chosen or next(iter(outputs), None)
-        self._choose(chosen.id() if chosen else "")
+    def choose(self, layer: QgsVectorLayer | None) -> None:
+        self.layers.setCurrentIndex(self.layers.findData(layer.id() if layer else ""))
+        if layer is self.layer and layer is not None:
+            return
+        self.worker.cancel()
+        self.slider.setValue(0)
+        self.layer, self.ranges = layer, None
+        self._forget()
+        if layer is not None:
+            show_all_distances(layer)  # as a project may have been saved
+        self._show()
 
     def save_plot(self, path: str) -> None:
         try:
@@ -141,146 +133,288 @@ class ExplorerDock(QgsDockWidget):
         except OSError as error:
             self.sentence.setText(tr("The plot could not be saved: {error}", error=error))
 
-    def _connections(self, layer: QgsVectorLayer) -> list[tuple[Any, Any]]:
-        return [
-            (layer.selectionChanged, self._selection_changed),
-            (layer.nameChanged, self._layers_changed),
-            (layer.layerModified, self._forget),
-            (layer.dataChanged, self._forget),
-            (layer.crsChanged, self._forget),
-        ]
-
-    def _layers_changed(self, *_: Any) -> None:
-        self._refresh_soon.start(0)
-
-    def _layers_going(self, layer_ids: list[str]) -> None:
-        self._forget()  # the network may be among them
-        for layer in filter(None, (self._watched.pop(one, None) for one in layer_ids)):
-            for signal, slot in self._connections(layer):
-                with contextlib.suppress(TypeError):
-                    signal.disconnect(slot)
-            if layer is self.layer:
-                self._choose("")
-        self._layers_changed()
+    def _list_layers(self, newest: QgsVectorLayer | None) -> None:
+        """Turn to a new output: it is most likely the run just made."""
+        self.layers.clear()
+        for layer in self.watcher.outputs.values():
+            self.layers.addItem(layer.name(), layer.id())
+        before = self.layer
+        self.choose(newest or before or next(iter(self.watcher.outputs.values()), None))
+        if self.layer is before and self.ranges is None and self.feature is None:
+            self._show()  # its table of ranges may just have come
 
     def _forget(self) -> None:
-        self._finder = None
+        self._remains = self._finder = self._ranked = None
 
     def _leave_the_map(self) -> None:
+        self.worker.cancel()
+        self.slider.setValue(0)
         self.highlights.clear()
         self.canvas.unsetMapTool(self.tool)
 
-    def _choose(self, layer_id: str) -> None:
-        layer = self._watched.get(layer_id)
-        self.layers.setCurrentIndex(self.layers.findData(layer_id))
-        if layer is not self.layer or layer is None:
-            self.layer, self._finder = layer, None
-            self._show_selection()
+    def _toggle_picking(self, is_on: bool) -> None:
+        if is_on:
+            self.start_picking()
+        else:
+            self.canvas.unsetMapTool(self.tool)
 
-    def _selection_changed(self, *_: Any) -> None:
-        layer = self.sender()
-        if self.isVisible() and (layer is self.layer or layer.selectedFeatureCount()):
+    def _selection_changed(self, layer: QgsVectorLayer) -> None:
+        if self.isVisible() and not self._is_selecting:
             if layer is self.layer:
-                self._show_selection()
-            self._choose(layer.id())
+                self._show()
+            elif layer.selectedFeatureCount():
+                self.choose(layer)
 
     def _pick(self, place: QgsPointXY) -> None:
-        others = [layer for layer in self.canvas.layers() if layer.id() in self._watched]
+        others = [layer for layer in self.canvas.layers() if layer.id() in self.watcher.outputs]
         for layer in filter(None, (self.layer, *others)):
-            feature = feature_near(self.canvas, layer, place)
-            if feature is not None:
+            if (feature := feature_near(self.canvas, layer, place)) is not None:
                 layer.selectByIds([feature.id()])
                 return
 
-    def _step(self, step: int) -> None:
-        if self.layer is None:
-            return
-        request = QgsFeatureRequest().setFilterExpression('"lima_sig" = 1')
-        request.setSubsetOfAttributes(["lima_id", "lima_p", "lima_sig"], self.layer.fields())
-        ranked = sorted(
-            (f["lima_p"], f["lima_id"], f.id()) for f in self.layer.getFeatures(request)
-        )
-        ids = [feature_id for *_, feature_id in ranked]
-        if not ids:
-            self.sentence.setText(tr("No point in this layer is significant."))
-            return
-        current = self.feature.id() if self.feature else None
-        place = ids.index(current) + step if current in ids else min(step, 0)
-        self.layer.selectByIds([ids[place % len(ids)]])
-        if self.feature is not None and self.feature.hasGeometry():
-            point = self.feature.geometry().centroid().asPoint()
-            on_map = self.canvas.mapSettings().layerToMapCoordinates(self.layer, point)
-            if not self.canvas.extent().contains(on_map):
-                self.canvas.setCenter(on_map)
-                self.canvas.refresh()
-
-    def _show_selection(self) -> None:
+    def _show(self) -> None:
         layer = self.layer
-        self.feature = self.evidence = None
+        self.feature = self.evidence = self.record = None
         self.highlights.clear()
-        self.plot.show_figure(None)
-        self.heading.clear()
+        self.worker.forget("view")
+        self._why_no_record = no_record_text()
+        try:
+            self.record = None if layer is None else read_record(layer)
+        except NewerFormatError as error:
+            self._why_no_record = str(error)
+        is_whole = layer is not None and not is_lost(layer)
+        has_points = is_whole and is_local_output(layer)
         if layer is None:
-            self.sentence.setText(
-                tr("Run Local mark association (LIMA), or open one of its outputs.")
-            )
-        elif not layer.selectedFeatureCount():
-            self.sentence.setText(tr("Click a point on the map, or select one in its table."))
+            self.say("", tr("Run Local mark association (LIMA), or open one of its outputs."))
+        elif not is_whole:
+            self.say(run_title(layer, self.record), lost_text(layer))
+        elif has_points and layer.selectedFeatureCount():
+            self._show_point(layer, layer.getFeature(min(layer.selectedFeatureIds())))
         else:
-            self.feature = layer.getFeature(min(layer.selectedFeatureIds()))
-            QApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)
-            try:
-                self._show_point(layer, self.feature)
-            finally:
-                QApplication.restoreOverrideCursor()
-        self.save_button.setEnabled(self.plot.figure is not None)
+            self._show_run(layer, has_points)
         for button in (self.pick_button, self.previous_button, self.next_button):
-            button.setEnabled(layer is not None)
+            button.setEnabled(has_points)
+        self.run_button.setEnabled(self.feature is not None)
+        self.layout_button.setEnabled(is_whole)
+        self._update_controls()
+        if layer is not None and has_points and (self._ranked is None or self.ranges is None):
+            self._load_lists(layer, lambda: None)
+
+    def _show_run(self, layer: QgsVectorLayer, has_points: bool) -> None:
+        record, heading = self.record, run_title(layer, self.record)
+        if record is None:
+            self.say(heading, self._why_no_record)
+            return
+        if (finding := record.finding) is None:
+            self.say(heading, old_format_text(record))
+        else:
+            lines = [line for line in finding.lines if line != finding.headline]
+            self.say(heading, finding.headline, finding.cautions, lines)
+            self.show_patches(finding.patches)
+        if has_points:
+            self._plot_counts()
+            return
+        source, caption = (
+            self._copies(layer).whole,
+            f"{heading}\n{finding.headline if finding else ''}",
+        )
+        self.worker.submit(
+            "view",
+            lambda log: stored_curve(source, None, log),
+            lambda curve: self._plot(curve_figure, caption, curve, None, record),
+        )
 
     def _show_point(self, layer: QgsVectorLayer, feature: QgsFeature) -> None:
-        heading = tr("Point {id}: {name}", id=feature["lima_id"], name=feature["lima_class"])
+        record, heading, self.feature = self.record, point_heading(layer, feature), feature
         self.highlights.show(layer, feature, None, {})
         if is_null(feature["lima_p"]):
-            self.heading.setText(heading)
-            self.sentence.setText(f"{feature['lima_note']}.")
+            self.say(heading, f"{feature['lima_note']}.")
             return
-        p, q = probability(feature["lima_p"]), probability(feature["lima_q"])
-        self.heading.setText(f"{heading}, p = {p}, q = {q}")
+        if record is None:
+            self.say(heading, self._why_no_record)
+            return
+        cautions = record.finding.cautions if record.finding else []
+        self.say(heading, "", cautions, [*own_value(feature, record), run_title(layer, record)])
+
+        def show(evidence: Evidence) -> None:
+            self.evidence = evidence
+            self.add_sentence(f"{point_sentence(feature, evidence, record)} {evidence.caveat}")
+            self.highlights.show(layer, feature, evidence, colours_by_side(record.settings))
+            self.select_button.setVisible(bool(evidence.neighbour_ids))
+            self._plot(
+                curve_figure,
+                f"{run_title(layer, record)}\n{heading}",
+                evidence.envelope,
+                evidence.comparison,
+                record,
+            )
+
+        self.worker.submit(
+            "view", functools.partial(self._evidence_finder(layer, record).find, feature), show
+        )
+
+    def _copies(self, layer: QgsVectorLayer) -> Remains:
+        self._remains = self._remains or Remains.of(layer, self.record, self.project)
+        return self._remains
+
+    def _evidence_finder(self, layer: QgsVectorLayer, record: Record) -> EvidenceFinder:
+        self._finder = self._finder or EvidenceFinder(self._copies(layer), record)
+        return self._finder
+
+    def _load_lists(self, layer: QgsVectorLayer, then: Callable[[], None]) -> None:
+        remains = self._copies(layer)
+        table = remains.tables.get("RANGES") if self.ranges is None else None
+
+        def loaded(lists: tuple[list[int], Ranges | None]) -> None:
+            self._ranked = lists[0]
+            self._use_ranges(self.ranges if lists[1] is None else lists[1])
+            then()
+
+        self.worker.submit(
+            "lists",
+            lambda log: (strongest_first(remains.shown, log), table and stored_ranges(table, log)),
+            loaded,
+        )
+
+    def _recompute_ranges(self) -> None:
+        if self.layer is not None and self.record is not None:
+            self.worker.submit(
+                "ranges",
+                self._evidence_finder(self.layer, self.record).all_ranges,
+                self._use_ranges,
+            )
+
+    def _use_ranges(self, ranges: Ranges | None) -> None:
+        self.ranges = ranges
+        self._update_controls()
+        self._plot_counts()
+
+    def _update_controls(self) -> None:
+        ranked, record = self._ranked or [], self.record
+        current = self.feature.id() if self.feature is not None else None
+        if current in ranked:
+            self.position.setText(
+                tr("{place:,} of {count:,}", place=ranked.index(current) + 1, count=len(ranked))
+            )
+        else:
+            self.position.setText(tr("{count:,} flagged", count=len(ranked)) * bool(ranked))
+        self.slider.setEnabled(self.ranges is not None and record is not None)
+        self.slider.setMaximum(record.settings.steps if record else 0)
+        at = self._distance()
+        self.distance.setText(
+            tr("All distances")
+            if at is None or not record
+            else tr("At {where}", where=with_unit(at, record.unit))
+        )
+        self.recompute_button.setVisible(
+            bool(ranked and record) and self.ranges is None and current is None
+        )
+
+    def _distance(self) -> float | None:
+        step = self.slider.value()
+        return float(self.record.distances[step - 1]) if step and self.record else None
+
+    def _show_distance(self) -> None:
+        layer, record, at = self.layer, self.record, self._distance()
+        if layer is None or record is None or self.ranges is None:
+            return
+        if at is None:
+            show_all_distances(layer)
+        else:
+            show_distance(layer, sides_at(self.ranges, at), with_unit(at, record.unit), record)
+        self._update_controls()
+        self._plot_counts()
+
+    def _plot_counts(self) -> None:
+        if (
+            self.feature is None
+            and self.record is not None
+            and self.ranges is not None
+            and len(self.ranges)
+        ):
+            caption = tr("{title}\nFlagged points by distance", title=title(self.record.settings))
+            self._plot(counts_figure, caption, self.ranges, self._distance(), self.record)
+
+    def _plot(self, draw: Callable[..., Any], caption: str, *arguments: Any) -> None:
         try:
-            record = _required_record(layer)
-            self._finder = self._finder or EvidenceFinder(layer, record, self.project)
-            self.evidence = evidence = self._finder.find(feature)
-            self.plot.show_figure(evidence_figure(evidence, record.settings, record.unit))
-        except (DataGoneError, NewerFormatError, LimaError) as error:
-            self.sentence.setText(str(error))
+            self.show_plot(draw(*arguments), caption)
+        except LimaError as error:  # no matplotlib
+            self.details.setText(str(error))
+            self.details.show()
+
+    def _step(self, step: int) -> None:
+        layer, ids = self.layer, self._ranked
+        if layer is None:
             return
-        self.sentence.setText(f"{_sentence(feature, evidence, record)} {evidence.caveat}".strip())
-        self.highlights.show(layer, feature, evidence, colours_by_side(record.settings))
+        if ids is None:
+            self._load_lists(layer, lambda: self._step(step))
+        elif not ids:
+            is_filtered = bool(layer.subsetString())
+            self.sentence.setText(
+                tr("The layer's filter shows no significant point.")
+                if is_filtered
+                else tr("No point in this layer is significant.")
+            )
+        else:
+            current = self.feature.id() if self.feature is not None else None
+            place = ids.index(current) + step if current in ids else min(step, 0)
+            layer.selectByIds([ids[place % len(ids)]])
+            bring_into_view(self.canvas, layer, layer.getFeature(ids[place % len(ids)]))
+
+    def _zoom_to_patch(self, item: QTreeWidgetItem) -> None:
+        if self.layer is not None and self.record is not None and self.record.finding is not None:
+            row = self.record.finding.patches[self.patches.indexOfTopLevelItem(item)]
+            zoom_to(self.canvas, self.layer, QgsRectangle(*row.box))
+
+    def _select_neighbours(self) -> None:
+        """The dock stays on the point that they surround."""
+        if self.layer is not None and self.evidence is not None:
+            self._is_selecting = True
+            self.layer.selectByExpression(
+                f"lima_id IN ({','.join(map(str, self.evidence.neighbour_ids))})"
+            )
+            self._is_selecting = False
+
+    def _cancel(self) -> None:
+        self.worker.cancel()
+        self._show_failure(Cancelled())
+
+    def _show_failure(self, error: Exception) -> None:
+        if not isinstance(error, (Cancelled, *EXPLAINED_ERRORS)):
+            raise error
+        self.add_sentence(str(error) or tr("Cancelled."))
 
     def _ask_to_save(self) -> None:
-        kinds = {tr("PNG image (*.png)"): ".png", tr("SVG drawing (*.svg)"): ".svg"}
+        kinds = {
+            tr("PNG image (*.png)"): ".png",
+            tr("SVG drawing (*.svg)"): ".svg",
+            tr("PDF document (*.pdf)"): ".pdf",
+        }
         path, kind = QFileDialog.getSaveFileName(self, tr("Save plot"), "", ";;".join(kinds))
         if path:
             has_ending = Path(path).suffix.lower() in kinds.values()
             self.save_plot(path if has_ending else path + kinds.get(kind, ".png"))
 
-
-def _required_record(layer: QgsVectorLayer) -> Record:
-    record = read_record(layer)
-    if record is None:
-        raise DataGoneError(
-            tr(
-                "The settings of the run are gone from this layer's metadata, as happens in a copy "
-                "or an extract. Explore the original output, or run the analysis again."
+    def _make_layout(self) -> None:
+        if self.layer is None:
+            return
+        record, picture = self.record, io.BytesIO()
+        if self.plot.figure is not None:
+            self.plot.save(picture, "png")
+        finding = record.finding.for_the_log(most_patches=3) if record and record.finding else []
+        own = [
+            layer
+            for layer, its in recorded_layers(self.project)
+            if record and its.run == record.run
+        ]
+        shown = [layer for layer in self.canvas.layers() if layer in own or layer is self.layer]
+        self.layout_made.emit(
+            make_layout(
+                self.project,
+                self.canvas,
+                run_title(self.layer, record),
+                finding,
+                picture.getvalue() or None,
+                shown,
             )
         )
-    return record
-
-
-def _sentence(feature: QgsFeature, evidence: Evidence, record: Record) -> str:
-    if feature["lima_sig"]:
-        ranges = evidence.envelope.ranges
-        return point_finding(ranges, evidence.own_marks, record.settings, record.unit)
-    if feature["lima_p"] <= record.settings.alpha:
-        return tr("Its curve leaves the envelope, but not by enough among so many points tested.")
-    return tr("At no distance are its neighbours more unusual than chance would give.")

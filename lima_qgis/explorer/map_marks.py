@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any, Callable
 
+import numpy as np
 from qgis.core import (
     QgsCsException,
     QgsFeature,
@@ -18,6 +19,7 @@ from qgis.gui import QgsMapCanvas, QgsMapTool, QgsRubberBand
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor
 
+from ..reading.points import point_inside
 from .evidence import Evidence
 
 PICK_RADIUS_PIXELS = 10
@@ -44,12 +46,12 @@ def feature_near(
     )
     try:
         request = QgsFeatureRequest().setFilterRect(settings.mapToLayerCoordinates(layer, box))
+        clicked = QgsGeometry.fromPointXY(settings.mapToLayerCoordinates(layer, place))
     except QgsCsException:
         return None
 
     def closeness(feature: QgsFeature) -> tuple[float, float]:
-        point = settings.layerToMapCoordinates(layer, feature.geometry().centroid().asPoint())
-        return point.distance(place), feature["lima_p"] or 2.0
+        return feature.geometry().distance(clicked), feature["lima_p"] or 2.0
 
     return min(layer.getFeatures(request), key=closeness, default=None)
 
@@ -58,14 +60,14 @@ class Highlights:
     def __init__(self, canvas: QgsMapCanvas) -> None:
         self.canvas = canvas
         self.zones: list[QgsRubberBand] = []
-        self.neighbours: QgsRubberBand | None = None
+        self.neighbours: list[QgsRubberBand] = []  # one for each colour
         self.focus: QgsRubberBand | None = None
 
     def clear(self) -> None:
-        for band in (*self.zones, self.neighbours, self.focus):
+        for band in (*self.zones, *self.neighbours, self.focus):
             if band is not None:
                 self.canvas.scene().removeItem(band)
-        self.zones, self.neighbours, self.focus = [], None, None
+        self.zones, self.neighbours, self.focus = [], [], None
 
     def show(
         self,
@@ -83,19 +85,25 @@ class Highlights:
                 colour.setAlpha(40)
                 band.setFillColor(colour)
                 self.zones.append(band)
-            if len(evidence.neighbours):
-                places = [QgsPointXY(x, y) for x, y in evidence.neighbours.tolist()]
-                self.neighbours = self._circles(QgsGeometry.fromMultiPointXY(places), layer, 7, 1)
-        if feature.hasGeometry():
-            self.focus = self._circles(feature.geometry(), layer, 17, 2)
+            for fill in dict.fromkeys(evidence.colours):
+                places = evidence.neighbours[np.array(evidence.colours) == fill].tolist()
+                points = QgsGeometry.fromMultiPointXY([QgsPointXY(x, y) for x, y in places])
+                self.neighbours.append(self._markers(points, layer, fill, is_focus=False))
+        if not feature.geometry().isEmpty():
+            self.focus = self._markers(
+                point_inside(feature.geometry()), layer, "#ffe100", is_focus=True
+            )
 
-    def _circles(
-        self, points: QgsGeometry, layer: QgsVectorLayer, size: int, width: int
+    def _markers(
+        self, points: QgsGeometry, layer: QgsVectorLayer, fill: str, *, is_focus: bool
     ) -> QgsRubberBand:
-        band = self._band(points, layer, QColor("black"), width)
-        band.setIcon(QgsRubberBand.IconType.ICON_CIRCLE)
-        band.setIconSize(size)
-        band.setFillColor(QColor("#ffe100"))
+        band, icons = (
+            self._band(points, layer, QColor("black"), 1 + is_focus),
+            QgsRubberBand.IconType,
+        )
+        band.setIcon(icons.ICON_CIRCLE if is_focus else icons.ICON_FULL_BOX)
+        band.setIconSize(17 if is_focus else 11)
+        band.setFillColor(QColor(fill))
         return band
 
     def _band(
@@ -106,3 +114,23 @@ class Highlights:
         band.setWidth(width)
         band.setToGeometry(shape, layer)
         return band
+
+
+def bring_into_view(canvas: QgsMapCanvas, layer: QgsVectorLayer, feature: QgsFeature) -> None:
+    if not feature.geometry().isEmpty():
+        on_map = canvas.mapSettings().layerToMapCoordinates(
+            layer, feature.geometry().centroid().asPoint()
+        )
+        if not canvas.extent().contains(on_map):
+            canvas.setCenter(on_map)
+            canvas.refresh()
+
+
+def zoom_to(canvas: QgsMapCanvas, layer: QgsVectorLayer, box: QgsRectangle) -> None:
+    """With room around it, or just centred if it has no size."""
+    on_map = canvas.mapSettings().layerExtentToOutputExtent(layer, box)
+    if max(on_map.width(), on_map.height()) > 0:
+        canvas.setExtent(on_map.buffered(0.3 * max(on_map.width(), on_map.height())))
+    else:
+        canvas.setCenter(on_map.center())
+    canvas.refresh()

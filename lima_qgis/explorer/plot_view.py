@@ -2,50 +2,44 @@
 
 from __future__ import annotations
 
+import textwrap
 from typing import Any
 
 from qgis.PyQt.QtCore import QSize
 from qgis.PyQt.QtGui import QColor, QImage, QPainter
 from qgis.PyQt.QtWidgets import QSizePolicy, QWidget
 
-from ...lima_algorithms.plots import draw_envelope, draw_series, legend_above, new_figure
-from ..common.settings import Settings
-from .evidence import Evidence
+from ...lima_algorithms.plots import literal
 
 SCREEN_DOTS_PER_INCH = 96
-
-
-def evidence_figure(evidence: Evidence, settings: Settings, unit: str) -> Any:
-    figure = new_figure(5, 4)
-    series = evidence.series
-    axes = figure.subplots(2 if series else 1, squeeze=False)[:, 0]
-    draw_envelope(axes[0], evidence.envelope, settings, unit)
-    if series is not None:
-        draw_series(axes[1], series, unit)
-    for one in axes:
-        legend_above(one, 3)
-    return figure
 
 
 class PlotView(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.figure: Any = None
+        self.title = ""
         self._image = QImage()
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
-        self.setMinimumSize(300, 220)
+        self.setMinimumWidth(280)
 
     def sizeHint(self) -> QSize:
-        return QSize(420, 380)
+        return QSize(400, 200)
 
-    def show_figure(self, figure: Any) -> None:
-        self.figure, self._image = figure, QImage()
+    def show_figure(self, figure: Any, title: str = "") -> None:
+        self.figure, self.title, self._image = figure, title, QImage()
+        self.setMinimumHeight(0 if figure is None else 30 + 150 * len(figure.axes))
         self.update()
 
-    def save(self, path: str) -> None:
-        """At one size, whatever the dock's."""
+    def save(self, target: Any, kind: str | None = None) -> None:
+        """At one size, whatever the dock's. Away from the dock, it must say what it is of."""
+        lines = [part for line in self.title.splitlines() for part in textwrap.wrap(line, 70)]
+        heading = self.figure.suptitle(literal("\n".join(lines)), fontsize=10)
         self.figure.set_size_inches(6, 1 + 2.8 * len(self.figure.axes))
-        self.figure.savefig(path, dpi=200)
+        try:
+            self.figure.savefig(target, format=kind, dpi=200)
+        finally:
+            heading.set_text("")
 
     def resizeEvent(self, event: Any) -> None:
         self._image = QImage()

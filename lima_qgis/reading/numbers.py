@@ -11,7 +11,7 @@ import numpy as np
 from qgis.core import QgsProcessingException
 
 from ...lima_algorithms.support import SILENT, Progress, tr
-from .sources import is_null
+from .cells import is_null
 
 EMPTY_WORDS = frozenset(
     ["", "-", "–", "—", ".", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none"]
@@ -50,7 +50,7 @@ def readings(text: str) -> dict[str, float]:
 
 
 def to_numbers(
-    values: Sequence[Any], field: str, layer: str, progress: Progress = SILENT
+    values: Sequence[Any], field: str, layer: str, progress: Progress = SILENT, usual_mark: str = ""
 ) -> np.ndarray:
     """Empty values become NaN. Anything else that is not clearly a number is refused."""
     progress(0)
@@ -58,7 +58,7 @@ def to_numbers(
         return np.array(values, dtype=float)
     texts = dict.fromkeys(value for value in values if isinstance(value, str))
     filled = (text for text in texts if not is_empty(text))
-    meanings = _text_meanings(filled, field, layer, progress)
+    meanings = _text_meanings(filled, field, layer, progress, usual_mark)
     numbers = np.full(len(values), np.nan)
     for row, value in enumerate(values):
         if row % VALUES_PER_REPORT == 0:
@@ -91,7 +91,7 @@ def likely_no_data(values: np.ndarray) -> tuple[float, int] | None:
 
 
 def _text_meanings(
-    texts: Iterable[str], field: str, layer: str, progress: Progress
+    texts: Iterable[str], field: str, layer: str, progress: Progress, usual_mark: str
 ) -> dict[str, float]:
     """A value such as 1,234 takes its decimal mark from the values that leave no doubt."""
     options: dict[str, dict[str, float]] = {}
@@ -102,7 +102,7 @@ def _text_meanings(
         if not options[text]:
             raise _not_a_number(text, field, layer)
     marks = {next(iter(found)) for found in options.values() if len(found) == 1}
-    meanings = {}
+    marks, meanings = marks or set(usual_mark), {}
     for text, found in options.items():
         if len(set(found.values())) == 1:
             meanings[text] = next(iter(found.values()))
@@ -129,8 +129,9 @@ def _text_meanings(
 def _not_a_number(value: Any, field: str, layer: str) -> QgsProcessingException:
     return QgsProcessingException(
         tr(
-            "Field “{field}” of “{layer}” holds “{value}”, which is not a number. Choose a field "
-            "of numbers, or make such values empty.",
+            "Field “{field}” of “{layer}” holds “{value}”, which is not a number. Correct such "
+            "values or make them empty. If the field holds categories, choose that under “Kind of "
+            "value” (KIND).",
             field=field,
             layer=layer,
             value=str(value)[:60],

@@ -2,22 +2,21 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass, replace
 
 import numpy as np
-from qgis.core import QgsFeature, QgsGeometry, QgsProcessingException, QgsWkbTypes
+from qgis.core import QgsFeature, QgsGeometry, QgsWkbTypes
 
 from ...lima_algorithms.support import Progress, tr
 from ..common.log import Log
 from .crs_checks import strays
 from .sources import Source
-from .values import read_values
 
 # Stored in lima_note, so they are data and are not translated.
 MULTIPOINT = "Several points in one feature: run Multipart to singleparts"
 NOT_A_POINT = "Not a point: run Centroids"
 STRAY = "At ({0:.10g}, {0:.10g}), far from the other points"
+POLYGON = QgsWkbTypes.GeometryType.PolygonGeometry
 
 
 @dataclass(frozen=True)
@@ -27,9 +26,13 @@ class Points:
     coordinates: np.ndarray  # in the layer's CRS; NaN where a feature has no usable point
     problems: dict[int, str]  # rows with a geometry that cannot be used
 
+    @property
+    def are_polygons(self) -> bool:
+        return QgsWkbTypes.geometryType(self.source.features.wkbType()) == POLYGON
+
 
 def read_points(source: Source, log: Log, progress: Progress) -> Points:
-    require_geometry(source, QgsWkbTypes.GeometryType.PointGeometry)
+    require_geometry(source, QgsWkbTypes.GeometryType.PointGeometry, POLYGON)
     features: list[QgsFeature] = []
     places, problems = [], {}
     for feature in source.read(progress):
@@ -47,7 +50,15 @@ def read_points(source: Source, log: Log, progress: Progress) -> Points:
         raise source.refusal(
             tr("“{layer}” has no point that can be used. {cause}.", layer=source.name, cause=cause)
         )
-    return Points(source, features, coordinates, problems)
+    points = Points(source, features, coordinates, problems)
+    if points.are_polygons:
+        log.info(
+            tr(
+                "Each polygon is measured from its centroid, or if that is outside, from a point "
+                "inside."
+            )
+        )
+    return points
 
 
 def without_strays(points: Points, taking_part: np.ndarray, log: Log) -> Points:
@@ -74,11 +85,11 @@ def is_stray_note(note: object) -> bool:
     return isinstance(note, str) and note.endswith(STRAY.rpartition(")")[2])
 
 
-def require_geometry(source: Source, wanted: QgsWkbTypes.GeometryType) -> None:
+def require_geometry(source: Source, *wanted: QgsWkbTypes.GeometryType) -> None:
     kind = QgsWkbTypes.geometryType(source.features.wkbType())
-    if kind in (wanted, QgsWkbTypes.GeometryType.UnknownGeometry):
+    if kind in (*wanted, QgsWkbTypes.GeometryType.UnknownGeometry):
         return
-    if wanted == QgsWkbTypes.GeometryType.LineGeometry:
+    if QgsWkbTypes.GeometryType.LineGeometry in wanted:
         text = tr("“{layer}” is not a line layer. Choose lines, or run Polygons to lines.")
     elif kind == QgsWkbTypes.GeometryType.NullGeometry:
         text = tr(
@@ -86,32 +97,23 @@ def require_geometry(source: Source, wanted: QgsWkbTypes.GeometryType) -> None:
             "choose its x and y fields, or run Create points layer from table."
         )
     else:
-        text = tr("“{layer}” is not a point layer. Choose points, or run Centroids.")
+        text = tr("“{layer}” is a line layer. Choose points or polygons, or run Centroids.")
     raise source.refusal(text.format(layer=source.name))
 
 
-def read_marks(points: Points, fields: list[str], log: Log, progress: Progress) -> np.ndarray:
-    """(features × fields), NaN where empty."""
-    name = points.source.name
-    if not fields:
-        raise QgsProcessingException(tr("Choose at least one field of “{layer}”.", layer=name))
-    indices = [points.source.field_index(field) for field in fields]
-    repeated = [field for field, index in zip(fields, indices) if indices.count(index) > 1]
-    if repeated:
-        raise QgsProcessingException(
-            tr("Field “{field}” is chosen twice. Choose each field once.", field=repeated[0])
-        )
-    progress(0)
-    columns = ([feature[index] for feature in points.features] for index in indices)
-    table = read_values(points.source, fields, columns, log, progress)
-    if len(fields) > 1:
-        _report_order(fields, log)
-    return table
+def point_inside(polygon: QgsGeometry) -> QgsGeometry:
+    centroid = polygon.centroid()
+    if not centroid.isEmpty() and polygon.contains(centroid):
+        return centroid
+    inside = polygon.pointOnSurface()
+    return QgsGeometry(polygon.vertexAt(0)) if inside.isEmpty() else inside  # it has no area
 
 
 def _place(geometry: QgsGeometry) -> tuple[float, float] | str:
     if geometry.isEmpty():
         return np.nan, np.nan
+    if geometry.type() == POLYGON:
+        geometry = point_inside(geometry)
     shape = geometry.constGet()
     if geometry.isMultipart():
         parts = [part for part in geometry.constParts() if not part.isEmpty()]
@@ -119,26 +121,3 @@ def _place(geometry: QgsGeometry) -> tuple[float, float] | str:
             return MULTIPOINT
         shape = parts[0]
     return (shape.x(), shape.y()) if hasattr(shape, "x") else NOT_A_POINT
-
-
-def _report_order(fields: list[str], log: Log) -> None:
-    log.info(tr("Curve fields, in the order used: {fields}.", fields=", ".join(fields)))
-    stems = {re.sub(r"\d+", "#", field) for field in fields}
-    numbers = [[int(run) for run in re.findall(r"\d+", field)] for field in fields]
-    if len(stems) > 1:
-        log.warn(
-            tr(
-                "The fields are read as one quantity over time, but their names differ. To study "
-                "different quantities, run once for each."
-            )
-        )
-    elif numbers != sorted(numbers):
-        first = next(i for i in range(len(fields) - 1) if numbers[i] > numbers[i + 1])
-        log.warn(
-            tr(
-                "The order of the fields looks wrong: {first} comes before {second}. Drag them "
-                "into time order in the list of fields.",
-                first=fields[first],
-                second=fields[first + 1],
-            )
-        )

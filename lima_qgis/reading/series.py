@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,9 +14,10 @@ from qgis.core import QgsProcessingException
 from ...lima_algorithms.support import Progress, tr
 from ..common import work
 from ..common.log import Log
-from .sources import Source, convert_each, is_null
-from .times import read_times
-from .values import read_values
+from .cells import convert_each, is_null
+from .sources import Source
+from .times import as_plain, read_times
+from .values import from_the_earliest, read_values
 
 COMBINATIONS = ("mean", "sum")
 MOST_TIMES = 1_900  # a GeoPackage holds 2,000 fields
@@ -25,7 +27,7 @@ MOST_TIMES = 1_900  # a GeoPackage holds 2,000 fields
 class SeriesFields:
     id: str
     time: str
-    value: str
+    value: str  # "" to count the rows
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,8 @@ def read_series(
     log: Log,
     progress: Progress,
 ) -> Series:
-    indices = [table.field_index(field) for field in (fields.id, fields.time, fields.value)]
+    names = [fields.id, fields.time, *filter(None, [fields.value])]
+    indices = [table.field_index(field) for field in names]
     columns: tuple[list, list, list] = ([], [], [])
     steps = progress.steps(work.SERIES_TABLE)
     for feature in table.read(steps["rows"]):
@@ -57,7 +60,13 @@ def read_series(
         raise table.refusal(
             tr("“{layer}” has no rows. Check its filter and selection.", layer=table.name)
         )
-    values = read_values(table, [fields.value], [raw_values], log, steps["values"])[:, 0]
+    if fields.value:
+        values = from_the_earliest(
+            read_values(table, [fields.value], [raw_values], log, steps["values"])
+        )[:, 0]
+    else:
+        values, combination = np.ones(len(row_ids)), "sum"
+        log.info(tr("With no value field, the rows are counted. A time with no row counts 0."))
     times = read_times(raw_times, date_order, fields.time, table.name)
     log.check_cancelled()
 
@@ -75,6 +84,8 @@ def read_series(
     counts = np.bincount(cells, minlength=size)
     totals = np.where(counts > 0, np.bincount(cells, values[usable][known], size), np.nan)
     combined = totals / np.maximum(counts, 1) if combination == "mean" else totals
+    if not fields.value:
+        combined[: -len(axis)] = counts[: -len(axis)]
     # The spare last row is empty, for points with no id.
     by_point = combined.reshape(-1, len(axis))[[number.get(key, -1) for key in point_keys]]
 
@@ -93,10 +104,15 @@ def read_series(
     for text, count in notes.items():
         if count:
             log.warn(text.format(count=count, example=unmatched[0] if unmatched else ""))
-    if (counts > 1).any():
+    if fields.value and (counts > 1).any():
         text = tr("Ids and times with several rows, combined by their {how}: {count:,}.")
         log.info(text.format(how=combination, count=int((counts > 1).sum())))
     labels = [times.label(value) for value in axis]
+    if times.dated:
+        text = tr("“{field}” read as dates, in days since the first: “{example}” is {label}.")
+        row = int(np.flatnonzero(usable)[-1])
+        example, label = as_plain(raw_times[row]), times.label(times.values[row])
+        log.info(text.format(field=fields.time, example=example, label=label))
     start = axis[0] if times.dated else 0
     return Series(by_point, axis - start, labels, len(unmatched), without_rows)
 
@@ -108,7 +124,8 @@ def _keys(point_ids: Sequence[Any], row_ids: Sequence[Any]) -> tuple[list, list]
     def key(value: Any) -> str | None:
         if isinstance(value, bool):  # newer QGIS reads a CSV column of 0 and 1 so
             value = int(value)
-        text = "" if is_null(value) else unicodedata.normalize("NFC", str(value)).strip()
+        text = "" if is_null(value) else unicodedata.normalize("NFC", str(value))
+        text = " ".join(re.sub("[\u200b\u2060\ufeff]", "", text).split())  # no-break spaces too
         whole, _, decimals = text.partition(".")
         if numeric and whole.isdecimal() and not decimals.strip("0"):
             return str(int(whole))

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import functools
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any, Callable
+from typing import Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -14,7 +14,6 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingFeatureSource,
 )
-from qgis.PyQt.QtCore import QVariant
 
 from ...lima_algorithms.support import Progress, tr
 from ..common.log import Log
@@ -25,15 +24,15 @@ from .text_files import TextFile
 FEATURES_PER_REPORT = 1_000
 
 
-def is_null(value: Any) -> bool:
-    """An empty attribute is NULL on Qt 5 and None on Qt 6."""
-    return value is None or (isinstance(value, QVariant) and value.isNull())
-
-
-def convert_each(convert: Callable[[Any], Any], values: Sequence[Any]) -> list:
-    """A long table repeats its ids and times, so each text or number is converted once."""
-    once = functools.lru_cache(maxsize=None, typed=True)(convert)
-    return [(once if type(value) in (str, int, float) else convert)(value) for value in values]
+def _without_placeholders(feature: QgsFeature) -> QgsFeature:
+    """Until it is saved, a new feature's key is a word such as “Autogenerate”."""
+    for index, (field, value) in enumerate(zip(feature.fields(), feature.attributes())):
+        is_unset = type(value).__name__ == "QgsUnsetAttributeValue"
+        if is_unset or (
+            field.isNumeric() and isinstance(value, str) and not re.search(r"^[\d.+-]", value)
+        ):
+            feature.setAttribute(index, None)
+    return feature
 
 
 @dataclass(frozen=True)
@@ -42,6 +41,7 @@ class Source:
     features: Any  # a QgsFeatureSource
     is_selection: bool = False
     text_file: TextFile | None = None
+    display_name: str = ""  # the expression by which its user knows a feature
     faults: tuple[str, ...] = ()  # in how QGIS read that file
 
     @property
@@ -56,7 +56,7 @@ class Source:
 
     def refusal(self, text: str) -> QgsProcessingException:
         """A fault in the file is the likely cause, and a script sees only the exception."""
-        return QgsProcessingException(" ".join([text, *self.faults]))
+        return QgsProcessingException(" ".join([*self.faults, text]))
 
     def field_index(self, field: str) -> int:
         fields = self.features.fields()
@@ -74,8 +74,14 @@ class Source:
 
     def read(self, progress: Progress, *, attributes: bool = True) -> Iterator[QgsFeature]:
         features = self._as_delivered(progress, attributes)
+        unsaved = []
         # A selection arrives in an order that changes from one QGIS start to the next.
-        return iter(sorted(features, key=QgsFeature.id)) if self.is_selection else features
+        for feature in sorted(features, key=QgsFeature.id) if self.is_selection else features:
+            if -(2**62) < feature.id() < 0:
+                unsaved.append(_without_placeholders(feature))
+            else:
+                yield feature
+        yield from sorted(unsaved, key=QgsFeature.id, reverse=True)  # where saving will put them
 
     def _as_delivered(self, progress: Progress, attributes: bool) -> Iterator[QgsFeature]:
         request = QgsFeatureRequest()

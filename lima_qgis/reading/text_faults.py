@@ -6,20 +6,41 @@ import itertools
 import os
 import re
 from pathlib import Path
+from urllib.parse import parse_qsl, unquote
+
+from qgis.PyQt.QtCore import QUrl
 
 from ...lima_algorithms.support import Progress, tr
 from .text_files import SEPARATORS, TextFile, is_utf16
+from .text_layouts import TextLayout
 
 
-def why_unreadable(path: Path) -> list[str]:
-    """For a file that QGIS could not open, and so calls "not found"."""
-    if is_utf16(path):
-        return [_utf16_advice(path.name)]
-    if path.suffix.lower() not in (".csv", ".tsv") or not os.path.isfile(path):
+def why_unreadable(source: str) -> list[str]:
+    """For a file or a delimited text address that QGIS could not open, and so calls "not found"."""
+    address = source.removeprefix("delimitedtext://")
+    path, options = Path(source.partition("|")[0]), {}
+    if address.startswith("file:"):
+        path, options = (
+            Path(QUrl(address).toLocalFile()),
+            dict(parse_qsl(address.partition("?")[2])),
+        )
+    if not os.path.isfile(path):
         return []
+    if options and (layout := TextLayout.of(path)):
+        if found := layout.misreadings(options):
+            return found
+        if absent := [
+            options[key]
+            for key in ("xField", "yField")
+            if options.get(key, layout.names[0]) not in layout.names
+        ]:
+            text = tr("{file} has no field “{field}”. Choose x and y from: {fields}.")
+            return [
+                text.format(file=path.name, field=absent[0], fields=", ".join(layout.names[:30]))
+            ]
     text = tr(
-        "{file} exists, but QGIS cannot read it as a table. Its first line must hold the field "
-        "names, with no title above."
+        "{file} exists, but QGIS cannot read it as this layer. Check its format and the layer's "
+        "name."
     )
     return [text.format(file=path.name)]
 
@@ -54,7 +75,7 @@ def text_faults(file: TextFile, progress: Progress) -> list[str]:
             "{file} has just one field name, “{title}”. If that is a title, delete its line or "
             "discard it in Add Delimited Text Layer; otherwise choose the right separator there."
         )
-        return [text.format(file=name, title=names[0][:60])]
+        return [*_misreadings(file), text.format(file=name, title=names[0][:60])]
     faults = _lost_rows(file, lines, progress)
     if too_long:
         text = tr(
@@ -69,7 +90,12 @@ def text_faults(file: TextFile, progress: Progress) -> list[str]:
             "Load it again with its own (often windows-1252), or save it as UTF-8."
         )
         faults.append(text.format(file=name, count=garbled))
-    return faults
+    return [*_misreadings(file), *faults] if faults else []
+
+
+def _misreadings(file: TextFile) -> list[str]:
+    layout = TextLayout.of(file.path) if file.provider == "delimitedtext" else None
+    return layout.misreadings({k: unquote(v) for k, v in file.options.items()}) if layout else []
 
 
 def _lost_rows(file: TextFile, lines: list[int], progress: Progress) -> list[str]:

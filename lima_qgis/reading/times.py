@@ -13,8 +13,8 @@ from qgis.core import QgsProcessingException
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from ...lima_algorithms.support import tr
+from .cells import convert_each
 from .numbers import is_empty, readings, to_numbers
-from .sources import convert_each
 
 DATE_ORDERS = ("automatic", "day first", "month first")
 MONTHS = [
@@ -32,6 +32,7 @@ MONTHS = [
     "december",
 ]
 EPOCH = datetime(1970, 1, 1)
+FIRST_SHORT_YEAR = 69  # as in POSIX: 69 is 1969, and 68 is 2068
 
 _CLOCK = re.compile(
     r"(?:^|[t\s,]+)(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*([ap]m)?\s*"
@@ -51,8 +52,9 @@ class Times:
         return moment.isoformat(" ").removesuffix(" 00:00:00").removeprefix("1970-01-01 ")
 
 
-def read_times(values: Sequence[Any], date_order: str, field: str, layer: str) -> Times:
-    plain = convert_each(_as_text, values)
+def read_times(values: Sequence[Any], date_order: str | None, field: str, layer: str) -> Times:
+    """`date_order` is None where the user has no such setting."""
+    plain = convert_each(as_plain, values)
     distinct = list(dict.fromkeys(value for value in plain if value is not None))
     if distinct and all(_is_compact_date(value) for value in distinct):
         plain = convert_each(lambda value: value and "-".join(_compact_parts(value)), plain)
@@ -65,7 +67,12 @@ def read_times(values: Sequence[Any], date_order: str, field: str, layer: str) -
     return Times(np.array([np.nan if v is None else days[str(v)] for v in plain]), dated=True)
 
 
-def _as_text(value: Any) -> Any:
+def is_date(text: str) -> bool:
+    """Or a time of day."""
+    return any(_days(text, day_first) is not None for day_first in (True, False))
+
+
+def as_plain(value: Any) -> Any:
     """None if empty. A local date-time keeps its clock time, whatever this computer's zone."""
     if isinstance(value, (QDate, QDateTime)):
         return value.toString(Qt.DateFormat.ISODateWithMs) or None
@@ -75,18 +82,18 @@ def _as_text(value: Any) -> Any:
 
 
 def _compact_parts(value: Any) -> tuple[str, ...]:
-    match = re.fullmatch(r"((?:18|19|20)\d\d)(\d\d)(\d\d)(?:\.0)?", str(value).strip())
-    return match.groups() if match else ()
+    match = re.fullmatch(r"((?:18|19|20)\d\d)(\d\d)(\d\d)?(?:\.0)?", str(value).strip())
+    return tuple(filter(None, match.groups())) if match else ()
 
 
 def _is_compact_date(value: Any) -> bool:
-    """As a number, 20180501 would be 71 days after 20180430."""
+    """As a number, 201901 would be 89 months after 201812."""
     parts = _compact_parts(value)
     return bool(parts) and _days("-".join(parts), day_first=True) is not None
 
 
-def _settled_days(texts: list[str], date_order: str, where: str) -> dict[str, float]:
-    orders = {"day first": [True], "month first": [False]}.get(date_order, [True, False])
+def _settled_days(texts: list[str], date_order: str | None, where: str) -> dict[str, float]:
+    orders = {"day first": [True], "month first": [False]}.get(date_order or "", [True, False])
     options = [{text: _days(text, day_first) for text in texts} for day_first in orders]
     whole = [days for days in options if None not in days.values()]
     if not whole:
@@ -94,22 +101,35 @@ def _settled_days(texts: list[str], date_order: str, where: str) -> dict[str, fl
         raise QgsProcessingException(
             tr(
                 "{where} holds “{value}”, which cannot be read as a time like the others. Use "
-                "numbers, or dates with a four-digit year such as 2018-04-30 or 2018-04-30 17:00.",
+                "numbers, or dates such as 2018-04-30 or 2018-04-30 17:00.",
                 where=where,
                 value=next(text for text in texts if best[text] is None)[:60],
             )
         )
+    remedy = tr("Set “Order of day and month” (DATE_ORDER), or write dates as 2018-04-30.")
+    if date_order is None:
+        remedy = tr("Convert the field with to_date() in the field calculator.")
     doubtful = [text for text in texts if whole[0][text] != whole[-1][text]]
     if doubtful:
         raise QgsProcessingException(
             tr(
                 "{where} holds “{value}”, which is ambiguous: it could be day/month or month/day. "
-                "Set “Order of day and month” (DATE_ORDER).",
+                "{remedy}",
                 where=where,
                 value=doubtful[0],
+                remedy=remedy,
             )
         )
+    if date_order in (None, "automatic") and all(map(_could_start_with_its_year, texts)):
+        text = tr(
+            "{where} holds “{value}”, which is ambiguous: the year could be first or last. {remedy}"
+        )
+        raise QgsProcessingException(text.format(where=where, value=texts[0], remedy=remedy))
     return {text: days for text, days in whole[0].items() if days is not None}
+
+
+def _could_start_with_its_year(text: str) -> bool:
+    return bool(re.match(r"\d\d-\d\d-\d\d\b", text.strip())) and is_date("20" + text.strip())
 
 
 def _days(text: str, day_first: bool) -> float | None:
@@ -138,6 +158,10 @@ def _calendar_day(words: list[str], day_first: bool) -> datetime:
         if len(word) >= 3 and month.startswith(word)
     ]
     digits = [word for word in words if word not in dict(named)]
+    # A short year comes last: 4/3/18, 3-Apr-18, and Excel's Apr-18 for a month.
+    has_place = len(words) == 3 or (len(words) == 2 and bool(named))
+    if has_place and re.fullmatch(r"\d\d", words[-1]) and all(len(word) < 4 for word in digits):
+        digits[-1] = str(int(words[-1]) + (2000 if int(words[-1]) < FIRST_SHORT_YEAR else 1900))
     years = [word for word in digits if len(word) == 4]
     rest = [int(word) for word in digits if len(word) != 4]
     if len(years) != 1 or len(named) > 1 or len(words) not in (2, 3):

@@ -9,7 +9,8 @@ import numpy as np
 
 from ...lima_algorithms.support import Progress, tr
 from ..common.log import Log
-from .numbers import VALUES_PER_REPORT, likely_no_data, readings, to_numbers
+from .numbers import VALUES_PER_REPORT, likely_no_data, readings
+from .quantities import DAYS, Quantity, read_quantity, without_sign
 from .sources import Source
 
 
@@ -19,16 +20,21 @@ def read_values(
     columns: Iterable[Sequence[Any]],
     log: Log,
     progress: Progress,
-) -> np.ndarray:
+) -> Quantity:
     """(rows × fields), NaN where empty. `columns` gives each field's attribute values."""
-    numbers: list[np.ndarray] = []
+    numbers: list[Quantity] = []
     doubtful = None
     for field, values in zip(fields, columns):
         here = progress.part(len(numbers) / len(fields), (len(numbers) + 1) / len(fields))
-        numbers.append(to_numbers(values, field, source.name, here))
+        numbers.append(read_quantity(values, field, source.name, here))
         if source.text_file is None and doubtful is None:
             doubtful = _thousands(((field, text) for text in values if isinstance(text, str)), here)
-    table = np.column_stack(numbers)
+    table = np.column_stack([one.values for one in numbers])
+    for reading in dict.fromkeys(one.reading for one in numbers if one.reading):
+        names = ", ".join(
+            f"“{name}”" for name, one in zip(fields, numbers) if one.reading == reading
+        )
+        log.info(tr("{fields} read as {reading}.", fields=names, reading=reading))
     if source.text_file is not None:  # QGIS has turned its text into numbers already
         done = progress.finished
         doubtful = _thousands(source.text_file.texts(fields, done), done)
@@ -54,13 +60,15 @@ def read_values(
                 count=code[1],
             )
         )
-    return table
+    units = {one.unit for one in numbers}
+    return Quantity(table, units.pop() if len(units) == 1 else "")
 
 
 def _thousands(texts: Iterable[tuple[str, str]], progress: Progress) -> tuple[str, str] | None:
     """A field and a value such as 1.020, if others have no dot and none proves it a decimal one."""
     example, some_without_dot = None, False
-    for number, (field, text) in enumerate(texts):
+    for number, (field, typed) in enumerate(texts):
+        text = without_sign(typed)[0]
         if number % VALUES_PER_REPORT == 0:
             progress(1)
         if "." not in text:
@@ -70,3 +78,8 @@ def _thousands(texts: Iterable[tuple[str, str]], progress: Progress) -> tuple[st
         elif len(found) == 2:
             example = example or (field, text)
     return example if some_without_dot else None
+
+
+def from_the_earliest(quantity: Quantity) -> np.ndarray:
+    """Dates start at 0. All else stays as it is."""
+    return quantity.values - (np.nanmin(quantity.values) if quantity.unit == DAYS else 0)

@@ -1,259 +1,203 @@
-"""Results in plain words, for the log, the report and the explorer."""
+"""What a run found, in plain words, for the log, the report, the explorer and the stored record."""
 
 from __future__ import annotations
 
-from collections import Counter
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...lima_algorithms import GlobalResult, LocalResult, Ranges, __version__
-from ...lima_algorithms.marks import FUNCTIONS
-from ...lima_algorithms.support import probability, span, tr, with_unit
+from ...lima_algorithms import GlobalResult, LocalResult, PatchResult
+from ...lima_algorithms.analyses import count_findings
+from ...lima_algorithms.support import probability, rounded, tr
+from ..common.log import Log
 from ..common.settings import Settings
-from .preparation import Prepared, field_names
+from .preparation import Prepared
+from .wording import allowed_for
 
-CITATIONS = (
-    "Eckardt, M. and Moradi, M. Local Indicators of Mark Association for Spatial Marked Point "
-    "Processes.",
-    "Myllymäki, M., Mrkvička, T., Grabarnik, P., Seijo, H. and Hahn, U. (2017). Global envelope "
-    "tests for spatial processes. Journal of the Royal Statistical Society B. "
-    "doi:10.1111/rssb.12172.",
-)
-MOST_RANGES_IN_A_SENTENCE = 3
+MOST_PATCHES_STORED = 200
+MANY_FLAGGED, MOST_FLAGGED = 1 / 3, 1 / 2
 
 
-def function_title(name: str) -> str:
-    return tr(FUNCTIONS[name].title)
+@dataclass(frozen=True)
+class PatchRow:
+    number: int
+    side: str
+    kind: str
+    points: int
+    mean: str
+    expected: str
+    p: float
+    box: list[float]  # round its points: xmin, ymin, xmax and ymax in the layer's CRS
 
+    @staticmethod
+    def headings() -> list[str]:
+        return [tr("Patch"), tr("Kind"), tr("Points"), tr("Mean"), tr("Expected"), "p"]
 
-def settings_summary(prepared: Prepared, result: LocalResult | GlobalResult) -> str:
-    settings = prepared.settings
-
-    def distance(used: float, given: float | None) -> str:
-        return with_unit(used, prepared.ground.unit) + ("" if given else tr(" (automatic)"))
-
-    return tr(
-        "{function} of {fields}, {route}, up to {largest}, bandwidth {bandwidth}, "
-        "{permutations:,} permutations, seed {seed}.",
-        function=function_title(settings.function),
-        fields=field_names(settings.marks),
-        route=tr("along the network") if prepared.network else tr("in a straight line"),
-        largest=distance(result.max_distance, settings.max_distance),
-        bandwidth=distance(result.bandwidth, settings.bandwidth),
-        permutations=settings.permutations,
-        seed=settings.seed,
-    )
-
-
-def local_findings(result: LocalResult, settings: Settings, pattern_p: float | None) -> list[str]:
-    tested, found = int(np.isfinite(result.p).sum()), int(result.significant.sum())
-    counts = {"tested": tested, "found": found, "share": found / tested, "alpha": settings.alpha}
-    chance = f"{settings.alpha * tested:,.{int(settings.alpha * tested < 10)}f}".removesuffix(".0")
-    if settings.correction == "fdr":
-        lines = [
-            tr(
-                "Of {tested:,} points tested, {found:,} ({share:.1%}) have unusual neighbours at a "
-                "false discovery rate of {alpha:g}.",
-                **counts,
-            ),
-            tr(
-                "Chance alone would usually give none; without the correction it would give about "
-                "{chance}.",
-                chance=chance,
-            ),
+    def cells(self) -> list[str]:
+        return [
+            str(self.number),
+            self.kind,
+            f"{self.points:,}",
+            self.mean,
+            self.expected,
+            probability(self.p),
         ]
-    else:
-        lines = [
-            tr(
-                "Of {tested:,} points tested, {found:,} ({share:.1%}) have unusual neighbours at "
-                "p ≤ {alpha:g}.",
-                **counts,
-            ),
-            tr(
-                "Chance alone would give about {chance}. Allowing for the many tests "
-                "(q ≤ {alpha:g}) leaves {strong:,}.",
-                chance=chance,
-                alpha=settings.alpha,
-                strong=int((result.q <= settings.alpha).sum()),
-            ),
-        ]
-    classes = Counter(result.classes[result.significant].tolist()).most_common()
-    if classes:
-        listed = ", ".join(f"{name} {count:,}" for name, count in classes)
-        lines.append(tr("By class: {classes}.", classes=listed))
-    if found > tested / 2:
-        lines.append(tr("Most points are flagged, which suggests a trend or large patches."))
+
+    def sentence(self) -> str:
+        text = tr("Patch {0}: {1}, {2} points, mean {3} where {4} is expected, p = {5}.")
+        return text.format(*self.cells())
+
+
+@dataclass(frozen=True)
+class Finding:
+    headline: str  # one sentence that can stand alone
+    lines: list[str]
+    cautions: list[str]
+    patches: list[PatchRow] = field(default_factory=list)
+    patch_count: int | None = None  # None if they were not looked for
+    by_chance: bool = False  # the flagged points are no more than chance gives
+
+    def for_the_log(self, most_patches: int = 10) -> list[str]:
+        rows = [row.sentence() for row in self.patches[:most_patches]]
+        lead = [self.headline] * (self.headline not in self.lines)
+        cautions = [tr("Caution: {text}", text=text) for text in self.cautions]
+        return [*lead, *cautions, *rows, *self.lines]
+
+
+def local_finding(
+    prepared: Prepared,
+    result: LocalResult,
+    pattern_p: float | None,
+    patches: PatchResult | None,
+    log: Log,
+) -> Finding:
+    settings, rows = prepared.settings, prepared.study.points.rows
+    lines = count_findings(result, settings)
+    headline, tested = lines[0], np.isfinite(result.p[rows]).sum()
+    found, by_chance = int(result.significant[rows].sum()), False
     if pattern_p is not None:
-        verdict = (
-            tr("there is more local structure than chance would give.")
-            if pattern_p <= settings.alpha
-            else tr("the pattern as a whole could be chance, so read flagged points with caution.")
-        )
+        by_chance = pattern_p > settings.alpha and not (result.q <= settings.alpha).any()
+        if pattern_p <= settings.alpha:
+            verdict = tr("there is more local structure than chance would give.")
+        elif by_chance:
+            verdict = tr("the pattern as a whole could be chance.")
+        else:
+            verdict = tr(
+                "the pattern as a whole could be chance, so trust only the outlined points."
+            )
         lines.append(tr("Pattern test: p = {p}, ", p=probability(pattern_p)) + verdict)
+    if by_chance and found:
+        headline = tr(
+            "The {found:,} flagged points of {tested:,} are what chance gives.",
+            found=found,
+            tested=tested,
+        )
+    lines += _context(prepared)
+    if found > MANY_FLAGGED * tested:
+        lines.append(log.reworded(_advice(settings, found > MOST_FLAGGED * tested, patches)))
+    if patches is None:
+        return Finding(headline, lines, list(log.cautions), by_chance=by_chance)
+
+    table = _patch_rows(patches, prepared)
+    if by_chance and found:
+        lines.insert(0, headline)
+    if table:
+        text = tr("One patch stands out: {kind}, with {points:,} points (p = {p}).")
+        if len(patches.p) > 1:
+            text = tr(
+                "{count:,} patches stand out; the strongest is {kind}, with {points:,} points (p "
+                "= {p})."
+            )
+        best = table[0]
+        headline = text.format(
+            count=len(patches.p), kind=best.kind, points=best.points, p=probability(best.p)
+        )
+    else:
+        lines = [line for line in lines if line != headline]
+        headline = tr("No patch stands out. {points}", points=headline)
+    return Finding(headline, lines, list(log.cautions), table, len(patches.p), by_chance)
+
+
+def global_finding(prepared: Prepared, result: GlobalResult, log: Log) -> Finding:
+    used = tr("Points used: {count:,}.", count=prepared.study.points.count)
+    lines, p = [used, *_context(prepared)], probability(result.p)
+    if np.isnan(result.p):
+        headline = tr("With no permutations, the function is not tested.")
+    elif not result.significant:
+        text = tr(
+            "p = {p}: averaged over the whole layer, the values are related no more than {chance}."
+        )
+        headline = text.format(p=p, chance=prepared.words.chance)
+        lines.insert(0, tr("Local patches can cancel out in this average."))
+    else:
+        first, *others = prepared.words.overall(result.ranges)
+        headline, lines = f"p = {p}: {first}", [*others, *lines]
+    return Finding(headline, lines, list(log.cautions))
+
+
+def _context(prepared: Prepared) -> list[str]:
+    settings, study, lines = prepared.settings, prepared.study, []
+    if settings.is_fair:
+        text = tr(
+            "Allowed for {causes}, which explained {share:.0%} of the variance. Each point is "
+            "compared with what is expected there."
+        )
+        lines.append(text.format(causes=allowed_for(settings), share=study.strata.explained))
+    if (rows := int((study.points.label >= 0).sum())) > study.points.count:
+        text = tr("{rows:,} rows were merged into {points:,} points, one for each place.")
+        lines.append(text.format(rows=rows, points=study.points.count))
     return lines
 
 
-def global_findings(result: GlobalResult, settings: Settings, unit: str) -> list[str]:
-    used = tr("Points used: {count:,}.", count=int((result.reason == "").sum()))
-    if np.isnan(result.p):
-        return [tr("With no permutations, the function is not tested."), used]
-    if not result.significant:
-        text = tr(
-            "p = {p}: averaged over the whole layer, the values are related no more than chance "
-            "would give. Local patches can cancel out in this average."
-        )
-        return [text.format(p=probability(result.p)), used]
-    compares = FUNCTIONS[settings.function].compares
-    if compares == "difference":
-        upper = tr("Points {span} apart differ more than chance would give.")
-        lower = tr("Points {span} apart are more alike than chance would give.")
-    elif compares == "likeness":
-        upper = tr("Points {span} apart are more alike than chance would give.")
-        lower = tr("Points {span} apart are less alike than chance would give.")
-    elif compares == "product":
-        upper = tr(
-            "For points {span} apart, the product of values is larger than chance would give."
-        )
-        lower = tr(
-            "For points {span} apart, the product of values is smaller than chance would give."
-        )
+def _advice(settings: Settings, is_most: bool, patches: PatchResult | None) -> str:
+    said = tr("Most points are flagged") if is_most else tr("Many points are flagged")
+    if patches is None:
+        where = tr("Ask for `patches` to see where the structure is.")
     else:
-        upper = tr("Points {span} apart have larger values than chance would give.")
-        lower = tr("Points {span} apart have smaller values than chance would give.")
-    verdict = tr("p = {p}: the values are not arranged at random.", p=probability(result.p))
-    return [verdict, *_range_sentences(result.ranges, upper, lower, unit), used]
-
-
-def point_finding(
-    ranges: Ranges, own_marks: np.ndarray | None, settings: Settings, unit: str
-) -> str:
-    """What a significant point's ranges say of its neighbours, where the function lets us tell."""
-    function = settings.function
-    times_own = FUNCTIONS[function].own_factor or (function == "stoyan" and not settings.normalise)
-    involves_own = times_own or (function == "beisbart" and not settings.normalise)
-    lowest, highest = (-1, 1) if own_marks is None else (own_marks.min(), own_marks.max())
-    if FUNCTIONS[function].measures_difference and (
-        settings.scheme == "conditional" or settings.normalise
-    ):
-        upper = tr("Neighbours {span} away differ from this point more than chance would give.")
-        lower = tr("Neighbours {span} away are more like this point than chance would give.")
-    elif (
-        FUNCTIONS[function].measures_difference
-        or (involves_own and settings.scheme == "total")
-        or (times_own and lowest < 0 < highest)
-    ):
-        upper = tr("At {span} the function is higher than chance would give.")
-        lower = tr("At {span} the function is lower than chance would give.")
-    else:
-        upper = tr("Neighbours {span} away have larger values than chance would give.")
-        lower = tr("Neighbours {span} away have smaller values than chance would give.")
-        if times_own and lowest < 0:  # a negative factor turns the curve over
-            upper, lower = lower, upper
-    return " ".join(_range_sentences(ranges, upper, lower, unit))
-
-
-def _range_sentences(ranges: Ranges, upper: str, lower: str, unit: str) -> list[str]:
-    sentences = []
-    for side in dict.fromkeys(ranges.side.tolist()):
-        own = ranges[ranges.side == side]
-        spans = [span(start, stop, unit) for start, stop in zip(own.r_from, own.r_to)]
-        text = tr(" and ").join(spans)
-        if len(spans) > MOST_RANGES_IN_A_SENTENCE:
-            text = tr("in parts of {span}", span=span(own.r_from[0], own.r_to[-1], unit))
-        sentences.append((upper if side == "upper" else lower).format(span=text))
-    return sentences
-
-
-def methods_text(prepared: Prepared, result: LocalResult | GlobalResult) -> str:
-    """Every setting, as a paragraph for a paper."""
-    settings, unit, local = prepared.settings, prepared.ground.unit, isinstance(result, LocalResult)
-    sentences = [
-        tr(
-            "We computed the {scope} form of {function} ({scaling}; Eckardt and Moradi) for "
-            "{fields} of {count:,} points in “{layer}”, with LIMA for QGIS {version}.",
-            scope=tr("local") if local else tr("global"),
-            function=function_title(settings.function),
-            scaling=tr("normalised") if settings.normalise else tr("not normalised"),
-            fields=field_names(settings.marks),
-            count=prepared.study.points.count,
-            layer=prepared.inputs.points.source.name,
-            version=__version__,
-        ),
-        *_curve_sentences(settings),
-        _route_sentence(prepared),
-        prepared.ground.description,
-        tr(
-            "The function was evaluated at {steps} distances up to {largest:g} {unit}, with the "
-            "{kernel} kernel, a bandwidth (standard deviation) of {bandwidth:.6g} {unit} and no "
-            "edge correction.",
-            steps=settings.steps,
-            largest=result.max_distance,
-            kernel=settings.kernel.replace("epan", "Epan").replace("gaus", "Gaus"),
-            bandwidth=result.bandwidth,
-            unit=unit,
-        ),
-        tr(
-            "It was tested by an extreme rank length envelope (Myllymäki et al. 2017; alternative: "
-            "{alternative}) at level {alpha:g}, from {permutations:,} {scheme} permutations of the "
-            "marks with seed {seed}.",
-            alternative=settings.alternative,
-            alpha=settings.alpha,
-            permutations=settings.permutations,
-            scheme=settings.scheme if local else "total",
-            seed=settings.seed,
-        ),
-    ]
-    if refine := settings.second_look:
-        text = tr("Points with p ≤ {alpha:g} were tested again with {refine:,} fresh permutations.")
-        sentences.append(text.format(alpha=settings.alpha, refine=refine))
-    if local and settings.correction == "fdr":
-        sentences.append(tr("Significance was judged by Benjamini-Hochberg q-values."))
-    elif local:
-        sentences.append(tr("Significance was not corrected for the number of points."))
-    if settings.pattern_test:
-        sentences.append(
-            tr(
-                "The whole pattern was tested by as many total permutations; the statistic was the "
-                "sum over points of a², where a is the mean square of the point's standardised "
-                "curve."
-            )
+        where = (
+            tr("Look at the patches and the largest symbols.")
+            if len(patches.p)
+            else tr("Look at the largest symbols.")
         )
-    return " ".join(sentences)
-
-
-def _curve_sentences(settings: Settings) -> list[str]:
-    if len(settings.marks) == 1:
-        return []
-    times = ", ".join(f"{time:.10g}" for time in settings.times or [])
-    return [
-        tr(
-            "Each mark was a curve of {count} values ({times}), averaged by the trapezoid rule; "
-            "curves with empty values were {gaps}.",
-            count=len(settings.marks),
-            times=tr("at times {times}", times=times) if times else tr("equally spaced"),
-            gaps=tr("left out") if settings.gaps == "omit" else tr("interpolated"),
-        )
-    ]
-
-
-def _route_sentence(prepared: Prepared) -> str:
-    network, lines, unit = prepared.settings, prepared.inputs.lines, prepared.ground.unit
-    if lines is None:
-        return tr("Distances were straight lines.")
-    joins = {
-        "vertices": tr("at shared vertices"),
-        "crossings": tr("wherever they cross or touch"),
-        "ends": tr("at their ends"),
-    }
-    limit = ""
-    if network.max_snap is not None:
-        limit = tr(" if within {limit:g} {unit}", limit=network.max_snap, unit=unit)
-    return tr(
-        "Distances were shortest paths along “{layer}”, whose lines joined {joins} with a "
-        "tolerance of {tolerance:g} {unit}; points were snapped to the nearest line{limit}.",
-        layer=lines.source.name,
-        joins=joins[network.junctions],
-        tolerance=network.tolerance,
-        unit=unit,
-        limit=limit,
+    untried = ["`trend`"] * (not settings.trend and not settings.trend_scale)
+    untried += ["`group`"] * (not settings.group) + ["`covariates`"] * (not settings.covariates)
+    step = tr(
+        "To see what is left after known causes, try {settings}.", settings=tr(" or ").join(untried)
     )
+    if settings.trend or settings.trend_scale:
+        step = tr(
+            "The structure is finer than the trend. To look closer, lower `max_distance` or "
+            "`trend_scale`."
+        )
+    return tr(
+        "{said}, because each is flagged for anything within reach. {where} {step}",
+        said=said,
+        where=where,
+        step=step,
+    )
+
+
+def _patch_rows(patches: PatchResult, prepared: Prepared) -> list[PatchRow]:
+    words, settings = prepared.words, prepared.settings
+
+    def box(places: np.ndarray) -> list[float]:
+        return [*places.min(axis=0).tolist(), *places.max(axis=0).tolist()]
+
+    def amount(value: float, name: str) -> str:
+        is_share = settings.kind == "shares" or (words.in_per_cent and name != "other_marks")
+        scale = {"rank": tr("rank "), "log": tr("log ")}.get(settings.transform, "")
+        return f"{value:.0%}" if is_share else scale + rounded(value)
+
+    return [
+        PatchRow(
+            row + 1,
+            str(patches.side[row]),
+            words.patch_kind(patches.side[row], name),
+            int(patches.points[row]),
+            amount(patches.mean[row], name),
+            amount(patches.expected[row], name),
+            float(patches.p[row]),
+            box(prepared.inputs.points.coordinates[patches.patch == row + 1]),
+        )
+        for row, name in enumerate(patches.name[:MOST_PATCHES_STORED])
+    ]

@@ -44,6 +44,7 @@ class NetworkCheck:
     ground: Ground
     faults: Faults
     snapped: tuple[np.ndarray, np.ndarray, Snaps, np.ndarray] | None  # rows, places, snaps, status
+    verdict: str
 
 
 def check_network(
@@ -89,7 +90,9 @@ def check_network(
     for text in advice:
         log.warn(log.reworded(text))
     log.info(_summary(graph, faults, ground.unit))
-    return NetworkCheck(lines, graph, ground, faults, snapped)
+    return NetworkCheck(
+        lines, graph, ground, faults, snapped, _verdict(advice, faults, snapped is not None)
+    )
 
 
 def _assess(
@@ -110,6 +113,23 @@ def _assess(
         status[kept & (snaps.distance > limit)] = FAR
         advice += far_advice(snaps.distance[kept], limit)
     return status, advice
+
+
+def _verdict(advice: list[str], faults: Faults, has_points: bool) -> str:
+    if not advice:
+        fine = (
+            tr("The points all lie near one connected piece.")
+            if has_points
+            else tr("Nearly all of it is one piece.")
+        )
+        return tr("Verdict: go on. {why} Use the same settings in the analysis.", why=fine)
+    crossings = int((faults.separates & faults.is_crossing).sum())
+    misses = int(faults.separates.sum()) - crossings
+    remedy = tr("Follow the warnings in the log, and check again.")
+    if crossings or misses:
+        text = tr("Pieces are kept apart at {crossings:,} crossings and {misses:,} near misses.")
+        remedy = f"{text.format(crossings=crossings, misses=misses)} {remedy}"
+    return tr("Verdict: mend this first. {remedy}", remedy=remedy)
 
 
 def _summary(graph: Graph, faults: Faults, unit: str) -> str:

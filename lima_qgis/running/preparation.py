@@ -5,46 +5,82 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from qgis.core import QgsCoordinateTransformContext, QgsProcessingException
 
 from ...lima_algorithms import LimaError, Network
 from ...lima_algorithms.analyses import Study
-from ...lima_algorithms.design import EMPTY_MARK
-from ...lima_algorithms.marks import usable_rows
+from ...lima_algorithms.design import Columns, plot_size, read_columns
 from ...lima_algorithms.support import MarkError, Progress, tr
 from ..common import work
 from ..common.ground import Ground, choose_ground
 from ..common.log import Log
 from ..common.settings import Settings
+from ..reading.attributes import Attributes, read_attributes
 from ..reading.crs_checks import check_both_or_neither, check_coordinates
+from ..reading.field_times import FieldTimes, field_times
 from ..reading.lines import Lines, build_network, read_lines
-from ..reading.points import Points, read_marks, read_points, without_strays
+from ..reading.points import Points, read_points, without_strays
 from ..reading.sources import Source
+from .wording import Words, field_names
 
 
 @dataclass(frozen=True)
 class Inputs:
     points: Points
-    marks: np.ndarray
     lines: Lines | None
+    settings: Settings  # with the kind of value that was found
+    attributes: Attributes
+    columns: Columns  # the same as the core sees them, before it looks at places
+
+    @classmethod
+    def of(cls, points: Points, settings: Settings, log: Log, progress: Progress) -> Inputs:
+        attributes = read_attributes(points, settings, log, progress)
+        settings = replace(settings, kind=attributes.kind)
+        with naming_the_input(points, None, settings, log):
+            columns = read_columns(len(points.coordinates), settings, **attributes.arguments)
+        return cls(points, None, settings, attributes, columns)
+
+    @cached_property
+    def reasons(self) -> np.ndarray:
+        return self.columns.reasons(self.settings)
 
 
 @dataclass(frozen=True)
 class Prepared:
     inputs: Inputs
-    settings: Settings
     ground: Ground
     coordinates: np.ndarray  # working coordinates of every feature
     network: Network | None
     study: Study
 
+    @property
+    def settings(self) -> Settings:
+        return self.inputs.settings
+
+    @property
+    def words(self) -> Words:
+        return Words(self.settings, self.ground.unit, self.inputs.attributes.unit)
+
+    @cached_property
+    def times(self) -> FieldTimes | None:
+        """For curves."""
+        settings, source = self.settings, self.inputs.points.source
+        if len(settings.marks) == 1 or settings.kind != "numbers":
+            return None
+        aliases = [
+            source.features.fields().at(source.field_index(name)).alias() for name in settings.marks
+        ]
+        return field_times(settings.marks, aliases, settings.times)
+
     def reasons(self, core_reasons: np.ndarray) -> np.ndarray:
         """The core's reasons for leaving rows out, made exact where the geometry was at fault."""
         reasons = core_reasons.copy()
         given = self.inputs.points.coordinates
-        reasons[np.isnan(self.coordinates[:, 0]) & ~np.isnan(given[:, 0])] = EMPTY_MARK
+        unplaced = np.isnan(self.coordinates[:, 0]) & ~np.isnan(given[:, 0])
+        reasons[unplaced] = self.inputs.reasons[unplaced]
         for row, problem in self.inputs.points.problems.items():
             reasons[row] = problem
         return reasons
@@ -58,13 +94,11 @@ def read_inputs(
     if lines is not None:
         check_both_or_neither((points.name, points.crs), (lines.name, lines.crs))
     layer = read_points(points, log, steps["points"])
-    marks = read_marks(layer, settings.marks, log, steps["marks"])
-    layer = without_strays(layer, _has_mark(marks, settings), log)
-    return Inputs(layer, marks, read_lines(lines, log, steps["lines"]) if lines else None)
-
-
-def _has_mark(marks: np.ndarray, settings: Settings) -> np.ndarray:
-    return usable_rows(np.isfinite(marks), settings.gaps)
+    inputs = Inputs.of(layer, settings, log, steps["marks"])
+    layer = without_strays(layer, inputs.reasons == "", log)
+    return replace(
+        inputs, points=layer, lines=read_lines(lines, log, steps["lines"]) if lines else None
+    )
 
 
 def ground_for(
@@ -94,47 +128,60 @@ def place_points(
 
 
 def prepare(
-    inputs: Inputs,
-    settings: Settings,
-    context: QgsCoordinateTransformContext,
-    log: Log,
-    steps: dict[str, Progress],
+    inputs: Inputs, context: QgsCoordinateTransformContext, log: Log, steps: dict[str, Progress]
 ) -> Prepared:
-    has_mark = _has_mark(inputs.marks, settings)
-    ground, coordinates = place_points(inputs.points, has_mark, context, log)
-    network = None
+    settings, network = inputs.settings, None
+    ground, coordinates = place_points(inputs.points, inputs.reasons == "", context, log)
     if inputs.lines is not None:
         log.step(tr("Building the network"))
         network = build_network(inputs.lines, ground, settings, log, steps["network"])
     log.step(tr("Finding neighbours"))
-    with naming_the_input(inputs, settings, log):
-        options = replace(settings, geographic=ground.geographic)
-        study = Study(coordinates, inputs.marks, options, network=network, progress=steps["core"])
-    if len(study.points.dropped_times):
-        dropped = ", ".join(settings.marks[column] for column in study.points.dropped_times)
+    if settings.group:
+        log.names = {**log.names, "groups": f"“{settings.group[0]}” (GROUP)"}
+    with naming_the_input(inputs.points, inputs.lines, settings, log):
+        trend = settings.trend if settings.trend_scale is None else settings.trend_scale
+        options = replace(settings, geographic=ground.geographic, trend=trend)
+        study = Study(
+            coordinates,
+            options=options,
+            network=network,
+            progress=steps["core"],
+            **inputs.attributes.arguments,
+        )
+    _report_on(study, settings, log)
+    return Prepared(inputs, ground, coordinates, network, study)
+
+
+def _report_on(study: Study, settings: Settings, log: Log) -> None:
+    points = study.points
+    if len(points.dropped_times):
+        dropped = ", ".join(settings.marks[column] for column in points.dropped_times)
         log.warn(tr("Dropped, because empty for every point: {fields}.", fields=dropped))
     for warning in study.warnings:
-        log.warn(log.reworded(warning))
-    if study.points.warnings:
+        (log.caution if warning in study.cautions else log.warn)(log.reworded(warning))
+    if points.network_warnings:
         log.info(tr("“Check a street network” shows on the map where the network is broken."))
-    return Prepared(inputs, settings, ground, coordinates, network, study)
+    if study.function.name != settings.function:
+        log.info(tr("For this kind of value, the default question stands for the variogram."))
+    if settings.max_distance is None and (size := plot_size(points.space)):
+        text = tr(
+            "The points lie in far-apart plots of about {size:,}, so the largest distance stays "
+            "within a plot. To compare the plots themselves, set `max_distance`."
+        )
+        log.info(log.reworded(text.format(size=size)))
 
 
 @contextlib.contextmanager
-def naming_the_input(inputs: Inputs, settings: Settings, log: Log) -> Iterator[None]:
+def naming_the_input(
+    points: Points, lines: Lines | None, settings: Settings, log: Log
+) -> Iterator[None]:
     """The core knows no layers or fields, so say which ones its error is about."""
     try:
         yield
     except LimaError as error:
-        where = f"“{inputs.points.source.name}”"
+        where = f"“{points.source.name}”"
         if isinstance(error, MarkError):
             where = tr("{fields} of {layer}", fields=field_names(settings.marks), layer=where)
-        elif inputs.lines is not None:
-            where = tr("{layer} along “{lines}”", layer=where, lines=inputs.lines.source.name)
+        elif lines is not None:
+            where = tr("{layer} along “{lines}”", layer=where, lines=lines.source.name)
         raise QgsProcessingException(f"{where}: {log.reworded(str(error))}") from None
-
-
-def field_names(fields: list[str]) -> str:
-    if len(fields) == 1:
-        return f"“{fields[0]}”"
-    return tr("“{first}” to “{last}”", first=fields[0], last=fields[-1])

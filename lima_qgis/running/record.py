@@ -6,14 +6,20 @@ import hashlib
 import json
 import uuid
 from dataclasses import asdict, dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from qgis.core import QgsVectorLayer
 
-from ...lima_algorithms import GlobalResult, LocalResult, __version__
+from ...lima_algorithms import LocalResult, __version__
 from ...lima_algorithms.support import tr
 from ..common.settings import Settings
-from .preparation import Prepared
+from ..reading.field_times import FieldTimes
+from .findings import Finding, PatchRow
+from .methods import looked_twice
+from .preparation import Inputs
+from .runs import GlobalRun, LocalRun
+from .wording import Words
 
 FORMAT = 2
 HISTORY_PREFIX = "LIMA run: "
@@ -35,22 +41,38 @@ class Record:
     output: str = ""  # which of the run's outputs this layer is
     mark_fields: list[str] = field(default_factory=list)  # as this layer spells them
     sources: dict[str, list[str]] = field(default_factory=dict)  # [provider, source] by role
+    fields: dict[str, list[str]] = field(default_factory=dict)  # the same for the other settings
+    looked_twice: bool = True  # whether the points that qualified got a second look
+    value_unit: str = ""
+    times: FieldTimes | None = None
+    finding: Finding | None = None  # format 1 has none
     plugin_version: str = __version__
     format: int = FORMAT
 
     @classmethod
-    def of(cls, algorithm: str, prepared: Prepared, result: LocalResult | GlobalResult) -> Record:
-        inputs = prepared.inputs
+    def of(cls, algorithm: str, run: LocalRun | GlobalRun) -> Record:
+        prepared, result = run.prepared, run.result
         used = replace(
             prepared.settings, max_distance=result.max_distance, bandwidth=result.bandwidth
         )
-        prints = {
-            "points": fingerprint(inputs.points.coordinates),
-            "marks": fingerprint(inputs.marks),
-        }
-        if inputs.lines is not None:
-            prints["network"] = fingerprint(inputs.lines.vertices)
-        return cls(algorithm, used, prepared.ground.unit, prints)
+        return cls(
+            algorithm,
+            used,
+            prepared.ground.unit,
+            fingerprints(prepared.inputs),
+            looked_twice=isinstance(result, LocalResult) and looked_twice(result),
+            value_unit=prepared.inputs.attributes.unit,
+            times=prepared.times,
+            finding=run.finding,
+        )
+
+    @property
+    def words(self) -> Words:
+        return Words(self.settings, self.unit, self.value_unit)
+
+    @property
+    def distances(self) -> np.ndarray:
+        return np.linspace(0, self.settings.max_distance or 0, self.settings.steps + 1)[1:]
 
     def attach(self, layer: QgsVectorLayer, abstract: str) -> None:
         text = json.dumps(asdict(self))
@@ -75,12 +97,36 @@ def read_record(layer: QgsVectorLayer) -> Record | None:
                     version=stored["plugin_version"],
                 )
             )
-        settings = stored["settings"]
-        if stored["format"] == 1:  # it kept the network's settings in a table of their own
-            settings.update(settings["network"] or {}, network=bool(settings["network"]))
-        return Record(**{**stored, "settings": Settings(**settings)})
+        return _from_json(stored)
     except (KeyError, TypeError, ValueError):
         return None
+
+
+def _from_json(stored: dict[str, Any]) -> Record:
+    settings, finding, times = stored["settings"], stored.get("finding"), stored.get("times")
+    if stored["format"] == 1:
+        # It kept the network's settings apart, and its automatic second look was the explicit one.
+        settings.update(settings["network"] or {}, network=bool(settings["network"]))
+        settings["refine"] = Settings(**settings).second_look
+    if finding:
+        finding = Finding(**{**finding, "patches": [PatchRow(**row) for row in finding["patches"]]})
+    parts = {
+        "settings": Settings(**settings),
+        "finding": finding,
+        "times": times and FieldTimes(**times),
+    }
+    return Record(**{**stored, **parts})
+
+
+def fingerprints(inputs: Inputs) -> dict[str, str]:
+    columns = inputs.columns
+    tables = {"points": inputs.points.coordinates, "marks": columns.marks}
+    others = [columns.other_marks, columns.groups, *(one.values for one in columns.covariates)]
+    if others := [table for table in others if table is not None]:
+        tables["others"] = np.column_stack(others)
+    if inputs.lines is not None:
+        tables["network"] = inputs.lines.vertices
+    return {name: fingerprint(table) for name, table in tables.items()}
 
 
 def fingerprint(table: np.ndarray) -> str:

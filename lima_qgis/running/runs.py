@@ -7,14 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 from qgis.core import QgsCoordinateTransformContext
 
-from ...lima_algorithms import GlobalResult, LocalResult
+from ...lima_algorithms import GlobalResult, LocalResult, PatchResult
 from ...lima_algorithms.design import INCOMPLETE_CURVE, reason_counts
 from ...lima_algorithms.inference import resolution_advice
-from ...lima_algorithms.support import Progress, tr
+from ...lima_algorithms.support import Progress, limits, tr
 from ..common import work
 from ..common.log import Log
-from ..common.settings import Settings
-from . import findings
+from .findings import Finding, global_finding, local_finding
+from .methods import looked_twice, methods_text
 from .preparation import Inputs, Prepared, naming_the_input, prepare
 
 
@@ -23,7 +23,8 @@ class LocalRun:
     prepared: Prepared
     result: LocalResult
     pattern_p: float | None
-    findings: list[str]
+    patches: PatchResult | None
+    finding: Finding
     methods: str
 
 
@@ -31,53 +32,80 @@ class LocalRun:
 class GlobalRun:
     prepared: Prepared
     result: GlobalResult
-    findings: list[str]
+    finding: Finding
     methods: str
 
 
 def run_local(
     inputs: Inputs,
-    settings: Settings,
+    patches_are: str,
     context: QgsCoordinateTransformContext,
     log: Log,
     steps: dict[str, Progress],
 ) -> LocalRun:
+    """Patches are "needed", "welcome" if the layer is not too large for them, or not wanted."""
     preparing = steps["study"].steps(work.STUDY)
-    prepared = prepare(inputs, settings, context, log, preparing)
-    study, pattern_p = prepared.study, None
-    with naming_the_input(inputs, settings, log):
-        questions = ["local", *["pattern"] * settings.pattern_test]
+    prepared = prepare(inputs, context, log, preparing)
+    settings, study, pattern_p, patches = inputs.settings, prepared.study, None, None
+    _warn_of_uneven_times(prepared, log)
+    fits = study.points.count * settings.permutations <= limits.MOST_LABELS
+    questions = ["local", *["pattern"] * settings.pattern_test]
+    questions += ["patches"] * (patches_are == "needed" or (patches_are == "welcome" and fits))
+    with naming_the_input(inputs.points, inputs.lines, settings, log):
         tests = steps["tests"].steps(study.work_of(questions, preparing["sizing"]))
         log.step(tr("Testing each point"))
         result = study.local(tests["local"])
-        if settings.pattern_test:
+        if "pattern" in tests:
             log.step(tr("Testing the whole pattern"))
             pattern_p = study.pattern(tests["pattern"]).p
+        if "patches" in tests:
+            log.step(tr("Looking for patches"))
+            patches = study.patches(tests["patches"])
     _warn_of_left_out(prepared.reasons(result.reason), tr("Not tested"), log)
     for warning in result.warnings[len(study.warnings) :]:
         log.warn(log.reworded(warning))
-    if result.significant.any():  # then it is no warning, but lone points may still be missed
-        for note in resolution_advice(int(np.isfinite(result.p).sum()), settings):
+    if result.significant.any() and (looked_twice(result) or not result.refine):
+        # Then it is no warning, but lone points may still be missed
+        for note in resolution_advice(
+            int(np.isfinite(result.p[study.points.rows]).sum()), settings
+        ):
             log.info(log.reworded(note))
-    methods = findings.methods_text(prepared, result)
-    found = findings.local_findings(result, settings, pattern_p)
-    return LocalRun(prepared, result, pattern_p, found, methods)
+    finding = local_finding(prepared, result, pattern_p, patches, log)
+    return LocalRun(
+        prepared,
+        result,
+        pattern_p,
+        patches,
+        finding,
+        methods_text(prepared, result, patches is not None),
+    )
 
 
 def run_global(
-    inputs: Inputs,
-    settings: Settings,
-    context: QgsCoordinateTransformContext,
-    log: Log,
-    steps: dict[str, Progress],
+    inputs: Inputs, context: QgsCoordinateTransformContext, log: Log, steps: dict[str, Progress]
 ) -> GlobalRun:
-    prepared = prepare(inputs, settings, context, log, steps["study"].steps(work.STUDY))
+    prepared = prepare(inputs, context, log, steps["study"].steps(work.STUDY))
+    _warn_of_uneven_times(prepared, log)
     log.step(tr("Shuffling"))
-    with naming_the_input(inputs, settings, log):
+    with naming_the_input(inputs.points, inputs.lines, inputs.settings, log):
         result = prepared.study.overall(steps["tests"])
     _warn_of_left_out(prepared.reasons(result.reason), tr("Left out"), log)
-    found = findings.global_findings(result, settings, prepared.ground.unit)
-    return GlobalRun(prepared, result, found, findings.methods_text(prepared, result))
+    return GlobalRun(
+        prepared, result, global_finding(prepared, result, log), methods_text(prepared, result)
+    )
+
+
+def _warn_of_uneven_times(prepared: Prepared, log: Log) -> None:
+    if prepared.times is not None and prepared.times.are_uneven:
+        text = tr(
+            "The fields' names imply uneven times, but they are weighed as equal steps. To weigh "
+            "them by time, set `times` to {times}."
+        )
+        log.warn(
+            log.reworded(
+                text.format(times=",".join(f"{time:.10g}" for time in prepared.times.positions))
+            )
+        )
 
 
 def _warn_of_left_out(reasons: np.ndarray, heading: str, log: Log) -> None:

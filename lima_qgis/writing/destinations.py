@@ -6,6 +6,7 @@ import contextlib
 import itertools
 import os
 import re
+import sqlite3
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -100,7 +101,54 @@ def check_destinations(outputs: dict[str, Location], inputs: list[Location]) -> 
             text = tr("{output} cannot be written to {path}. Name a file in a folder that exists.")
             raise QgsProcessingException(text.format(**values))
         _try_creating(name, output.path)
+        check_unlocked(name, output)
         earlier[name] = output
+
+
+def as_table_destination(name: str, destination: str) -> str:
+    """`file.gpkg|layername=x` names a table when reading, but QGIS cannot write to it."""
+    file, _, table = destination.partition("|layername=")
+    if not table:
+        return destination
+    if not file.lower().endswith(".gpkg") or "|" in table:
+        text = tr(
+            "{output} is “{value}”, but only a GeoPackage takes a layer name, and nothing after it."
+        )
+        raise QgsProcessingException(text.format(output=name, value=destination))
+    file, table = file.replace("\\", "\\\\").replace("'", "\\'"), table.replace('"', '\\"')
+    return f"ogr:dbname='{file}' table=\"{table}\" (geom)"
+
+
+def check_unlocked(name: str, output: Location) -> None:
+    """Windows cannot replace a file that a layer or another program holds open."""
+    parts = SHAPEFILE_PARTS if output.ending in SHAPEFILE_PARTS else (output.path.suffix,)
+    for path in filter(os.path.isfile, map(output.path.with_suffix, parts)):
+        try:
+            if not os.access(path, os.W_OK):
+                raise PermissionError
+            if output.table is None:
+                os.rename(path, path)  # refused there, and does nothing anywhere else
+            if output.ending == ".gpkg":
+                _try_writing(path)
+        except OSError:
+            raise QgsProcessingException(
+                tr(
+                    "{output} cannot replace {path}: the file is open, locked or read-only. "
+                    "Remove its layer from the project and close other programs that show it, or "
+                    "choose another name. Nothing was changed.",
+                    output=name,
+                    path=path,
+                )
+            ) from None
+
+
+def _try_writing(geopackage: Path) -> None:
+    try:
+        with contextlib.closing(sqlite3.connect(geopackage, timeout=1)) as database:
+            database.execute("BEGIN IMMEDIATE")
+    except sqlite3.DatabaseError as error:
+        if "locked" in str(error):  # a file that is no database is simply replaced
+            raise PermissionError from None
 
 
 def _try_creating(name: str, path: Path) -> None:

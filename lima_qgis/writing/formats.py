@@ -7,15 +7,17 @@ import json
 from dataclasses import replace
 
 from qgis.core import QgsFeature, QgsField, QgsWkbTypes
+from qgis.PyQt.QtCore import QVariant
 
-from ..reading.sources import is_null
+from ..reading.cells import is_null
 from .destinations import Location
 from .tables import Table, field_set, new_field
 
 # A GeoPackage's own columns, when the input has ordinary fields called `fid` or `geom`.
 SPARE_KEY, SPARE_GEOMETRY = "lima_fid", "lima_geom"
 MOST_ROWS_INDEXED_ON_CLOSING = 20_000
-_JSON_TYPE = 8  # QVariant.Map on Qt 5, QMetaType.QVariantMap on Qt 6
+# A format that holds only features with a geometry loses a table's rows.
+NEEDING_GEOMETRY = {".fgb": "FlatGeobuf", ".gpx": "GPX", ".dxf": "DXF", ".dgn": "DGN"}
 
 
 def layer_options(table: Table, location: Location) -> list[str]:
@@ -58,7 +60,7 @@ def with_distinct_names(table: Table) -> tuple[Table, dict[str, str]]:
 
 
 def json_indices(table: Table) -> list[int]:
-    return [index for index, field in enumerate(table.base_fields) if field.type() == _JSON_TYPE]
+    return [index for index, field in enumerate(table.base_fields) if field.type() == QVariant.Map]
 
 
 def with_json_as_text(table: Table) -> Table:

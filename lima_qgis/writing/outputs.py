@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import itertools
 import os
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Callable
@@ -12,12 +13,15 @@ from typing import Any, Callable
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeatureSink,
+    QgsProcessing,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
+    QgsProcessingOutputLayerDefinition,
     QgsProcessingParameters,
     QgsProcessingUtils,
+    QgsProperty,
     QgsProviderConnectionException,
     QgsVectorLayer,
 )
@@ -27,9 +31,16 @@ from ..common.file_layers import open_layer
 from ..common.log import Log
 from ..common.transforms import has_crs
 from . import formats
-from .destinations import Location, check_destinations, destination_location, remove
+from .destinations import (
+    Location,
+    as_table_destination,
+    check_destinations,
+    check_unlocked,
+    destination_location,
+    remove,
+)
+from .loading import Naming, arrange_when_loaded
 from .persistence import save_appearance
-from .relations import relate_when_loaded
 from .tables import Table
 
 FEATURES_PER_BATCH = 25  # few, because Cancel waits for a batch and a zone can be slow to make
@@ -50,6 +61,7 @@ class Outputs:
         self.results: dict[str, Any] = {}
         self.written: dict[str, Written] = {}
         self.describe: Callable[[str, QgsVectorLayer], None] | None = None
+        self.naming: Naming | None = None
         self._others_styles: set[Path] = set()
         self._started: list[tuple[Location, bool]] = []
         self._destinations = {
@@ -65,11 +77,30 @@ class Outputs:
     def check(self, inputs: list[Location]) -> None:
         styles = (location.path.with_suffix(".qml") for location in inputs)
         self._others_styles = {style for style in styles if os.path.exists(style)}
+        for name, location in self._files.items():
+            if location.ending in formats.NEEDING_GEOMETRY and self._is_table(name):
+                text = tr(
+                    "{output} is a table with no geometry, which {format} cannot hold. Choose a "
+                    "GeoPackage or a CSV file."
+                )
+                raise QgsProcessingException(
+                    text.format(output=name, format=formats.NEEDING_GEOMETRY[location.ending])
+                )
         check_destinations(self._files, inputs)
+
+    def _is_table(self, name: str) -> bool:
+        definition = self.algorithm.parameterDefinition(name)
+        return (
+            definition.type() == "sink"
+            and definition.dataType() == QgsProcessing.SourceType.TypeVector
+        )
 
     def write(self, name: str, table: Table, progress: Progress) -> None:
         if not self.wants(name):
             return
+        if not self.written:  # a file may have been opened while the analysis ran
+            for other, location in self._files.items():
+                check_unlocked(other, location)
         if self._ending(name) == ".gpkg":
             table, renamed = formats.with_distinct_names(table)
             if renamed:
@@ -172,7 +203,15 @@ class Outputs:
                 layer = QgsProcessingUtils.mapLayerFromString(written.layer_id, context)
                 if layer is not None:
                     self._dress_layer(name, layer)
-                    relate_when_loaded(written.layer_id, context)
+                    self._name(name, layer)
+
+    def _name(self, name: str, layer: QgsVectorLayer) -> None:
+        if self.naming is None:
+            return
+        default = self.algorithm.parameterDefinition(name).description()
+        if self._destinations[name] in ("TEMPORARY_OUTPUT", "memory:"):
+            layer.setName(self.naming.layers.get(name, default))
+        arrange_when_loaded(self.written[name].layer_id, name, default, self.naming, self.context)
 
     def _dress_layer(self, name: str, layer: QgsVectorLayer) -> None:
         table = self.written[name].table
@@ -203,7 +242,13 @@ class Outputs:
         text = QgsProcessingParameters.parameterAsString(definition, {name: value}, self.context)
         if definition.type() == "fileDestination" and text:
             return self.algorithm.parameterAsFileOutput({name: value}, name, self.context)
-        return text
+        if (table := as_table_destination(name, text)) != text:
+            given = self.parameters[name]
+            self.parameters[name] = table
+            if hasattr(given, "sink"):  # keep the request to load it
+                self.parameters[name] = QgsProcessingOutputLayerDefinition(given)
+                self.parameters[name].sink = QgsProperty.fromValue(table)
+        return table
 
     def _location(self, name: str) -> Location | None:
         destination = self._destinations[name]
@@ -244,12 +289,13 @@ class Outputs:
             self.log.warn(text.format(output=name))
 
     def _unwritable(self, name: str, cause: str) -> QgsProcessingException:
+        remedy = tr("Its format may not hold these fields or values: try a GeoPackage.")
+        if re.search(
+            "disk|space|permission|denied|No such file|read-?only|I/O", cause, re.IGNORECASE
+        ):
+            remedy = tr("Check the disk and the folder's permissions.")
+        text = tr("{output} could not be written to {where}: {cause}. {remedy}")
+        where, cause = self._destinations[name], cause.strip().rstrip(".")
         return QgsProcessingException(
-            tr(
-                "{output} could not be written to {where}: {cause}. Check the disk and the "
-                "folder's permissions, or choose a GeoPackage.",
-                output=name,
-                where=self._destinations[name],
-                cause=cause.strip().rstrip("."),
-            )
+            text.format(output=name, where=where, cause=cause, remedy=remedy)
         )

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import contextlib
 from pathlib import Path
 
 from qgis.core import QgsProviderRegistry, QgsVectorLayer
+from qgis.PyQt.QtCore import QObject, Qt, pyqtSlot
 
 from ...lima_algorithms.support import tr
 
@@ -30,3 +32,30 @@ def save_appearance(layer: QgsVectorLayer, taken: set[Path]) -> str:
         if name == STYLE_NAME:
             layer.deleteStyleFromDatabase(style_id)
     return layer.saveStyleToDatabase(STYLE_NAME, "", True, "") or ""
+
+
+def copy_style(styled: QgsVectorLayer | None, bare: QgsVectorLayer | None) -> None:
+    if styled is None or bare is None:
+        return
+    if styled.providerType() == "ogr":
+        styled.loadDefaultStyle()
+    bare.setRenderer(styled.renderer().clone())
+    bare.setMapTipTemplate(styled.mapTipTemplate())
+    if bare.providerType() == "ogr":
+        save_appearance(bare, set())
+
+
+class PermanenceKeeper(QObject):
+    """QGIS's Make Permanent writes only the rows, and then points the layer at the new file."""
+
+    def watch(self, layer: QgsVectorLayer) -> None:
+        if layer.providerType() == "memory":
+            with contextlib.suppress(TypeError):  # it is watched already
+                layer.dataSourceChanged.connect(self._save, Qt.ConnectionType.UniqueConnection)
+
+    @pyqtSlot()
+    def _save(self) -> None:
+        layer = self.sender()
+        if layer.providerType() == "ogr" and layer.isValid():
+            layer.dataSourceChanged.disconnect(self._save)
+            save_appearance(layer, set())

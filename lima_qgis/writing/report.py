@@ -10,39 +10,41 @@ from typing import Any
 import numpy as np
 
 from ...lima_algorithms import LocalResult
+from ...lima_algorithms.inference import DIFFERENCE_CLASSES, LEVEL_CLASSES
 from ...lima_algorithms.plots import (
+    CLASS_COLOURS,
     FONT_SIZE,
     Envelope,
-    Sheet,
     draw_classes,
     draw_counts,
     draw_envelope,
+    draw_groups_over_time,
+    draw_patches,
     draw_range_rows,
     draw_values,
     legend_above,
     new_figure,
+    patch_colours,
+    strength_scale,
 )
 from ...lima_algorithms.support import Progress, probability, tr
 from ..common import resources
-from ..running.findings import CITATIONS, settings_summary
-from ..running.preparation import Prepared, field_names
+from ..running.findings import Finding, PatchRow
+from ..running.methods import CITATIONS, settings_summary
+from ..running.preparation import Prepared
 from ..running.runs import GlobalRun, LocalRun
+from ..running.wording import field_names
+from ..running.zones import patch_shapes
+from .sheets import outer_rings, sheet_for
 
 WIDTH, DOTS_PER_INCH = 7.5, 150
-STRONGEST = 6
+STRONGEST, MOST_PATCH_ROWS = 6, 10
 
 
 def local_report(run: LocalRun, warnings: list[str], progress: Progress) -> str:
     prepared, result = run.prepared, run.result
     settings, unit = prepared.settings, prepared.ground.unit
-    figure = new_figure(WIDTH, 5.2)
-    draw_classes(figure.subplots(), _sheet(prepared), result.classes, result.q <= settings.alpha)
-    caption = tr(
-        "A point is flagged for its neighbours at some distance, so an ordinary point near a patch "
-        "is flagged too. Outlined points also have q ≤ {alpha:g}.",
-        alpha=settings.alpha,
-    )
-    sections = [_figure_section(tr("Where"), figure, caption)]
+    sections = [_map_section(run), *_time_section(prepared, result)]
     found = int(result.significant.sum())
     if found:
         progress(0.3)
@@ -74,36 +76,88 @@ def global_report(run: GlobalRun, warnings: list[str], progress: Progress) -> st
     caption = tr("The test is significant if the observed curve leaves the envelope anywhere.")
     sections = [_figure_section(tr("The function and its envelope"), figure, caption)]
     progress(0.5)
-    figure = new_figure(WIDTH, 4.6)
+    sections += _time_section(prepared, None)
     marks = prepared.study.points.marks
-    label = tr("Value") if marks.values.shape[1] == 1 else tr("Mean over time")
-    draw_values(figure.subplots(), _sheet(prepared), marks.level, label)
-    sections.append(_figure_section(tr("The points"), figure, tr("The values that were tested.")))
+    if marks.kind in ("numbers", "cyclic"):  # the others have no one value to colour by
+        figure, is_cyclic = new_figure(WIDTH, 4.6), marks.kind == "cyclic"
+        label = tr("Value") if prepared.times is None else tr("Mean over time")
+        draw_values(
+            figure.subplots(),
+            sheet_for(prepared),
+            marks.plain[:, 0] if is_cyclic else marks.level,
+            label,
+        )
+        sections.append(
+            _figure_section(tr("The points"), figure, tr("The values that were tested."))
+        )
     return _page(tr("Global mark correlation"), run, sections, warnings)
 
 
-def _sheet(prepared: Prepared) -> Sheet:
-    ground, lines, study = prepared.ground, prepared.inputs.lines, prepared.study
-    chart = ground.chart_for(prepared.coordinates[study.points.rows])
-    streets = np.empty((0, 2))
-    if lines is not None:
-        vertices = chart(ground.working(lines.vertices, lines.source.crs, lines.source.name))
-        streets = np.insert(vertices, lines.stops, np.nan, axis=0)
-    return Sheet(chart(prepared.coordinates), study.points.rows, streets, study.r[-1], ground.unit)
+def _map_section(run: LocalRun) -> str:
+    prepared, result, patches = run.prepared, run.result, run.patches
+    settings, figure = prepared.settings, new_figure(WIDTH, 5.2)
+    axes, (weak, strong) = figure.subplots(), strength_scale(result.z[result.significant])
+    grades = np.clip((np.nan_to_num(np.abs(result.z)) - weak) / (strong - weak), 0, 1)
+    draw_classes(
+        axes,
+        sheet_for(prepared),
+        result.classes,
+        result.q <= settings.alpha,
+        grades,
+        prepared.words.class_name,
+    )
+    caption = tr(
+        "A point is flagged for its neighbours at some distance, so an ordinary point near a "
+        "patch is flagged too. Bolder is stronger, and outlined points also have q ≤ {alpha:g}.",
+        alpha=settings.alpha,
+    )
+    if run.finding.by_chance:
+        caption = tr("The flagged points are what chance gives. Do not read them as findings.")
+    if patches is not None and len(patches.p):
+        outlines = outer_rings(patch_shapes(prepared, patches), prepared)
+        draw_patches(
+            axes,
+            outlines,
+            [patch_colours(settings)[side] for side in patches.side],
+            not prepared.inputs.points.are_polygons,
+        )
+        caption = tr("The numbered outlines are the patches. ") + caption
+    return _figure_section(tr("Where"), figure, caption)
 
 
-def _strongest_points(result: LocalResult) -> np.ndarray:
-    """Smallest p first; many share the smallest possible, so then furthest outside the envelope."""
-    ranges = result.ranges
-    central = result.central[ranges.point, np.searchsorted(result.r, ranges.r_peak)]
-    excess = np.abs(ranges.observed - central) / np.maximum(np.abs(ranges.bound - central), 1e-100)
-    ordered = ranges.point[np.lexsort((-excess, result.p[ranges.point]))]
-    return ordered[np.sort(np.unique(ordered, return_index=True)[1])][:STRONGEST]
+def _time_section(prepared: Prepared, result: LocalResult | None) -> list[str]:
+    if prepared.times is None:
+        return []
+    points, figure = prepared.study.points, new_figure(WIDTH, 3.0)
+    classes = result.classes[points.rows] if result else np.empty(0, dtype=object)
+    groups = {
+        name: (classes == name, CLASS_COLOURS[name])
+        for name in (*LEVEL_CLASSES, *DIFFERENCE_CLASSES)
+        if name in classes
+    }
+    draw_groups_over_time(
+        figure.subplots(), prepared.times.axis(points.dropped_times), points.untransformed, groups
+    )
+    caption = tr("The mean curve of each class.") if groups else tr("The mean curve.")
+    return [_figure_section(tr("Over time"), figure, caption)]
+
+
+def _patch_table(finding: Finding) -> str:
+    if not finding.patches:
+        return ""
+    rows = [
+        _each("th", PatchRow.headings()),
+        *(_each("td", row.cells()) for row in finding.patches[:MOST_PATCH_ROWS]),
+    ]
+    more = (finding.patch_count or 0) - MOST_PATCH_ROWS
+    note = _each("p", [tr("And {count:,} weaker ones.", count=more)] * (more > 0))
+    return "<table>" + "".join(f"<tr>{row}</tr>" for row in rows) + f"</table>{note}"
 
 
 def _strongest_section(run: LocalRun) -> str:
     result, prepared = run.result, run.prepared
-    points = _strongest_points(result)
+    flagged = prepared.study.points.rows[result.significant[prepared.study.points.rows]]
+    points = flagged[np.argsort(-np.abs(result.z[flagged]), kind="stable")][:STRONGEST]
     columns = min(len(points), 3)
     rows = -(-len(points) // columns)
     figure = new_figure(WIDTH, 2.3 * rows)
@@ -152,7 +206,12 @@ def _page(kind: str, run: LocalRun | GlobalRun, sections: list[str], warnings: l
         fields=field_names(prepared.settings.marks),
         layer=prepared.inputs.points.source.name,
     )
-    finding = _each("p", run.findings)
+    found = run.finding
+    cautions = [tr("Caution: {text}", text=text) for text in found.cautions]
+    finding = _each("p", [found.headline]) + f'<div class="caution">{_each("p", cautions)}</div>'
+    finding += _patch_table(found) + _each(
+        "p", [line for line in found.lines if line != found.headline]
+    )
     if warnings:
         finding += _each("p", [tr("There are warnings; they are listed before the methods.")])
         sections.append(_section(tr("Warnings"), f"<ul>{_each('li', warnings)}</ul>"))

@@ -9,22 +9,24 @@ from qgis.core import QgsVectorLayer
 from ...lima_algorithms.support import Progress, refuse_over, tr
 from ..common import work
 from ..common.log import Log
-from ..common.settings import Settings
-from ..running.findings import settings_summary
+from ..common.settings import FIELD_SETTINGS
+from ..running.methods import settings_summary
 from ..running.preparation import Inputs
 from ..running.record import Record
 from ..running.runs import GlobalRun, LocalRun
+from ..running.wording import subject, title
 from . import report, result_tables
+from .loading import Naming
+from .map_tips import add_map_tip
 from .outputs import Outputs
-from .styles import add_map_tip
 from .tables import Table
 
 MOST_CURVE_ROWS = 20_000_000
 
 
-def check_curve_rows(inputs: Inputs, settings: Settings) -> None:
+def check_curve_rows(inputs: Inputs) -> None:
     refuse_over(
-        len(inputs.marks) * settings.steps,
+        len(inputs.points.features) * inputs.settings.steps,
         MOST_CURVE_ROWS,
         tr("the number of rows in CURVES"),
         tr("Lower `steps`, or skip that output: the explorer shows any point's curve without it."),
@@ -35,12 +37,14 @@ def write_local(
     run: LocalRun, outputs: Outputs, origins: dict[str, list[str]], log: Log, progress: Progress
 ) -> None:
     prepared, result = run.prepared, run.result
-    points = result_tables.point_table(prepared, result)
+    points = result_tables.point_table(run, outputs.wants("PATCHES"))
     tables = {
         "OUTPUT": points,
         "RANGES": result_tables.range_table(prepared, result.ranges, local=True),
         "ZONES": result_tables.zone_table(prepared, result.ranges),
     }
+    if run.patches is not None:
+        tables["PATCHES"] = result_tables.patch_table(prepared, run.patches)
     if outputs.wants("CURVES"):
         tables["CURVES"] = result_tables.local_curve_table(prepared, result)
     rows = {**{name: len(table) for name, table in tables.items()}, "REPORT": 1}
@@ -52,17 +56,26 @@ def write_local(
     if outputs.wants("REPORT"):
         outputs.write_text("REPORT", report.local_report(run, log.warnings, steps["REPORT"]))
 
-    record = replace(Record.of("local", prepared, result), sources=_sources(origins, outputs))
-    fields = _fields_from_end(points, prepared.settings.marks)
+    record = replace(Record.of("local", run), sources=_sources(origins, outputs))
+    places = {
+        role: _fields_from_end(points, getattr(prepared.settings, role)) for role in FIELD_SETTINGS
+    }
 
     def describe(name: str, layer: QgsVectorLayer) -> None:
-        marks = []
+        described = replace(record, output=name, finding=None)
         if name == "OUTPUT":
-            marks = [layer.fields().names()[place] for place in fields]
-            add_map_tip(layer, marks, record.unit)
-        replace(record, output=name, mark_fields=marks).attach(layer, run.methods)
+            names = layer.fields().names()
+            spelt = {role: [names[place] for place in places[role]] for role in places}
+            described = replace(record, output=name, mark_fields=spelt.pop("marks"), fields=spelt)
+            add_map_tip(
+                layer,
+                described.mark_fields,
+                record.words,
+                prepared.inputs.points.source.display_name,
+            )
+        described.attach(layer, run.methods)
 
-    outputs.describe = describe
+    outputs.describe, outputs.naming = describe, _naming(run, title(prepared.settings))
     _sum_up(run, log)
 
 
@@ -75,16 +88,30 @@ def write_global(
     outputs.write("RANGES", ranges, progress.paused)
     if outputs.wants("REPORT"):
         outputs.write_text("REPORT", report.global_report(run, log.warnings, progress))
-    record = replace(Record.of("global", prepared, result), sources=_sources(origins, outputs))
+    record = replace(Record.of("global", run), sources=_sources(origins, outputs))
     outputs.describe = lambda name, layer: replace(record, output=name).attach(layer, run.methods)
+    outputs.naming = _naming(run, tr("{title} (global)", title=title(prepared.settings)))
     _sum_up(run, log)
 
 
+def _naming(run: LocalRun | GlobalRun, name: str) -> Naming:
+    field = subject(run.prepared.settings)
+    others = {
+        "PATCHES": tr("patches"),
+        "RANGES": tr("unusual distances"),
+        "CURVES": tr("curves"),
+        "ZONES": tr("zones"),
+    }
+    layers = {"OUTPUT": name, **{output: f"{field}: {what}" for output, what in others.items()}}
+    sentence = run.finding.headline + tr(" But read the caution.") * bool(run.finding.cautions)
+    return Naming(tr("LIMA: {name}", name=name), layers, sentence)
+
+
 def _sources(origins: dict[str, list[str]], outputs: Outputs) -> dict[str, list[str]]:
-    """Where the explorer can look for the network and the curves if they are not in the project."""
+    """Where the explorer can look for the network and the tables if they are not in the project."""
     sources = {"network": origins["NETWORK"]} if "NETWORK" in origins else {}
-    if "CURVES" in outputs.written:
-        sources["curves"] = ["ogr", outputs.written["CURVES"].layer_id]
+    for name in {"CURVES", "RANGES"} & outputs.written.keys():
+        sources[name.lower()] = ["ogr", outputs.written[name].layer_id]
     return sources
 
 
@@ -100,5 +127,5 @@ def _fields_from_end(table: Table, marks: list[str]) -> list[int]:
 def _sum_up(run: LocalRun | GlobalRun, log: Log) -> None:
     log.check_cancelled()
     log.info("")
-    for line in (settings_summary(run.prepared, run.result), *run.findings):
+    for line in (settings_summary(run.prepared, run.result), *run.finding.for_the_log()):
         log.info(line)

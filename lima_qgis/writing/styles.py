@@ -2,31 +2,26 @@
 
 from __future__ import annotations
 
-import html
-
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
     QgsConditionalStyle,
-    QgsExpression,
     QgsFillSymbol,
     QgsLineSymbol,
     QgsMarkerSymbol,
+    QgsPalLayerSettings,
+    QgsProperty,
     QgsRendererCategory,
     QgsRuleBasedRenderer,
     QgsSymbol,
+    QgsTextBufferSettings,
+    QgsTextFormat,
     QgsVectorLayer,
+    QgsVectorLayerSimpleLabeling,
     QgsWkbTypes,
 )
 from qgis.PyQt.QtGui import QColor
 
-from ...lima_algorithms.inference import (
-    DIFFERENCE_CLASSES,
-    LEVEL_CLASSES,
-    NOT_SIGNIFICANT,
-    NOT_TESTED,
-)
-from ...lima_algorithms.marks import FUNCTIONS
-from ...lima_algorithms.plots import CLASS_COLOURS, colours_by_side, side_labels
+from ...lima_algorithms.plots import colours_by_side, patch_colours, side_labels
 from ...lima_algorithms.support import tr
 from ..common.settings import Settings
 
@@ -54,59 +49,6 @@ def set_rules(layer: QgsVectorLayer, rules: list[tuple[str, str, QgsSymbol, int]
         symbol.symbolLayer(0).setRenderingPass(level)
         root.appendChild(QgsRuleBasedRenderer.Rule(symbol, 0, 0, condition, label))
     layer.setRenderer(QgsRuleBasedRenderer(root))
-
-
-def style_points(layer: QgsVectorLayer, settings: Settings, count: int) -> None:
-    size = min(1.0, max(0.45, (1500 / count) ** 0.3))
-    differences = FUNCTIONS[settings.function].measures_difference
-    strong = f'"lima_q" <= {settings.alpha!r}'
-    rules = []
-    for name in DIFFERENCE_CLASSES if differences else LEVEL_CLASSES:
-        colour, is_class = CLASS_COLOURS[name], f"\"lima_class\" = '{name}'"
-        symbol = marker(colour, 3.0 * size, "#1a1a1a")
-        rules.append((f"{name}, q ≤ {settings.alpha:g}", f"{is_class} AND {strong}", symbol, 3))
-        if settings.correction != "fdr":
-            symbol = marker(colour, 2.1 * size, "#ffffff")
-            rules.append((name, f"{is_class} AND NOT {strong}", symbol, 2))
-    grey, dark = CLASS_COLOURS[NOT_SIGNIFICANT], CLASS_COLOURS[NOT_TESTED]
-    for label, name, symbol, level in (
-        (tr("Not significant"), NOT_SIGNIFICANT, marker(grey, 1.4 * size, "#969696"), 1),
-        (tr("Not tested"), NOT_TESTED, marker(dark, 1.4 * size, dark, "cross2"), 0),
-    ):
-        rules.append((label, f"\"lima_class\" = '{name}'", symbol, level))
-    set_rules(layer, rules)
-
-
-def add_map_tip(layer: QgsVectorLayer, mark_fields: list[str], unit: str) -> None:
-    def text(words: str) -> str:
-        return html.escape(words).replace("[", "&#91;")
-
-    def when(field: str, expression: str) -> str:
-        return f"[% if(\"{field}\" IS NULL, '', '<br>' || {expression}) %]"
-
-    def quoted(words: str) -> str:
-        return QgsExpression.quotedString(text(words))
-
-    parts = ['<b>[% "lima_class" %]</b>']
-    if len(mark_fields) == 1:
-        parts.append(f"<br>{text(mark_fields[0])}: [% {_escaped_value(mark_fields[0])} %]")
-    distances = f'round("lima_rmin", 2) || {quoted(tr(" to "))} || round("lima_rmax", 2)'
-    parts += [
-        when("lima_p", "'p = ' || round(\"lima_p\", 5) || ', q = ' || round(\"lima_q\", 5)"),
-        when("lima_rmin", f"{quoted(tr('Unusual from '))} || {distances} || {quoted(' ' + unit)}"),
-        when("lima_note", _escaped_value("lima_note")),
-    ]
-    layer.setMapTipTemplate("".join(parts))
-    layer.setDisplayExpression('"lima_id" || \': \' || "lima_class"')
-
-
-def _escaped_value(field: str) -> str:
-    """An expression for a field's value as HTML text. "%]" in its name would end the template's."""
-    name = " || ".join(
-        QgsExpression.quotedString(part) for part in field.replace("%", "%\0").split("\0")
-    )
-    value = f"coalesce(to_string(attribute($currentfeature, {name})), '')"
-    return f"replace(replace(replace({value}, '&', '&amp;'), '<', '&lt;'), '>', '&gt;')"
 
 
 def _sides(settings: Settings) -> list[tuple[str, str, QColor]]:
@@ -151,3 +93,42 @@ def style_zones(layer: QgsVectorLayer, settings: Settings) -> None:
         categories.append(QgsRendererCategory(side, symbol, label))
     layer.setRenderer(QgsCategorizedSymbolRenderer("side", categories))
     layer.setOpacity(0.4)  # QGIS may load them above the points, which must show through
+
+
+def style_patches(
+    layer: QgsVectorLayer, settings: Settings, is_named: bool, is_filled: bool
+) -> None:
+    labels = {"upper": tr("High patch"), "lower": tr("Low patch")}
+    colours, categories = patch_colours(settings), []
+    for side, colour in colours.items():
+        rgb = ",".join(map(str, QColor(colour).getRgb()[:3]))
+        look = {
+            "color": f"{rgb},{45 * is_filled}",
+            "outline_color": colour,
+            "outline_width": "0.6" if is_filled else "1.6",
+            "joinstyle": "round",
+        }
+        label = labels[side] if len(colours) > 1 else tr("Patch")
+        categories.append(QgsRendererCategory(side, QgsFillSymbol.createSimple(look), label))
+    layer.setRenderer(QgsCategorizedSymbolRenderer("side", categories))
+    name = '"lima_patch"' + " || ' ' || \"name\"" * is_named
+    layer.setDisplayExpression(name)
+    layer.setLabeling(QgsVectorLayerSimpleLabeling(_patch_labels(name)))
+    layer.setLabelsEnabled(True)
+
+
+def _patch_labels(expression: str) -> QgsPalLayerSettings:
+    halo, text, labels = QgsTextBufferSettings(), QgsTextFormat(), QgsPalLayerSettings()
+    halo.setEnabled(True)
+    halo.setSize(1.1)
+    font = text.font()
+    font.setBold(True)
+    text.setFont(font)
+    text.setSize(12)
+    text.setBuffer(halo)
+    labels.setFormat(text)
+    labels.fieldName, labels.isExpression, labels.centroidInside = expression, True, True
+    # Where labels collide, the better patch keeps its own.
+    priority = QgsProperty.fromExpression('10 / sqrt("lima_patch")')
+    labels.dataDefinedProperties().setProperty(QgsPalLayerSettings.Property.Priority, priority)
+    return labels

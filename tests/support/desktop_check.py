@@ -73,6 +73,13 @@ def run_batch():
 
 def check(seen):
     desktop = utils.plugins["lima"].desktop
+    trigger("Longleaf pines")
+    seen["longleaf"] = (
+        QgsProject.instance().crs().authid(),
+        [one.text() for one in utils.iface.messageBar().items()],
+    )
+    desktop.dialogs[-1].close()
+    QgsProject.instance().clear()
     trigger("Simulated daily curves")
     dialog = desktop.dialogs[-1]
     seen["marks"] = dialog.createProcessingParameters()["MARKS"]
@@ -83,13 +90,17 @@ def check(seen):
         pause()
     seen["layers"] = sorted(layer.name() for layer in QgsProject.instance().mapLayers().values())
     seen["relations"] = len(QgsProject.instance().relationManager().relations())
+    pause()
+    seen["message"] = utils.iface.messageBar().currentItem().text()
+    seen["opened on"] = desktop.dock.sentence.text()
     dialog.close()
     pause()
     seen["batch"] = run_batch()
     items = additions()["canvas items"]
     trigger("Explore results")
     desktop.dock.next_button.click()
-    pause()
+    while desktop.dock.worker.is_busy:
+        pause()
     seen["sentence"], seen["loaded"] = desktop.dock.sentence.text(), additions()
     utils.unloadPlugin("lima")
     pause()

@@ -185,3 +185,10 @@ def reprojected(layer, crs):
 def expected(xy=XY, marks=MARKS, **options):
     """What the core gives for the clean data."""
     return lima.local_test(xy, marks, **{"permutations": 99, **options})
+
+
+def squares(columns=None):
+    """Polygons whose centroids are the trees."""
+    corners = np.array([(-2, -2), (2, -2), (2, 2), (-2, 2), (-2, -2)])
+    shapes = [f"Polygon ({wkt_line(centre + corners)})" for centre in XY + ORIGIN]
+    return make_layer("Polygon", shapes, columns or {"size": MARKS}, name="stands")

@@ -151,3 +151,49 @@ def pattern_statistics(curves):
         if squares:
             total += np.mean(squares, axis=0) ** 2
     return total
+
+
+def encoded(kind, marks, period=24):
+    if kind == "category":
+        return np.array([[float(mark == name) for name in sorted(set(marks))] for mark in marks])
+    if kind == "shares":
+        return np.array([[math.log(v) - np.mean(np.log(row)) for v in row] for row in marks])
+    if kind == "measures":
+        return (marks - marks.mean(axis=0)) / marks.std(axis=0, ddof=1)
+    return np.array(
+        [(math.cos(math.tau * v / period), math.sin(math.tau * v / period)) for v in marks]
+    )
+
+
+def encoded_curve(function, weights, z, i=None, normalise=True):
+    """The local curve about point i, or with None the global one."""
+    if function == "variogram":
+        t = np.array([[((a - b) ** 2).sum() / 2 for b in z] for a in z])
+        divisor = t.sum() / (len(z) * (len(z) - 1)) if i is None else t[i].sum() / (len(z) - 1)
+    else:
+        t = np.array([[(a - z.mean(axis=0)) @ (b - z.mean(axis=0)) for b in z] for a in z])
+        divisor = z.var(axis=0, ddof=1).sum()
+    return mean_scores(weights, t, i) / (divisor if normalise else 1)
+
+
+def cross_curve(function, weights, a, b, i=None):
+    """Own A against the neighbours' B, normalised."""
+    own, other = a[:, None] + 0 * b, 0 * a[:, None] + b
+    mu_a, mu_b = (a.mean(), b.mean()) if i is None else (a[i], np.delete(b, i).mean())
+    spread = a.std(ddof=1) * b.std(ddof=1)
+    centred = (own - mu_a) * (other - mu_b) if i is None else own * (other - mu_b)
+    t = {
+        "stoyan": own * other / (mu_a * mu_b),
+        "beisbart": (own + other) / (mu_a + mu_b),
+        "rmark": other / mu_b,
+        "isham": (own * other - mu_a * mu_b) / spread,
+        "shimatani": centred / spread,
+    }[function]
+    return mean_scores(weights, t, i)
+
+
+def mean_scores(weights, t, i):
+    rows = slice(None) if i is None else i
+    return np.array(
+        [(w * t)[rows].sum() / w[rows].sum() if w[rows].any() else math.nan for w in weights]
+    )

@@ -5,7 +5,13 @@ import pytest
 
 import lima_algorithms as lima
 
-DOCUMENTED = [lima.envelope_test, lima.global_test, lima.local_test, lima.pattern_test]
+DOCUMENTED = [
+    lima.envelope_test,
+    lima.global_test,
+    lima.local_test,
+    lima.pattern_test,
+    lima.patch_test,
+]
 
 
 @pytest.mark.parametrize("public", [*DOCUMENTED, lima.simulate, lima.Network])

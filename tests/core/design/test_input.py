@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from shapely.geometry import MultiPoint, Point
 
 import lima_algorithms as lima
+from lima_algorithms.support.errors import require
 
 RNG = np.random.default_rng(5)
 POINTS, MARKS, CURVES = RNG.random((60, 2)), RNG.random(60), RNG.random((60, 4))
@@ -168,3 +169,20 @@ def test_a_missing_library_says_how_to_install_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "networkx", None)
     with pytest.raises(lima.LimaError, match="pip install networkx"):
         lima.Network.from_lines([[(0, 0), (1, 1)]]).to_networkx()
+
+
+@pytest.mark.parametrize(
+    ("platform", "remedy"),
+    [
+        ("win32", "OSGeo4W Setup, reinstall python3-broken"),
+        ("darwin", "Update QGIS"),
+        ("linux", "--force-reinstall"),
+    ],
+)
+def test_a_library_that_cannot_load_gives_its_own_error(platform, remedy, tmp_path, monkeypatch):
+    (tmp_path / "broken.py").write_text("raise ImportError('libgfortran.5.dylib is missing')")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "platform", platform)
+    monkeypatch.setitem(sys.modules, "qgis", sys.modules.get("qgis", sys))
+    with pytest.raises(lima.LimaError, match=f"installed but cannot load .libgfortran.*{remedy}"):
+        require("broken", "This")

@@ -86,12 +86,16 @@ def test_the_desktop_from_sample_menu_to_unloading(profile, tmp_path):
     assert not seen["errors"]
     assert seen["marks"] == [f"h{hour:02}" for hour in range(24)]
     assert seen["layers"] == [
-        "LIMA points",
-        "Unusual distances",
+        "h00 to h23: high or low, along streets",
+        "h00 to h23: patches",
+        "h00 to h23: unusual distances",
         "simulated_curves",
         "soho_streets",
     ]
     assert seen["relations"] == 1
+    assert "patches stand out" in seen["message"]
+    assert seen["opened on"] in seen["message"]
+    assert seen["longleaf"] == ["EPSG:32616", []]
     assert seen["batch"] == ["RuleRenderer"] * 2
     assert "than chance would give" in seen["sentence"]
     assert (

@@ -7,86 +7,16 @@ import layers
 import numpy as np
 import pytest
 import streets
-from layers import CURVES, MARKS, MEMORY, XY, floats, local, trees
+from exploring import assert_plot_shows, click, press, show
+from layers import CURVES, MARKS, MEMORY, XY, local, trees
 from numpy.testing import assert_allclose
-from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsGeometry
-from qgis.gui import QgsMapCanvas, QgsRubberBand
-from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QPoint, Qt
+from qgis.core import QgsGeometry
 from qgis.PyQt.QtGui import QImage
-from qgis.PyQt.QtTest import QTest
 
 import lima_algorithms as lima
-from lima.lima_qgis.explorer.dock import ExplorerDock
 from lima.lima_qgis.running.record import read_record
 
 GRID = streets.grid(9, 50)
-LEFT = Qt.MouseButton.LeftButton
-
-
-@pytest.fixture
-def dock(project):
-    canvas = QgsMapCanvas()
-    canvas.resize(900, 900)
-    canvas.show()
-    dock = ExplorerDock(canvas)
-    dock.show()
-    yield dock
-    dock.release()
-    assert not [item for item in canvas.scene().items() if isinstance(item, QgsRubberBand)]
-    canvas.stopRendering()
-    sip.delete(dock)
-    sip.delete(canvas)
-
-
-def show(dock, layer):
-    dock.project.addMapLayer(layer)
-    canvas = dock.canvas
-    canvas.setDestinationCrs(QgsCoordinateReferenceSystem("EPSG:3857"))
-    canvas.setLayers([layer])
-    canvas.setExtent(
-        canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent()).scaled(1.2)
-    )
-    QgsApplication.processEvents()
-    QTest.mouseClick(dock.pick_button, LEFT)
-    return layer
-
-
-def click(dock, condition):
-    feature = next(dock.layer.getFeatures(condition))
-    settings = dock.canvas.mapSettings()
-    pixel = settings.mapToPixel().transform(
-        settings.layerToMapCoordinates(dock.layer, feature.geometry().asPoint())
-    )
-    QTest.mouseClick(dock.canvas.viewport(), LEFT, pos=QPoint(round(pixel.x()), round(pixel.y())))
-    QgsApplication.processEvents()
-    assert dock.heading.text().startswith(f"Point {feature['lima_id']}: {feature['lima_class']}")
-    return feature
-
-
-def assert_plot_shows(dock, curves, ranges=None):
-    condition = f'"lima_id" = {dock.feature["lima_id"]}'
-    rows = [
-        [row[name] or np.nan for name in ("r", "observed", "central", "lower", "upper")]
-        for row in curves.getFeatures(condition)
-    ]
-    r, observed, central, lower, upper = floats(rows).T
-    axes = dock.plot.figure.axes[0]
-    lines = {line.get_label(): line.get_xydata() for line in axes.lines}
-    assert_allclose(lines["Observed"], np.column_stack([r, observed]), rtol=1e-9)
-    assert_allclose(lines["Chance"][:, 1], central, rtol=1e-9)
-    band = np.vstack([path.vertices for path in axes.collections[0].get_paths()])
-    for x, low, high in zip(r, lower, upper):
-        if not np.isnan(low):
-            heights = band[np.isclose(band[:, 0], x), 1]
-            assert_allclose([heights.min(), heights.max()], [low, high], rtol=1e-9)
-    if ranges is not None:
-        spans = [
-            patch.get_path().transformed(patch.get_patch_transform()).get_extents()
-            for patch in axes.patches
-        ]
-        wanted = [(row["r_from"], row["r_to"]) for row in ranges.getFeatures(condition)]
-        assert_allclose([(span.x0, span.x1) for span in spans], wanted)
 
 
 @pytest.mark.parametrize(
@@ -97,17 +27,35 @@ def assert_plot_shows(dock, curves, ranges=None):
         {"FUNCTION": 7},
         {"FUNCTION": 1, "SCHEME": 1, "KERNEL": 1},
         {"NETWORK": GRID},
+        {"CORRECTION": 1, "PERMUTATIONS": 999},
+        {"CORRECTION": 1, "REFINE": 499},
+        {"GROUP": "plot", "COVARIATES": ["age"], "TREND": True, "TRANSFORM": 1},
+        {"OTHER_MARKS": ["age"], "GROUP": "plot", "SCHEME": 1},
     ],
-    ids=["default", "second look", "schlather", "variogram", "network"],
+    ids=[
+        "default",
+        "second look",
+        "schlather",
+        "variogram",
+        "network",
+        "plentiful",
+        "asked",
+        "fair",
+        "two",
+    ],
 )
 def test_a_click_plots_the_envelope_that_was_tested(dock, project, parameters):
     if "NETWORK" in parameters:
         parameters = {"NETWORK": project.addMapLayer(layers.line_layer(GRID))}
-    outcome = local(trees(), CURVES=MEMORY, RANGES=MEMORY, **parameters)
+    columns = {"size": MARKS, "plot": ["a", "b"] * 45, "age": np.random.default_rng(1).random(90)}
+    outcome = local(trees(columns), CURVES=MEMORY, RANGES=MEMORY, **parameters)
     show(dock, outcome.layer())
     for condition, said in (
         ('"lima_p" > 0.5', "At no distance"),
-        ('"lima_sig" = 1', "than chance would give"),
+        (
+            '"lima_sig" = 1',
+            "than is expected there" if "GROUP" in parameters else "than chance would give",
+        ),
     ):
         feature = click(dock, condition)
         assert f"p = {feature['lima_p']:g}, q = " in dock.heading.text()
@@ -124,7 +72,7 @@ def test_the_sentence_and_the_highlights_describe_the_neighbours(dock, sign, fun
     distance = np.linalg.norm(XY - XY[feature["lima_id"] - 1], axis=1)[:, None]
     inside = ((distance >= ranges.r_from) & (distance <= ranges.r_to)).any(axis=1)
     assert_allclose(dock.evidence.neighbours, XY[inside] + layers.ORIGIN)
-    assert dock.highlights.neighbours.numberOfVertices() == inside.sum()
+    assert sum(band.numberOfVertices() for band in dock.highlights.neighbours) == inside.sum()
     assert dock.sentence.text().startswith(f"Neighbours {ranges.r_from[0]:.3g} to ")
     assert f"m away have {'larger' if sign > 0 else 'smaller'} values" in dock.sentence.text()
 
@@ -146,10 +94,11 @@ def test_previous_and_next_visit_every_significant_point(dock):
     layer, visited = show(dock, outcome.layer()), []
     layer.setSubsetString('"lima_sig" = 1')  # hidden points still took part in the test
     for _ in range(outcome["SIGNIFICANT"]):
-        QTest.mouseClick(dock.next_button, LEFT)
-        visited.append((dock.feature["lima_p"], dock.feature["lima_id"]))
-    assert visited == sorted((f["lima_p"], f["lima_id"]) for f in layer.getFeatures())
-    QTest.mouseClick(dock.previous_button, LEFT)
+        press(dock, dock.next_button)
+        visited.append((-abs(dock.feature["lima_z"]), dock.feature["lima_id"]))
+        assert dock.position.text() == f"{len(visited)} of {outcome['SIGNIFICANT']}"
+    assert visited == sorted((-abs(f["lima_z"]), f["lima_id"]) for f in layer.getFeatures())
+    press(dock, dock.previous_button)
     assert dock.feature["lima_id"] == visited[-2][1]
     assert_plot_shows(dock, outcome.layer("CURVES"))
 
@@ -163,13 +112,17 @@ def test_selecting_in_another_layers_table_turns_to_that_layer(dock):
     assert not dock.save_button.isEnabled()
 
 
-def test_the_plot_saves_as_png_and_svg(dock, tmp_path):
+def test_the_plot_saves_with_its_title(dock, tmp_path):
     show(dock, local(trees()).layer())
     click(dock, '"lima_sig" = 1')
     dock.save_plot(str(tmp_path / "plot.png"))
     dock.save_plot(str(tmp_path / "plot.svg"))
     assert QImage(str(tmp_path / "plot.png")).width() == 1200
     assert 'id="observed"' in (tmp_path / "plot.svg").read_text()
+    for said in ("size: high or low", dock.heading.text()):
+        assert said in (tmp_path / "plot.svg").read_text()
+    dock.save_plot(str(tmp_path / "plot.pdf"))
+    assert (tmp_path / "plot.pdf").read_bytes().startswith(b"%PDF")
     dock.save_plot(str(tmp_path / "missing" / "plot.png"))
     assert "could not be saved" in dock.sentence.text()
 
@@ -241,6 +194,13 @@ def test_outputs_of_format_1_still_open_whole(dock, name, tmp_path):
     layer = show(dock, layers.opened(f"{path}|layername={name}"))
     assert layer.renderer().type() == "RuleRenderer"
     assert (read_record(layer).format, read_record(layer).plugin_version) == (1, "1.0.0")
+    assert (
+        "from LIMA 1.0.0. Its finding, patches and strength need a new run" in dock.sentence.text()
+    )
+    press(dock, dock.recompute_button)
+    assert sorted(set(dock.ranges.point + 1)) == [
+        f["lima_id"] for f in layer.getFeatures('"lima_sig" = 1')
+    ]
     for condition in ('"lima_sig" = 1', '"lima_p" > 0.5'):
         click(dock, condition)
         assert not dock.evidence.caveat

@@ -18,6 +18,7 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingParameterDefinition,
     QgsRenderContext,
+    QgsSymbolLayer,
 )
 from qgis.PyQt.QtCore import QSize
 
@@ -25,7 +26,23 @@ import lima_algorithms as lima
 from lima.lima_qgis.running.record import read_record
 from lima_algorithms.plots.palette import CLASS_COLOURS
 
-FIELDS = ["id", "p", "q", "sig", "class", "side", "rmin", "rmax", "nn", "snap", "note"]
+FIELDS = [
+    "id",
+    "p",
+    "q",
+    "sig",
+    "class",
+    "side",
+    "rmin",
+    "rmax",
+    "nn",
+    "snap",
+    "note",
+    "z",
+    "rpeak",
+    "near",
+    "exp",
+]
 
 
 def symbol_of(layer, feature):
@@ -33,7 +50,11 @@ def symbol_of(layer, feature):
     context.expressionContext().setFeature(feature)
     renderer.startRender(context, layer.fields())
     (symbol,) = renderer.symbolsForFeature(feature, context)
-    found = symbol.color().name(), symbol.size(), symbol.symbolLayer(0).renderingPass()
+    varied = symbol.symbolLayer(0).dataDefinedProperties()
+    drawn_size = varied.valueAsDouble(
+        QgsSymbolLayer.Property.PropertySize, context.expressionContext(), symbol.size()
+    )[0]
+    found = symbol.color().name(), drawn_size, symbol.symbolLayer(0).strokeColor().name()
     renderer.stopRender(context)
     return found
 
@@ -45,13 +66,19 @@ def map_tip(layer, feature):
 
 
 def assert_styled(layer):
-    emphasis = {0: set(), 1: set(), 2: set()}
+    """Colour is the class, size follows strength, and a dark outline means a small q."""
+    flagged, quiet = [], set()
     for feature in layer.getFeatures():
-        colour, *weight = symbol_of(layer, feature)
+        colour, size, outline = symbol_of(layer, feature)
         assert colour == CLASS_COLOURS[feature["lima_class"]]
-        emphasis[feature["lima_sig"] + (feature["lima_q"] <= 0.05)].add(tuple(weight))
-    (quiet,), (flagged,), (strong,) = emphasis.values()
-    assert all(a < b < c for a, b, c in zip(quiet, flagged, strong))
+        assert (outline == "#1a1a1a") == (feature["lima_q"] <= 0.05)
+        if feature["lima_sig"]:
+            flagged.append((abs(feature["lima_z"]), size))
+        else:
+            quiet.add(size)
+    sizes = [size for _, size in sorted(flagged)]
+    assert sizes == sorted(sizes)
+    assert max(quiet) < sizes[0] < sizes[-1] / 2
     assert layer.attributeAlias(layer.fields().lookupField("lima_rmin")) == "Unusual from (m)"
 
 
@@ -62,7 +89,7 @@ def test_values_and_styles_in_each_format(ending, tmp_path):
     for _ in range(2):  # the second run replaces files and styles
         outcome = run("local", INPUT=trees(), MARKS=["size"], **outputs)
     core, layer = lima.local_test(XY, MARKS), outcome.layer()
-    assert layer.fields().names()[-12:] == ["size", *(f"lima_{name}" for name in FIELDS)]
+    assert layer.fields().names()[-16:] == ["size", *(f"lima_{name}" for name in FIELDS)]
     assert outcome.column("lima_id") == list(range(1, len(XY) + 1))
     for field, values in (
         ("size", MARKS),
@@ -103,6 +130,10 @@ def test_values_and_styles_in_each_format(ending, tmp_path):
     assert upper.backgroundColor().red() > lower.backgroundColor().red()
     flagged = next(layer.getFeatures('"lima_sig" = 1'))
     assert f"<b>{flagged['lima_class']}</b><br>size: {flagged['size']:g}<br>p = " in map_tip(
+        layer, flagged
+    )
+    near, chance = (f"{flagged[name]:.3g}" for name in ("lima_near", "lima_exp"))
+    assert f"away average {near} in size, where chance gives {chance} (z = " in map_tip(
         layer, flagged
     )
     assert read_record(layer).settings.seed == 1
@@ -312,6 +343,7 @@ def test_parameters_follow_the_contract_and_explain_themselves():
         "ALPHA",
         "CORRECTION",
         "OUTPUT",
+        "PATCHES",
         "RANGES",
         "CURVES",
         "ZONES",

@@ -58,7 +58,7 @@ def test_an_ambiguous_date_is_refused_until_the_order_is_given():
 
 @pytest.mark.parametrize(
     "times",
-    [["2018-02-30", "2018-01-01"], ["1/2/18", "1/3/18"], ["soon", "3"], ["30/1/2018", "1/30/2018"]],
+    [["2018-02-30", "2018-01-01"], ["1/2/8", "1/3/8"], ["soon", "3"], ["30/1/2018", "1/30/2018"]],
 )
 def test_unreadable_times_are_refused(times):
     with pytest.raises(QgsProcessingException, match="cannot be read as a time"):

@@ -1,0 +1,195 @@
+"""How well patches are found, and how fair the fair shuffles are.
+
+Usage: useful_study.py [--patterns 100] [--permutations 199] [patches] [fair] [kinds]
+"""
+
+from __future__ import annotations
+
+import argparse
+import itertools
+import math
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from typing import Any, Callable
+
+import numpy as np
+from workloads import ROOT, street_grid
+
+import lima_algorithms as lima
+
+ALPHA, PLANTED_SIZE, PLANTED_POINTS = 0.05, 2.5, 20
+SETTINGS = list(itertools.product(("uniform", "clustered"), ("normal", "skewed")))
+CAUSES = ("groups", "covariate", "slope", "hill", "wave")
+Outcome = dict[str, float]
+
+
+def places(layout: str, rng: np.random.Generator) -> np.ndarray:
+    """In the unit square. The clustered ones are the 584 longleaf pines."""
+    if layout == "uniform":
+        return rng.random((rng.poisson(500), 2))
+    table = ROOT / "tests" / "reference" / "longleaf_points.csv"
+    return np.loadtxt(table, delimiter=",", skiprows=1, usecols=(0, 1)) / 200
+
+
+def shaped(standard: np.ndarray, shape: str) -> np.ndarray:
+    """The paper's marks, or log-normal ones, from values whose noise has a deviation of 1."""
+    return np.maximum(5 + standard / 2, 0) if shape == "normal" else np.exp(0.7 * standard)
+
+
+def planted_signs(scenario: str, points: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    if scenario == "IV":
+        return 1.0 * (np.abs(points[:, 0] - points[:, 1]) <= 0.05)
+    while True:
+        centres = rng.uniform(0.075, 0.925, (2, 2))
+        inside = np.linalg.norm(points[:, None] - centres, axis=2) <= 0.075
+        # Clustered points leave gaps, where a disc would plant nothing.
+        if math.dist(*centres) >= 0.15 and inside.sum(axis=0).min() >= 3:
+            return inside @ np.array({"I": [0, 0], "II": [1, -1], "III": [1, 1]}[scenario])
+
+
+def patch_trial(
+    seed: int, scenario: str, layout: str, shape: str, permutations: int, on_network: bool = False
+) -> Outcome:
+    rng = np.random.default_rng([seed, 1])
+    points = places(layout, rng)
+    signs = planted_signs(scenario, points, rng)
+    marks = shaped(4 * signs + rng.normal(size=len(points)), shape)
+    network = lima.Network.from_lines(street_grid(12)) if on_network else None
+    found = lima.patch_test(
+        points,
+        marks,
+        network=network,
+        max_distance=0.25,
+        permutations=permutations,
+        seed=seed,
+        workers=1,
+    )
+    inside, planted = found.patch > 0, signs != 0
+    outcome = {"Any patch": float(inside.any())}
+    if planted.any():
+        outcome["Recall"] = float(inside[planted].mean())
+        if inside.any():
+            outcome["Precision"] = float(planted[inside].mean())
+    return outcome
+
+
+def known_cause(
+    cause: str, points: np.ndarray, rng: np.random.Generator
+) -> tuple[np.ndarray, dict[str, Any]]:
+    """Its effect on each mark, in deviations of the noise, and the options that allow for it."""
+    x, y = points.T
+    waves = rng.normal(0, 9, (2, 30))
+    patchy = np.cos(points @ waves + rng.uniform(0, 2 * np.pi, 30)).sum(axis=1) / np.sqrt(15)
+    if cause == "groups":
+        species = np.digitize(patchy + rng.normal(0, 0.5, len(x)), [-0.5, 0.5])
+        return species - 1.0, {"groups": species}
+    if cause == "covariate":
+        covariate = patchy + rng.normal(0, 0.3, len(x))
+        return covariate, {"covariates": covariate}
+    hill = 2 * np.exp(-((x - 0.5) ** 2 + (y - 0.5) ** 2) / (2 * 0.3**2))
+    return {"slope": 3 * (x - 0.5), "hill": hill, "wave": np.sin(2 * np.pi * x)}[cause], {
+        "trend": True
+    }
+
+
+def fair_trial(seed: int, cause: str, layout: str, shape: str, permutations: int) -> Outcome:
+    rng = np.random.default_rng([seed, 2])
+    points = places(layout, rng)
+    effect, allowed = known_cause(cause, points, rng)
+    standard = effect + rng.normal(size=len(points))
+    # The patch is the nearest points to one of them; the largest distance is a tenth of the side.
+    planted = np.argsort(np.linalg.norm(points - rng.choice(points), axis=1))[:PLANTED_POINTS]
+    with_patch = standard.copy()
+    with_patch[planted] += PLANTED_SIZE
+    plain: dict[str, Any] = {
+        "max_distance": 0.1,
+        "permutations": permutations,
+        "seed": seed,
+        "workers": 1,
+    }
+    fair = {**plain, **allowed}
+    alone, on_top = (points, shaped(standard, shape)), (points, shaped(with_patch, shape))
+    return {
+        "Flagged, plain": lima.local_test(*alone, **plain).significant.mean(),
+        "Flagged, fair": lima.local_test(*alone, **fair).significant.mean(),
+        "Pattern test": lima.pattern_test(*alone, **fair).p <= ALPHA,
+        "Global test": lima.global_test(*alone, **fair).significant,
+        "Any patch": lima.patch_test(*alone, **fair).patch.any(),
+        "Planted, flagged": lima.local_test(*on_top, **fair).significant[planted].mean(),
+        "Planted, in a patch": (lima.patch_test(*on_top, **fair).patch[planted] > 0).mean(),
+    }
+
+
+def kind_trial(seed: int, kind: str, permutations: int) -> Outcome:
+    rng = np.random.default_rng([seed, 3])
+    points = places("uniform", rng)
+    parts = rng.gamma(2, size=(len(points), 3))
+    marks = {
+        "category": rng.geometric(0.3, len(points)),
+        "cyclic": rng.vonmises(0, 1, len(points)) * 12 / np.pi,
+        "two variables": parts[:, 0],
+    }.get(kind, parts)
+    options: dict[str, Any] = (
+        {"other_marks": marks + parts[:, 1]} if kind == "two variables" else {"kind": kind}
+    )
+    options.update(permutations=permutations, seed=seed, workers=1)
+    return {
+        "Flagged": lima.local_test(points, marks, **options).significant.mean(),
+        "Global test": lima.global_test(points, marks, **options).significant,
+        "Any patch": lima.patch_test(points, marks, **options).patch.any(),
+    }
+
+
+def cases(table: str) -> dict[str, Callable[..., Outcome]]:
+    if table == "kinds":
+        kinds = ("category", "shares", "measures", "cyclic", "two variables")
+        return {kind: partial(kind_trial, kind=kind) for kind in kinds}
+    if table == "fair":
+        return {
+            f"{cause}, {layout}, {shape}": partial(
+                fair_trial, cause=cause, layout=layout, shape=shape
+            )
+            for cause in CAUSES
+            for layout, shape in SETTINGS
+        }
+    scenarios = [("II", False), ("III", False), ("IV", False), ("I", False), ("I", True)]
+    return {
+        f"{scenario}{', network' * on_network}, {layout}, {shape}": partial(
+            patch_trial, scenario=scenario, layout=layout, shape=shape, on_network=on_network
+        )
+        for scenario, on_network in scenarios
+        for layout, shape in SETTINGS
+    }
+
+
+def print_table(table: str, patterns: int, permutations: int) -> None:
+    names: list[str] = []
+    with ProcessPoolExecutor() as pool:
+        for number, (label, trial) in enumerate(cases(table).items()):
+            seeds = range(number * patterns, (number + 1) * patterns)
+            outcomes = list(pool.map(partial(trial, permutations=permutations), seeds))
+            if not names:
+                names = list(max(outcomes, key=len))
+                print(f"\n| Case | {' | '.join(names)} |\n|{' --- |' * (len(names) + 1)}")
+            cells = [_rate([one[name] for one in outcomes if name in one]) for name in names]
+            print(f"| {label} | {' | '.join(cells)} |", flush=True)
+
+
+def _rate(values: list[float]) -> str:
+    if len(values) < 2:
+        return ""
+    return f"{100 * np.mean(values):.1f} ± {100 * np.std(values, ddof=1) / len(values) ** 0.5:.1f}"
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--patterns", type=int, default=100)
+    parser.add_argument("--permutations", type=int, default=199)
+    parser.add_argument("tables", nargs="*", default=["patches", "fair", "kinds"])
+    arguments = parser.parse_args()
+    print(
+        f"{arguments.patterns} patterns each, {arguments.permutations} permutations; per cent ± "
+        "standard error"
+    )
+    for table in arguments.tables:
+        print_table(table, arguments.patterns, arguments.permutations)

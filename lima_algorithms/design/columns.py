@@ -1,0 +1,128 @@
+"""The arrays that a study is given, as tables of floats with NaN where a value is empty."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..marks import check_columns, mark_table, read_categories, usable_rows
+from ..support import LimaError, counted
+from .options import Options
+
+EVERY_TIME = slice(None)
+EMPTY_MARK = "Empty mark"
+INCOMPLETE_CURVE = "Curve with empty values"
+EMPTY_PART = "Some of its values are empty"
+EMPTY_OTHER = "Empty value of the neighbours' variable"
+EMPTY_GROUP = "Empty group"
+EMPTY_COVARIATE = "Empty covariate"
+
+
+@dataclass(frozen=True)
+class Covariate:
+    name: str
+    values: np.ndarray
+    is_factor: bool
+
+
+@dataclass(frozen=True)
+class Columns:
+    marks: np.ndarray  # (rows × columns); for categories, their codes
+    names: tuple[str, ...]  # of the categories, or of the columns
+    other_marks: np.ndarray | None
+    groups: np.ndarray | None
+    covariates: list[Covariate]
+    warnings: list[str]
+
+    def reasons(self, options: Options, times: np.ndarray | slice = EVERY_TIME) -> np.ndarray:
+        """Why each row cannot take part wherever it lies, or "". Only these `times` count."""
+        reason = np.full(len(self.marks), "", dtype=object)
+        for covariate in self.covariates:
+            reason[np.isnan(covariate.values)] = EMPTY_COVARIATE
+        if self.groups is not None:
+            reason[np.isnan(self.groups)] = EMPTY_GROUP
+        if self.other_marks is not None:
+            reason[~usable_rows(~np.isnan(self.other_marks[:, times]), options.gaps)] = EMPTY_OTHER
+        known = ~np.isnan(self.marks[:, times])
+        if options.encoded_kind == "numbers":
+            reason[~usable_rows(known, options.gaps)] = INCOMPLETE_CURVE
+        else:
+            reason[~known.all(axis=1)] = EMPTY_PART
+        if options.encoded_kind == "shares":
+            known &= (self.marks != 0).any(axis=1, keepdims=True)
+        reason[~known.any(axis=1)] = EMPTY_MARK
+        return reason
+
+
+def read_columns(
+    count: int,
+    options: Options,
+    marks: Any,
+    other_marks: Any = None,
+    groups: Any = None,
+    covariates: Any = None,
+) -> Columns:
+    warnings: list[str] = []
+    if options.kind == "category" or options.category is not None:
+        categories = read_categories("marks", marks, count)
+        table, names, warnings = categories.codes[:, None], categories.names, categories.notes()
+        if options.category is not None:
+            code = categories.code_of(options.category)
+            table, names = np.where(np.isnan(table), np.nan, table == code), (names[code],)
+    else:
+        named = list(marks) if isinstance(marks, Mapping) else getattr(marks, "columns", None)
+        table = mark_table(
+            np.column_stack(list(marks.values())) if isinstance(marks, Mapping) else marks, count
+        )
+        check_columns(options.kind, table.shape[1])
+        unnamed = [f"column {number}" for number in range(1, table.shape[1] + 1)]
+        names = tuple(map(str, unnamed if named is None else named))
+    if other_marks is not None:
+        other_marks = _other_table(other_marks, table, options)
+    if groups is not None:
+        categories = read_categories("groups", groups, count)
+        groups, warnings = categories.codes, warnings + categories.notes()
+    return Columns(table, names, other_marks, groups, _covariates(covariates, count), warnings)
+
+
+def _other_table(other_marks: Any, table: np.ndarray, options: Options) -> np.ndarray:
+    if options.encoded_kind != "numbers":
+        raise LimaError(
+            "`other_marks` needs numbers at both ends. Leave it empty, or name one `category` to "
+            "set against it."
+        )
+    other = mark_table(other_marks, len(table), "other_marks")
+    if other.shape != table.shape:
+        raise LimaError(
+            f"`other_marks` has {counted(other.shape[1], 'value')} for each point, but the marks "
+            f"have {table.shape[1]}. Give as many of each."
+        )
+    return other
+
+
+def _covariates(given: Any, count: int) -> list[Covariate]:
+    if given is None:
+        return []
+    if hasattr(given, "columns") or isinstance(given, Mapping):
+        named = {f"“{name}”": given[name] for name in given}
+    else:
+        table = np.ma.filled(np.ma.asarray(given, dtype=object), "")
+        if table.ndim not in (1, 2) or len(table) != count:
+            raise LimaError(
+                f"`covariates` has shape {table.shape}, for {count:,} points. Give one row for "
+                "each point."
+            )
+        named = {f"number {n}": column for n, column in enumerate(table.reshape(count, -1).T, 1)}
+    return [_covariate(name, column, count) for name, column in named.items()]
+
+
+def _covariate(name: str, column: Any, count: int) -> Covariate:
+    categories = read_categories("covariates", column, count)
+    try:
+        numbers = np.array([*map(float, categories.names), np.nan])
+    except ValueError:
+        return Covariate(name, categories.codes, True)
+    return Covariate(name, numbers[np.nan_to_num(categories.codes, nan=-1).astype(np.intp)], False)

@@ -1,0 +1,193 @@
+"""Fair shuffles: marks are exchanged only within strata of points that are expected to be alike.
+
+A stored result is recomputed from its strata, so the rules here are part of the stored format.
+"""
+
+from __future__ import annotations
+
+import functools
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Callable
+
+import numpy as np
+
+from ..marks import Marks, normal_scores, renumbered, total_variance
+from ..support import LimaError, MarkError, Progress
+from .columns import Covariate
+from .options import Options
+from .participants import Participants
+from .places import merged
+from .trend import Smoother
+
+TREND_SCALE = 1.5  # of the largest distance
+STRATUM_WIDTH = 0.5  # in residual standard deviations
+FEWEST_IN_A_STRATUM = 20
+SMALL_GROUP = 5
+BACKFITS = 25
+REWEIGHTINGS = 6  # the first backfits
+
+
+@dataclass(frozen=True)
+class Strata:
+    of: np.ndarray  # each point's stratum, from 0
+    explained: float = 0.0  # the share of the marks' variance that lies between strata
+    warnings: tuple[str, ...] = ()
+
+    @cached_property
+    def sizes(self) -> np.ndarray:
+        return np.bincount(self.of)
+
+    @cached_property
+    def members(self) -> list[np.ndarray]:
+        return np.split(np.argsort(self.of, kind="stable"), np.cumsum(self.sizes)[:-1])
+
+    @property
+    def is_plain(self) -> bool:
+        return len(self.sizes) == 1
+
+    def means(self, table: np.ndarray) -> np.ndarray:
+        """(strata × columns) from (points × columns)."""
+        return merged(table, self.of, "mean")
+
+    def shares(self, codes: np.ndarray) -> np.ndarray:
+        """(strata × categories)."""
+        kinds = codes.max() + 1
+        counts = np.bincount(self.of * kinds + codes, minlength=len(self.sizes) * kinds)
+        return counts.reshape(-1, kinds) / self.sizes[:, None]
+
+
+def choose_strata(
+    points: Participants, options: Options, max_distance: float, progress: Progress
+) -> Strata:
+    groups, warnings = np.zeros(points.count, dtype=np.intp), []
+    if points.groups is None and not points.covariates and not options.trend:
+        return Strata(groups)
+    marks = points.marks.of_neighbours
+    if points.groups is not None:
+        groups = points.groups
+        warnings += _check_sizes(groups, "`groups`")
+        _check_variation(marks, groups, "every group of `groups`")
+    scores = normal_scores(marks.summary)
+    covariates = _useful(points.covariates, scores, warnings)
+    smoother = None
+    if options.trend:
+        is_automatic = isinstance(options.trend, (bool, np.bool_))
+        scale = TREND_SCALE * max_distance if is_automatic else float(options.trend)
+        smoother = Smoother(points.space.surface.to_chart(points.coordinates), scale)
+    of = groups
+    if covariates or smoother is not None:
+        fitted = _fit(scores, groups, covariates, smoother, progress)
+        of = _cut(fitted, Strata(groups), STRATUM_WIDTH * float((scores - fitted).std()))
+        _check_variation(marks, of, "each set of points with like `covariates` or `trend`")
+    return Strata(of, _explained(marks, Strata(of)), tuple(warnings))
+
+
+def _check_sizes(codes: np.ndarray, name: str) -> list[str]:
+    size, count = np.bincount(codes)[codes], len(codes)
+    if (alone := int((size == 1).sum())) > count / 2:
+        raise LimaError(
+            f"{name} is nearly unique: {alone:,} of {count:,} points have a value to themselves, "
+            "so there is little to shuffle. Choose a field with fewer, larger groups."
+        )
+    if (few := int((size < SMALL_GROUP).sum())) > count / 4:
+        return [
+            f"{name} puts {few:,} of {count:,} points in groups of under {SMALL_GROUP}. Their "
+            "values barely move, so little can be found. Broader groups would find more."
+        ]
+    return []
+
+
+def _check_variation(marks: Marks, of: np.ndarray, within: str) -> None:
+    first = np.unique(of, return_index=True)[1]
+    if (marks.values == marks.values[first[of]]).all():
+        raise MarkError(
+            f"The marks are constant within {within}, so no shuffle changes anything. Leave that "
+            "setting out, or choose marks that vary there."
+        )
+
+
+def _useful(
+    covariates: list[Covariate], scores: np.ndarray, warnings: list[str]
+) -> list[Covariate]:
+    """With factors renumbered, and numbers as normal scores."""
+    useful = []
+    for covariate in covariates:
+        name, prepare = (
+            f"Covariate {covariate.name}",
+            renumbered if covariate.is_factor else normal_scores,
+        )
+        values = prepare(covariate.values)
+        if not values.any():
+            warnings.append(f"{name} is the same at every point, so it explains nothing.")
+            continue
+        if covariate.is_factor:
+            warnings += _check_sizes(values, name)
+        elif abs(values @ scores) > 0.9999 * len(scores):
+            raise LimaError(
+                f"{name} is the mark itself, or ranks the points just as it does, so nothing is "
+                "left to test. Take it out of `covariates`."
+            )
+        useful.append(replace(covariate, values=values))
+    return useful
+
+
+def _fit(
+    scores: np.ndarray,
+    groups: np.ndarray,
+    covariates: list[Covariate],
+    smoother: Smoother | None,
+    progress: Progress,
+) -> np.ndarray:
+    """Backfitting: each term in turn is fitted to what the others leave."""
+    factors = [groups, *(one.values for one in covariates if one.is_factor)]
+    terms: list[Callable[[np.ndarray], np.ndarray]] = [
+        functools.partial(_means_by, f) for f in factors
+    ]
+    if numbers := [
+        one.values - _means_by(groups, one.values) for one in covariates if not one.is_factor
+    ]:
+        table = np.column_stack(numbers)
+        inverse = np.linalg.pinv(table, 1e-8)
+        terms.append(lambda left: table @ (inverse @ left))
+    weights = np.ones(len(scores))
+    if smoother is not None:
+        terms.append(lambda left: smoother.fitted(left, weights))
+    parts, residual = np.zeros((len(terms), len(scores))), scores.copy()
+    for turn in range(BACKFITS):
+        progress(0)
+        for part, term in zip(parts, terms):
+            residual += part
+            part[:] = term(residual)
+            residual -= part
+        if smoother is not None and turn < REWEIGHTINGS:
+            weights[:] = smoother.weights_without_patches(residual)
+    return np.round(scores - residual, 9)  # so that rounding cannot part equal fits
+
+
+def _means_by(codes: np.ndarray, values: np.ndarray) -> np.ndarray:
+    return (np.bincount(codes, values) / np.bincount(codes))[codes]
+
+
+def _cut(fitted: np.ndarray, groups: Strata, width: float) -> np.ndarray:
+    """Equal fits stay together, and a short last stratum joins the one before."""
+    of, number = np.empty(len(fitted), dtype=np.intp), 0
+    for members in groups.members:
+        members = members[np.argsort(fitted[members], kind="stable")]
+        ordered, start = fitted[members], 0
+        while start < len(members):
+            fewest = ordered[min(start + FEWEST_IN_A_STRATUM, len(members)) - 1]
+            stop = int(np.searchsorted(ordered, max(ordered[start] + width, fewest), "right"))
+            if len(members) - stop < FEWEST_IN_A_STRATUM:
+                stop = len(members)
+            of[members[start:stop]], number, start = number, number + 1, stop
+    return renumbered(of)
+
+
+def _explained(marks: Marks, strata: Strata) -> float:
+    """Adjusted for the number of strata, which would otherwise explain some by chance."""
+    if marks.kind == "category":
+        within = strata.sizes @ (1 - (strata.shares(marks.codes) ** 2).sum(axis=1))
+    else:
+        within = ((marks.deviations - strata.means(marks.deviations)[strata.of]) ** 2).sum()
+    return max(0.0, float(1 - within / (marks.count - len(strata.sizes)) / total_variance(marks)))

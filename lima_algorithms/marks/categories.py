@@ -1,0 +1,82 @@
+"""Words or codes as numbered categories: marks, groups and text covariates all use this."""
+
+from __future__ import annotations
+
+import math
+import unicodedata
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..support import LimaError, MarkError, counted
+
+MOST_NAMES_LISTED = 12
+
+
+@dataclass(frozen=True)
+class Categories:
+    codes: (
+        np.ndarray
+    )  # floats, numbered by first appearance so that names play no part; NaN if empty
+    names: tuple[str, ...]  # as first spelt
+    respelt: tuple[tuple[str, str], ...]  # spellings, and the names that they were taken for
+
+    def code_of(self, value: Any) -> int:
+        keys = [_key(name) for name in self.names]
+        if (key := _key(_spelling(value))) not in keys:
+            more = " …" if len(keys) > MOST_NAMES_LISTED else ""
+            raise MarkError(
+                f"No point has the category “{value}”. Set `category` to one of: "
+                f"{', '.join(self.names[:MOST_NAMES_LISTED])}{more}."
+            )
+        return keys.index(key)
+
+    def notes(self) -> list[str]:
+        if not self.respelt:
+            return []
+        other, name = self.respelt[0]
+        return [
+            f"Values that differ only in case or spaces are one category, such as “{other}” and "
+            f"“{name}”: {counted(len(self.respelt), 'spelling')}."
+        ]
+
+
+def read_categories(name: str, values: Any, count: int) -> Categories:
+    column = np.ma.filled(np.ma.asarray(values, dtype=object), "")
+    if column.shape not in ((count,), (count, 1)):
+        raise LimaError(
+            f"`{name}` has shape {column.shape}, for {count:,} points. Give one category for each "
+            "point, from one field."
+        )
+    spellings = [_spelling(value) for value in column.ravel().tolist()]
+    first: dict[str, tuple[int, str]] = {}
+    code_of, respelt = {}, []
+    for spelling in dict.fromkeys(spellings):
+        if key := _key(spelling):
+            code_of[spelling], taken_for = first.setdefault(key, (len(first), spelling))
+            if spelling != taken_for:
+                respelt.append((spelling, taken_for))
+    codes = np.array([code_of.get(spelling, np.nan) for spelling in spellings], dtype=float)
+    return Categories(codes, tuple(name.strip() for _, name in first.values()), tuple(respelt))
+
+
+def renumbered(codes: np.ndarray) -> np.ndarray:
+    """0, 1, 2 … in order of first appearance."""
+    first, which = np.unique(codes, return_index=True, return_inverse=True)[1:]
+    return np.argsort(np.argsort(first))[which]
+
+
+def is_missing(value: Any) -> bool:
+    """None, NaN, a blank, or one of pandas's own empty values."""
+    return not _spelling(value).strip()
+
+
+def _spelling(value: Any) -> str:
+    if isinstance(value, (float, np.floating)):
+        return f"{value:.15g}" if math.isfinite(value) else ""
+    return "" if value is None or type(value).__name__ in ("NAType", "NaTType") else str(value)
+
+
+def _key(spelling: str) -> str:
+    return "".join(unicodedata.normalize("NFKC", spelling).casefold().split())

@@ -1,0 +1,23 @@
+"""Patches: sets of points whose own values are high or low, whatever the test function.
+
+`scan` tests balls of points, `selection` takes the best that do not overlap, `edges` fits them to
+the data, and `outlines` draws round them. Offers those four steps.
+"""
+
+from .edges import fitted_patches
+from .outlines import outline
+from .scan import Balls, ScanTask, ladder, scan_block
+from .scores import Scores, scanned_columns
+from .selection import select_cores
+
+__all__ = [
+    "Balls",
+    "ScanTask",
+    "Scores",
+    "fitted_patches",
+    "ladder",
+    "outline",
+    "scan_block",
+    "scanned_columns",
+    "select_cores",
+]

@@ -1,0 +1,171 @@
+"""A point's own value beside its neighbours' and everybody's: over time, by kind, or by part."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..design import evenly_spread
+from ..marks import Marks
+from ..support import tr
+from .one_curve import finish, legend_above, literal
+
+NEIGHBOURS, EVERYBODY = "#e66101", "#9e9e9e"
+MOST_BARS, MOST_TICKS = 6, 5
+
+
+@dataclass(frozen=True)
+class TimeAxis:
+    positions: np.ndarray
+    labels: Sequence[str] = ()
+
+    def finish(self, axes: Any, y_label: str) -> None:
+        axes.margins(x=0)
+        if len(self.labels):
+            shown = evenly_spread(len(self.labels), MOST_TICKS)
+            axes.set_xticks(self.positions[shown])
+            axes.set_xticklabels(
+                [literal(self.labels[index]) for index in shown], rotation=20, ha="right"
+            )
+        elif (self.positions % 1 == 0).all():
+            axes.xaxis.get_major_locator().set_params(integer=True)
+            axes.ticklabel_format(axis="x", useOffset=False)
+        finish(axes, tr("Time"), y_label)
+
+
+@dataclass(frozen=True)
+class Comparison:
+    marks: Marks
+    point: int
+    neighbours: np.ndarray  # the labels of those within `span`
+    span: str
+    period: float
+    times: TimeAxis | None
+
+    @property
+    def is_worth_drawing(self) -> bool:
+        return self.marks.kind != "numbers" or self.times is not None
+
+    def draw(self, axes: Any) -> None:
+        if self.times is not None:
+            self._over_time(axes, self.times)
+        elif self.marks.kind == "cyclic":
+            self._round_the_cycle(axes)
+        elif self.marks.kind == "category":
+            self._by_category(axes)
+        else:
+            self._by_column(axes)
+
+    @property
+    def _label(self) -> str:
+        return tr("{span} away", span=self.span)
+
+    def _over_time(self, axes: Any, axis: TimeAxis) -> None:
+        times, others = axis.positions, self.marks.of_neighbours
+        axes.plot(
+            times,
+            self.marks.values[self.point],
+            color="black",
+            linewidth=1.5,
+            label=tr("This point"),
+            zorder=3,
+        )
+        if len(near := others.values[self.neighbours]):
+            axes.fill_between(
+                times,
+                *np.percentile(near, [25, 75], axis=0),
+                color=NEIGHBOURS,
+                alpha=0.2,
+                linewidth=0,
+            )
+            axes.plot(times, near.mean(axis=0), color=NEIGHBOURS, label=self._label)
+        axes.plot(times, others.mean, "--", color="#6b6b6b", linewidth=1, label=tr("All"))
+        axis.finish(axes, tr("Value (band: middle half)"))
+
+    def _round_the_cycle(self, axes: Any) -> None:
+        values = self.marks.plain[:, 0]
+        bins = int(self.period) if self.period in (7, 12) else 24
+        edges = np.linspace(0, self.period, bins + 1)
+        for chosen, colour, label in (
+            (values, EVERYBODY, tr("All")),
+            (values[self.neighbours], NEIGHBOURS, self._label),
+        ):
+            shares = 100 * np.histogram(chosen, edges)[0] / max(len(chosen), 1)
+            axes.bar(
+                edges[:-1],
+                shares,
+                self.period / bins,
+                align="edge",
+                color=colour,
+                alpha=0.6,
+                label=label,
+            )
+        axes.axvline(values[self.point], color="black", linewidth=1.5, label=tr("This point"))
+        axes.set_xticks(np.linspace(0, self.period, 5))
+        finish(axes, tr("Place in the cycle"), tr("Per cent"))
+
+    def _by_category(self, axes: Any) -> None:
+        codes, own = self.marks.codes, self.marks.codes[self.point]
+        everybody = np.bincount(codes) / len(codes)
+        near = np.bincount(codes[self.neighbours], minlength=len(everybody)) / max(
+            len(self.neighbours), 1
+        )
+        commonest = np.argsort(-np.maximum(near, everybody), kind="stable")
+        shown = [own, *commonest[commonest != own][: MOST_BARS - 1]]
+        names = [textwrap.shorten(self.marks.names[code], 22, placeholder="…") for code in shown]
+        names[0] += "\n" + tr("(this point)")
+        _bars(
+            axes,
+            names,
+            {
+                self._label: (100 * near[shown], NEIGHBOURS),
+                tr("All"): (100 * everybody[shown], EVERYBODY),
+            },
+            tr("Per cent"),
+        )
+
+    def _by_column(self, axes: Any) -> None:
+        is_shares = self.marks.kind == "shares"
+        table = 100 * self.marks.plain if is_shares else self.marks.values
+        series = {tr("This point"): (table[self.point], "black")}
+        if len(self.neighbours):
+            series[self._label] = table[self.neighbours].mean(axis=0), NEIGHBOURS
+        if is_shares:
+            series[tr("All")] = table.mean(axis=0), EVERYBODY
+        _bars(
+            axes,
+            self.marks.names,
+            series,
+            tr("Per cent") if is_shares else tr("Standard deviations from the mean"),
+        )
+
+
+def draw_groups_over_time(
+    axes: Any, axis: TimeAxis, curves: np.ndarray, groups: dict[str, tuple[np.ndarray, str]]
+) -> None:
+    """The mean curve of each named set of points, in its colour."""
+    for label, (members, colour) in groups.items():
+        axes.plot(axis.positions, curves[members].mean(axis=0), color=colour, label=label)
+    axes.plot(
+        axis.positions, curves.mean(axis=0), "--", color="#6b6b6b", linewidth=1, label=tr("All")
+    )
+    axis.finish(axes, tr("Mean value"))
+    legend_above(axes, 5)
+
+
+def _bars(
+    axes: Any, names: Sequence[str], series: dict[str, tuple[np.ndarray, str]], x_label: str
+) -> None:
+    rows, height = np.arange(len(names)), 0.8 / len(series)
+    for number, (label, (values, colour)) in enumerate(series.items()):
+        axes.barh(
+            rows - 0.4 + number * height, values, height, align="edge", color=colour, label=label
+        )
+    axes.set_yticks(rows)
+    axes.set_yticklabels([literal(name) for name in names])
+    axes.invert_yaxis()
+    finish(axes, x_label, "")

@@ -1,0 +1,119 @@
+"""Copies of what a run left in the project, taken on the main thread and safe to read on any."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateTransformContext,
+    QgsFeatureRequest,
+    QgsProject,
+    QgsVectorLayer,
+    QgsVectorLayerFeatureSource,
+    QgsWkbTypes,
+)
+
+from ..common.file_layers import open_layer
+from ..common.transforms import claim_for_this_thread
+from ..reading.sources import Source
+from ..running.record import NewerFormatError, Record, read_record
+from ..writing.loading import recorded_layers
+
+
+class Snapshot:
+    """As much of a feature source as reading needs."""
+
+    def __init__(self, layer: QgsVectorLayer, ids: list[int] | None = None) -> None:
+        self._features, self._ids = QgsVectorLayerFeatureSource(layer), ids
+        self._facts = layer.fields(), layer.crs(), layer.wkbType(), layer.featureCount()
+        claim_for_this_thread(layer.crs())
+
+    def fields(self) -> Any:
+        return self._facts[0]
+
+    def sourceCrs(self) -> Any:
+        return self._facts[1]
+
+    def wkbType(self) -> Any:
+        return self._facts[2]
+
+    def featureCount(self) -> int:
+        return self._facts[3]
+
+    def getFeatures(self, request: QgsFeatureRequest) -> Any:
+        return self._features.getFeatures(
+            request if self._ids is None else request.setFilterFids(self._ids)
+        )
+
+
+@dataclass(frozen=True)
+class Remains:
+    record: Record | None
+    context: QgsCoordinateTransformContext
+    shown: Source  # the layer as its filter leaves it
+    whole: Source
+    networks: list[Source]  # that may be the run's
+    tables: dict[str, Source]  # the run's own, by output
+
+    @classmethod
+    def of(cls, layer: QgsVectorLayer, record: Record | None, project: QgsProject) -> Remains:
+        networks, tables = [], {}
+        if record is not None:
+            stored = {
+                role: _stored_layer(provider, path, project)
+                for role, (provider, path) in record.sources.items()
+            }
+            if record.settings.network:
+                networks = list(
+                    _line_sources([stored.get("network"), *project.mapLayers().values()])
+                )
+            for other in (*stored.values(), *(found for found, _ in recorded_layers(project))):
+                with contextlib.suppress(NewerFormatError):
+                    its = other is not None and not is_lost(other) and read_record(other)
+                    if its and its.run == record.run and its.output in ("CURVES", "RANGES"):
+                        tables[its.output] = _unfiltered(other)
+        shown = Source(layer.name(), Snapshot(layer))
+        return cls(record, project.transformContext(), shown, _unfiltered(layer), networks, tables)
+
+
+def is_lost(layer: QgsVectorLayer) -> bool:
+    """A temporary layer comes back empty when its project is reopened, and a file may be gone."""
+    return not layer.isValid() or (layer.featureCount() == 0 and not layer.subsetString())
+
+
+def is_file_or_share(provider: str, source: str) -> bool:
+    """Not GDAL's virtual paths: metadata must not be able to make QGIS contact a web server."""
+    path = source.split("|")[0]
+    return (
+        provider == "ogr"
+        and not path.replace("\\", "/").startswith("/vsi")
+        and os.path.isfile(path)
+    )
+
+
+def _stored_layer(provider: str, source: str, project: QgsProject) -> QgsVectorLayer | None:
+    if not is_file_or_share(provider, source):
+        return None
+    return open_layer(source, project.transformContext(), styled=True)  # the record comes with it
+
+
+def _line_sources(layers: list[Any]) -> Iterator[Source]:
+    for layer in layers:
+        is_vector = isinstance(layer, QgsVectorLayer) and layer.isValid()
+        if is_vector and layer.geometryType() == QgsWkbTypes.GeometryType.LineGeometry:
+            yield Source("", Snapshot(layer))
+            if layer.selectedFeatureCount():
+                yield Source("", Snapshot(layer, layer.selectedFeatureIds()), is_selection=True)
+
+
+def _unfiltered(layer: QgsVectorLayer) -> Source:
+    """A filter on the output hides points from view, but they were part of the test."""
+    whole = layer
+    if layer.subsetString():
+        whole = layer.clone()
+        whole.setSubsetString("")
+    return Source(layer.name(), Snapshot(whole))

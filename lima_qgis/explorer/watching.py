@@ -1,0 +1,94 @@
+"""Keeps track of the LIMA outputs in a project."""
+
+from __future__ import annotations
+
+import contextlib
+from typing import Any
+
+from qgis.core import QgsProject, QgsVectorLayer
+from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
+
+from ..running.record import NewerFormatError, read_record
+
+RESULT_FIELDS = {"lima_id", "lima_p", "lima_q", "lima_sig", "lima_class", "lima_note"}
+
+
+def is_local_output(layer: QgsVectorLayer) -> bool:
+    return set(layer.fields().names()) >= RESULT_FIELDS
+
+
+def _is_output(layer: Any) -> bool:
+    """A global one, or one whose file is gone, is known by its record alone."""
+    if not isinstance(layer, QgsVectorLayer):
+        return False
+    with contextlib.suppress(NewerFormatError):
+        record = None if is_local_output(layer) else read_record(layer)
+        if record is not None and record.output == "OUTPUT":
+            return record.algorithm == "global" or not layer.isValid()
+    return is_local_output(layer)
+
+
+class Watcher(QObject):
+    listed = pyqtSignal(object)  # with the newest output, if there is a new one
+    going = pyqtSignal(object)
+    selected = pyqtSignal(object)
+    stale = pyqtSignal()  # something that was read may have changed
+
+    def __init__(self, project: QgsProject, parent: QObject) -> None:
+        super().__init__(parent)
+        self.project = project
+        self.outputs: dict[str, QgsVectorLayer] = {}
+        # A new layer gets its metadata and style just after it is announced.
+        self._soon = QTimer(self)
+        self._soon.setSingleShot(True)
+        self._soon.timeout.connect(self.refresh)
+        project.layersAdded.connect(self._changed)
+        project.layersWillBeRemoved.connect(self._removing)
+
+    def release(self) -> None:
+        self.project.layersAdded.disconnect(self._changed)
+        self.project.layersWillBeRemoved.disconnect(self._removing)
+        self._removing(list(self.outputs))
+        self._soon.stop()
+
+    def refresh(self) -> None:
+        self._soon.stop()
+        newest = None
+        for layer in self.project.mapLayers().values():
+            if layer.id() not in self.outputs and _is_output(layer):
+                self.outputs[layer.id()] = newest = layer
+                for signal, slot in self._connections(layer):
+                    signal.connect(slot)
+        self.listed.emit(newest)
+
+    def _connections(self, layer: QgsVectorLayer) -> list[tuple[Any, Any]]:
+        changes = (
+            layer.layerModified,
+            layer.dataChanged,
+            layer.crsChanged,
+            layer.dataSourceChanged,
+            layer.subsetStringChanged,
+        )
+        return [
+            (layer.selectionChanged, self._selected),
+            (layer.nameChanged, self._changed),
+            *((signal, self._edited) for signal in changes),
+        ]
+
+    def _selected(self, *_: Any) -> None:
+        self.selected.emit(self.sender())
+
+    def _edited(self) -> None:
+        self.stale.emit()
+
+    def _changed(self, *_: Any) -> None:
+        self.stale.emit()  # a network or a table may have come or gone
+        self._soon.start(0)
+
+    def _removing(self, layer_ids: list[str]) -> None:
+        for layer in [self.outputs.pop(one) for one in layer_ids if one in self.outputs]:
+            for signal, slot in self._connections(layer):
+                with contextlib.suppress(TypeError):
+                    signal.disconnect(slot)
+            self.going.emit(layer)
+        self._changed()

@@ -1,0 +1,104 @@
+"""What happens as a run's outputs reach a project: names, one group, relations and a message."""
+
+from __future__ import annotations
+
+import contextlib
+import uuid
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any, Callable
+
+from qgis.core import (
+    QgsProcessingContext,
+    QgsProcessingLayerPostProcessorInterface,
+    QgsProject,
+    QgsRelation,
+    QgsRelationContext,
+    QgsVectorLayer,
+)
+from qgis.PyQt import sip
+
+from ...lima_algorithms.support import tr
+from ..running.record import NewerFormatError, Record, read_record
+
+# From the top of the group down, so that patches lie under the points.
+LAYER_ORDER = ("ISSUES", "SNAPS", "OUTPUT", "PATCHES", "ZONES", "RANGES", "CURVES")
+GROUP_PROPERTY, ORDER_PROPERTY = "lima/group", "lima/order"
+
+# Called with a run's main layer and its sentence, once that layer is in a project.
+listeners: list[Callable[[QgsVectorLayer, str], None]] = []
+# A post-processor does nothing unless Python keeps it alive.
+_post_processors: list[_Arrange] = []
+
+
+@dataclass(frozen=True)
+class Naming:
+    group: str
+    layers: dict[str, str]  # by output
+    sentence: str
+    key: str = field(default_factory=lambda: uuid.uuid4().hex)
+
+
+class _Arrange(QgsProcessingLayerPostProcessorInterface):
+    def __init__(self, output: str, naming: Naming) -> None:
+        super().__init__()
+        self.output, self.naming = output, naming
+
+    def postProcessLayer(self, layer: QgsVectorLayer, context: Any, feedback: Any) -> None:
+        project = layer.project() or QgsProject.instance()
+        _move_to_group(layer, LAYER_ORDER.index(self.output), self.naming, project)
+        relate_outputs(project)
+        for listener in listeners if self.output == "OUTPUT" else ():
+            listener(layer, self.naming.sentence)
+
+
+def arrange_when_loaded(
+    layer_id: str, output: str, default_name: str, naming: Naming, context: QgsProcessingContext
+) -> None:
+    if not context.willLoadLayerOnCompletion(layer_id):
+        return
+    details = context.layerToLoadOnCompletionDetails(layer_id)
+    if details.name in ("", default_name):  # otherwise the user gave it
+        details.name = naming.layers.get(output, default_name)
+    _post_processors[:] = [kept for kept in _post_processors if not sip.isdeleted(kept)]
+    _post_processors.append(_Arrange(output, naming))
+    details.setPostProcessor(_post_processors[-1])
+
+
+def _move_to_group(layer: QgsVectorLayer, order: int, naming: Naming, project: QgsProject) -> None:
+    root = project.layerTreeRoot()
+    node = root.findLayer(layer.id())
+    if node is None:
+        return
+    groups = (one for one in root.children() if one.customProperty(GROUP_PROPERTY) == naming.key)
+    if (group := next(groups, None)) is None:
+        group = root.insertGroup(0, naming.group)
+        group.setCustomProperty(GROUP_PROPERTY, naming.key)
+    place = sum(int(one.customProperty(ORDER_PROPERTY, 0)) < order for one in group.children())
+    group.insertLayer(place, layer).setCustomProperty(ORDER_PROPERTY, order)
+    node.parent().removeChildNode(node)
+
+
+def recorded_layers(project: QgsProject) -> Iterator[tuple[QgsVectorLayer, Record]]:
+    for layer in project.mapLayers().values():
+        if isinstance(layer, QgsVectorLayer) and layer.isValid():
+            with contextlib.suppress(NewerFormatError):
+                record = read_record(layer)
+                if record is not None:
+                    yield layer, record
+
+
+def relate_outputs(project: QgsProject) -> None:
+    local = [pair for pair in recorded_layers(project) if pair[1].algorithm == "local"]
+    points = {record.run: layer for layer, record in local if record.output == "OUTPUT"}
+    manager = project.relationManager()
+    for layer, record in local:
+        if record.output == "RANGES" and record.run in points:
+            relation = QgsRelation(QgsRelationContext(project))
+            relation.setId(f"lima_ranges_{record.run}")
+            relation.setName(tr("Unusual distances"))
+            relation.setReferencedLayer(points[record.run].id())
+            relation.setReferencingLayer(layer.id())
+            relation.addFieldPair("lima_id", "lima_id")
+            if relation.isValid() and not manager.relation(relation.id()).isValid():
+                manager.addRelation(relation)

@@ -1,0 +1,105 @@
+"""Parameters as people give them: a CSV file's plain path, or a number with a comma or a unit."""
+
+from __future__ import annotations
+
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingUtils,
+    QgsVectorLayer,
+)
+
+from ..lima_algorithms.support import tr
+from ..lima_qgis.common.file_layers import open_layer
+from ..lima_qgis.reading.text_faults import why_unreadable
+from ..lima_qgis.reading.text_layouts import TextLayout
+
+
+def check_numbers(
+    algorithm: QgsProcessingAlgorithm, parameters: dict, context: QgsProcessingContext
+) -> None:
+    """QGIS reads an optional number that it cannot parse as 0."""
+    for definition in algorithm.parameterDefinitions():
+        value: Any = parameters.get(definition.name())
+        if hasattr(value, "valueAsString"):  # data-defined
+            value = value.value(context.expressionContext())[0]
+        if definition.type() != "number" or not isinstance(value, str) or not value:
+            continue
+        if not re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", value.strip()):
+            raise QgsProcessingException(
+                tr(
+                    "“{label}” ({name}) is “{value}”. Give a bare number with a decimal point and "
+                    "no unit, such as 150.5.",
+                    label=definition.description(),
+                    name=definition.name(),
+                    value=value[:60],
+                )
+            )
+
+
+def with_text_layers(
+    algorithm: QgsProcessingAlgorithm, parameters: dict, context: QgsProcessingContext
+) -> tuple[dict, list[str]]:
+    """Opens the CSV files that GDAL would read with no points, or wrongly. Also says how."""
+    opened, notes = dict(parameters), []
+    for name in ("INPUT", "TABLE"):
+        if algorithm.parameterDefinition(name) is None:
+            continue
+        layout, as_points = _layout(parameters.get(name), context), name == "INPUT"
+        if layout is None or (layout.is_usual and not (as_points and layout.x_and_y)):
+            continue
+        uri, title = layout.uri(as_points=as_points), layout.path.stem
+        layer = open_layer(uri, context.transformContext(), name=title, provider="delimitedtext")
+        if layer.isValid():
+            opened[name] = layer
+            notes.append(layout.description(as_points=as_points))
+    return opened, notes
+
+
+def unreadable_inputs(
+    algorithm: QgsProcessingAlgorithm, parameters: dict, context: QgsProcessingContext
+) -> list[str]:
+    """The causes, where an input's file exists but is no layer."""
+    causes = []
+    for name, value in parameters.items():
+        definition = algorithm.parameterDefinition(name)
+        if definition is None or definition.type() != "source":
+            continue
+        if isinstance(value, QgsVectorLayer) and not value.isValid():
+            causes += why_unreadable(value.source())
+        elif isinstance(value, str) and not QgsProcessingUtils.mapLayerFromString(value, context):
+            causes += why_unreadable(value)
+    return causes
+
+
+def _layout(value: Any, context: QgsProcessingContext) -> TextLayout | None:
+    if hasattr(value, "selectedFeaturesOnly"):  # how qgis_process and the dialog wrap a path
+        if (
+            value.selectedFeaturesOnly
+            or value.featureLimit >= 0
+            or getattr(value, "filterExpression", "")
+        ):
+            return None
+        value = value.source.staticValue()
+    if isinstance(value, str):
+        value = QgsProcessingUtils.mapLayerFromString(value, context, False) or value
+    if isinstance(value, QgsVectorLayer):
+        is_bare = not (
+            value.isSpatial() or value.subsetString() or value.isEditable() or value.vectorJoins()
+        )
+        is_bare = is_bare and value.fields().count() == len(
+            value.dataProvider().fields() if value.isValid() else []
+        )
+        value = (
+            value.source().partition("|")[0] if is_bare and value.providerType() == "ogr" else None
+        )
+    if not isinstance(value, str) or os.path.exists(f"{value}t"):  # a .csvt tells GDAL the types
+        return None
+    layout = TextLayout.of(Path(value))
+    return None if layout is None or "wkt" in map(str.lower, layout.names) else layout

@@ -90,6 +90,8 @@ def _layout(value: Any, context: QgsProcessingContext) -> TextLayout | None:
     if isinstance(value, str):
         value = QgsProcessingUtils.mapLayerFromString(value, context, False) or value
     if isinstance(value, QgsVectorLayer):
+        if value.isValid() and value.dataProvider().encoding() not in ("", "UTF-8", "System"):
+            return None  # its user has chosen one
         is_bare = not (
             value.isSpatial() or value.subsetString() or value.isEditable() or value.vectorJoins()
         )

@@ -90,7 +90,8 @@ class EachPoint:
             raise no_pairs_error(result.max_distance)
         if options.second_look:
             doubtful = doubtful_points(result.p[points.rows], options)
-            ranges = self._record(result, strength, doubtful, True, steps["second"])
+            again = self._record(result, strength, doubtful, True, steps["second"])
+            ranges = joined_ranges([ranges[~np.isin(ranges.point, doubtful)], again])
         result = _for_every_row(self._decided(result, ranges, strength))
         progress(1)
         return result

@@ -27,7 +27,7 @@ from ..support import Progress, Runner, checks, limits, work
 from .results import PatchResult
 
 ROUNDING = 1e-5  # statistics this near are tied: they are sums of 32-bit floats
-LEAST_MARGIN = 0.02  # of the largest distance, round an outline
+LEAST_MARGIN = 0.03  # of the largest distance, round an outline
 
 
 def check_patch_size(layout: Layout, remedy: str = "Lower `permutations`.") -> None:
@@ -142,5 +142,9 @@ def _members(number: np.ndarray) -> list[np.ndarray]:
 def _rings(
     coordinates: np.ndarray, number: np.ndarray, surface: Surface, reach: float
 ) -> list[np.ndarray]:
-    charts = (surface.to_chart(coordinates[inside]) for inside in _members(number))
-    return [surface.from_chart(outline(chart, LEAST_MARGIN * reach)) for chart in charts]
+    chart = surface.to_chart(coordinates)
+    patches = (number == patch + 1 for patch in range(number.max()))
+    return [
+        surface.from_chart(outline(chart[inside], chart[~inside], LEAST_MARGIN * reach))
+        for inside in patches
+    ]

@@ -11,7 +11,7 @@ from .places import place_numbers
 
 MOST_OUTLIERS = 10
 FAR_OUT = 8  # standard deviations of the other values
-SET_APART = 2  # times as far from the median as the next value
+SET_APART = 2.5  # times as far from the median as the next value
 MOST_OF_THE_VARIANCE = 0.75
 HARMFUL_TWINS = 0.1  # for each point, beyond what chance gives: the variance grows by this share
 BEYOND_CHANCE = 1e-3

@@ -18,6 +18,7 @@ COMPANY = 4.0  # what wholly inside neighbours count for against wholly outside 
 NARROWEST = 0.4  # the least spread of scores that a patch is assumed to have
 HOLE = 0.45  # of `COMPANY`: the most that own values count against, so that no holes open
 CLEARLY_BETTER = 1.05
+ORDINARY = 1.5  # the most that the part left out may stand out, in standard deviations
 MOST_ROUNDS = 60
 
 
@@ -66,6 +67,10 @@ def _hearts(ball: np.ndarray, own: np.ndarray, smooth: np.ndarray) -> np.ndarray
         sizes = np.arange(1, len(inside) + 1)
         statistic = np.cumsum(own[inside]) / np.sqrt(sizes)
         can_end = np.append(np.diff(smooth[inside]) < 0, True) & (sizes >= FEWEST_IN_A_PATCH)
+        rest = (own[inside].sum() - np.cumsum(own[inside])) / np.sqrt(
+            np.maximum(sizes[-1] - sizes, 1)
+        )
+        can_end &= rest <= ORDINARY
         best = int(np.where(can_end, statistic, -np.inf).argmax())
         if statistic[best] > CLEARLY_BETTER * statistic[-1]:
             hearts[inside[best + 1 :]] = -1

@@ -10,33 +10,41 @@ import numpy as np
 from ..space import kd_tree
 from ..support import require
 
-LONGEST_EDGE = 4.0  # in the usual spacing of the points
+LONGEST_EDGE = 3.5  # in the usual spacing of the points
 MARGIN = 0.45  # the same
 _ANGLES = np.arange(12) * np.pi / 6
 _CIRCLE = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
 
 
-def outline(chart: np.ndarray, least_margin: float) -> np.ndarray:
-    """A closed ring that holds every point and does not cross itself."""
+def outline(chart: np.ndarray, others: np.ndarray, least_margin: float) -> np.ndarray:
+    """A simple closed ring round every point, and clear of the `others` if it can be."""
     origin = chart.mean(axis=0)
-    places = np.unique(chart - origin, axis=0)
+    places, others = np.unique(chart - origin, axis=0), others - origin
     third = kd_tree(places).query(places, k=[min(4, len(places))])[0]
     spacing = max(float(np.percentile(third, 75)), least_margin / MARGIN)
+    others = others[(np.abs(others) <= np.abs(places).max(axis=0) + spacing).all(axis=1)]
     # Circles round the outermost points give the margin, and width to points on a line.
-    rim = places if len(places) < 200 else places[_peeled(places, LONGEST_EDGE * spacing)]
-    cloud = np.vstack([places, (rim[:, None] + MARGIN * spacing * _CIRCLE).reshape(-1, 2)])
-    ring = cloud[_peeled(cloud, LONGEST_EDGE * spacing, kept_inside=len(places))]
+    rim = places if len(places) < 200 else places[_peeled(places, others, LONGEST_EDGE * spacing)]
+    room = kd_tree(others).query(rim)[0] / 2 if len(others) else np.full(len(rim), np.inf)
+    margins = np.clip(room, least_margin, MARGIN * spacing)[:, None, None]
+    cloud = np.vstack([places, (rim[:, None] + margins * _CIRCLE).reshape(-1, 2)])
+    ring = cloud[_peeled(cloud, others, LONGEST_EDGE * spacing, kept_inside=len(places))]
     return origin + np.vstack([ring, ring[:1]])
 
 
-def _peeled(places: np.ndarray, longest: float, kept_inside: int = 0) -> np.ndarray:
-    """The boundary, in order, once triangles are peeled from behind its longest edges.
+def _peeled(
+    places: np.ndarray, others: np.ndarray, longest: float, kept_inside: int = 0
+) -> np.ndarray:
+    """The boundary, in order, once triangles are peeled from behind edges that are long, or that
+    shut in one of the `others`.
 
     A triangle stays if its third corner is on the boundary already, or is among the first places.
     """
     spatial = require("scipy.spatial", "Drawing outlines")
     mesh = spatial.Delaunay(places, qhull_options="QJ")
     corners, beside = mesh.simplices.tolist(), mesh.neighbors.tolist()
+    shut_in = others[mesh.find_simplex(others) >= 0]
+    strangers = kd_tree(shut_in) if len(shut_in) else None
     linked: dict[int, set[int]] = {}
     waiting: list[tuple[float, int, int, int, int]] = []
 
@@ -50,9 +58,13 @@ def _peeled(places: np.ndarray, longest: float, kept_inside: int = 0) -> np.ndar
 
     for triangle, side in zip(*np.nonzero(mesh.neighbors < 0)):
         expose(triangle, corners[triangle][side])
-    while waiting and -waiting[0][0] > longest:
-        _, triangle, apex, first, second = heapq.heappop(waiting)
-        if apex in linked or apex < kept_inside:
+    while waiting:
+        shortness, triangle, apex, first, second = heapq.heappop(waiting)
+        middle = (places[first] + places[second]) / 2
+        shuts_in = (
+            strangers is not None and strangers.query(middle)[0] < -shortness / 2 - longest / 20
+        )
+        if apex in linked or apex < kept_inside or not (-shortness > longest or shuts_in):
             continue
         linked[first].remove(second)
         linked[second].remove(first)

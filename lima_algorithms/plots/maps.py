@@ -78,7 +78,7 @@ def draw_classes(
     edges, size = np.where(strong[flagged], "black", "none"), sheet.dot_size
     if sheet.polygons:
         rgba = require("matplotlib.colors", tr("Drawing plots")).to_rgba_array(colours)
-        rgba[:, 3] = 0.45 + 0.55 * grades * np.isin(np.arange(len(grades)), flagged)
+        rgba[:, 3] = 0.72 + 0.28 * grades * np.isin(np.arange(len(grades)), flagged)
         rings, rows = _rings_of(sheet, np.append(quiet, flagged))
         shapes = require("matplotlib.collections", tr("Drawing plots")).PolyCollection
         outlines = np.where(strong[rows], "black", "white")
@@ -107,15 +107,24 @@ def draw_patches(
     axes: Any, outlines: Sequence[list[np.ndarray]], colours: Sequence[str], filled: bool
 ) -> None:
     """Each patch is one or more rings. The best are numbered."""
-    halo = [
-        require("matplotlib.patheffects", tr("Drawing plots")).withStroke(
-            linewidth=3, foreground="white"
-        )
-    ]
+    stroked = require("matplotlib.patheffects", tr("Drawing plots")).withStroke
+    halo, casing = (
+        [stroked(linewidth=3, foreground="white")],
+        [stroked(linewidth=3.5, foreground="black")],
+    )
     for number, (rings, colour) in enumerate(zip(outlines, colours), 1):
         for ring in rings:
-            axes.fill(*ring.T, color=colour, alpha=0.16 * filled, linewidth=0, zorder=0.5)
-            axes.plot(*ring.T, color=colour, linewidth=1.2 if filled else 2.2, zorder=3)
+            axes.fill(
+                *ring.T, color=colour, alpha=0.16 * filled, linewidth=0, zorder=0.5, clip_on=False
+            )
+            axes.plot(
+                *ring.T,
+                color=colour,
+                linewidth=1.2 if filled else 2,
+                zorder=3,
+                clip_on=False,
+                path_effects=[] if filled else casing,
+            )
         if number <= MOST_PATCHES_NUMBERED and rings:
             ring = max(rings, key=len)
             top = ring[ring[:, 1].argmax()]

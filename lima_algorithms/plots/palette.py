@@ -48,8 +48,8 @@ def colours_by_side(options: Options) -> dict[str, str]:
 
 
 def patch_colours(options: Options) -> dict[str, str]:
-    if options.encoded_kind in ("category", "cyclic"):
-        return {"upper": CLASS_COLOURS["Similar"]}
+    if options.encoded_kind in ("category", "cyclic", "shares"):  # these have no low side
+        return {"upper": "#01665e"}
     return {"upper": CLASS_COLOURS["High-High"], "lower": CLASS_COLOURS["Low-Low"]}
 
 

@@ -105,7 +105,9 @@ class TextLayout:
             options.update({"crs": "EPSG:4326"} if self.in_degrees else {})
         else:
             options.update(geomType="none", detectTypes="no")
-        query = "&".join(f"{name}={quote(value, safe=',:;')}" for name, value in options.items())
+        query = "&".join(
+            f"{name}={quote(value, safe=',:;()[]/')}" for name, value in options.items()
+        )
         return f"{self.path.absolute().as_uri()}?{query}"
 
     def description(self, *, as_points: bool) -> str:

@@ -162,7 +162,8 @@ def _advice(settings: Settings, is_most: bool, patches: PatchResult | None) -> s
     untried = ["`trend`"] * (not settings.trend and not settings.trend_scale)
     untried += ["`group`"] * (not settings.group) + ["`covariates`"] * (not settings.covariates)
     step = tr(
-        "To see what is left after known causes, try {settings}.", settings=tr(" or ").join(untried)
+        "To see what is left after known causes, try {settings}.",
+        settings=tr(" or ").join(untried[:2]),
     )
     if settings.trend or settings.trend_scale:
         step = tr(

@@ -19,6 +19,7 @@ from qgis.core import (
 from qgis.PyQt import sip
 
 from ...lima_algorithms.support import tr
+from ..reading.points import POLYGON
 from ..running.record import NewerFormatError, Record, read_record
 
 # From the top of the group down, so that patches lie under the points.
@@ -46,7 +47,10 @@ class _Arrange(QgsProcessingLayerPostProcessorInterface):
 
     def postProcessLayer(self, layer: QgsVectorLayer, context: Any, feedback: Any) -> None:
         project = layer.project() or QgsProject.instance()
-        _move_to_group(layer, LAYER_ORDER.index(self.output), self.naming, project)
+        order = 2 * LAYER_ORDER.index(self.output)
+        if self.output == "OUTPUT" and layer.geometryType() == POLYGON:  # they would hide patches
+            order = 2 * LAYER_ORDER.index("PATCHES") + 1
+        _move_to_group(layer, order, self.naming, project)
         relate_outputs(project)
         for listener in listeners if self.output == "OUTPUT" else ():
             listener(layer, self.naming.sentence)

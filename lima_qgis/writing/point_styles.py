@@ -26,8 +26,8 @@ from ..reading.points import POLYGON
 from ..running.wording import Words
 from .styles import marker, set_rules
 
-SMALLEST, LARGEST = 1.3, 4.4  # mm, on a layer of up to 1,500 points
-FAINTEST = 0.45  # the opacity of the weakest polygon
+SMALLEST, LARGEST = 1.3, 4.4  # mm, on a layer of up to 600 points
+FAINTEST = 0.72  # the opacity of the weakest polygon: any paler is the colour of another class
 INK = "#1a1a1a"
 _PROPERTY = QgsSymbolLayer.Property
 
@@ -85,7 +85,7 @@ class Symbols:
     @classmethod
     def for_layer(cls, layer: QgsVectorLayer, count: int) -> Symbols:
         return cls(
-            layer.geometryType() == POLYGON, min(1.0, max(0.4, (1500 / max(count, 1)) ** 0.3))
+            layer.geometryType() == POLYGON, min(1.0, max(0.33, (600 / max(count, 1)) ** 0.3))
         )
 
     def plain(self, colour: str, outlined: bool = False, grade: float = 0.45) -> QgsSymbol:
@@ -106,7 +106,7 @@ class Symbols:
             "\"lima_side\" = 'both'",
         )
         if self.are_fills:
-            alpha = f"255 * ({FAINTEST} + {1 - FAINTEST} * {grade})"
+            alpha = f"255 * ({FAINTEST} + {1 - FAINTEST:.2f} * {grade})"
             _vary(symbol, _PROPERTY.PropertyFillColor, f"set_color_part(@value, 'alpha', {alpha})")
             symbol.appendSymbolLayer(_hatching())
             symbol.symbolLayer(1).setRenderingPass(3)

@@ -105,11 +105,15 @@ def style_patches(
         look = {
             "color": f"{rgb},{45 * is_filled}",
             "outline_color": colour,
-            "outline_width": "0.6" if is_filled else "1.6",
+            "outline_width": "0.6",
             "joinstyle": "round",
         }
         label = labels[side] if len(colours) > 1 else tr("Patch")
-        categories.append(QgsRendererCategory(side, QgsFillSymbol.createSimple(look), label))
+        symbol = QgsFillSymbol.createSimple(look)
+        if not is_filled:  # over polygons of its own colour, it needs a casing
+            casing = {**look, "outline_color": "#1a1a1a", "outline_width": "1.3"}
+            symbol.insertSymbolLayer(0, QgsFillSymbol.createSimple(casing).takeSymbolLayer(0))
+        categories.append(QgsRendererCategory(side, symbol, label))
     layer.setRenderer(QgsCategorizedSymbolRenderer("side", categories))
     name = '"lima_patch"' + " || ' ' || \"name\"" * is_named
     layer.setDisplayExpression(name)

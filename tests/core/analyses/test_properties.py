@@ -248,3 +248,17 @@ def test_the_trial_that_paces_the_progress_bar_changes_no_result(monkeypatch):
     assert (np.diff(seen) >= 0).all()
     monkeypatch.setattr(each_point, "TRIAL_POINTS", 1000)
     assert_same_decisions(with_trial, lima.local_test(points, marks, **options))
+
+
+@pytest.mark.parametrize("is_plentiful", [False, True])
+def test_the_automatic_second_look_goes_only_where_resolution_can_matter(is_plentiful):
+    rng = np.random.default_rng(3)
+    points, marks = rng.random((300, 2)), rng.normal(9, 1, 300)
+    marks += 4 * points[:, 0] * is_plentiful
+    first = lima.local_test(points, marks)
+    result = lima.local_test(points, marks, correction="fdr")
+    again = result.permutations == 9_999
+    assert_array_equal(again, (first.p <= 0.01) & (not is_plentiful))
+    assert again.any() != is_plentiful
+    assert_array_equal(result.p[~again], first.p[~again])
+    assert_array_equal(np.unique(result.ranges.point), np.flatnonzero(result.significant))

@@ -105,7 +105,7 @@ def test_an_outline_is_simple_and_hugs_its_points(shape):
         "long line": np.outer(np.arange(300), [1, 0]),
         "one place": np.ones((4, 2)),
     }[shape] + 5e6
-    polygon = geometry.Polygon(outline(points, 0.005))
+    polygon = geometry.Polygon(outline(points, POINTS[~HIGH] + 5e6, 0.005))
     assert polygon.is_valid
     assert all(polygon.contains(geometry.Point(point)) for point in points)
     if shape == "horseshoe":

@@ -48,6 +48,7 @@ FIELDS = [
 def symbol_of(layer, feature):
     renderer, context = layer.renderer().clone(), QgsRenderContext()
     context.expressionContext().setFeature(feature)
+    context.expressionContext().setFields(layer.fields())
     renderer.startRender(context, layer.fields())
     (symbol,) = renderer.symbolsForFeature(feature, context)
     varied = symbol.symbolLayer(0).dataDefinedProperties()
@@ -186,6 +187,7 @@ def test_the_papers_workflow_model(ending, tmp_path):
     core = lima.local_test(XY, MARKS)
     assert_allclose(outcome.column("lima_p", "local:Points"), core.p)
     assert_styled(outcome.layer("local:Points"))
+    assert outcome.layer("extract:Significant").renderer().type() == "RuleRenderer"
     assert_array_equal(
         outcome.column("lima_id", "extract:Significant"), np.flatnonzero(core.significant) + 1
     )

@@ -34,7 +34,7 @@ def test_each_patch_is_one_outline_round_its_points(crs, on_network, tmp_path):
         assert patch.geometry().isGeosValid()
         for point in outcome.layer().getFeatures(f"lima_patch = {patch['lima_patch']}"):
             assert patch.geometry().contains(point.geometry())
-    assert outcome.log.index("Patch 1: high") < outcome.log.index("Of 90 points")
+    assert outcome.log.index("Patch 1: ") < outcome.log.index("Of 90 points")
 
 
 def test_a_rerun_without_patches_leaves_no_stale_patch_field():

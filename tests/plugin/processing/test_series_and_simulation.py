@@ -107,8 +107,9 @@ def test_a_spreadsheets_csv(tmp_path):
     assert series(widen(path, ["Zu\u0308rich"])) == [[1.5, 2]]  # as macOS spells it
     path = tmp_path / "legacy.csv"
     path.write_bytes(text.encode("cp1252"))
-    with pytest.raises(QgsProcessingException, match="wrong encoding"):
-        widen(path, ["Zürich"])
+    outcome = widen(path, ["Zürich"])
+    assert series(outcome) == [[1.5, 2]]
+    assert "legacy.csv is read as windows-1252" in outcome.log
     layer = layers.opened(path)
     layer.setProviderEncoding("windows-1252")
     assert series(widen(layer, ["Zürich"])) == [[1.5, 2]]

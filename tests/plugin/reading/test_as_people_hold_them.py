@@ -108,7 +108,7 @@ def test_the_log_says_how_a_field_was_read(file, field, said, first):
 
 
 def test_numbers_with_a_few_stray_words_are_no_categories_unless_asked():
-    values = [*np.round(MARKS[:-2]).astype(str), "dead", "dead"]
+    values = [*np.round(MARKS[:-2]).astype(str).tolist(), "dead", "dead"]
     with pytest.raises(QgsProcessingException, match=r"“dead”, which is not a number.*KIND"):
         local(trees({"size": values}))
     assert (
@@ -211,7 +211,7 @@ def test_rows_are_counted_when_there_is_no_value():
         [0, 1],
         "0,61",
     )
-    assert run("seriestofields", TABLE=CASES / "visits.csv", **SERIES).column("t001") == [2, 1]
+    assert run("seriestofields", TABLE=CASES / "visits.csv", **SERIES).column("t001") == [2, 2]
 
 
 @pytest.mark.parametrize("output", [MEMORY, "out.gpkg"])

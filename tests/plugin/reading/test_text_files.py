@@ -150,17 +150,15 @@ def test_a_legacy_code_page_read_as_utf8(load):
 def test_a_refusal_names_the_fault_in_the_file(load, above, encoding, message):
     with pytest.raises(QgsProcessingException, match=message):
         local(load(above + rows(), encoding=encoding))
-    for options in (None, "geomType=none"):
-        with pytest.raises(QgsProcessingException, match=message):
-            widen(load(above + SERIES, options, encoding))
+    with pytest.raises(QgsProcessingException, match=message):
+        widen(load(above + SERIES, "geomType=none", encoding))
+    assert widen(load(above + SERIES, None, encoding)).column("t002") == [3, 5]  # as a plain path
 
 
-def test_a_table_that_qgis_cannot_open_is_not_just_called_missing(load):
-    """Newer versions of GDAL do open it, as one column."""
-    with pytest.raises(
-        QgsProcessingException, match=r"exists, but .* no title above|name, “Survey”"
-    ):
-        widen(load(["Survey", *SERIES], None))
+def test_a_file_that_qgis_cannot_open_is_not_called_missing(tmp_path):
+    (tmp_path / "trees.gpkg").write_text("Survey")
+    with pytest.raises(QgsProcessingException, match=r"trees.gpkg exists, but"):
+        local(tmp_path / "trees.gpkg")
 
 
 def test_a_layer_given_as_a_uri_is_named_after_its_file(load):

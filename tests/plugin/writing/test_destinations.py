@@ -4,7 +4,7 @@ import sqlite3
 
 import layers
 import pytest
-from layers import expected, local, trees
+from layers import Feedback, expected, local, trees
 from qgis.core import QgsDataProvider, QgsProcessingException
 
 from lima.lima_qgis.running.record import read_record

@@ -57,3 +57,4 @@ bench-cancel: setup
 
 study: setup
 	$(PYTHON) benchmarks/paper_study.py $(ARGS)
+	$(PYTHON) benchmarks/useful_study.py $(ARGS)

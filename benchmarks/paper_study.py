@@ -110,6 +110,11 @@ def print_pfynwald() -> None:
             f"  {scheme}, bandwidth {local.bandwidth:.2f} m: {local.significant.mean():.1%} "
             f"significant, {np.mean(local.q <= ALPHA):.1%} with q ≤ {ALPHA}"
         )
+    plot = read_geopackage(DATA / "pfynwald" / "trees_741.gpkg", "plot_no")[1][:, 0]
+    for label, groups in (("plain shuffles", None), ("shuffles within plots", plot)):
+        flagged = lima.local_test(*data, max_distance=31.8, groups=groups).significant
+        shares = ", ".join(f"{one:g}: {flagged[plot == one].mean():.0%}" for one in np.unique(plot))
+        print(f"  {label}: {flagged.mean():.1%} significant; by plot {shares}")
     print(f"  pattern test p = {lima.pattern_test(*data, max_distance=31.8).p:g}")
 
 

@@ -1,6 +1,6 @@
 """How well patches are found, and how fair the fair shuffles are.
 
-Usage: useful_study.py [--patterns 100] [--permutations 199] [patches] [fair] [kinds]
+Usage: useful_study.py [--patterns N] [--permutations 199] [patches] [fair] [kinds] [correction]
 """
 
 from __future__ import annotations
@@ -20,6 +20,7 @@ import lima_algorithms as lima
 ALPHA, PLANTED_SIZE, PLANTED_POINTS = 0.05, 2.5, 20
 SETTINGS = list(itertools.product(("uniform", "clustered"), ("normal", "skewed")))
 CAUSES = ("groups", "covariate", "slope", "hill", "wave")
+PATTERNS = {"patches": 200, "fair": 50, "kinds": 100, "correction": 100}
 Outcome = dict[str, float]
 
 
@@ -140,7 +141,45 @@ def kind_trial(seed: int, kind: str, permutations: int) -> Outcome:
     }
 
 
+def correction_trial(seed: int, truth: str, permutations: int) -> Outcome:
+    """The automatic second look beside the full one, at 999 permutations whatever is asked.
+
+    Points come in far-apart stars, so that a planted star leaves all the others ordinary.
+    """
+    rng, stars, size = np.random.default_rng([seed, 4]), 60, 5
+    angles = 2 * np.pi * np.arange(size - 1) / (size - 1)
+    star = np.vstack([(0, 0), np.column_stack([np.cos(angles), np.sin(angles)])])
+    points = (np.arange(stars)[:, None, None] * (10, 0) + star).reshape(-1, 2)
+    marks = rng.normal(9, 1, (stars, size))
+    planted = np.zeros((stars, size), dtype=bool)
+    count = {"nothing": 0, "a lone point": 1, "plenty": 20}[truth]
+    planted[:count, 0] = True  # only a star's centre has the whole ring as its neighbours
+    marks[:count, 1:] += 2.5 if count == 1 else 6
+    if count > 1:  # as many low, so that the other stars stay ordinary against all the marks
+        marks[: count // 2, 1:] -= 12
+    touched = np.repeat(np.arange(stars) < count, size)
+    options: dict[str, Any] = {
+        "r": [1.0],
+        "bandwidth": 0.1,
+        "correction": "fdr",
+        "seed": seed,
+        "workers": 1,
+    }
+    outcome = {}
+    for name, refine in (("automatic", None), ("full", 9_999)):
+        found = lima.local_test(points, marks.ravel(), refine=refine, **options).significant
+        outcome[f"False discoveries, {name}"] = (found & ~touched).sum() / max(found.sum(), 1)
+        if count:
+            outcome[f"Found, {name}"] = found[planted.ravel()].mean()
+    return outcome
+
+
 def cases(table: str) -> dict[str, Callable[..., Outcome]]:
+    if table == "correction":
+        return {
+            truth: partial(correction_trial, truth=truth)
+            for truth in ("a lone point", "plenty", "nothing")
+        }
     if table == "kinds":
         kinds = ("category", "shares", "measures", "cyclic", "two variables")
         return {kind: partial(kind_trial, kind=kind) for kind in kinds}
@@ -163,6 +202,7 @@ def cases(table: str) -> dict[str, Callable[..., Outcome]]:
 
 
 def print_table(table: str, patterns: int, permutations: int) -> None:
+    print(f"\n{table}: {patterns} patterns a row; per cent ± standard error")
     names: list[str] = []
     with ProcessPoolExecutor() as pool:
         for number, (label, trial) in enumerate(cases(table).items()):
@@ -183,13 +223,9 @@ def _rate(values: list[float]) -> str:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--patterns", type=int, default=100)
+    parser.add_argument("--patterns", type=int, help="for each row")
     parser.add_argument("--permutations", type=int, default=199)
-    parser.add_argument("tables", nargs="*", default=["patches", "fair", "kinds"])
+    parser.add_argument("tables", nargs="*", default=list(PATTERNS))
     arguments = parser.parse_args()
-    print(
-        f"{arguments.patterns} patterns each, {arguments.permutations} permutations; per cent ± "
-        "standard error"
-    )
     for table in arguments.tables:
-        print_table(table, arguments.patterns, arguments.permutations)
+        print_table(table, arguments.patterns or PATTERNS[table], arguments.permutations)

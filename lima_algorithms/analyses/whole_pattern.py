@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..curves import Curves, CurveTask, Dealer, Stream, check_local_size
@@ -9,6 +11,10 @@ from ..design import Layout, no_pairs_error
 from ..marks import Terms
 from ..support import Progress, Runner, checks, limits, work
 from .results import PatternResult
+
+FEWEST_PAIRS_FOR_32_BITS = 250_000
+LEAST_SPREAD = 3e-3  # of a curve's size
+NEAR_TIE = 1e-5  # statistics this near are worked out again in 64 bits
 
 
 def check_pattern_size(layout: Layout, remedy: str = "Lower `permutations`.") -> None:
@@ -21,18 +27,14 @@ def run_pattern_test(
     layout: Layout, warnings: tuple[str, ...], runner: Runner, progress: Progress
 ) -> PatternResult:
     check_pattern_size(layout)
-    permutations, steps = layout.options.permutations, progress.steps(work.SHARED_CURVES)
     points, smoothing = layout.points, layout.smoothing
     terms = Terms.of(layout.function, points.marks, layout.options.normalise)
-    plan = layout.plan(np.arange(points.count), permutations + 1, progress, labels_for_all=True)
-    dealer = Dealer(layout, terms, "total", runner)
-    tasks = dealer.shared_by_all(plan, permutations, Stream.PATTERN, steps["dealing"])
-    statistics, any_defined = np.zeros(permutations + 1), False
-    for sums, defined in runner.map(_block_sums, tasks, plan.costs, steps["curves"]):
-        statistics += sums
-        any_defined |= defined
-    if not any_defined:
-        raise no_pairs_error(smoothing.max_distance)
+    is_coarse = layout.most_neighbours.sum() >= FEWEST_PAIRS_FOR_32_BITS and _suits_32_bits(
+        layout, terms
+    )
+    statistics = _statistics(layout, terms, is_coarse, runner, progress)
+    if is_coarse and (np.abs(statistics[1:] - statistics[0]) <= NEAR_TIE * statistics[0]).any():
+        statistics = _statistics(layout, terms, False, runner, progress.finished)
     return PatternResult(
         statistic=float(statistics[0]),
         p=float(np.mean(statistics >= statistics[0] * (1 - 1e-9))),
@@ -45,18 +47,53 @@ def run_pattern_test(
     )
 
 
+def _suits_32_bits(layout: Layout, terms: Terms) -> bool:
+    """They halve the work, if the marks are numbers well within their range."""
+    sizes = np.abs([terms.values, terms.slope]).max(axis=(1, 2))
+    in_range = ((sizes > 1e-12) & (sizes < 1e12)).all() and 1e-8 < sizes.prod() < 1e8
+    is_plain = terms.pair is None or layout.points.marks.kind == "category"
+    return bool(
+        in_range and is_plain and terms.times == 1 and not layout.function.centred_by_distance
+    )
+
+
+def _statistics(
+    layout: Layout, terms: Terms, is_coarse: bool, runner: Runner, progress: Progress
+) -> np.ndarray:
+    permutations, steps = layout.options.permutations, progress.steps(work.SHARED_CURVES)
+    plan = layout.plan(
+        np.arange(layout.points.count), permutations + 1, progress, labels_for_all=True
+    )
+    dealer = Dealer(layout, terms, "total", runner)
+    tasks = (
+        replace(task, is_coarse=is_coarse)
+        for task in dealer.shared_by_all(plan, permutations, Stream.PATTERN, steps["dealing"])
+    )
+    statistics, any_defined = np.zeros(permutations + 1), False
+    for sums, defined in runner.map(_block_sums, tasks, plan.costs, steps["curves"]):
+        statistics += sums
+        any_defined |= defined
+    if not any_defined:
+        raise no_pairs_error(layout.smoothing.max_distance)
+    return statistics
+
+
 def _block_sums(task: CurveTask) -> tuple[np.ndarray, bool]:
     sums, any_defined = np.zeros(task.deal.curves), False
     for _, curves in task:
-        sums += (_mean_squared_scores(curves) ** 2).sum(axis=0)
+        squares, is_precise = _mean_squared_scores(curves)
+        if task.is_coarse and not is_precise:
+            return _block_sums(replace(task, is_coarse=False))
+        sums += (squares.astype(float) ** 2).sum(axis=0)
         any_defined |= bool(curves.defined.any())
     return sums, any_defined
 
 
-def _mean_squared_scores(curves: Curves) -> np.ndarray:
-    """(points × curves): the mean over r of the squared standardised curve."""
+def _mean_squared_scores(curves: Curves) -> tuple[np.ndarray, bool]:
+    """(points × curves): the mean over r of the squared standardised curve. Also whether every
+    curve varies by enough of its size for 32 bits to hold that."""
     values, count = curves.values, curves.values.shape[2]
-    ones = np.ones(count)
+    ones = np.ones(count, values.dtype)
     mean = values @ ones / count
     values -= mean[:, :, None]
     np.square(values, out=values)
@@ -65,4 +102,6 @@ def _mean_squared_scores(curves: Curves) -> np.ndarray:
     varies = curves.defined & (variance > noise**2)
     divisor = variance * varies.sum(axis=1, keepdims=True)
     weights = np.divide(1.0, divisor, out=np.zeros_like(divisor), where=varies)
-    return (weights[:, None] @ values)[:, 0]
+    size = curves.ties.margin(mean.ravel()).reshape(mean.shape) / curves.ties.relative
+    is_precise = not (curves.defined & (variance < (LEAST_SPREAD * size) ** 2)).any()
+    return (weights.astype(values.dtype)[:, None] @ values)[:, 0], is_precise

@@ -10,7 +10,7 @@ import numpy as np
 from ..design import Layout, Smoothing
 from ..marks import Terms
 from ..space import Surroundings
-from ..support import Progress, Runner, work
+from ..support import Progress, Runner, multiply, work
 from .deal import Deal
 from .neighbourhoods import Batch, total_weights
 
@@ -67,7 +67,9 @@ def pattern_centring(
     shares /= np.maximum(shares.sum(axis=0), 1e-300)
 
     def partial_means(rows: slice) -> np.ndarray:
-        return np.array([shares[rows].T @ column.take(table[rows]) for column in terms.values.T])
+        return np.array(
+            [multiply(shares[rows].T, column.take(table[rows])) for column in terms.values.T]
+        )
 
     step = max(1, CELLS_PER_CHUNK // curves)
     chunks = [slice(start, start + step) for start in range(0, count, step)]

@@ -10,6 +10,7 @@ import numpy as np
 from ..design import Smoothing
 from ..marks import Pair
 from ..space import Surroundings
+from ..support import multiply
 from .neighbourhoods import total_weights
 
 SCORES_PER_CHUNK = 120_000
@@ -61,7 +62,9 @@ def pair_sums(task: PairTask) -> PairSums:
     distances, focal = task.around.distances(), task.around.focal
     # A point's weight at r does not depend on the shuffle, so single marks need no pairs.
     weights = total_weights(distances, task.smoothing).T
-    single = np.array([weights @ series.take(task.table[focal]) for series in task.single_values])
+    single = np.array(
+        [multiply(weights, series.take(task.table[focal])) for series in task.single_values]
+    )
 
     paired = np.zeros(single.shape[1:])
     if task.pair is not None:
@@ -71,7 +74,7 @@ def pair_sums(task: PairTask) -> PairSums:
             dealt = values.take(task.table)
             for pairs, band, chunk_weights in _weighted_chunks(task.smoothing, distance, size):
                 scores = task.pair(dealt.take(first[pairs], 0), dealt.take(second[pairs], 0))
-                paired[band] += (2 * factor * chunk_weights) @ scores
+                paired[band] += multiply(2 * factor * chunk_weights, scores)
     return PairSums(weights.sum(axis=1), paired, single)
 
 

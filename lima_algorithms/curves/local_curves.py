@@ -9,10 +9,11 @@ import numpy as np
 
 from ..design import Smoothing
 from ..space import Surroundings
+from ..support import chosen_way
 from .centring import Centring
 from .deal import Deal
 from .neighbourhoods import Batch, batches
-from .schemes import SHUFFLERS, Shuffler
+from .schemes import Conditional, Shuffler, Total
 from .ties import Ties
 
 SCORES_PER_PRODUCT = 500_000  # bounds memory where points have thousands of neighbours
@@ -35,10 +36,15 @@ class CurveTask:
     deal: Deal
     scheme: str
     centring: Centring | None
+    is_coarse: bool = False  # 32-bit floats, for total shuffles that all points share
 
     def __iter__(self) -> Iterator[tuple[Batch, Curves]]:
         deal = self.deal if self.deal.terms.times == 1 else self.deal.compacted()
-        shuffler = SHUFFLERS[self.scheme](deal, self.around.focal, self.centring)
+        shuffler: Shuffler
+        if self.scheme == "total":
+            shuffler = Total(deal, self.centring, np.float32 if self.is_coarse else np.float64)
+        else:
+            shuffler = Conditional(deal, self.around.focal, self.centring)
         for batch in batches(self.around, self.smoothing, deal.curves, deal.seating):
             values = _weighted_scores(batch, shuffler, deal.curves)
             typical = shuffler.finish(batch, values)
@@ -51,8 +57,8 @@ class CurveTask:
 
 def _weighted_scores(batch: Batch, shuffler: Shuffler, curves: int) -> np.ndarray:
     """One point at a time, so that its scores are still in the cache when they are multiplied."""
-    values = np.empty((*batch.defined.shape, curves))
-    weights = shuffler.scaled_weights(batch)
+    weights, product = shuffler.scaled_weights(batch), chosen_way()
+    values = np.empty((*batch.defined.shape, curves), weights.dtype)
     for point, scores_in in enumerate(shuffler.scorers(batch)):
         step = max(1, SCORES_PER_PRODUCT // max(1, batch.sizes[point]))
         for start in range(0, curves, step):
@@ -60,5 +66,5 @@ def _weighted_scores(batch: Batch, shuffler: Shuffler, curves: int) -> np.ndarra
             scores = scores_in(columns)
             for r, first, stop in batch.bands:
                 near = slice(first[point], stop[point])
-                np.matmul(weights[point, r, near], scores[near], out=values[point, r, columns])
+                product(weights[point, r, near], scores[near], values[point, r, columns])
     return values

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Iterator
-from typing import Callable, Union
+from typing import Any, Callable, Union
 
 import numpy as np
 
@@ -80,18 +80,22 @@ class Conditional:
 class Total:
     """The focal point's mark is shuffled too, and its normaliser follows."""
 
-    def __init__(self, deal: Deal, focal: np.ndarray, centring: Centring | None) -> None:
-        self.deal, self.centring = deal, centring
+    def __init__(self, deal: Deal, centring: Centring | None, precision: Any) -> None:
+        self.deal, self.centring, self.precision = deal, centring, precision
         terms = deal.terms
         # A number's slope is the same for all neighbours, so it can wait until after the product.
         self.slope_waits = deal.seating is None and terms.times == 1
         if deal.seating is not None:  # the shuffled scores are then the same for every point
             self.dealt = terms.scores(deal.table[:1], deal.table)
         else:
-            self.dealt = terms.values[:, 0].take(deal.table) if self.slope_waits else deal.table
+            self.dealt = (
+                terms.values[:, 0].astype(precision).take(deal.table)
+                if self.slope_waits
+                else deal.table
+            )
 
     def scaled_weights(self, batch: Batch) -> np.ndarray:
-        return batch.weights
+        return batch.weights.astype(self.precision, copy=False)
 
     def scorers(self, batch: Batch) -> Iterator[Scorer]:
         deal = self.deal
@@ -109,8 +113,10 @@ class Total:
         deal, terms = self.deal, self.deal.terms
         labels = deal.focal_labels(batch)
         if self.slope_waits:
-            values *= terms.slope[:, 0][labels][:, None]
-        values += (terms.offset[labels] - terms.offset[labels[:, :1]])[:, None]
+            values *= terms.slope[:, 0][labels][:, None].astype(self.precision)
+        values += (terms.offset[labels] - terms.offset[labels[:, :1]])[:, None].astype(
+            self.precision
+        )
         if self.centring is not None:
             values -= self.centring.in_total_shuffles(deal, batch)
         return np.median(terms.typical[labels], axis=1)
@@ -119,8 +125,11 @@ class Total:
         terms, dealt = self.deal.terms, _rows_of(self.dealt, rows, columns)
         if not self.slope_waits:
             return terms.scores_in_columns(self.dealt[focal, columns], dealt)
-        return dealt if terms.pair is None else terms.pair(self.dealt[None, focal, columns], dealt)
+        if terms.pair is None:
+            return dealt
+        return terms.pair(self.dealt[None, focal, columns], dealt).astype(
+            self.precision, copy=False
+        )
 
 
 Shuffler = Union[Conditional, Total]
-SHUFFLERS: dict[str, Callable[..., Shuffler]] = {"conditional": Conditional, "total": Total}

@@ -14,6 +14,7 @@ from ..curves import Ties
 from ..design import CHOICES, Options
 from ..support import LimaError, checks
 from .ranking import doubled_ranks
+from .tails import FEWEST_CURVES, tail_ranks
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,10 +112,8 @@ def rank_envelopes(curves: np.ndarray, defined: np.ndarray, ties: Ties, level: L
         nothing, outside = np.full_like(observed, np.nan), np.zeros(observed.shape, dtype=np.int8)
         return Envelopes(nothing[:, 0], observed, nothing, nothing, nothing, outside)
     central = curves @ np.append(0.0, np.full(count - 1, 1 / (count - 1)))
-    ranks = doubled_ranks(curves.reshape(-1, count), ties, defined.ravel()).reshape(curves.shape)
-
     cut = level.most_rejected(count)
-    order = _extremeness_order(ranks, level.alternative, cut)
+    ranks, order = _ranks_and_order(curves, defined, ties, level.alternative, cut)
     p = (order <= order[:, :1]).sum(axis=1) / count
     rejected = order < np.partition(order, cut, axis=1)[:, cut, None]
     lower, upper = _bounds_without(curves, rejected)
@@ -133,6 +132,30 @@ def rank_envelopes(curves: np.ndarray, defined: np.ndarray, ties: Ties, level: L
         outside[touching] = _most_extreme_sides(own_ranks, defined[touching], count, level)
     p[~defined.any(axis=1)] = np.nan
     return Envelopes(p, observed, central, lower, upper, outside)
+
+
+def _ranks_and_order(
+    curves: np.ndarray, defined: np.ndarray, ties: Ties, alternative: str, cut: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """From the tails alone, and in full for the sets that those leave in doubt."""
+    sets, steps, count = curves.shape
+    if count < FEWEST_CURVES:
+        ranks = doubled_ranks(curves.reshape(-1, count), ties, defined.ravel()).reshape(
+            curves.shape
+        )
+        return ranks, _extremeness_order(ranks, alternative, cut)
+    ranks = tail_ranks(curves, defined, ties, alternative)
+    order = _extremeness_order(ranks, alternative, cut)
+    at_cut = np.partition(order, cut, axis=1)[:, cut, None]
+    doubtful = ((order == order[:, :1]).sum(axis=1) > 1) | ((order < at_cut).sum(axis=1) < cut)
+    if doubtful.any():
+        their_ties = Ties(ties.relative, ties.typical.reshape(sets, steps)[doubtful].ravel())
+        whole = doubled_ranks(
+            curves[doubtful].reshape(-1, count), their_ties, defined[doubtful].ravel()
+        )
+        ranks[doubtful] = whole.reshape(-1, steps, count)
+        order[doubtful] = _extremeness_order(ranks[doubtful], alternative, cut)
+    return ranks, order
 
 
 def _depth(ranks: np.ndarray, count: int, alternative: str) -> np.ndarray:

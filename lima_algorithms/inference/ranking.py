@@ -24,11 +24,15 @@ class _Grid:
     doubled_rank: np.ndarray
 
 
+def rank_type(count: int) -> str:
+    return "i2" if count < 2**14 - 1 else "i4"
+
+
 @functools.lru_cache(maxsize=2)
 def _grid(rows: int, count: int) -> _Grid:
     column = np.tile(np.arange(count, dtype=np.int32), rows)
     row_start = np.repeat(np.arange(rows, dtype=np.int32) * count, count)
-    return _Grid(column, row_start, (2 * column + 2).astype("i2" if count < 2**14 - 1 else "i4"))
+    return _Grid(column, row_start, (2 * column + 2).astype(rank_type(count)))
 
 
 def doubled_ranks(values: np.ndarray, ties: Ties, wanted: np.ndarray) -> np.ndarray:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..support import multiply
 from .functions import MarkFunction, Pair, Term
 from .table import Marks
 
@@ -80,6 +81,6 @@ class Terms:
     def scores_by_label(self, focal: np.ndarray) -> np.ndarray:
         """(focal × all labels), with the times folded in, so that a shuffle is only a look-up."""
         if self.pair is None:
-            return self.slope[focal] @ self.values.T
+            return multiply(self.slope[focal], self.values.T)
         pair = self.pair
         return np.array([pair(self.values[one], self.values) @ self.slope[one] for one in focal])

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..curves import neighbour_table
 from ..space import WITHIN, Surroundings
+from ..support import multiply
 from .scores import Scores
 
 FEWEST_IN_A_PATCH = 3
@@ -78,7 +79,7 @@ def scan_block(task: ScanTask) -> tuple[np.ndarray, Balls]:
             continue
         weights = inside * factors[point, :levels, None]
         for column, values in enumerate(dealt):
-            found = weights @ values.take(near, axis=0)
+            found = multiply(weights, values.take(near, axis=0))
             observed[point, :levels, column] = found[:, 0]
             np.maximum(largest, _turned(found, scores.signs).max(axis=0), out=largest)
 
@@ -111,8 +112,10 @@ def _likelihoods(
     """
     weights, shares = inside.astype(np.float32), np.asarray(scores.shares, dtype=np.float32)
     sizes, tiny = weights.sum(axis=1, keepdims=True), np.float32(1e-6)
-    found = weights @ (codes == codes[0]).astype(np.float32)
-    by_stratum = sizes * shares if len(shares) == 1 else weights @ shares[scores.stratum[near]]
+    found = multiply(weights, (codes == codes[0]).astype(np.float32))
+    by_stratum = (
+        sizes * shares if len(shares) == 1 else multiply(weights, shares[scores.stratum[near]])
+    )
     expected = np.minimum(by_stratum.take(codes[0], axis=1), found)
     rest = (sizes - found + tiny) / (sizes - expected + tiny)
     return found * np.log(found / expected) + (sizes - found) * np.log(rest)

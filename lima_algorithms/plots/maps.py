@@ -13,7 +13,7 @@ from ..support import require, tr
 from .one_curve import FONT_SIZE
 from .palette import CLASS_COLOURS
 
-MOST_PATCHES_NUMBERED = 25
+MOST_PATCHES_NUMBERED = 10
 
 
 @dataclass(frozen=True)

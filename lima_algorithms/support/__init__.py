@@ -8,6 +8,7 @@ from .errors import LimaError, MarkError, require
 from .large_arrays import filled
 from .limits import refuse_over
 from .parallel import Runner
+from .products import chosen_way, multiply
 from .progress import SILENT, Callback, Progress
 from .words import counted, probability, rounded, span, tr, translate_with, with_unit
 
@@ -19,9 +20,11 @@ __all__ = [
     "Progress",
     "Runner",
     "checks",
+    "chosen_way",
     "counted",
     "filled",
     "limits",
+    "multiply",
     "probability",
     "refuse_over",
     "require",

@@ -11,6 +11,8 @@ import threading
 from collections.abc import Iterator
 from typing import Any, Callable
 
+LINKED_TO_BLAS = ("numpy.linalg._umath_linalg", "scipy.linalg.cython_blas")
+
 _lock = threading.Lock()
 _users = 0
 _restore = contextlib.ExitStack()
@@ -22,7 +24,8 @@ def single_threaded() -> Iterator[None]:
     global _users
     with _lock:
         if _users == 0:
-            _restore.enter_context(_limiter()())
+            for limiter in _limiters():
+                _restore.enter_context(limiter())
         _users += 1
     try:
         yield
@@ -34,23 +37,20 @@ def single_threaded() -> Iterator[None]:
 
 
 @functools.cache
-def _limiter() -> Callable[[], contextlib.AbstractContextManager]:
-    """QGIS does not ship threadpoolctl, so first ask the OpenBLAS that NumPy is linked to."""
-    for prefix, suffix in itertools.product(("", "scipy_"), ("", "64_")):
+def _limiters() -> list[Callable[[], contextlib.AbstractContextManager]]:
+    """QGIS does not ship threadpoolctl, so first ask the OpenBLAS of NumPy, and that of SciPy."""
+    found: list[Callable[[], contextlib.AbstractContextManager]] = []
+    for module, prefix, suffix in itertools.product(LINKED_TO_BLAS, ("", "scipy_"), ("", "64_")):
         with contextlib.suppress(AttributeError, ImportError, OSError):
-            library = _numpy_library()
+            library = ctypes.CDLL(importlib.import_module(module).__file__)
             read = getattr(library, f"{prefix}openblas_get_num_threads{suffix}")
             write = getattr(library, f"{prefix}openblas_set_num_threads{suffix}")
-            return functools.partial(_limit_openblas, read, write)
-    if importlib.util.find_spec("threadpoolctl") is None:
-        return contextlib.nullcontext
+            found.append(functools.partial(_limit_openblas, read, write))
+    if found or importlib.util.find_spec("threadpoolctl") is None:
+        return found
     import threadpoolctl
 
-    return functools.partial(threadpoolctl.threadpool_limits, limits=1, user_api="blas")
-
-
-def _numpy_library() -> ctypes.CDLL:
-    return ctypes.CDLL(importlib.import_module("numpy.linalg._umath_linalg").__file__)
+    return [functools.partial(threadpoolctl.threadpool_limits, limits=1, user_api="blas")]
 
 
 @contextlib.contextmanager

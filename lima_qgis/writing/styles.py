@@ -132,7 +132,9 @@ def _patch_labels(expression: str) -> QgsPalLayerSettings:
     text.setBuffer(halo)
     labels.setFormat(text)
     labels.fieldName, labels.isExpression, labels.centroidInside = expression, True, True
-    # Where labels collide, the better patch keeps its own.
+    # A better patch has a larger label, and keeps it where two collide.
     priority = QgsProperty.fromExpression('10 / sqrt("lima_patch")')
     labels.dataDefinedProperties().setProperty(QgsPalLayerSettings.Property.Priority, priority)
+    size = QgsProperty.fromExpression('max(6.5, 14 - 0.5 * "lima_patch")')
+    labels.dataDefinedProperties().setProperty(QgsPalLayerSettings.Property.Size, size)
     return labels

@@ -9,7 +9,7 @@ from scipy.stats import rankdata
 
 import lima_algorithms as lima
 from lima_algorithms.curves.ties import Ties
-from lima_algorithms.inference import ranking
+from lima_algorithms.inference import envelope, ranking
 from lima_algorithms.inference.ranking import doubled_ranks
 
 CASES = json.loads((Path(__file__).parents[2] / "reference/erl_envelopes.json").read_text())
@@ -78,3 +78,32 @@ def test_the_callers_curves_are_left_alone():
 def test_bad_curves_are_refused(observed, simulated, message):
     with pytest.raises(lima.LimaError, match=message):
         lima.envelope_test(observed, simulated)
+
+
+@pytest.mark.parametrize("alternative", ["two-sided", "greater", "less"])
+@pytest.mark.parametrize(
+    "values", ["smooth", "skewed", "counts", "zeros", "outlier", "near ties", "tiny"]
+)
+@pytest.mark.parametrize("count", [203, 1000])
+def test_ranking_only_the_tails_changes_nothing(alternative, values, count, monkeypatch):
+    rng = np.random.default_rng(count)
+    curves = rng.normal(size=(60, 12, count)).cumsum(axis=1)
+    curves[:20, :, 0] *= 2
+    curves = {
+        "skewed": np.exp(curves),
+        "counts": np.round(curves * 3),
+        "zeros": np.maximum(curves, 0).round(1),
+        "outlier": np.where(curves > 9, 1e14, curves),
+        "near ties": np.round(curves * 9) + rng.choice([0, 1e-13, 1e-8], curves.shape),
+        "tiny": curves * 1e-60,
+    }.get(values, curves)
+    defined = rng.random((60, 12)) < 0.9
+    arguments = (
+        defined,
+        Ties(1e-11, np.full(720, np.median(np.abs(curves)))),
+        envelope.Level(0.05, alternative),
+    )
+    quick = envelope.rank_envelopes(curves.copy(), *arguments)
+    monkeypatch.setattr(envelope, "FEWEST_CURVES", np.inf)
+    for name, whole in vars(envelope.rank_envelopes(curves, *arguments)).items():
+        assert_array_equal(getattr(quick, name), whole)

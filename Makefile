@@ -49,7 +49,7 @@ lint: $(TOOLS)/ruff package
 	$(TOOLS)/flake8 --select QGS4 --extend-ignore QGS402 build/unpacked
 	$(TOOLS)/bandit --quiet --recursive build/unpacked
 
-bench: setup package
+bench: setup
 	$(PYTHON) benchmarks/speed.py $(ARGS)
 
 bench-cancel: setup

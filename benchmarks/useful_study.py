@@ -146,13 +146,13 @@ def correction_trial(seed: int, truth: str, permutations: int) -> Outcome:
 
     Points come in far-apart stars, so that a planted star leaves all the others ordinary.
     """
-    rng, stars, size = np.random.default_rng([seed, 4]), 60, 5
+    rng, stars, size = np.random.default_rng([seed, 4]), 40, 5
     angles = 2 * np.pi * np.arange(size - 1) / (size - 1)
     star = np.vstack([(0, 0), np.column_stack([np.cos(angles), np.sin(angles)])])
     points = (np.arange(stars)[:, None, None] * (10, 0) + star).reshape(-1, 2)
-    marks = rng.normal(9, 1, (stars, size))
+    marks = rng.normal(20, 1, (stars, size))
     planted = np.zeros((stars, size), dtype=bool)
-    count = {"nothing": 0, "a lone point": 1, "plenty": 20}[truth]
+    count = {"nothing": 0, "a lone point": 1, "plenty": 14}[truth]
     planted[:count, 0] = True  # only a star's centre has the whole ring as its neighbours
     marks[:count, 1:] += 2.5 if count == 1 else 6
     if count > 1:  # as many low, so that the other stars stay ordinary against all the marks

@@ -52,7 +52,14 @@ class Job:
                     title = found[0].table or title or found[0].path.stem
             selected = getattr(parameters[name], "selectedFeaturesOnly", False)
             text_file = None if layer is None else TextFile.of(layer)
-            self.sources[name] = Source(title, features, selected, text_file, _display_name(layer))
+            self.sources[name] = Source(
+                title,
+                features,
+                selected,
+                text_file,
+                _display_name(layer),
+                "" if layer is None else layer.id(),
+            )
             claim_for_this_thread(self.sources[name].crs)
         self.outputs.check(locations)
 

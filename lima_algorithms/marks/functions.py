@@ -204,7 +204,7 @@ FUNCTIONS = {
         MarkFunction(
             "differentiation",
             "Mark differentiation",
-            "Are nearby values alike by ratio?",
+            "Are values alike by ratio?",
             _local_differentiation,
             _global_differentiation,
             compares="difference",
@@ -214,7 +214,7 @@ FUNCTIONS = {
         MarkFunction(
             "beisbart",
             "Beisbart and Kerscher's function",
-            "Do nearby values add up to a lot?",
+            "Do nearby values sum high?",
             _local_beisbart,
             _global_beisbart,
             negative_marks="unnormalised",
@@ -240,7 +240,7 @@ FUNCTIONS = {
         MarkFunction(
             "shimatani",
             "Shimatani's I",
-            "Are nearby values on one side of the mean?",
+            "Are pairs both high or both low?",
             _local_covariance,
             _global_covariance,
             compares="likeness",
@@ -250,7 +250,7 @@ FUNCTIONS = {
         MarkFunction(
             "schlather",
             "Schlather's I",
-            "On one side of the mean at their distance?",
+            "Do pairs agree at each distance?",
             _local_schlather,
             _global_covariance,
             compares="likeness",

@@ -14,6 +14,7 @@ from .reduction import bypass_minor_nodes
 
 # SciPy returns a dense row for each source, and holds the GIL until it has filled them all.
 MOST_CELLS_PER_SEARCH = 200_000
+MOST_PATHS_KEPT = 20_000_000  # 12 bytes each
 
 
 class Roads:
@@ -42,14 +43,54 @@ def path_lengths(matrix: Any, sources: np.ndarray, targets: np.ndarray, reach: f
     return lengths
 
 
+class _KnownPaths:
+    """Each point's search, kept for the study's next test: it can cost more than the test does."""
+
+    def __init__(self) -> None:
+        self.by_point: dict[int, tuple[float, np.ndarray, np.ndarray]] = {}
+        self.room = MOST_PATHS_KEPT
+
+    def recall(self, point: int, reach: float, members: np.ndarray, lengths: np.ndarray) -> bool:
+        """Fill in the point's `lengths` to the members, if they are known that far."""
+        known_reach, others, known = self.by_point.get(point, (-1.0, members, lengths))
+        if known_reach >= reach:
+            near = known <= reach * WITHIN
+            lengths[np.searchsorted(members, others[near])] = known[near]
+        return known_reach >= reach
+
+    def keep(self, point: int, reach: float, members: np.ndarray, lengths: np.ndarray) -> None:
+        if self.room > 0:
+            near = np.flatnonzero(np.isfinite(lengths))
+            self.by_point[point] = reach, members[near].astype(np.int32), lengths[near]
+            self.room -= len(near)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Another process starts afresh."""
+        return _KnownPaths, ()
+
+
 @dataclass(frozen=True)
 class _NetworkSurroundings(Surroundings):
     matrix: Any
     member_nodes: np.ndarray
+    known: _KnownPaths
 
     def _measure(self) -> np.ndarray:
-        sources = self.member_nodes[self.focal]
-        return path_lengths(self.matrix, sources, self.member_nodes, self.reach)
+        lengths, points = (
+            np.full((len(self.focal), len(self.members)), np.inf),
+            self.members[self.focal].tolist(),
+        )
+        new = [
+            row
+            for row, point in enumerate(points)
+            if not self.known.recall(point, self.reach, self.members, lengths[row])
+        ]
+        lengths[new] = path_lengths(
+            self.matrix, self.member_nodes[self.focal[new]], self.member_nodes, self.reach
+        )
+        for row in new:
+            self.known.keep(points[row], self.reach, self.members, lengths[row])
+        return lengths
 
 
 class NetworkSpace(Space):
@@ -58,6 +99,7 @@ class NetworkSpace(Space):
     def __init__(self, graph: Graph, point_nodes: np.ndarray, progress: Progress = SILENT) -> None:
         super().__init__(graph.surface, graph.positions[point_nodes])
         progress(0)
+        self._known = _KnownPaths()
         self.component = graph.component[point_nodes]
         needed = np.zeros(len(graph.nodes), dtype=bool)
         needed[point_nodes] = True
@@ -74,7 +116,7 @@ class NetworkSpace(Space):
         members, focal = self._members(block, reach)
         nodes, matrix = self.roads.around(self.point_nodes[block], reach)
         member_nodes = np.searchsorted(nodes, self.point_nodes[members])
-        return _NetworkSurroundings(members, focal, reach, matrix, member_nodes)
+        return _NetworkSurroundings(members, focal, reach, matrix, member_nodes, self._known)
 
 
 def pair_lengths(graph: Graph, pairs: np.ndarray, reach: float, progress: Progress) -> np.ndarray:

@@ -26,7 +26,9 @@ def outline(chart: np.ndarray, others: np.ndarray, least_margin: float) -> np.nd
     # Circles round the outermost points give the margin, and width to points on a line.
     rim = places if len(places) < 200 else places[_peeled(places, others, LONGEST_EDGE * spacing)]
     room = kd_tree(others).query(rim)[0] / 2 if len(others) else np.full(len(rim), np.inf)
-    margins = np.clip(room, least_margin, MARGIN * spacing)[:, None, None]
+    margins = np.clip(room, max(least_margin, MARGIN * spacing / 2), MARGIN * spacing)[
+        :, None, None
+    ]
     cloud = np.vstack([places, (rim[:, None] + margins * _CIRCLE).reshape(-1, 2)])
     ring = cloud[_peeled(cloud, others, LONGEST_EDGE * spacing, kept_inside=len(places))]
     return origin + np.vstack([ring, ring[:1]])
@@ -61,10 +63,13 @@ def _peeled(
     while waiting:
         shortness, triangle, apex, first, second = heapq.heappop(waiting)
         middle = (places[first] + places[second]) / 2
-        shuts_in = (
-            strangers is not None and strangers.query(middle)[0] < -shortness / 2 - longest / 20
-        )
-        if apex in linked or apex < kept_inside or not (-shortness > longest or shuts_in):
+        length = -shortness
+        shuts_in = strangers is not None and strangers.query(middle)[0] < 0.4 * length
+        if (
+            apex in linked
+            or apex < kept_inside
+            or not (length > longest or (shuts_in and length > longest / 2))
+        ):
             continue
         linked[first].remove(second)
         linked[second].remove(first)

@@ -84,7 +84,7 @@ class Comparison:
             )
             axes.plot(times, near.mean(axis=0), color=NEIGHBOURS, label=self._label)
         axes.plot(times, others.mean, "--", color="#6b6b6b", linewidth=1, label=tr("All"))
-        axis.finish(axes, tr("Value (band: middle half)"))
+        axis.finish(axes, tr("Value\n(band: middle half)"))
 
     def _round_the_cycle(self, axes: Any) -> None:
         values = self.marks.plain[:, 0]

@@ -65,12 +65,16 @@ def neighbour_colours(marks: Marks, point: int, neighbours: np.ndarray) -> tuple
     if marks.kind == "numbers":
         level = marks.of_neighbours.level
         place, ramp = (level - level.mean()) / (level.std() or 1.0), LOW_TO_HIGH
-        key = tr("On the map, they are squares from blue (low) to red (high).")
+        key = tr("On the map, those neighbours are squares from blue (low) to red (high).")
     elif marks.kind == "category":
         place, ramp = np.where(marks.codes == marks.codes[point], -9, 9), LIKE_TO_UNLIKE
-        key = tr("On the map, they are purple squares if of its own kind, and orange if not.")
+        key = tr(
+            "On the map, those neighbours are purple squares if of its own kind, and orange if not."
+        )
     else:
         distance = np.linalg.norm(marks.values - marks.values[point], axis=1)
         place, ramp = (distance - distance.mean()) / distance.std(), LIKE_TO_UNLIKE
-        key = tr("On the map, they are squares from purple (like it) to orange (unlike).")
+        key = tr(
+            "On the map, those neighbours are squares from purple (like it) to orange (unlike)."
+        )
     return [ramp[step] for step in np.digitize(place[neighbours], [-1, -0.3, 0.3, 1])], key

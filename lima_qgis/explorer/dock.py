@@ -208,8 +208,7 @@ class ExplorerDock(Panel):
         if (finding := record.finding) is None:
             self.say(heading, old_format_text(record))
         else:
-            lines = [line for line in finding.lines if line != finding.headline]
-            self.say(heading, finding.headline, finding.cautions, lines)
+            self.say(heading, finding.headline, finding.cautions, finding.details)
             self.show_patches(finding.patches)
         if has_points:
             self._plot_counts()
@@ -241,6 +240,8 @@ class ExplorerDock(Panel):
             self.add_sentence(f"{point_sentence(feature, evidence, record)} {evidence.caveat}")
             self.highlights.show(layer, feature, evidence, colours_by_side(record.settings))
             self.select_button.setVisible(bool(evidence.neighbour_ids))
+            if evidence.neighbour_ids:
+                self.details.setText(f"{evidence.colour_key}\n{self.details.text()}")
             self._plot(
                 curve_figure,
                 f"{run_title(layer, record)}\n{heading}",
@@ -401,7 +402,7 @@ class ExplorerDock(Panel):
         record, picture = self.record, io.BytesIO()
         if self.plot.figure is not None:
             self.plot.save(picture, "png")
-        finding = record.finding.for_the_log(most_patches=3) if record and record.finding else []
+        finding = record.finding.sentences(most_patches=3) if record and record.finding else []
         own = [
             layer
             for layer, its in recorded_layers(self.project)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from typing import Any
 
 from ...lima_algorithms import Ranges
@@ -22,6 +23,7 @@ def curve_figure(envelope: Envelope, comparison: Comparison | None, record: Reco
     draw_envelope(axes[0], envelope, record.settings, record.unit)
     if comparison is not None:
         comparison.draw(axes[1])
+        axes[0].set_ylabel(textwrap.fill(axes[0].get_ylabel(), 16))
     for one in axes:
         legend_above(one, 3)
     return figure

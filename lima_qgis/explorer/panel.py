@@ -62,6 +62,7 @@ class Panel(QgsDockWidget):
         self.cautions.setStyleSheet("background: #fff3e6; color: #1a1a1a; padding: 4px")
         self.patches, self.plot = QTreeWidget(), PlotView()
         self.patches.setRootIsDecorated(False)
+        self.patches.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.patches.setHeaderLabels(PatchRow.headings())
         self.patches.setToolTip(tr("Click a patch to zoom to it"))
         self.patches.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
@@ -139,7 +140,7 @@ class Panel(QgsDockWidget):
     def show_patches(self, rows: list[PatchRow]) -> None:
         self.patches.clear()
         self.patches.addTopLevelItems([QTreeWidgetItem(row.cells()) for row in rows])
-        height = self.patches.sizeHintForRow(0) * min(len(rows), MOST_PATCHES_IN_VIEW)
+        height = self.patches.sizeHintForRow(0) * min(len(rows), MOST_PATCHES_IN_VIEW) + 4
         self.patches.setFixedHeight(height + self.patches.header().sizeHint().height() + 8)
         self.patches.setVisible(bool(rows))
 

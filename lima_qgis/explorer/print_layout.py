@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import base64
-import itertools
 from typing import Any
 
 from qgis.core import (
@@ -22,6 +21,8 @@ from qgis.core import (
 from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import QRectF
 
+from ..writing.loading import unused_name
+
 # Left, top, width and height in mm, on A4 landscape.
 TITLE, MAP, SCALE_BAR = (10, 8, 277, 10), (10, 20, 160, 146), (12, 152, 60, 12)
 LEGEND, FINDING, PLOT = (10, 168, 160, 36), (176, 20, 111, 84), (176, 106, 111, 96)
@@ -39,8 +40,7 @@ def make_layout(
     """`plot` is a PNG, which is kept in the project itself."""
     layout, manager = QgsPrintLayout(project), project.layoutManager()
     layout.initializeDefaults()
-    names = itertools.chain([title], (f"{title} ({number})" for number in itertools.count(2)))
-    layout.setName(next(name for name in names if manager.layoutByName(name) is None))
+    layout.setName(unused_name(title, [one.name() for one in manager.layouts()]))
 
     view = _add(layout, QgsLayoutItemMap, "map", MAP)
     view.setCrs(canvas.mapSettings().destinationCrs())

@@ -11,7 +11,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ...lima_algorithms.support import probability, span, tr
+from ...lima_algorithms.support import probability, span, tr, with_unit
 from ..reading.cells import is_null
 from ..reading.times import as_plain
 from ..running.record import Record
@@ -60,7 +60,7 @@ def point_heading(layer: QgsVectorLayer, feature: QgsFeature) -> str:
         context = QgsExpressionContext(QgsExpressionContextUtils.globalProjectLayerScopes(layer))
         context.setFeature(feature)
         if not is_null(name := QgsExpression(layer.displayExpression()).evaluate(context)):
-            heading += f"\n{name}"
+            heading += f"\n{layer.displayField()}: {name}" if layer.displayField() else f"\n{name}"
     return heading
 
 
@@ -90,14 +90,13 @@ def point_sentence(feature: QgsFeature, evidence: Evidence, record: Record) -> s
             ).argmin()
         )
         where = span(ranges.r_from[peak], ranges.r_to[peak], record.unit)
-        text = tr("At the strongest, {what} (z = {z:.1f}).")
-        sentences.append(
-            text.format(
-                what=words.peak(where, feature["lima_near"], feature["lima_exp"]),
-                z=feature["lima_z"],
-            )
-        )
-    return " ".join([*sentences, evidence.colour_key * bool(evidence.colours)]).strip()
+        said = words.peak(feature["lima_near"], feature["lima_exp"])
+        text = tr("At {peak} they {said} (z = {z:.1f}).")
+        if len(ranges) > 1:
+            text = tr("The strongest: neighbours {where} away {said} (z = {z:.1f}).")
+        at = with_unit(feature["lima_rpeak"], record.unit)
+        sentences.append(text.format(peak=at, where=where, said=said, z=feature["lima_z"]))
+    return " ".join(sentences)
 
 
 def own_value(feature: QgsFeature, record: Record) -> list[str]:

@@ -9,6 +9,7 @@ from qgis.core import QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from ..running.record import NewerFormatError, read_record
+from .snapshots import is_lost
 
 RESULT_FIELDS = {"lima_id", "lima_p", "lima_q", "lima_sig", "lima_class", "lima_note"}
 
@@ -56,7 +57,8 @@ class Watcher(QObject):
         newest = None
         for layer in self.project.mapLayers().values():
             if layer.id() not in self.outputs and _is_output(layer):
-                self.outputs[layer.id()] = newest = layer
+                self.outputs[layer.id()] = layer
+                newest = layer if newest is None or not is_lost(layer) else newest
                 for signal, slot in self._connections(layer):
                     signal.connect(slot)
         self.listed.emit(newest)

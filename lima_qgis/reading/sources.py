@@ -42,6 +42,7 @@ class Source:
     is_selection: bool = False
     text_file: TextFile | None = None
     display_name: str = ""  # the expression by which its user knows a feature
+    layer_id: str = ""
     faults: tuple[str, ...] = ()  # in how QGIS read that file
 
     @property

@@ -56,8 +56,14 @@ class Finding:
     patches: list[PatchRow] = field(default_factory=list)
     patch_count: int | None = None  # None if they were not looked for
     by_chance: bool = False  # the flagged points are no more than chance gives
+    advice: list[str] = field(default_factory=list)  # for the analyst, not for a publication
 
-    def for_the_log(self, most_patches: int = 10) -> list[str]:
+    @property
+    def details(self) -> list[str]:
+        """What follows the headline, the cautions and the patches."""
+        return [line for line in (*self.lines, *self.advice) if line != self.headline]
+
+    def sentences(self, most_patches: int = 10) -> list[str]:
         rows = [row.sentence() for row in self.patches[:most_patches]]
         lead = [self.headline] * (self.headline not in self.lines)
         cautions = [tr("Caution: {text}", text=text) for text in self.cautions]
@@ -92,15 +98,17 @@ def local_finding(
             found=found,
             tested=tested,
         )
-    lines += _context(prepared)
+    lines, advice = lines + _context(prepared), []
     if found > MANY_FLAGGED * tested:
-        lines.append(log.reworded(_advice(settings, found > MOST_FLAGGED * tested, patches)))
+        advice.append(log.reworded(_advice(settings, found > MOST_FLAGGED * tested, patches)))
     if patches is None:
-        return Finding(headline, lines, list(log.cautions), by_chance=by_chance)
+        return Finding(headline, lines, list(log.cautions), by_chance=by_chance, advice=advice)
 
     table = _patch_rows(patches, prepared)
     if by_chance and found:
         lines.insert(0, headline)
+    if table and (settings.trend or settings.trend_scale):
+        lines.append(tr("A weak patch may be a bend in the trend that the fit missed."))
     if table:
         text = tr("One patch stands out: {kind}, with {points:,} points (p = {p}).")
         if len(patches.p) > 1:
@@ -115,7 +123,7 @@ def local_finding(
     else:
         lines = [line for line in lines if line != headline]
         headline = tr("No patch stands out. {points}", points=headline)
-    return Finding(headline, lines, list(log.cautions), table, len(patches.p), by_chance)
+    return Finding(headline, lines, list(log.cautions), table, len(patches.p), by_chance, advice)
 
 
 def global_finding(prepared: Prepared, result: GlobalResult, log: Log) -> Finding:

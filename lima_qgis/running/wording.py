@@ -99,14 +99,10 @@ class Words:
             return [before, after + tr(", where "), tr(" is expected there")]
         return [before, after + tr(", where chance gives "), ""]
 
-    def peak(self, where: str, near: float, expected: float) -> str:
+    def peak(self, near: float, expected: float) -> str:
         before, between, after = self.strength()
         write = rounded if self.settings.other_marks else self.amount
-        return tr(
-            "neighbours {where} away {what}",
-            where=where,
-            what=f"{before}{write(near)}{between}{write(expected)}{after}",
-        )
+        return f"{before}{write(near)}{between}{write(expected)}{after}"
 
     def point(self, ranges: Ranges, own_marks: np.ndarray | None) -> str:
         """What a significant point's ranges say of its neighbours, where the function tells."""
@@ -133,8 +129,8 @@ class Words:
             upper = tr("Neighbours {span} away have larger values than {chance}.")
             lower = tr("Neighbours {span} away have smaller values than {chance}.")
             if settings.category is not None and not settings.other_marks:
-                upper = tr("{category} is commoner {span} away than {chance}.")
-                lower = tr("{category} is rarer {span} away than {chance}.")
+                upper = tr("Neighbours {span} away are {category} more often than {chance}.")
+                lower = tr("Neighbours {span} away are {category} less often than {chance}.")
             is_turned = times_own and lowest < 0  # a negative factor turns the curve over
         return " ".join(self._by_range(ranges, *((lower, upper) if is_turned else (upper, lower))))
 

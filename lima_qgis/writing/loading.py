@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 import uuid
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, Callable
 
 from qgis.core import (
+    QgsLayerTreeGroup,
     QgsProcessingContext,
     QgsProcessingLayerPostProcessorInterface,
     QgsProject,
@@ -24,7 +26,7 @@ from ..running.record import NewerFormatError, Record, read_record
 
 # From the top of the group down, so that patches lie under the points.
 LAYER_ORDER = ("ISSUES", "SNAPS", "OUTPUT", "PATCHES", "ZONES", "RANGES", "CURVES")
-GROUP_PROPERTY, ORDER_PROPERTY = "lima/group", "lima/order"
+GROUP_PROPERTY, ORDER_PROPERTY, INPUT_PROPERTY = "lima/group", "lima/order", "lima/input"
 
 # Called with a run's main layer and its sentence, once that layer is in a project.
 listeners: list[Callable[[QgsVectorLayer, str], None]] = []
@@ -37,6 +39,7 @@ class Naming:
     group: str
     layers: dict[str, str]  # by output
     sentence: str
+    input_id: str = ""  # of the layer whose every feature the main output draws again
     key: str = field(default_factory=lambda: uuid.uuid4().hex)
 
 
@@ -50,6 +53,9 @@ class _Arrange(QgsProcessingLayerPostProcessorInterface):
         order = 2 * LAYER_ORDER.index(self.output)
         if self.output == "OUTPUT" and layer.geometryType() == POLYGON:  # they would hide patches
             order = 2 * LAYER_ORDER.index("PATCHES") + 1
+        if layer.name() in self.naming.layers.values():  # a second run must not look like the first
+            others = [one.name() for one in project.mapLayers().values() if one is not layer]
+            layer.setName(unused_name(layer.name(), others))
         _move_to_group(layer, order, self.naming, project)
         relate_outputs(project)
         for listener in listeners if self.output == "OUTPUT" else ():
@@ -76,11 +82,32 @@ def _move_to_group(layer: QgsVectorLayer, order: int, naming: Naming, project: Q
         return
     groups = (one for one in root.children() if one.customProperty(GROUP_PROPERTY) == naming.key)
     if (group := next(groups, None)) is None:
-        group = root.insertGroup(0, naming.group)
-        group.setCustomProperty(GROUP_PROPERTY, naming.key)
+        group = _new_group(root, naming)
     place = sum(int(one.customProperty(ORDER_PROPERTY, 0)) < order for one in group.children())
     group.insertLayer(place, layer).setCustomProperty(ORDER_PROPERTY, order)
     node.parent().removeChildNode(node)
+    group.setExpanded(True)
+
+
+def _new_group(root: QgsLayerTreeGroup, naming: Naming) -> QgsLayerTreeGroup:
+    """The input and earlier runs on it are unticked, or they would show round the new symbols."""
+    if naming.input_id:
+        earlier = [
+            one for one in root.children() if one.customProperty(INPUT_PROPERTY) == naming.input_id
+        ]
+        for node in (root.findLayer(naming.input_id), *earlier):
+            if node is not None:
+                node.setItemVisibilityChecked(False)
+                node.setExpanded(False)
+    group = root.insertGroup(0, unused_name(naming.group, [one.name() for one in root.children()]))
+    group.setCustomProperty(GROUP_PROPERTY, naming.key)
+    group.setCustomProperty(INPUT_PROPERTY, naming.input_id)
+    return group
+
+
+def unused_name(name: str, taken: list[str]) -> str:
+    numbered = (f"{name} ({number})" for number in itertools.count(2))
+    return next(one for one in itertools.chain([name], numbered) if one not in taken)
 
 
 def recorded_layers(project: QgsProject) -> Iterator[tuple[QgsVectorLayer, Record]]:

@@ -209,9 +209,7 @@ def _page(kind: str, run: LocalRun | GlobalRun, sections: list[str], warnings: l
     found = run.finding
     cautions = [tr("Caution: {text}", text=text) for text in found.cautions]
     finding = _each("p", [found.headline]) + f'<div class="caution">{_each("p", cautions)}</div>'
-    finding += _patch_table(found) + _each(
-        "p", [line for line in found.lines if line != found.headline]
-    )
+    finding += _patch_table(found) + _each("p", found.details)
     if warnings:
         finding += _each("p", [tr("There are warnings; they are listed before the methods.")])
         sections.append(_section(tr("Warnings"), f"<ul>{_each('li', warnings)}</ul>"))

@@ -104,7 +104,9 @@ def _naming(run: LocalRun | GlobalRun, name: str) -> Naming:
     }
     layers = {"OUTPUT": name, **{output: f"{field}: {what}" for output, what in others.items()}}
     sentence = run.finding.headline + tr(" But read the caution.") * bool(run.finding.cautions)
-    return Naming(tr("LIMA: {name}", name=name), layers, sentence)
+    source = run.prepared.inputs.points.source
+    is_redrawn = isinstance(run, LocalRun) and not source.is_selection
+    return Naming(tr("LIMA: {name}", name=name), layers, sentence, source.layer_id * is_redrawn)
 
 
 def _sources(origins: dict[str, list[str]], outputs: Outputs) -> dict[str, list[str]]:
@@ -127,5 +129,9 @@ def _fields_from_end(table: Table, marks: list[str]) -> list[int]:
 def _sum_up(run: LocalRun | GlobalRun, log: Log) -> None:
     log.check_cancelled()
     log.info("")
-    for line in (settings_summary(run.prepared, run.result), *run.finding.for_the_log()):
+    for line in (
+        settings_summary(run.prepared, run.result),
+        *run.finding.sentences(),
+        *run.finding.advice,
+    ):
         log.info(line)

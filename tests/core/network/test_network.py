@@ -2,11 +2,14 @@ import networkx as nx
 import numpy as np
 import pytest
 import streets
-from numpy.testing import assert_allclose
+from numpy.testing import assert_allclose, assert_array_equal
 from shapely.geometry import LineString, MultiLineString, Point
 
 import lima_algorithms as lima
 from lima_algorithms import Network
+from lima_algorithms.analyses.study import Study
+from lima_algorithms.design.options import Options
+from lima_algorithms.network import paths
 from lima_algorithms.network.network import graph_of
 from lima_algorithms.network.reach import stretches
 from lima_algorithms.network.snapping import snap
@@ -220,3 +223,17 @@ def test_no_connected_pair_is_refused():
 def test_bad_networks_are_refused(build, message):
     with pytest.raises(lima.LimaError, match=message):
         build()
+
+
+def test_a_study_searches_from_each_point_once(monkeypatch):
+    network = Network.from_lines(streets.grid(8))
+    made = lima.simulate("II", intensity=120, network=network)
+    alone = lima.patch_test(made.points, made.marks, network=network)
+    study = Study(made.points, made.marks, Options(), network=network)
+    study.local()
+    searched, search = [], paths.path_lengths
+    monkeypatch.setattr(
+        paths, "path_lengths", lambda *given: searched.extend(given[1]) or search(*given)
+    )
+    assert_array_equal(study.patches().patch, alone.patch)
+    assert not searched

@@ -51,16 +51,21 @@ def colours(layer):
 
 
 def test_a_runs_layers_are_named_grouped_and_ordered(dock, project):
+    given = project.addMapLayer(trees())
     for _ in range(2):
-        loaded(dock, PATCHES=MEMORY)
-    groups = project.layerTreeRoot().children()
-    assert [group.name() for group in groups] == ["LIMA: size: high or low"] * 2
-    assert [node.name() for node in groups[0].children()] == [
+        loaded(dock, layer=given, PATCHES=MEMORY)
+    nodes = project.layerTreeRoot().children()
+    assert [(node.name(), node.isVisible()) for node in nodes] == [
+        ("LIMA: size: high or low (2)", True),
+        ("LIMA: size: high or low", False),
+        ("trees", False),
+    ]
+    assert [node.name() for node in nodes[1].children()] == [
         "size: high or low",
         "size: patches",
         "size: unusual distances",
     ]
-    assert dock.layer is groups[0].children()[0].layer()
+    assert dock.layer is nodes[0].children()[0].layer()
     named = QgsProcessingOutputLayerDefinition(MEMORY, project)
     named.destinationName = "Mine"
     assert loaded(dock, OUTPUT=named)["OUTPUT"].name() == "Mine"
@@ -185,7 +190,7 @@ def test_the_neighbours_are_coloured_by_value_and_can_be_selected(dock):
 def test_a_point_goes_by_the_inputs_display_name(dock):
     show(dock, local(trees({"name": [f"Tree {n}" for n in range(90)], "size": MARKS})).layer())
     feature = click(dock, '"lima_sig" = 1')
-    assert dock.heading.text().endswith(f"\n{feature['name']}")
+    assert dock.heading.text().endswith(f"\nname: {feature['name']}")
 
 
 def test_flags_that_chance_gives_are_no_finding(dock, tmp_path):

@@ -1,0 +1,181 @@
+"""Today's code beside release 1.0.0, beside GeoDa, and beside its own plainest run."""
+
+from __future__ import annotations
+
+import functools
+import importlib.util
+import io
+import os
+import subprocess
+import sys
+import tarfile
+from functools import partial
+from typing import Any, Callable
+from unittest import mock
+
+import numpy as np
+from timing import Rows, best_times, in_fresh_process, peak_gigabytes, ratio
+from workloads import DATA, PAPER, ROOT, read_geopackage, street_grid, uniform
+
+import lima_algorithms as lima
+from lima_algorithms.analyses.study import Study
+from lima_algorithms.design.options import Options
+from lima_algorithms.support import products
+
+RELEASE = "cb9834b"
+
+
+@functools.cache
+def released() -> Any:
+    """The core of 1.0.0, from the repository's history."""
+    folder = ROOT / "build" / "released"
+    archive = subprocess.run(
+        ["git", "archive", RELEASE, "lima_algorithms"], cwd=ROOT, capture_output=True, check=True
+    )
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+        files.extractall(folder)
+    spec: Any = importlib.util.spec_from_file_location(
+        "released", folder / "lima_algorithms" / "__init__.py"
+    )
+    sys.modules["released"] = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(sys.modules["released"])
+    return sys.modules["released"]
+
+
+def _lucas(count: int | None = None) -> tuple[np.ndarray, np.ndarray]:
+    """The whole county, or the sales nearest its middle."""
+    shapes, prices = read_geopackage(DATA / "lucas" / "sales.gpkg", "price")
+    points = np.concatenate(shapes)
+    chosen = np.sort(np.argsort(np.hypot(*(points - np.median(points, axis=0)).T))[:count])
+    return points[chosen], prices[chosen, 0]
+
+
+def _both_tests(core: Any, points: np.ndarray, marks: np.ndarray, found: list) -> None:
+    found.append((core.local_test(points, marks).p.tobytes(), core.pattern_test(points, marks).p))
+
+
+def lucas() -> Rows:
+    if not DATA.is_dir():
+        yield "Lucas", "skipped: no data", ""
+        return
+    data, found = _lucas(), list[Any]()
+    old, new = best_times(
+        *(partial(_both_tests, core, *data, found) for core in (released(), lima)), rounds=2
+    )
+    same = "the same p-values" if len(set(found)) == 1 else "DIFFERENT p-values"
+    yield "Local and pattern tests on Lucas, 1.0.0 / now", f"{ratio(old, new)}, {same}", "≥ 1.5"
+    label = "The same / GeoDa's local Moran for one 790 m band"
+    yield (
+        label,
+        ratio(new, _geoda(*data)) if importlib.util.find_spec("pygeoda") else "skipped: no pygeoda",
+        "",
+    )
+
+
+def _geoda(points: np.ndarray, marks: np.ndarray) -> float:
+    import geopandas
+    import pygeoda
+
+    layer = pygeoda.open(
+        geopandas.GeoDataFrame({"mark": marks}, geometry=geopandas.points_from_xy(*points.T))
+    )
+
+    def moran() -> None:
+        weights = pygeoda.distance_weights(layer, 790)
+        pygeoda.local_moran(
+            weights,
+            marks.tolist(),
+            permutations=999,
+            permutation_method="lookup",
+            cpu_threads=os.cpu_count(),
+        )
+
+    return best_times(moran, rounds=1)[0]
+
+
+def paper() -> Rows:
+    works = (partial(core.local_test, *uniform(500), **PAPER) for core in (released(), lima))
+    yield "The paper's workload, 1.0.0 / now", ratio(*best_times(*works, rounds=25)), "≥ 1"
+
+
+def correction() -> Rows:
+    if DATA.is_dir():
+        works = (
+            partial(lima.local_test, *_lucas(3_000), correction=how) for how in ("fdr", "none")
+        )
+        yield (
+            "With the correction / without, central Lucas",
+            ratio(*best_times(*works, rounds=3)),
+            "≤ 1.5",
+        )
+
+
+def no_blas() -> Rows:
+    """Where NumPy has a BLAS, this forces the path that one without takes by itself."""
+    usual = partial(_both_tests, lima, *uniform(3_000), [])
+
+    def forced(way: Any, work: Callable[[], Any] = usual) -> None:
+        with mock.patch("numpy.matmul", way):
+            products.chosen_way.cache_clear()
+            work()
+        products.chosen_way.cache_clear()
+
+    works = (partial(forced, way) for way in (products.through_scipy, np.matmul))
+    yield "Products through SciPy / through NumPy", ratio(*best_times(*works, rounds=3)), "≤ 1.3"
+    by_workers = (partial(lima.local_test, *uniform(3_000), workers=count) for count in (1, 2))
+    works = (partial(forced, products.through_scipy, work) for work in by_workers)
+    yield "Through SciPy, one worker / two", ratio(*best_times(*works, rounds=2)), ""
+
+
+def network() -> Rows:
+    data, lines = uniform(10_000), street_grid(501)
+
+    def run(on_lines: bool, whole: bool) -> None:
+        streets = lima.Network.from_lines(lines) if on_lines else None
+        study = Study(*data, Options(), network=streets)
+        for question in (study.local, study.pattern, study.patches)[: 3 if whole else 1]:
+            question()
+
+    for what, whole in (("local test", False), ("all three tests, as the plugin runs them", True)):
+        times = best_times(partial(run, True, whole), partial(run, False, whole), rounds=1)
+        yield f"10,000 points on 501,000 segments / in the plane, {what}", ratio(*times), "≤ 2"
+
+
+def allowing() -> Rows:
+    points, marks = uniform(4_000)
+    rng, plain = np.random.default_rng(2), partial(lima.local_test, points)
+    age = rng.normal(size=4_000)
+    works = {
+        "45 groups / plain shuffles": partial(plain, marks, groups=rng.integers(0, 45, 4_000)),
+        "A covariate and a trend / plain shuffles": partial(
+            plain, marks + age + 9 + points[:, 0], covariates=age, trend=True
+        ),
+        "Patches / the local test": partial(lima.patch_test, points, marks),
+    }
+    base, *times = best_times(partial(plain, marks), *works.values(), rounds=3)
+    for label, seconds in zip(works, times):
+        yield label, ratio(seconds, base), "≤ 0.5" if label.startswith("Patches") else "≤ 2"
+
+
+def _all_tests_of(categories: int) -> tuple[float, float]:
+    points, marks = uniform(5_000)
+    codes = np.random.default_rng(2).integers(0, categories or 1, 5_000)
+
+    def run() -> None:
+        study = Study(
+            points,
+            codes if categories else marks,
+            Options(kind="category" if categories else "numbers"),
+        )
+        for question in (study.local, study.pattern, study.patches):
+            question()
+
+    return best_times(run, rounds=2)[0], peak_gigabytes()
+
+
+def categories() -> Rows:
+    seconds, memory = in_fresh_process(_all_tests_of, 0)
+    for count in (45, 1_000):
+        own_seconds, own_memory = in_fresh_process(_all_tests_of, count)
+        figure = f"{ratio(own_seconds, seconds)}; memory {own_memory / memory:.2f}"
+        yield f"{count:,} categories / a number, all three tests", figure, "≤ 2"

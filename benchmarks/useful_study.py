@@ -141,25 +141,36 @@ def kind_trial(seed: int, kind: str, permutations: int) -> Outcome:
     }
 
 
-def correction_trial(seed: int, truth: str, permutations: int) -> Outcome:
-    """The automatic second look beside the full one, at 999 permutations whatever is asked.
+def _stars(rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """Far-apart stars of five points. One's ring is high, which only its centre can fully see."""
+    star = np.array([(0, 0), (1, 0), (0, 1), (-1, 0), (0, -1)])
+    points = (np.arange(40)[:, None, None] * (10, 0) + star).reshape(-1, 2)
+    rows = np.arange(len(points))
+    return (
+        points,
+        rng.normal(20, 1, len(rows)) + PLANTED_SIZE * np.isin(rows, range(1, 5)),
+        rows == 0,
+        rows >= 5,
+    )
 
-    Points come in far-apart stars, so that a planted star leaves all the others ordinary.
-    """
-    rng, stars, size = np.random.default_rng([seed, 4]), 40, 5
-    angles = 2 * np.pi * np.arange(size - 1) / (size - 1)
-    star = np.vstack([(0, 0), np.column_stack([np.cos(angles), np.sin(angles)])])
-    points = (np.arange(stars)[:, None, None] * (10, 0) + star).reshape(-1, 2)
-    marks = rng.normal(20, 1, (stars, size))
-    planted = np.zeros((stars, size), dtype=bool)
-    count = {"nothing": 0, "a lone point": 1, "plenty": 14}[truth]
-    planted[:count, 0] = True  # only a star's centre has the whole ring as its neighbours
-    marks[:count, 1:] += 2.5 if count == 1 else 6
-    if count > 1:  # as many low, so that the other stars stay ordinary against all the marks
-        marks[: count // 2, 1:] -= 12
-    touched = np.repeat(np.arange(stars) < count, size)
+
+def _two_plots(rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """Like marks in two far-apart plots: at random in one, and sorted along the other."""
+    points, marks, is_sorted = (
+        3 * rng.random((200, 2)),
+        rng.normal(20, 1, 200),
+        np.arange(200) < 100,
+    )
+    marks[np.argsort(points[:100, 0])] = np.sort(marks[:100])
+    return points + 100 * is_sorted[:, None], marks, is_sorted, ~is_sorted
+
+
+def correction_trial(seed: int, truth: str, permutations: int) -> Outcome:
+    """The automatic second look beside the full one, at 999 permutations whatever is asked."""
+    rng = np.random.default_rng([seed, 4])
+    points, marks, planted, ordinary = (_stars if truth == "a lone point" else _two_plots)(rng)
     options: dict[str, Any] = {
-        "r": [1.0],
+        "r": [0.5, 0.75, 1.0],
         "bandwidth": 0.1,
         "correction": "fdr",
         "seed": seed,
@@ -167,18 +178,16 @@ def correction_trial(seed: int, truth: str, permutations: int) -> Outcome:
     }
     outcome = {}
     for name, refine in (("automatic", None), ("full", 9_999)):
-        found = lima.local_test(points, marks.ravel(), refine=refine, **options).significant
-        outcome[f"False discoveries, {name}"] = (found & ~touched).sum() / max(found.sum(), 1)
-        if count:
-            outcome[f"Found, {name}"] = found[planted.ravel()].mean()
+        found = lima.local_test(points, marks, refine=refine, **options).significant
+        outcome[f"False discoveries, {name}"] = (found & ordinary).sum() / max(found.sum(), 1)
+        outcome[f"Found, {name}"] = found[planted].mean()
     return outcome
 
 
 def cases(table: str) -> dict[str, Callable[..., Outcome]]:
     if table == "correction":
         return {
-            truth: partial(correction_trial, truth=truth)
-            for truth in ("a lone point", "plenty", "nothing")
+            truth: partial(correction_trial, truth=truth) for truth in ("a lone point", "plenty")
         }
     if table == "kinds":
         kinds = ("category", "shares", "measures", "cyclic", "two variables")

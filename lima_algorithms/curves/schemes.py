@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import operator
 from collections.abc import Iterator
 from typing import Any, Callable, Union
 
@@ -16,6 +17,7 @@ from .neighbourhoods import Batch
 Scorer = Callable[[slice], np.ndarray]
 
 SCORES_PER_FOLD = 2_000_000
+MOST_COLUMNS_DEALT = 4
 
 
 def _rows_of(table: np.ndarray, rows: np.ndarray, columns: slice) -> np.ndarray:
@@ -85,6 +87,8 @@ class Total:
         terms = deal.terms
         # A number's slope is the same for all neighbours, so it can wait until after the product.
         self.slope_waits = deal.seating is None and terms.times == 1
+        is_short = deal.seating is None and 1 < terms.times <= MOST_COLUMNS_DEALT
+        self.by_time = [column.take(deal.table) for column in terms.values.T] if is_short else []
         if deal.seating is not None:  # the shuffled scores are then the same for every point
             self.dealt = terms.scores(deal.table[:1], deal.table)
         else:
@@ -121,7 +125,20 @@ class Total:
             values -= self.centring.in_total_shuffles(deal, batch)
         return np.median(terms.typical[labels], axis=1)
 
+    def _summed_scores(self, focal: int, rows: np.ndarray, columns: slice) -> np.ndarray:
+        """Column by column, because NumPy is slow to fetch rows as short as an hour's two."""
+        terms, parts = self.deal.terms, []
+        for dealt, slope in zip(self.by_time, terms.slope[self.dealt[focal, columns]].T):
+            scores = _rows_of(dealt, rows, columns)
+            parts.append(
+                scores if terms.pair is None else terms.pair(dealt[None, focal, columns], scores)
+            )
+            parts[-1] *= slope
+        return functools.reduce(operator.iadd, parts)
+
     def _own_scores(self, focal: int, rows: np.ndarray, columns: slice) -> np.ndarray:
+        if self.by_time:
+            return self._summed_scores(focal, rows, columns)
         terms, dealt = self.deal.terms, _rows_of(self.dealt, rows, columns)
         if not self.slope_waits:
             return terms.scores_in_columns(self.dealt[focal, columns], dealt)

@@ -12,6 +12,7 @@ from ..support import require
 
 LONGEST_EDGE = 3.5  # in the usual spacing of the points
 MARGIN = 0.45  # the same
+NARROWEST_BAY = 0.4  # of the width: between tight clumps, a narrower one would leave a thread
 _ANGLES = np.arange(12) * np.pi / 6
 _CIRCLE = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
 
@@ -24,24 +25,25 @@ def outline(chart: np.ndarray, others: np.ndarray, least_margin: float) -> np.nd
     spacing = max(float(np.percentile(third, 75)), least_margin / MARGIN)
     others = others[(np.abs(others) <= np.abs(places).max(axis=0) + spacing).all(axis=1)]
     # Circles round the outermost points give the margin, and width to points on a line.
-    rim = places if len(places) < 200 else places[_peeled(places, others, LONGEST_EDGE * spacing)]
+    rim = places if len(places) < 200 else places[_peeled(places, others, spacing)]
     room = kd_tree(others).query(rim)[0] / 2 if len(others) else np.full(len(rim), np.inf)
     margins = np.clip(room, max(least_margin, MARGIN * spacing / 2), MARGIN * spacing)[
         :, None, None
     ]
     cloud = np.vstack([places, (rim[:, None] + margins * _CIRCLE).reshape(-1, 2)])
-    ring = cloud[_peeled(cloud, others, LONGEST_EDGE * spacing, kept_inside=len(places))]
+    ring = cloud[_peeled(cloud, others, spacing, kept_inside=len(places))]
     return origin + np.vstack([ring, ring[:1]])
 
 
 def _peeled(
-    places: np.ndarray, others: np.ndarray, longest: float, kept_inside: int = 0
+    places: np.ndarray, others: np.ndarray, spacing: float, kept_inside: int = 0
 ) -> np.ndarray:
     """The boundary, in order, once triangles are peeled from behind edges that are long, or that
     shut in one of the `others`.
 
     A triangle stays if its third corner is on the boundary already, or is among the first places.
     """
+    longest = max(LONGEST_EDGE * spacing, NARROWEST_BAY * float(np.ptp(places, axis=0).max()))
     spatial = require("scipy.spatial", "Drawing outlines")
     mesh = spatial.Delaunay(places, qhull_options="QJ")
     corners, beside = mesh.simplices.tolist(), mesh.neighbors.tolist()
@@ -68,7 +70,7 @@ def _peeled(
         if (
             apex in linked
             or apex < kept_inside
-            or not (length > longest or (shuts_in and length > longest / 2))
+            or not (length > longest or (shuts_in and length > LONGEST_EDGE * spacing / 2))
         ):
             continue
         linked[first].remove(second)

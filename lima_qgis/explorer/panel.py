@@ -94,6 +94,7 @@ class Panel(QgsDockWidget):
             self.details,
         ):
             page.addWidget(widget, int(widget is self.plot))
+        page.addStretch(0)
         scroll.setWidget(_holding(page))
         scroll.setWidgetResizable(True)
         scroll.setFrameShape(QFrame.Shape.NoFrame)
@@ -135,6 +136,7 @@ class Panel(QgsDockWidget):
 
     def show_plot(self, figure: Any, title: str) -> None:
         self.plot.show_figure(figure, title)
+        self.plot.setVisible(figure is not None)
         self.save_button.setEnabled(figure is not None)
 
     def show_patches(self, rows: list[PatchRow]) -> None:

@@ -115,7 +115,7 @@ def style_patches(
             symbol.insertSymbolLayer(0, QgsFillSymbol.createSimple(casing).takeSymbolLayer(0))
         categories.append(QgsRendererCategory(side, symbol, label))
     layer.setRenderer(QgsCategorizedSymbolRenderer("side", categories))
-    name = '"lima_patch"' + " || ' ' || \"name\"" * is_named
+    name = "lima_patch" + " || if(lima_patch <= 10, ' ' || name, '')" * is_named
     layer.setDisplayExpression(name)
     layer.setLabeling(QgsVectorLayerSimpleLabeling(_patch_labels(name)))
     layer.setLabelsEnabled(True)

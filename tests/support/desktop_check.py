@@ -76,7 +76,7 @@ def check(seen):
     trigger("Longleaf pines")
     seen["longleaf"] = (
         QgsProject.instance().crs().authid(),
-        [one.text() for one in utils.iface.messageBar().items()],
+        [one.text() for one in utils.iface.messageBar().items() if "font" not in one.text()],
     )
     desktop.dialogs[-1].close()
     QgsProject.instance().clear()

@@ -82,3 +82,19 @@ def test_the_zip_runs_with_defaults(data, profile, points, marks, streets, teste
     done = profile.run("lima:local", OUTPUT=tmp_path / "out.gpkg", **given)
     assert f"TESTED:\t{tested}\n" in done.stdout, done.stderr
     assert layers.opened(tmp_path / "out.gpkg").renderer().type() == "RuleRenderer"
+
+
+@pytest.mark.parametrize(
+    ("file", "field", "distance"),
+    [
+        ("pfynwald/trees.gpkg", "tcd2003", 34),
+        ("vancouver/trees.gpkg", "diameter", 2700),
+        ("montreal/accidents.gpkg", "victims", 1000),
+        ("helsinki/bike_stands.gpkg", "capacity", 250),
+        ("lucas/sales.gpkg", "price", 790),
+        ("vancouver/thefts.csv", "hour", 340),
+    ],
+)
+def test_the_automatic_distance_is_that_of_release_1(data, file, field, distance):
+    outcome = run("global", INPUT=data / file, MARKS=[field], FUNCTION=1, PERMUTATIONS=0, STEPS=1)
+    assert outcome["USED_MAX_DISTANCE"] == distance

@@ -1,61 +1,47 @@
-"""Runs the dock's slow steps one at a time in a background task, so that QGIS never waits."""
+"""Runs the dock's slow steps one at a time in the background, so that QGIS never waits.
+
+It has a thread of its own. QGIS 3.22's task manager can lose a task that is queued just as another
+ends, while the map is being drawn.
+"""
 
 from __future__ import annotations
 
 import traceback
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
 from typing import Any, Callable
 
-from qgis.core import QgsApplication, QgsProcessingFeedback, QgsTask
-from qgis.PyQt import sip
+from qgis.core import QgsApplication, QgsProcessingFeedback
 from qgis.PyQt.QtCore import QObject, Qt, pyqtSignal
 
-from ...lima_algorithms.support import tr
-from ..common.log import Cancelled, Log
+from ..common.log import Log
 
 Work = Callable[[Log], Any]
 Done = Callable[[Any], None]
 
-# Python must keep a task until it has ended, even if the dock has gone.
-_alive: list[_Task] = []
 
-
-class _Task(QgsTask):
-    def __init__(self, work: Work, ended: Callable[[_Task], None]) -> None:
-        quiet = getattr(QgsTask.Flag, "Silent", QgsTask.Flag.CanCancel)  # since QGIS 3.26
-        super().__init__(tr("LIMA explorer"), QgsTask.Flag.CanCancel | quiet)
-        self.work: Work | None = work
-        self.ended: Callable[[_Task], None] | None = ended
-        self.outcome: Any = Cancelled()
-        self.feedback = QgsProcessingFeedback(False)
-        self.feedback.progressChanged.connect(self.setProgress, Qt.ConnectionType.DirectConnection)
-
-    def run(self) -> bool:
-        try:
-            self.outcome = self.work and self.work(Log(self.feedback))
-        except Exception as error:  # it is raised again on the main thread
-            traceback.clear_frames(error.__traceback__)
-            self.outcome = error
-        return True
-
-    def cancel(self) -> None:
-        self.feedback.cancel()
-        super().cancel()
-
-    def finished(self, _: bool) -> None:
-        self.work = None
-        if self.ended is not None:
-            self.ended(self)
+@dataclass
+class _Step:
+    name: str
+    work: Work
+    done: Done | None  # None once its outcome is no longer wanted
+    feedback: QgsProcessingFeedback = field(default_factory=lambda: QgsProcessingFeedback(False))
+    outcome: Any = None
 
 
 class Worker(QObject):
     busy_changed = pyqtSignal(bool)
     progressed = pyqtSignal(float)
     failed = pyqtSignal(object)
+    _ended = pyqtSignal()
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self._waiting: dict[str, tuple[Work, Done]] = {}
-        self._running: tuple[_Task, str, Done | None] | None = None
+        self._thread = ThreadPoolExecutor(1, thread_name_prefix="lima-explorer")
+        self._waiting: dict[str, _Step] = {}
+        self._running: _Step | None = None
+        self._ended.connect(self._finish, Qt.ConnectionType.QueuedConnection)
+        QgsApplication.instance().aboutToQuit.connect(self.cancel)
 
     @property
     def is_busy(self) -> bool:
@@ -64,37 +50,42 @@ class Worker(QObject):
     def submit(self, name: str, work: Work, done: Done) -> None:
         """Supersedes earlier work of that name, but lets it finish: both may need what it loads."""
         self.forget(name)
-        self._waiting[name] = work, done
+        self._waiting[name] = _Step(name, work, done)
         if self._running is None:
             self._start_next()
 
     def forget(self, name: str) -> None:
         self._waiting.pop(name, None)
-        if self._running is not None and self._running[1] == name:
-            self._running = self._running[0], name, None
+        if self._running is not None and self._running.name == name:
+            self._running.done = None
 
     def cancel(self) -> None:
         self._waiting.clear()
         if self._running is not None:
-            task, self._running = self._running[0], None
-            task.ended = None
-            task.cancel()
-            self.busy_changed.emit(False)
+            self._running.done = None
+            self._running.feedback.cancel()
+
+    def release(self) -> None:
+        self.cancel()
+        self._thread.shutdown()
 
     def _start_next(self) -> None:
-        if self._waiting:
-            name = next(iter(self._waiting))
-            work, done = self._waiting.pop(name)
-            task = _Task(work, self._ended)
-            self._running = task, name, done
-            _alive[:] = [*(one for one in _alive if not sip.isdeleted(one)), task]
-            task.progressChanged.connect(self.progressed)
-            QgsApplication.taskManager().addTask(task)
+        self._running = self._waiting.pop(next(iter(self._waiting))) if self._waiting else None
+        if self._running is not None:
+            self._running.feedback.progressChanged.connect(self.progressed)
+            self._thread.submit(self._run, self._running)
         self.busy_changed.emit(self.is_busy)
 
-    def _ended(self, task: _Task) -> None:
-        done = self._running[2] if self._running else None
-        outcome, task.outcome, task.ended, self._running = task.outcome, None, None, None
+    def _run(self, step: _Step) -> None:
+        try:
+            step.outcome = step.work(Log(step.feedback))
+        except Exception as error:  # it is handled on the main thread
+            traceback.clear_frames(error.__traceback__)
+            step.outcome = error
+        self._ended.emit()
+
+    def _finish(self) -> None:
+        step = self._running
         self._start_next()
-        if done is not None:
-            (self.failed.emit if isinstance(outcome, Exception) else done)(outcome)
+        if step is not None and step.done is not None:
+            (self.failed.emit if isinstance(step.outcome, Exception) else step.done)(step.outcome)

@@ -108,6 +108,7 @@ class ExplorerDock(Panel):
         """Take everything back from the canvas and the project."""
         self._leave_the_map()
         self.watcher.release()
+        self.worker.release()
         sip.delete(self.tool)
 
     def start_picking(self) -> None:

@@ -1,5 +1,4 @@
 import pytest
-from exploring import settle
 from qgis.gui import QgsMapCanvas, QgsRubberBand
 from qgis.PyQt import sip
 
@@ -8,6 +7,8 @@ from lima.lima_qgis.explorer.dock import ExplorerDock
 
 @pytest.fixture
 def dock(project):
+    from exploring import settle  # it needs QGIS's `processing`, which is not on the path yet above
+
     canvas = QgsMapCanvas()
     canvas.resize(900, 900)
     canvas.show()

@@ -145,7 +145,7 @@ def allowing() -> Rows:
     points, marks = uniform(4_000)
     rng, plain = np.random.default_rng(2), partial(lima.local_test, points)
     age = rng.normal(size=4_000)
-    works = {
+    works: dict[str, Callable[[], Any]] = {
         "45 groups / plain shuffles": partial(plain, marks, groups=rng.integers(0, 45, 4_000)),
         "A covariate and a trend / plain shuffles": partial(
             plain, marks + age + 9 + points[:, 0], covariates=age, trend=True

@@ -218,7 +218,7 @@ def print_table(table: str, patterns: int, permutations: int) -> None:
             seeds = range(number * patterns, (number + 1) * patterns)
             outcomes = list(pool.map(partial(trial, permutations=permutations), seeds))
             if not names:
-                names = list(max(outcomes, key=len))
+                names = max((list(outcome) for outcome in outcomes), key=len)
                 print(f"\n| Case | {' | '.join(names)} |\n|{' --- |' * (len(names) + 1)}")
             cells = [_rate([one[name] for one in outcomes if name in one]) for name in names]
             print(f"| {label} | {' | '.join(cells)} |", flush=True)

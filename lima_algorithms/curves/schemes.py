@@ -123,7 +123,8 @@ class Total:
         )
         if self.centring is not None:
             values -= self.centring.in_total_shuffles(deal, batch)
-        return np.median(terms.typical[labels], axis=1)
+        sample = labels[:, : 33 if self.precision is np.float32 else None]  # a rough size will do
+        return np.median(terms.typical[sample], axis=1)
 
     def _summed_scores(self, focal: int, rows: np.ndarray, columns: slice) -> np.ndarray:
         """Column by column, because NumPy is slow to fetch rows as short as an hour's two."""

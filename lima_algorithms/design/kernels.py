@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Callable
 
 import numpy as np
@@ -45,7 +46,7 @@ class Smoothing:
     kernel: str
     largest_coordinate: float
 
-    @property
+    @cached_property
     def rounding(self) -> float:
         """The relative noise in a weighted mean. Map coordinates in the millions raise it."""
         noise = 16 * np.finfo(float).eps * self.largest_coordinate / self.half_width

@@ -8,6 +8,8 @@ from ..curves import Ties
 from .ranking import HAS_VECTOR_SORT, rank_type
 
 FEWEST_CURVES = 200  # below this, ranking them all is as quick
+# How deep to rank: times the observed curve's depth, as a share of the curves, and a few more.
+DEEPER, SHALLOWEST, SPARE = 1.3, 0.006, 5
 GROUP = 8  # values whose largest stands for them all in the search for a threshold
 
 
@@ -38,9 +40,8 @@ def _depth_needed(coarse: np.ndarray, defined: np.ndarray, alternative: str) -> 
     above = (coarse > coarse[:, :, :1]).view(np.uint8).sum(axis=2, dtype=rank_type(count))
     below = count - 1 - above
     own = {"greater": above, "less": below}.get(alternative, np.minimum(above, below))
-    return (
-        np.maximum(1.4 * np.where(defined, own, count).min(axis=1), count / 100).astype(np.intp) + 6
-    )
+    least = np.where(defined, own, count).min(axis=1)
+    return np.maximum(DEEPER * least, count * SHALLOWEST).astype(np.intp) + SPARE
 
 
 def _ranked_tail(

@@ -87,20 +87,21 @@ class Desktop:
 
     def announce(self, layer: QgsVectorLayer, sentence: str) -> None:
         """A run's finding, which the log would bury under QGIS's list of outputs."""
+        layer_id = None if read_record(layer) is None else layer.id()
+        # Once the run's other layers have arrived too, and QGIS has said "Task complete".
+        QTimer.singleShot(0, functools.partial(self._show_run, layer_id, sentence))
+
+    def _show_run(self, layer_id: str | None, sentence: str) -> None:
+        if sip.isdeleted(self.menu):
+            return
         self._withdraw_message()
         self._message = self.iface.messageBar().createMessage("LIMA", html.escape(sentence))
         self.iface.messageBar().pushWidget(self._message, Qgis.MessageLevel.Info, SECONDS_SHOWN)
-        if read_record(layer) is not None:
-            # Once the run's other layers have arrived too.
-            QTimer.singleShot(0, functools.partial(self._explore_run, layer.id()))
-
-    def _explore_run(self, layer_id: str) -> None:
-        if sip.isdeleted(self.menu):
-            return
-        dock = self.explore()
-        dock.watcher.refresh()
-        dock.choose(dock.watcher.outputs.get(layer_id))
-        dock.start_picking()
+        if layer_id is not None:
+            dock = self.explore()
+            dock.watcher.refresh()
+            dock.choose(dock.watcher.outputs.get(layer_id))
+            dock.start_picking()
 
     def _withdraw_message(self) -> None:
         if self._message is not None and not sip.isdeleted(self._message):

@@ -61,7 +61,7 @@ class Finding:
     @property
     def details(self) -> list[str]:
         """What follows the headline, the cautions and the patches."""
-        return [line for line in (*self.lines, *self.advice) if line != self.headline]
+        return [line for line in (*self.advice, *self.lines) if line != self.headline]
 
     def sentences(self, most_patches: int = 10) -> list[str]:
         rows = [row.sentence() for row in self.patches[:most_patches]]

@@ -3,7 +3,7 @@
 import numpy as np
 from layers import floats
 from numpy.testing import assert_allclose
-from qgis.core import QgsCoordinateReferenceSystem
+from qgis.core import NULL, QgsCoordinateReferenceSystem
 from qgis.PyQt.QtCore import QPoint, Qt
 from qgis.PyQt.QtTest import QTest
 
@@ -52,8 +52,9 @@ def click(dock, condition):
 
 def assert_plot_shows(dock, curves, ranges=None):
     condition = f'"lima_id" = {dock.feature["lima_id"]}'
+    names = ("r", "observed", "central", "lower", "upper")
     rows = [
-        [row[name] or np.nan for name in ("r", "observed", "central", "lower", "upper")]
+        [np.nan if row[name] == NULL else row[name] for name in names]
         for row in curves.getFeatures(condition)
     ]
     r, observed, central, lower, upper = floats(rows).T

@@ -207,6 +207,33 @@ def test_outputs_of_format_1_still_open_whole(dock, name, tmp_path):
         assert_plot_shows(dock, layers.opened(f"{path}|layername={name}_curves"))
 
 
+@pytest.mark.parametrize(
+    ("name", "settings"),
+    [
+        ("fair", {"GROUP": "plot", "COVARIATES": ["age"], "TREND_SCALE": 400}),
+        ("category", {"MARKS": ["species"]}),
+        ("merged", {"SAME_PLACE": 1, "TRANSFORM": 1, "CORRECTION": 1}),
+    ],
+)
+def test_outputs_of_format_2_open_whole_and_their_seed_gives_the_same(
+    dock, name, settings, tmp_path
+):
+    path = shutil.copy(Path(__file__).parents[2] / "reference" / "format_2.gpkg", tmp_path)
+    layer, curves, patches = (
+        layers.opened(f"{path}|layername={name}{ending}") for ending in ("", "_curves", "_patches")
+    )
+    show(dock, layer)
+    assert layer.renderer().type() == "RuleRenderer"
+    assert dock.patches.topLevelItemCount() == patches.featureCount() > 0
+    for condition in ('"lima_sig" = 1', '"lima_p" > 0.5'):
+        click(dock, f'{condition} AND "lima_id" > 4')  # the first four share their places
+        assert not dock.evidence.caveat
+        assert_plot_shows(dock, curves)
+    again = local(layer, STEPS=6, PATCHES=MEMORY, **settings)
+    assert again.column("lima_p") == layers.column(layer, "lima_p")
+    assert again.column("p", "PATCHES") == layers.column(patches, "p")
+
+
 def test_the_record_holds_settings_seed_and_version():
     layer = local(trees(), SEED=5).layer()
     record = read_record(layer)

@@ -6,13 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..curves import Curves, CurveTask, Dealer, Stream, check_local_size
+from ..curves import Curves, CurveTask, Dealer, Stream, check_local_size, suits_32_bits
 from ..design import Layout, no_pairs_error
 from ..marks import Terms
 from ..support import Progress, Runner, checks, limits, work
 from .results import PatternResult
 
-FEWEST_PAIRS_FOR_32_BITS = 250_000
 LEAST_SPREAD = 3e-3  # of a curve's size
 NEAR_TIE = 1e-5  # statistics this near are worked out again in 64 bits
 
@@ -29,9 +28,7 @@ def run_pattern_test(
     check_pattern_size(layout)
     points, smoothing = layout.points, layout.smoothing
     terms = Terms.of(layout.function, points.marks, layout.options.normalise)
-    is_coarse = layout.most_neighbours.sum() >= FEWEST_PAIRS_FOR_32_BITS and _suits_32_bits(
-        layout, terms
-    )
+    is_coarse = suits_32_bits(layout, terms, "total", layout.options.permutations + 1)
     statistics = _statistics(layout, terms, is_coarse, runner, progress)
     if is_coarse and (np.abs(statistics[1:] - statistics[0]) <= NEAR_TIE * statistics[0]).any():
         statistics = _statistics(layout, terms, False, runner, progress.finished)
@@ -44,16 +41,6 @@ def run_pattern_test(
         reason=points.reason,
         warnings=warnings,
         explained=layout.strata.explained,
-    )
-
-
-def _suits_32_bits(layout: Layout, terms: Terms) -> bool:
-    """They halve the work, if the marks are numbers well within their range."""
-    sizes = np.abs([terms.values, terms.slope]).max(axis=(1, 2))
-    in_range = ((sizes > 1e-12) & (sizes < 1e12)).all() and 1e-8 < sizes.prod() < 1e8
-    is_plain = terms.pair is None or layout.points.marks.kind == "category"
-    return bool(
-        in_range and is_plain and terms.times == 1 and not layout.function.centred_by_distance
     )
 
 

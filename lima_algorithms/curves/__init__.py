@@ -12,14 +12,17 @@ from .dealing import Dealer, check_local_size, needs_whole_labellings
 from .global_curves import PairTask, pair_sums
 from .local_curves import Curves, CurveTask
 from .neighbourhoods import Batch, neighbour_table
+from .precision import FEWEST_CURVES, ExactValues, suits_32_bits
 from .shuffles import Stream
 from .ties import Ties
 
 __all__ = [
+    "FEWEST_CURVES",
     "Batch",
     "CurveTask",
     "Curves",
     "Dealer",
+    "ExactValues",
     "PairTask",
     "Stream",
     "Ties",
@@ -28,4 +31,5 @@ __all__ = [
     "neighbour_table",
     "pair_sums",
     "shuffles",
+    "suits_32_bits",
 ]

@@ -15,6 +15,7 @@ from .centring import pattern_centring
 from .deal import Deal
 from .local_curves import CurveTask
 from .neighbourhoods import Seating
+from .precision import suits_32_bits
 from .shuffles import Stream
 
 
@@ -54,6 +55,10 @@ class Dealer:
         # A random order of seating keeps points with like surroundings from sharing their luck.
         turns = np.argsort(shuffles.generator(self.seed, Stream.SEATING).random(len(strata.of)))
 
+        is_coarse = self.scheme == "conditional" and suits_32_bits(
+            layout, self.terms, self.scheme, permutations + 1
+        )
+
         def tasks() -> Iterator[CurveTask]:
             for around, most in zip(layout.surroundings(plan), plan.most_neighbours):
                 members = around.members
@@ -65,7 +70,7 @@ class Dealer:
                 table = runs[0] if len(runs) == 1 else np.concatenate(runs)
                 seating = Seating((np.cumsum(sizes) - sizes)[which], turns[members])
                 deal = Deal(table, self.terms, members, seating)
-                yield CurveTask(around, layout.smoothing, deal, self.scheme, None)
+                yield CurveTask(around, layout.smoothing, deal, self.scheme, None, is_coarse)
 
         return tasks()
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from ..support import chosen_way
 from .centring import Centring
 from .deal import Deal
 from .neighbourhoods import Batch, batches
+from .precision import COARSE_ROUNDING, ExactValues
 from .schemes import Conditional, Shuffler, Total
 from .ties import Ties
 
@@ -25,6 +26,7 @@ class Curves:
     offset: np.ndarray  # (points,) still to be added
     defined: np.ndarray  # (points × r)
     ties: Ties
+    exact: ExactValues | None = None  # where the values are only close
 
 
 @dataclass(frozen=True)
@@ -36,23 +38,27 @@ class CurveTask:
     deal: Deal
     scheme: str
     centring: Centring | None
-    is_coarse: bool = False  # 32-bit floats, for total shuffles that all points share
+    is_coarse: bool = False  # 32-bit floats
 
     def __iter__(self) -> Iterator[tuple[Batch, Curves]]:
         deal = self.deal if self.deal.terms.times == 1 else self.deal.compacted()
+        precision = np.float32 if self.is_coarse else np.float64
         shuffler: Shuffler
         if self.scheme == "total":
-            shuffler = Total(deal, self.centring, np.float32 if self.is_coarse else np.float64)
+            shuffler = Total(deal, self.centring, precision)
         else:
-            shuffler = Conditional(deal, self.around.focal, self.centring)
+            shuffler = Conditional(deal, self.around.focal, self.centring, precision)
         for batch in batches(self.around, self.smoothing, deal.curves, deal.seating):
             values = _weighted_scores(batch, shuffler, deal.curves)
             typical = shuffler.finish(batch, values)
             ties = Ties(self.smoothing.rounding, np.repeat(typical, values.shape[1]))
-            yield (
-                batch,
-                Curves(values, deal.terms.offset[deal.own[batch.focal]], batch.defined, ties),
-            )
+            offset, exact = deal.terms.offset[deal.own[batch.focal]], None
+            if self.is_coarse and self.scheme == "conditional":
+                exact, ties = ExactValues(deal, batch, ties), Ties(COARSE_ROUNDING, ties.typical)
+            yield batch, Curves(values, offset, batch.defined, ties, exact)
+
+    def only(self, focal: np.ndarray, *, is_coarse: bool) -> CurveTask:
+        return replace(self, around=replace(self.around, focal=focal), is_coarse=is_coarse)
 
 
 def _weighted_scores(batch: Batch, shuffler: Shuffler, curves: int) -> np.ndarray:

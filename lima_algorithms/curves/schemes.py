@@ -28,20 +28,26 @@ def _rows_of(table: np.ndarray, rows: np.ndarray, columns: slice) -> np.ndarray:
 class Conditional:
     """The focal point keeps its mark: whoever is dealt it takes the one dealt to that point."""
 
-    def __init__(self, deal: Deal, focal: np.ndarray, centring: Centring | None) -> None:
-        self.deal, self.centring = deal, centring
+    def __init__(
+        self, deal: Deal, focal: np.ndarray, centring: Centring | None, precision: Any
+    ) -> None:
+        self.deal, self.centring, self.precision = deal, centring, precision
         self.is_number = deal.terms.times == 1
         # Numbers go straight into the table; curves stay labels, to be looked up once folded.
         self.contents = (
-            deal.terms.values[:, 0] if self.is_number else np.arange(len(deal.terms.offset))
+            deal.terms.values[:, 0].astype(precision, copy=False)
+            if self.is_number
+            else np.arange(len(deal.terms.offset))
         )
         self.dealt = self.contents.take(deal.table)
         self.cells_with = deal.cells_with(deal.own[focal])
 
     def scaled_weights(self, batch: Batch) -> np.ndarray:
         """A number's slope costs less to apply to the weights than to the scores."""
+        if not self.is_number:
+            return batch.weights
         slope = self.deal.terms.slope[self.deal.own[batch.focal]]
-        return batch.weights * slope[:, :, None] if self.is_number else batch.weights
+        return np.multiply(batch.weights, slope[:, :, None], dtype=self.precision)
 
     def scorers(self, batch: Batch) -> Iterator[Scorer]:
         """Makes each point's swap in the shared table, and undoes it: a few cells, not a copy."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,6 +13,9 @@ from .ranges import DIFFERENCE_CLASSES, NOT_SIGNIFICANT, Ranges, find_ranges
 from .strength import at_peaks, standard_scores
 
 CURVE_NAMES = ("observed", "central", "lower", "upper")
+SAMPLE_STEP, EXTREME_P = 16, 0.1
+
+_Rows = tuple[tuple[np.ndarray, ...], Envelopes]  # a row for each point of a batch
 
 
 @dataclass(frozen=True)
@@ -27,15 +30,13 @@ class BlockResult:
 
 def assess_block(job: tuple[CurveTask, Level, Gauge, str]) -> BlockResult:
     task, level, gauge, similar_side = job
-    parts, by_batch = [], []
-    for batch, curves in task:
-        defined = curves.defined & task.deal.terms.defined[task.deal.own[batch.focal], None]
-        z = standard_scores(curves.values, defined, curves.ties)
-        parts.append(rank_envelopes(curves.values, defined, curves.ties, level))
-        by_batch.append((batch.focal, curves.offset[:, None], batch.counts, z, *gauge.read(batch)))
-    focal, offset, counts, z, near, expected = map(np.concatenate, zip(*by_batch))
-    columns = ([getattr(part, one.name) for part in parts] for one in fields(Envelopes))
-    tested, r = Envelopes(*map(np.concatenate, columns)), task.smoothing.r
+    parts = (_rows_in_mixed_precision if task.is_coarse else _rows)(task, level, gauge)
+    is_sure = ~np.concatenate([tested.in_doubt for _, tested in parts])
+    columns = zip(*((*about, *vars(tested).values()) for about, tested in parts))
+    focal, offset, counts, z, near, expected, *envelopes = (
+        np.concatenate(column)[is_sure] for column in columns
+    )
+    tested, r = Envelopes(*envelopes), task.smoothing.r
 
     # Peaks are found before the offset is added, which could round their differences away.
     ranges = find_ranges(tested, r, np.arange(len(focal)), near)
@@ -58,3 +59,26 @@ def assess_block(job: tuple[CurveTask, Level, Gauge, str]) -> BlockResult:
     )
     tested = replace(tested, **{name: getattr(tested, name) + offset for name in CURVE_NAMES})
     return BlockResult(labels, tested, counts, ranges, classes, np.stack(strength, axis=1))
+
+
+def _rows_in_mixed_precision(task: CurveTask, level: Level, gauge: Gauge) -> list[_Rows]:
+    """32 bits pay where most curves are extreme, as a sample shows. What they leave takes 64."""
+    focal = task.around.focal
+    parts = _rows(task.only(focal[::SAMPLE_STEP], is_coarse=False), level, gauge)
+    left = np.setdiff1d(focal, focal[::SAMPLE_STEP])
+    is_extreme = np.concatenate([tested.p for _, tested in parts]) <= EXTREME_P
+    if len(left) and is_extreme.mean() >= 0.5:
+        parts += _rows(task.only(left, is_coarse=True), level, gauge)
+        left = np.concatenate([about[0][tested.in_doubt] for about, tested in parts])
+    return parts + (_rows(task.only(left, is_coarse=False), level, gauge) if len(left) else [])
+
+
+def _rows(task: CurveTask, level: Level, gauge: Gauge) -> list[_Rows]:
+    parts: list[_Rows] = []
+    for batch, curves in task:
+        defined = curves.defined & task.deal.terms.defined[task.deal.own[batch.focal], None]
+        z = standard_scores(curves.values, defined, curves.ties)
+        tested = rank_envelopes(curves.values, defined, curves.ties, level, curves.exact)
+        about = batch.focal, curves.offset[:, None], batch.counts, z, *gauge.read(batch)
+        parts.append((about, tested))
+    return parts

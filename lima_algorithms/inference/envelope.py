@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from ..curves import Ties
+from ..curves import FEWEST_CURVES, ExactValues, Ties
 from ..design import CHOICES, Options
 from ..support import LimaError, checks
 from .ranking import doubled_ranks
-from .tails import FEWEST_CURVES, tail_ranks
+from .tails import tail_ranks
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +71,7 @@ class Envelopes:
     lower: np.ndarray
     upper: np.ndarray
     outside: np.ndarray  # 1 in an upper range, -1 in a lower one, else 0
+    in_doubt: np.ndarray  # (sets,): 32 bits were too few, so the rest is not to be used
 
 
 def envelope_test(
@@ -104,19 +105,30 @@ def envelope_test(
     return EnvelopeResult(float(tested.p[0]), tested.central[0], tested.lower[0], tested.upper[0])
 
 
-def rank_envelopes(curves: np.ndarray, defined: np.ndarray, ties: Ties, level: Level) -> Envelopes:
-    """Test (sets × r × curves), with the observed curve first. Overwrites `curves`."""
+def rank_envelopes(
+    curves: np.ndarray,
+    defined: np.ndarray,
+    ties: Ties,
+    level: Level,
+    exact: ExactValues | None = None,
+) -> Envelopes:
+    """Test (sets × r × curves), with the observed curve first. Overwrites `curves`.
+
+    `exact` goes with curves in 32 bits.
+    """
     sets, _, count = curves.shape
-    observed = np.where(defined, curves[:, :, 0], np.nan)
+    observed = np.where(defined, curves[:, :, 0] if exact is None else exact.observed(), np.nan)
     if count == 1:
         nothing, outside = np.full_like(observed, np.nan), np.zeros(observed.shape, dtype=np.int8)
-        return Envelopes(nothing[:, 0], observed, nothing, nothing, nothing, outside)
-    central = curves @ np.append(0.0, np.full(count - 1, 1 / (count - 1)))
+        return Envelopes(
+            nothing[:, 0], observed, nothing, nothing, nothing, outside, np.zeros(sets, bool)
+        )
+    central = curves @ np.append(0.0, np.full(count - 1, 1 / (count - 1))).astype(curves.dtype)
     cut = level.most_rejected(count)
-    ranks, order = _ranks_and_order(curves, defined, ties, level.alternative, cut)
+    ranks, order, in_doubt = _ranks_and_order(curves, defined, ties, level.alternative, cut, exact)
     p = (order <= order[:, :1]).sum(axis=1) / count
     rejected = order < np.partition(order, cut, axis=1)[:, cut, None]
-    lower, upper = _bounds_without(curves, rejected)
+    central, lower, upper = np.array([central, *_bounds_without(curves, rejected)], dtype=float)
     if level.alternative == "greater":
         lower[:] = -np.inf
     if level.alternative == "less":
@@ -126,36 +138,48 @@ def rank_envelopes(curves: np.ndarray, defined: np.ndarray, ties: Ties, level: L
 
     margin = ties.margin(observed.ravel()).reshape(sets, -1)
     outside = (observed > upper + margin).astype(np.int8) - (observed < lower - margin)
+    if exact is not None:
+        grazing = np.minimum(np.abs(observed - upper), np.abs(observed - lower)) <= margin
+        in_doubt |= rejected[:, 0] & grazing.any(axis=1)
+        inside = ~rejected[:, 0]  # so rounding must not leave the exact curve outside
+        np.minimum(lower, observed, out=lower, where=inside[:, None])
+        np.maximum(upper, observed, out=upper, where=inside[:, None])
     touching = rejected[:, 0] & ~outside.any(axis=1)
     if touching.any():
         own_ranks = ranks[touching, :, 0]
         outside[touching] = _most_extreme_sides(own_ranks, defined[touching], count, level)
     p[~defined.any(axis=1)] = np.nan
-    return Envelopes(p, observed, central, lower, upper, outside)
+    return Envelopes(p, observed, central, lower, upper, outside, in_doubt)
 
 
 def _ranks_and_order(
-    curves: np.ndarray, defined: np.ndarray, ties: Ties, alternative: str, cut: int
-) -> tuple[np.ndarray, np.ndarray]:
-    """From the tails alone, and in full for the sets that those leave in doubt."""
+    curves: np.ndarray,
+    defined: np.ndarray,
+    ties: Ties,
+    alternative: str,
+    cut: int,
+    exact: ExactValues | None,
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """From the tails alone, and in full for the sets that those leave in doubt. In 32 bits that
+    cannot be done, so also which are still in doubt."""
     sets, steps, count = curves.shape
     if count < FEWEST_CURVES:
         ranks = doubled_ranks(curves.reshape(-1, count), ties, defined.ravel()).reshape(
             curves.shape
         )
-        return ranks, _extremeness_order(ranks, alternative, cut)
-    ranks = tail_ranks(curves, defined, ties, alternative)
+        return ranks, _extremeness_order(ranks, alternative, cut), np.full(sets, exact is not None)
+    ranks = tail_ranks(curves, defined, ties, alternative, exact)
     order = _extremeness_order(ranks, alternative, cut)
     at_cut = np.partition(order, cut, axis=1)[:, cut, None]
     doubtful = ((order == order[:, :1]).sum(axis=1) > 1) | ((order < at_cut).sum(axis=1) < cut)
-    if doubtful.any():
+    if doubtful.any() and exact is None:
         their_ties = Ties(ties.relative, ties.typical.reshape(sets, steps)[doubtful].ravel())
         whole = doubled_ranks(
             curves[doubtful].reshape(-1, count), their_ties, defined[doubtful].ravel()
         )
         ranks[doubtful] = whole.reshape(-1, steps, count)
         order[doubtful] = _extremeness_order(ranks[doubtful], alternative, cut)
-    return ranks, order
+    return ranks, order, doubtful & (exact is not None)
 
 
 def _depth(ranks: np.ndarray, count: int, alternative: str) -> np.ndarray:

@@ -14,9 +14,10 @@ def standard_scores(curves: np.ndarray, defined: np.ndarray, ties: Ties) -> np.n
     shuffled, count = curves[:, :, 1:], curves.shape[2] - 1
     if count < 2:
         return np.full(defined.shape, np.nan)
-    mean = shuffled @ np.ones(count) / count
+    mean = shuffled @ np.ones(count, curves.dtype) / count
     squares = np.einsum("prc,prc->pr", shuffled, shuffled) - count * mean**2
-    cancelled = defined & (squares < 1e-6 * count * mean**2)  # one pass has lost too many digits
+    lost_digits = 1e-6 if curves.dtype == np.float64 else 0.1  # one pass keeps too few below this
+    cancelled = defined & (squares < lost_digits * count * mean**2)
     squares[cancelled] = ((shuffled[cancelled] - mean[cancelled, None]) ** 2).sum(axis=1)
     spread = np.sqrt(np.maximum(squares, 0) / (count - 1))
     varies = defined & (spread > ties.margin(mean.ravel()).reshape(mean.shape))

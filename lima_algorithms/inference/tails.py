@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..curves import Ties
-from .ranking import HAS_VECTOR_SORT, rank_type
+from ..curves import ExactValues, Ties
+from .ranking import rank_type
 
-FEWEST_CURVES = 200  # below this, ranking them all is as quick
 # How deep to rank: times the observed curve's depth, as a share of the curves, and a few more.
 DEEPER, SHALLOWEST, SPARE = 1.3, 0.006, 5
+MOST_SETTLED = 0.1  # of the values in the tails; beyond that, starting again in 64 bits is quicker
 GROUP = 8  # values whose largest stands for them all in the search for a threshold
 
 
-def tail_ranks(curves: np.ndarray, defined: np.ndarray, ties: Ties, alternative: str) -> np.ndarray:
+def tail_ranks(
+    curves: np.ndarray, defined: np.ndarray, ties: Ties, alternative: str, exact: ExactValues | None
+) -> np.ndarray:
     """As `doubled_ranks`, for (sets × r × curves), but only out to some depth in each set.
 
     Every value nearer the middle than that gets the middle rank. So two curves whose sorted ranks
@@ -22,11 +24,11 @@ def tail_ranks(curves: np.ndarray, defined: np.ndarray, ties: Ties, alternative:
     sets, steps, count = curves.shape
     ranks = np.full(curves.shape, count + 1, dtype=rank_type(count))
     with np.errstate(over="ignore"):
-        coarse = curves.astype(np.float32)
+        coarse = curves.astype(np.float32, copy=False)
     depth = _depth_needed(coarse, defined, alternative)
     wanted = defined & (depth < 0.8 * count / GROUP)[:, None]
     signs = {"greater": [1], "less": [-1]}.get(alternative, [1, -1])
-    tails = [_ranked_tail(curves, coarse, wanted, depth, ties, sign) for sign in signs]
+    tails = [_ranked_tail(curves, coarse, wanted, depth, ties, sign, exact) for sign in signs]
     limit = np.min([limits.reshape(sets, steps).min(axis=1) for _, _, limits in tails], axis=0)
     for sign, (cells, depths, _) in zip(signs, tails):
         known = depths < limit[cells // (steps * count)]
@@ -51,24 +53,24 @@ def _ranked_tail(
     depth: np.ndarray,
     ties: Ties,
     sign: int,
+    exact: ExactValues | None,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """One end's flat cells, their doubled depths, and the depth below which each row is sure."""
     count = curves.shape[2]
     taken = _beyond_threshold(coarse, wanted, depth, sign).reshape(-1, count)
     cells = np.flatnonzero(taken)
-    rows, values = cells // count, sign * curves.reshape(-1)[cells]
-    sizes = np.bincount(rows, minlength=len(taken))
+    rows, values = cells // count, np.multiply(sign, curves.reshape(-1)[cells], dtype=float)
     limits = np.where(wanted.ravel(), 2, count + 1)
+    if len(cells):
+        order = _falling_order(rows, values)
+        cells, values = cells[order], values[order]
+        if exact is not None:
+            kept = _settle_near_ties(cells, values, rows, ties, sign, exact)
+            cells, values, rows, ties = cells[kept], values[kept], rows[kept], exact.ties
     if not len(cells):
         return cells, cells, limits
+    sizes = np.bincount(rows, minlength=len(taken))
     starts = np.cumsum(sizes) - sizes
-    # One sort serves all rows: the row is the key's whole part, and the value its fraction.
-    top, bottom = values.max(), values.min()
-    order = np.argsort(
-        rows + (top - values) / (2 * (top - bottom) or 1.0),
-        kind=None if HAS_VECTOR_SORT else "stable",
-    )
-    cells, values = cells[order], values[order]
     falls, margin = -np.diff(values), ties.margin(values, rows)[1:]
     same_row = rows[1:] == rows[:-1]
     firsts = np.flatnonzero(np.append(True, ~same_row | (falls > margin)))
@@ -78,13 +80,46 @@ def _ranked_tail(
     # A row's last tie may go on past the threshold.
     is_last = np.append(np.diff(rows[firsts]) > 0, True)
     limits[rows[firsts[is_last]]] = 2 * before[is_last] + lengths[is_last] + 1
-    short = np.flatnonzero(wanted.ravel() & (sizes < np.repeat(depth, wanted.shape[1]) - 2))
-    limits[short] = np.maximum(
-        limits[short],
-        _depth_of_the_next(sign * curves.reshape(-1, count)[short], taken[short], ties, short),
-    )
+    if exact is None:
+        short = np.flatnonzero(wanted.ravel() & (sizes < np.repeat(depth, wanted.shape[1]) - 2))
+        limits[short] = np.maximum(
+            limits[short],
+            _depth_of_the_next(sign * curves.reshape(-1, count)[short], taken[short], ties, short),
+        )
     limits[rows[1:][same_row & (falls < -margin)]] = 0  # the key was too coarse
     return cells, np.repeat(2 * before + lengths + 1, lengths), np.minimum(limits, count + 1)
+
+
+def _falling_order(rows: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """One sort serves all rows: the row is the key's whole part, and the value its fraction."""
+    top, bottom = values.max(), values.min()
+    keys = rows + (top - values) / (2 * (top - bottom) or 1.0)
+    return np.argsort(keys, kind="stable")  # the quicker kind, since the rows are in order
+
+
+def _settle_near_ties(
+    cells: np.ndarray,
+    values: np.ndarray,
+    rows: np.ndarray,
+    ties: Ties,
+    sign: int,
+    exact: ExactValues,
+) -> np.ndarray:
+    """Where 32 bits cannot tell sorted values apart, put in exact ones and sort those, in place.
+
+    Returns which to keep: not a row's last run, as values past the threshold may belong among it.
+    """
+    new_row = np.append(True, rows[1:] != rows[:-1])
+    starts_run = new_row | np.append(True, -np.diff(values) > ties.margin(values, rows)[1:])
+    run = np.cumsum(starts_run) - 1
+    kept = ~np.append(new_row[starts_run][1:], True)[run]
+    close = np.flatnonzero(kept & ~(starts_run & np.append(starts_run[1:], True)))
+    if len(close) > MOST_SETTLED * len(cells):
+        return np.zeros_like(kept)
+    settled = sign * exact.at(cells[close])
+    order = np.lexsort((-settled, run[close]))
+    cells[close], values[close] = cells[close][order], settled[order]
+    return kept
 
 
 def _beyond_threshold(

@@ -97,7 +97,10 @@ def draw_envelope(axes: Any, curve: Envelope, options: Options, unit: str) -> No
     )
     axes.set_xlim(0, curve.r[-1])
     axes.set_ylim(low - margin, high + margin)
-    finish(axes, distance_label(unit), tr(options.test_function().title))
+    function = options.test_function()
+    is_mixing = options.encoded_kind == "category" and function.name == "variogram"
+    title = tr("Mixing with other kinds") if is_mixing else tr(function.title)
+    finish(axes, distance_label(unit), title)
 
 
 def plot_envelope(axes: Any, curve: Envelope, options: Options, unit: str, title: str) -> Any:

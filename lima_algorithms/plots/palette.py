@@ -1,4 +1,7 @@
-"""Colours of the map, the plots and the report, from ColorBrewer's colour-blind-safe schemes."""
+"""Colours of the map, the plots and the report, from ColorBrewer.
+
+Its colour-blind-safe schemes serve wherever colour is the only cue. Named patches have labels too.
+"""
 
 from __future__ import annotations
 
@@ -19,6 +22,7 @@ CLASS_COLOURS = {
     NOT_SIGNIFICANT: "#c8c8c8",
     NOT_TESTED: "#525252",
 }
+NAME_COLOURS = ("#01665e", "#e7298a", "#e6ab02", "#1f78b4", "#66a61e", "#8c510a", "#e31a1c")
 LOW_TO_HIGH = ("#0571b0", "#92c5de", "#f7f7f7", "#f4a582", "#ca0020")
 LIKE_TO_UNLIKE = ("#5e3c99", "#b2abd2", "#f7f7f7", "#fdb863", "#e66101")
 
@@ -47,10 +51,15 @@ def colours_by_side(options: Options) -> dict[str, str]:
     return {"upper": CLASS_COLOURS[upper], "lower": CLASS_COLOURS[lower]}
 
 
-def patch_colours(options: Options) -> dict[str, str]:
-    if options.encoded_kind in ("category", "cyclic", "shares"):  # these have no low side
-        return {"upper": "#01665e"}
-    return {"upper": CLASS_COLOURS["High-High"], "lower": CLASS_COLOURS["Low-Low"]}
+def patch_colours(options: Options, names: np.ndarray) -> tuple[str, dict[str, str]]:
+    """Whether patches are coloured by `side` or by `name`, and how. "" stands for all others."""
+    if options.encoded_kind == "cyclic":
+        return "side", {"upper": NAME_COLOURS[0]}
+    if options.encoded_kind in ("category", "shares"):  # these have no low side
+        best_first = list(dict.fromkeys(names.tolist()))
+        others = {"": CLASS_COLOURS[NOT_TESTED]} if len(best_first) > len(NAME_COLOURS) else {}
+        return "name", {**dict(zip(best_first, NAME_COLOURS)), **others}
+    return "side", {"upper": CLASS_COLOURS["High-High"], "lower": CLASS_COLOURS["Low-Low"]}
 
 
 def strength_scale(flagged_z: np.ndarray) -> tuple[float, float]:

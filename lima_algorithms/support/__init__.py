@@ -10,7 +10,7 @@ from .limits import refuse_over
 from .parallel import Runner
 from .products import chosen_way, multiply
 from .progress import SILENT, Callback, Progress
-from .words import counted, probability, rounded, span, tr, translate_with, with_unit
+from .words import counted, per_cent, probability, rounded, span, tr, translate_with, with_unit
 
 __all__ = [
     "SILENT",
@@ -25,6 +25,7 @@ __all__ = [
     "filled",
     "limits",
     "multiply",
+    "per_cent",
     "probability",
     "refuse_over",
     "require",

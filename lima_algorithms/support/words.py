@@ -31,6 +31,13 @@ def rounded(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
 
 
+def per_cent(share: float) -> str:
+    """A small share keeps one digit, so that it does not read as none."""
+    if not 0 < share < 0.01:
+        return f"{share:.0%}"
+    return np.format_float_positional(100 * share, precision=1, fractional=False, trim="-") + "%"
+
+
 def with_unit(distance: float, unit: str) -> str:
     return f"{rounded(distance)} {unit}".rstrip()
 

@@ -91,11 +91,13 @@ def point_sentence(feature: QgsFeature, evidence: Evidence, record: Record) -> s
         )
         where = span(ranges.r_from[peak], ranges.r_to[peak], record.unit)
         said = words.peak(feature["lima_near"], feature["lima_exp"])
-        text = tr("At {peak} they {said} (z = {z:.1f}).")
+        text = tr("At {peak} they {said} ({z}).")
         if len(ranges) > 1:
-            text = tr("The strongest: neighbours {where} away {said} (z = {z:.1f}).")
-        at = with_unit(feature["lima_rpeak"], record.unit)
-        sentences.append(text.format(peak=at, where=where, said=said, z=feature["lima_z"]))
+            text = tr("The strongest: neighbours {where} away {said} ({z}).")
+        at, z = with_unit(feature["lima_rpeak"], record.unit), feature["lima_z"]
+        # Shuffles hardly vary round a rare value, so the digits of a huge z say nothing.
+        strength = f"z = {z:.1f}" if abs(z) < 100 else "|z| > 100"
+        sentences.append(text.format(peak=at, where=where, said=said, z=strength))
     return " ".join(sentences)
 
 

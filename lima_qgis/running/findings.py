@@ -8,7 +8,7 @@ import numpy as np
 
 from ...lima_algorithms import GlobalResult, LocalResult, PatchResult
 from ...lima_algorithms.analyses import count_findings
-from ...lima_algorithms.support import probability, rounded, tr
+from ...lima_algorithms.support import per_cent, probability, rounded, tr
 from ..common.log import Log
 from ..common.settings import Settings
 from .preparation import Prepared
@@ -195,7 +195,7 @@ def _patch_rows(patches: PatchResult, prepared: Prepared) -> list[PatchRow]:
     def amount(value: float, name: str) -> str:
         is_share = settings.kind == "shares" or (words.in_per_cent and name != "other_marks")
         scale = {"rank": tr("rank "), "log": tr("log ")}.get(settings.transform, "")
-        return f"{value:.0%}" if is_share else scale + rounded(value)
+        return per_cent(value) if is_share else scale + rounded(value)
 
     return [
         PatchRow(

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...lima_algorithms import Ranges
 from ...lima_algorithms.inference import DIFFERENCE_CLASSES
-from ...lima_algorithms.support import rounded, span, tr
+from ...lima_algorithms.support import per_cent, rounded, span, tr
 from ..common.settings import Settings
 
 MOST_RANGES_IN_A_SENTENCE = 3
@@ -69,7 +69,7 @@ class Words:
         return self.settings.kind == "category" or self.settings.category is not None
 
     def amount(self, value: float) -> str:
-        return f"{value:.0%}" if self.in_per_cent else rounded(value)
+        return per_cent(value) if self.in_per_cent else rounded(value)
 
     def strength(self) -> list[str]:
         """What stands before, between and after the neighbours' value and that of chance."""

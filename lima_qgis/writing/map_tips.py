@@ -24,7 +24,7 @@ def add_map_tip(
 
     def amount(field: str) -> str:
         if words.in_per_cent and not words.settings.other_marks:
-            return f"round(100 * {field}) || '%'"
+            return f"round(100 * {field}, if({field} < 0.01, 3, 0)) || '%'"
         return _three_digits(field)
 
     parts = ['<b>[% "lima_class" %]</b>']

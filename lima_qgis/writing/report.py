@@ -115,10 +115,11 @@ def _map_section(run: LocalRun) -> str:
         caption = tr("The flagged points are what chance gives. Do not read them as findings.")
     if patches is not None and len(patches.p):
         outlines = outer_rings(patch_shapes(prepared, patches), prepared)
+        field, colours = patch_colours(settings, patches.name)
         draw_patches(
             axes,
             outlines,
-            [patch_colours(settings)[side] for side in patches.side],
+            [colours.get(value) or colours[""] for value in getattr(patches, field)],
             not prepared.inputs.points.are_polygons,
         )
         caption = tr("The numbered outlines are the patches. ") + caption

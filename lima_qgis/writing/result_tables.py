@@ -100,7 +100,11 @@ def patch_table(prepared: Prepared, patches: PatchResult) -> Table:
         QgsWkbTypes.Type.MultiPolygon if is_union else QgsWkbTypes.Type.Polygon,
         patch_shapes(prepared, patches),
         style=functools.partial(
-            styles.style_patches, settings=settings, is_named=is_named, is_filled=not is_union
+            styles.style_patches,
+            settings=settings,
+            names=patches.name,
+            is_named=is_named,
+            is_filled=not is_union,
         ),
     )
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import numpy as np
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
     QgsConditionalStyle,
@@ -96,11 +97,16 @@ def style_zones(layer: QgsVectorLayer, settings: Settings) -> None:
 
 
 def style_patches(
-    layer: QgsVectorLayer, settings: Settings, is_named: bool, is_filled: bool
+    layer: QgsVectorLayer, settings: Settings, names: np.ndarray, is_named: bool, is_filled: bool
 ) -> None:
-    labels = {"upper": tr("High patch"), "lower": tr("Low patch")}
-    colours, categories = patch_colours(settings), []
-    for side, colour in colours.items():
+    (field, colours), categories = patch_colours(settings, names), []
+    if field == "name":
+        labels = {"": tr("Other")}
+    elif len(colours) > 1:
+        labels = {"upper": tr("High patch"), "lower": tr("Low patch")}
+    else:
+        labels = {"upper": tr("Patch")}
+    for value, colour in colours.items():
         rgb = ",".join(map(str, QColor(colour).getRgb()[:3]))
         look = {
             "color": f"{rgb},{45 * is_filled}",
@@ -108,13 +114,12 @@ def style_patches(
             "outline_width": "0.6",
             "joinstyle": "round",
         }
-        label = labels[side] if len(colours) > 1 else tr("Patch")
         symbol = QgsFillSymbol.createSimple(look)
         if not is_filled:  # over polygons of its own colour, it needs a casing
             casing = {**look, "outline_color": "#1a1a1a", "outline_width": "1.3"}
             symbol.insertSymbolLayer(0, QgsFillSymbol.createSimple(casing).takeSymbolLayer(0))
-        categories.append(QgsRendererCategory(side, symbol, label))
-    layer.setRenderer(QgsCategorizedSymbolRenderer("side", categories))
+        categories.append(QgsRendererCategory(value, symbol, labels.get(value, value)))
+    layer.setRenderer(QgsCategorizedSymbolRenderer(field, categories))
     name = "lima_patch" + " || if(lima_patch <= 10, ' ' || name, '')" * is_named
     layer.setDisplayExpression(name)
     layer.setLabeling(QgsVectorLayerSimpleLabeling(_patch_labels(name)))

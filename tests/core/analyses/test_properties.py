@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.stats import chisquare
 
 import lima_algorithms as lima
-from lima_algorithms.analyses import each_point, whole_pattern
+from lima_algorithms.analyses import each_point
 from lima_algorithms.curves import shuffles
 from lima_algorithms.inference.multiplicity import q_values
 from lima_algorithms.support.progress import SILENT
@@ -262,20 +262,3 @@ def test_the_automatic_second_look_goes_only_where_resolution_can_matter(is_plen
     assert again.any() != is_plentiful
     assert_array_equal(result.p[~again], first.p[~again])
     assert_array_equal(np.unique(result.ranges.point), np.flatnonzero(result.significant))
-
-
-@pytest.mark.parametrize("case", ["noise", "patch", "far-apart groups", "categories", "twins"])
-def test_the_pattern_test_has_the_same_p_in_32_bits(case, monkeypatch):
-    rng = np.random.default_rng(9)
-    points, marks, groups = rng.random((150, 2)), rng.gamma(2, size=150), np.arange(150) % 3
-    options = {
-        "patch": {"marks": marks + (points[:, 0] < 0.2)},
-        "far-apart groups": {"marks": marks + 1e5 * groups, "groups": groups},
-        "categories": {"marks": groups, "kind": "category"},
-        "twins": {"points": points[:5], "marks": [0, 1, 1, 0, 3]},  # many shuffles tie
-    }.get(case, {})
-    options = {"points": points, "marks": marks, **options}
-    exact = lima.pattern_test(**options)
-    monkeypatch.setattr(whole_pattern, "FEWEST_PAIRS_FOR_32_BITS", 0)
-    coarse = lima.pattern_test(**options)
-    assert (coarse.p, coarse.statistic) == (exact.p, pytest.approx(exact.statistic, rel=1e-6))

@@ -9,11 +9,12 @@ import pytest
 import streets
 from layers import MARKS, MEMORY, XY, expected, floats, line_layer, local, reprojected, run, trees
 from numpy.testing import assert_allclose
-from qgis.core import QgsApplication, QgsGeometry, QgsProcessingException
+from qgis.core import QgsApplication, QgsGeometry, QgsProcessingException, QgsRenderContext
 from qgis.PyQt.QtCore import QUrl
 
 import lima_algorithms as lima
 from lima.lima_qgis.reading.points import point_inside
+from lima_algorithms.support import per_cent
 
 PLOT, AGE = np.where(XY[:, 0] < 200, "west", "east"), XY[:, 1].round()
 
@@ -35,6 +36,35 @@ def test_each_patch_is_one_outline_round_its_points(crs, on_network, tmp_path):
         for point in outcome.layer().getFeatures(f"lima_patch = {patch['lima_patch']}"):
             assert patch.geometry().contains(point.geometry())
     assert outcome.log.index("Patch 1: ") < outcome.log.index("Of 90 points")
+
+
+def test_patches_of_a_category_are_coloured_by_it_and_none_is_left_undrawn(tmp_path):
+    places = np.random.default_rng(1).uniform(0, 300, (900, 2))
+    stands = [f"kind {number}" for number in (places // 100).astype(int) @ [1, 3]]
+    outcome = local(
+        trees({"species": stands}, places + layers.ORIGIN),
+        MARKS=["species"],
+        MAX_DISTANCE=60,
+        PATCHES=tmp_path / "p.gpkg",
+        REPORT=tmp_path / "r.html",
+    )
+    patches, context = outcome.layer("PATCHES"), QgsRenderContext()
+    renderer = patches.renderer().clone()
+    renderer.startRender(context, patches.fields())
+    colours = {
+        patch["name"]: renderer.symbolForFeature(patch, context).color().name()
+        for patch in patches.getFeatures()
+    }
+    renderer.stopRender(context)
+    assert (len(colours), len(set(colours.values()))) == (9, 8)
+    assert [one.label() for one in renderer.categories()] == [*list(colours)[:7], "Other"]
+
+
+@pytest.mark.parametrize(
+    ("share", "text"), [(0, "0%"), (0.00021, "0.02%"), (0.0099, "1%"), (0.304, "30%"), (1, "100%")]
+)
+def test_a_rare_kinds_share_does_not_read_as_none(share, text):
+    assert per_cent(share) == text
 
 
 def test_a_rerun_without_patches_leaves_no_stale_patch_field():

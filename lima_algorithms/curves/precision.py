@@ -1,0 +1,66 @@
+"""When curves may be worked out in 32 bits, which halves the work, and how exactness comes back."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..design import Layout
+from ..marks import Terms
+from .deal import Deal
+from .neighbourhoods import Batch
+from .ties import Ties
+
+FEWEST_PAIRS = {"total": 250_000, "conditional": 2_000_000}
+# Relative, as in `Ties`. A sum of n terms errs by about √n / 3 of 6e-8, so this is ample.
+COARSE_ROUNDING = 8e-6
+# Beyond these, so many values nearly tie that settling them costs more than 32 bits save.
+MOST_CURVES, COMMONEST_MARK = 2_500, 0.05
+FEWEST_CURVES = 200  # below this, ranking them all is as quick as ranking their tails
+
+
+def suits_32_bits(layout: Layout, terms: Terms, scheme: str, curves: int) -> bool:
+    """For a large layer whose marks are numbers well within their range."""
+    if layout.most_neighbours.sum() < FEWEST_PAIRS[scheme] or layout.function.centred_by_distance:
+        return False
+    sizes = np.abs([terms.values, terms.slope]).max(axis=(1, 2))
+    if terms.times > 1 or not (
+        ((sizes > 1e-12) & (sizes < 1e12)).all() and 1e-8 < sizes.prod() < 1e8
+    ):
+        return False
+    if scheme == "total":
+        return terms.pair is None or layout.points.marks.kind == "category"
+    commonest = np.unique(terms.values, return_counts=True)[1].max() / len(terms.values)
+    return bool(
+        terms.pair is None
+        and FEWEST_CURVES <= curves <= MOST_CURVES
+        and commonest <= COMMONEST_MARK
+    )
+
+
+@dataclass(frozen=True)
+class ExactValues:
+    """Single values of a batch's conditional curves, in 64 bits."""
+
+    deal: Deal
+    batch: Batch
+    ties: Ties
+
+    def observed(self) -> np.ndarray:
+        terms, own = self.deal.terms, self.deal.own
+        means = self.batch.mean_of(terms.values[own[self.batch.neighbours], 0])
+        return means * terms.slope[own[self.batch.focal]]
+
+    def at(self, cells: np.ndarray) -> np.ndarray:
+        """For flat places in (points × r × curves)."""
+        deal, batch = self.deal, self.batch
+        point, r, curve = np.unravel_index(cells, (*batch.defined.shape, deal.curves))
+        focal, column = batch.focal[point], curve[:, None]
+        # Padding has no weight, so it may sit anywhere.
+        labels = deal.table.take(batch.rows[point] * deal.curves + column, mode="clip")
+        stand_in = deal.table[deal.focal_rows(focal), curve]
+        labels = np.where(labels == deal.own[focal, None], stand_in[:, None], labels)
+        labels[curve == 0] = deal.own[batch.neighbours[point[curve == 0]]]
+        means = np.einsum("cn,cn->c", batch.weights[point, r], deal.terms.values[:, 0].take(labels))
+        return means * deal.terms.slope[deal.own[focal], 0]

@@ -48,8 +48,12 @@ class CurveTask:
             shuffler = Total(deal, self.centring, precision)
         else:
             shuffler = Conditional(deal, self.around.focal, self.centring, precision)
-        for batch in batches(self.around, self.smoothing, deal.curves, deal.seating):
-            values = _weighted_scores(batch, shuffler, deal.curves)
+        by_seat = isinstance(shuffler, Conditional) and shuffler.shares_one_product
+        for batch in batches(self.around, self.smoothing, deal.curves, deal.seating, by_seat):
+            if isinstance(shuffler, Conditional) and by_seat:
+                values = shuffler.in_one_product(batch)
+            else:
+                values = _weighted_scores(batch, shuffler, deal.curves)
             typical = shuffler.finish(batch, values)
             ties = Ties(self.smoothing.rounding, np.repeat(typical, values.shape[1]))
             offset, exact = deal.terms.offset[deal.own[batch.focal]], None

@@ -35,7 +35,7 @@ class Seating:
 
 @dataclass(frozen=True)
 class Batch:
-    """Focal points with their neighbours, nearest first, padded to one length with no weight."""
+    """Focal points with their neighbours, padded to one length with no weight."""
 
     focal: np.ndarray  # places in the surrounding points
     neighbours: np.ndarray  # (points × most neighbours), places in the surrounding points
@@ -52,18 +52,21 @@ class Batch:
 
 
 def batches(
-    around: Surroundings, smoothing: Smoothing, curves: int, seating: Seating | None
+    around: Surroundings, smoothing: Smoothing, curves: int, seating: Seating | None, by_seat: bool
 ) -> Iterator[Batch]:
+    """Neighbours stand nearest first, or else in the order of their seats and with no bands."""
     order = None if seating is None else np.lexsort((seating.turn, seating.first_row))
     neighbours, distances = neighbour_table(around.distances(), order)
     rows = neighbours if seating is None else seating.rows(around.focal, neighbours)
-    by_distance = np.argsort(distances, axis=1)
-    neighbours, distances, rows = (
-        np.take_along_axis(table, by_distance, axis=1) for table in (neighbours, distances, rows)
-    )
+    if not by_seat:
+        by_distance = np.argsort(distances, axis=1)
+        neighbours, distances, rows = (
+            np.take_along_axis(table, by_distance, axis=1)
+            for table in (neighbours, distances, rows)
+        )
     sizes = np.isfinite(distances).sum(axis=1)
     counts = (distances <= smoothing.max_distance * WITHIN).sum(axis=1)
-    bands = _bands(distances, smoothing)
+    bands = [] if by_seat else _bands(distances, smoothing)
 
     # Points with like numbers of neighbours go together, so that little is padding.
     waiting = np.argsort(-sizes, kind="stable")

@@ -9,6 +9,7 @@ from typing import Any, Callable, Union
 
 import numpy as np
 
+from ..support import multiply
 from .centring import Centring
 from .deal import Deal
 from .neighbourhoods import Batch
@@ -33,6 +34,8 @@ class Conditional:
     ) -> None:
         self.deal, self.centring, self.precision = deal, centring, precision
         self.is_number = deal.terms.times == 1
+        has_one_run = deal.seating is not None and not deal.seating.first_row.any()
+        self.shares_one_product = precision is np.float32 and has_one_run
         # Numbers go straight into the table; curves stay labels, to be looked up once folded.
         self.contents = (
             deal.terms.values[:, 0].astype(precision, copy=False)
@@ -62,11 +65,33 @@ class Conditional:
             yield functools.partial(self._scores, score, rows)
             cells[swapped] = self.contents[own[point]]
 
+    def in_one_product(self, batch: Batch) -> np.ndarray:
+        """With weights in the order of the seats, all points multiply the same rows, and nothing
+        is fetched. That is twice the arithmetic, so it pays only in 32 bits."""
+        deal, weights = self.deal, self.scaled_weights(batch)
+        points, steps, seats = weights.shape
+        values = multiply(weights.reshape(-1, seats), self.dealt[1 : seats + 1])
+        values = values.reshape(points, steps, deal.curves)
+        values[:, :, :1] = weights @ self.contents[deal.own[batch.neighbours]][:, :, None]
+        own = deal.own[batch.focal]
+        cells = [self.cells_with[label][0] for label in own.tolist()]
+        point = np.repeat(np.arange(points), [len(swapped) for swapped in cells])
+        row, column = np.divmod(np.concatenate(cells), deal.curves)
+        point, row, column = (one[(row >= 1) & (row <= seats)] for one in (point, row, column))
+        swap = self.dealt[0, column] - self.contents[own[point]]
+        values[point, :, column] += weights[point, :, row - 1] * swap[:, None]
+        return values
+
     def finish(self, batch: Batch, values: np.ndarray) -> np.ndarray:
         """Complete the curves in place, and return the size of each point's scores."""
         if self.centring is not None:
             values -= self.centring.in_conditional_shuffles(self.deal, batch)
-        return self.deal.terms.typical[self.deal.own[batch.focal]]
+        terms, own = self.deal.terms, self.deal.own[batch.focal]
+        if self.shares_one_product:  # a far-out mark leaves its rounding behind when swapped out
+            return np.maximum(
+                terms.typical[own], np.abs(terms.values[own, 0] * terms.slope[own, 0]) / 16
+            )
+        return terms.typical[own]
 
     def _scores(self, score: Callable, rows: np.ndarray, columns: slice) -> np.ndarray:
         return score(_rows_of(self.dealt, rows, columns))

@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..curves import CurveTask
-from .envelope import Envelopes, Level, rank_envelopes
+from .envelope import Envelopes, Level, rank_envelopes, shuffled_mean
 from .gauge import Gauge
 from .ranges import DIFFERENCE_CLASSES, NOT_SIGNIFICANT, Ranges, find_ranges
 from .strength import at_peaks, standard_scores
 
 CURVE_NAMES = ("observed", "central", "lower", "upper")
-SAMPLE_STEP, EXTREME_P = 16, 0.1
+SAMPLE_STEP, EXTREME_Z, MOSTLY = 24, 2.7, 0.5
 
 _Rows = tuple[tuple[np.ndarray, ...], Envelopes]  # a row for each point of a batch
 
@@ -66,19 +66,33 @@ def _rows_in_mixed_precision(task: CurveTask, level: Level, gauge: Gauge) -> lis
     focal = task.around.focal
     parts = _rows(task.only(focal[::SAMPLE_STEP], is_coarse=False), level, gauge)
     left = np.setdiff1d(focal, focal[::SAMPLE_STEP])
-    is_extreme = np.concatenate([tested.p for _, tested in parts]) <= EXTREME_P
-    if len(left) and is_extreme.mean() >= 0.5:
+    if len(left) and _mostly_extreme(np.concatenate([about[3] for about, _ in parts])):
         parts += _rows(task.only(left, is_coarse=True), level, gauge)
         left = np.concatenate([about[0][tested.in_doubt] for about, tested in parts])
     return parts + (_rows(task.only(left, is_coarse=False), level, gauge) if len(left) else [])
+
+
+def _mostly_extreme(z: np.ndarray) -> bool:
+    """An ordinary curve lies so deep among the shuffles that ranking them all is quicker."""
+    return bool((np.abs(z) >= EXTREME_Z).any(axis=1).mean() >= MOSTLY)
 
 
 def _rows(task: CurveTask, level: Level, gauge: Gauge) -> list[_Rows]:
     parts: list[_Rows] = []
     for batch, curves in task:
         defined = curves.defined & task.deal.terms.defined[task.deal.own[batch.focal], None]
-        z = standard_scores(curves.values, defined, curves.ties)
-        tested = rank_envelopes(curves.values, defined, curves.ties, level, curves.exact)
+        central = shuffled_mean(curves.values)
+        z = standard_scores(curves.values, central, defined, curves.ties)
+        by_tails = curves.exact is not None or _mostly_extreme(z)
+        tested = rank_envelopes(
+            curves.values,
+            defined,
+            curves.ties,
+            level,
+            central=central,
+            by_tails=by_tails,
+            exact=curves.exact,
+        )
         about = batch.focal, curves.offset[:, None], batch.counts, z, *gauge.read(batch)
         parts.append((about, tested))
     return parts

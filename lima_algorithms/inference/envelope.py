@@ -105,16 +105,24 @@ def envelope_test(
     return EnvelopeResult(float(tested.p[0]), tested.central[0], tested.lower[0], tested.upper[0])
 
 
+def shuffled_mean(curves: np.ndarray) -> np.ndarray:
+    shuffles = curves.shape[2] - 1
+    return curves @ np.append(0.0, np.full(shuffles, 1 / max(shuffles, 1))).astype(curves.dtype)
+
+
 def rank_envelopes(
     curves: np.ndarray,
     defined: np.ndarray,
     ties: Ties,
     level: Level,
+    *,
+    central: np.ndarray | None = None,
+    by_tails: bool = False,
     exact: ExactValues | None = None,
 ) -> Envelopes:
     """Test (sets × r × curves), with the observed curve first. Overwrites `curves`.
 
-    `exact` goes with curves in 32 bits.
+    `by_tails` is quicker if most sets are extreme. Curves in 32 bits need it, and `exact`.
     """
     sets, _, count = curves.shape
     observed = np.where(defined, curves[:, :, 0] if exact is None else exact.observed(), np.nan)
@@ -123,9 +131,15 @@ def rank_envelopes(
         return Envelopes(
             nothing[:, 0], observed, nothing, nothing, nothing, outside, np.zeros(sets, bool)
         )
-    central = curves @ np.append(0.0, np.full(count - 1, 1 / (count - 1))).astype(curves.dtype)
+    central = shuffled_mean(curves) if central is None else central
     cut = level.most_rejected(count)
-    ranks, order, in_doubt = _ranks_and_order(curves, defined, ties, level.alternative, cut, exact)
+    if by_tails and count >= FEWEST_CURVES:
+        ranks, order, in_doubt = _order_by_tails(
+            curves, defined, ties, level.alternative, cut, exact
+        )
+    else:
+        ranks, in_doubt = _all_ranks(curves, defined, ties), np.zeros(sets, dtype=bool)
+        order = _extremeness_order(ranks, level.alternative, cut)
     p = (order <= order[:, :1]).sum(axis=1) / count
     rejected = order < np.partition(order, cut, axis=1)[:, cut, None]
     central, lower, upper = np.array([central, *_bounds_without(curves, rejected)], dtype=float)
@@ -152,7 +166,12 @@ def rank_envelopes(
     return Envelopes(p, observed, central, lower, upper, outside, in_doubt)
 
 
-def _ranks_and_order(
+def _all_ranks(curves: np.ndarray, defined: np.ndarray, ties: Ties) -> np.ndarray:
+    rows = curves.reshape(-1, curves.shape[2])
+    return doubled_ranks(rows, ties, defined.ravel()).reshape(curves.shape)
+
+
+def _order_by_tails(
     curves: np.ndarray,
     defined: np.ndarray,
     ties: Ties,
@@ -162,22 +181,13 @@ def _ranks_and_order(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """From the tails alone, and in full for the sets that those leave in doubt. In 32 bits that
     cannot be done, so also which are still in doubt."""
-    sets, steps, count = curves.shape
-    if count < FEWEST_CURVES:
-        ranks = doubled_ranks(curves.reshape(-1, count), ties, defined.ravel()).reshape(
-            curves.shape
-        )
-        return ranks, _extremeness_order(ranks, alternative, cut), np.full(sets, exact is not None)
     ranks = tail_ranks(curves, defined, ties, alternative, exact)
     order = _extremeness_order(ranks, alternative, cut)
     at_cut = np.partition(order, cut, axis=1)[:, cut, None]
     doubtful = ((order == order[:, :1]).sum(axis=1) > 1) | ((order < at_cut).sum(axis=1) < cut)
     if doubtful.any() and exact is None:
-        their_ties = Ties(ties.relative, ties.typical.reshape(sets, steps)[doubtful].ravel())
-        whole = doubled_ranks(
-            curves[doubtful].reshape(-1, count), their_ties, defined[doubtful].ravel()
-        )
-        ranks[doubtful] = whole.reshape(-1, steps, count)
+        their_ties = Ties(ties.relative, ties.typical.reshape(defined.shape)[doubtful].ravel())
+        ranks[doubtful] = _all_ranks(curves[doubtful], defined[doubtful], their_ties)
         order[doubtful] = _extremeness_order(ranks[doubtful], alternative, cut)
     return ranks, order, doubtful & (exact is not None)
 
@@ -218,7 +228,8 @@ def _lexicographic_places(rows: np.ndarray) -> np.ndarray:
 def _bounds_without(curves: np.ndarray, rejected: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Overwriting the few rejected curves with a kept one is faster than a masked minimum."""
     which, curve = np.nonzero(rejected)
-    curves[which, :, curve] = curves[which, :, rejected.argmin(axis=1)[which]]
+    kept = curves[np.arange(len(curves)), :, rejected.argmin(axis=1)]
+    curves[which, :, curve] = kept[which]
     return curves.min(axis=2), curves.max(axis=2)
 
 

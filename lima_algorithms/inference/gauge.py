@@ -78,7 +78,8 @@ class Gauge:
         if self.own_stays:
             rest = np.maximum(self.sizes[own_stratum] - 1, 1)
             chance = chance + (stratum == own_stratum) * (chance - itself) / rest
-        return self._in_own_terms(batch.mean_of(seen)), self._in_own_terms(batch.mean_of(chance))
+        means = self._in_own_terms(batch.weights @ np.stack([seen, chance], axis=2))
+        return means[..., 0], means[..., 1]
 
     def classes(self, focal: np.ndarray, near: np.ndarray, expected: np.ndarray) -> np.ndarray:
         """High-High and so on."""

@@ -9,13 +9,14 @@ from ..curves import Ties
 STRENGTH_NAMES = ("z", "r_peak", "near", "expected")
 
 
-def standard_scores(curves: np.ndarray, defined: np.ndarray, ties: Ties) -> np.ndarray:
+def standard_scores(
+    curves: np.ndarray, mean: np.ndarray, defined: np.ndarray, ties: Ties
+) -> np.ndarray:
     """(sets × r) for the first of (sets × r × curves); NaN where the shuffles do not vary."""
     shuffled, count = curves[:, :, 1:], curves.shape[2] - 1
     if count < 2:
         return np.full(defined.shape, np.nan)
-    mean = shuffled @ np.ones(count, curves.dtype) / count
-    squares = np.einsum("prc,prc->pr", shuffled, shuffled) - count * mean**2
+    squares = (shuffled[:, :, None] @ shuffled[:, :, :, None])[:, :, 0, 0] - count * mean**2
     lost_digits = 1e-6 if curves.dtype == np.float64 else 0.1  # one pass keeps too few below this
     cancelled = defined & (squares < lost_digits * count * mean**2)
     squares[cancelled] = ((shuffled[cancelled] - mean[cancelled, None]) ** 2).sum(axis=1)

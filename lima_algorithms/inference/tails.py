@@ -9,6 +9,7 @@ from .ranking import rank_type
 
 # How deep to rank: times the observed curve's depth, as a share of the curves, and a few more.
 DEEPER, SHALLOWEST, SPARE = 1.3, 0.006, 5
+DEEPEST = 0.05  # of the curves; at most 1 / GROUP
 MOST_SETTLED = 0.1  # of the values in the tails; beyond that, starting again in 64 bits is quicker
 GROUP = 8  # values whose largest stands for them all in the search for a threshold
 
@@ -26,7 +27,7 @@ def tail_ranks(
     with np.errstate(over="ignore"):
         coarse = curves.astype(np.float32, copy=False)
     depth = _depth_needed(coarse, defined, alternative)
-    wanted = defined & (depth < 0.8 * count / GROUP)[:, None]
+    wanted = defined & (depth < DEEPEST * count)[:, None]
     signs = {"greater": [1], "less": [-1]}.get(alternative, [1, -1])
     tails = [_ranked_tail(curves, coarse, wanted, depth, ties, sign, exact) for sign in signs]
     limit = np.min([limits.reshape(sets, steps).min(axis=1) for _, _, limits in tails], axis=0)

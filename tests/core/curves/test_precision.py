@@ -34,7 +34,7 @@ def test_the_local_test_decides_the_same_in_32_bits(case, monkeypatch):
     options = {"points": POINTS, "marks": MARKS, "steps": 20, **CASES[case]}
     exact = lima.local_test(**options)
     monkeypatch.setitem(precision.FEWEST_PAIRS, "conditional", 0)
-    monkeypatch.setattr(blocks, "EXTREME_P", 1)
+    monkeypatch.setattr(blocks, "MOSTLY", 0)
     coarse = lima.local_test(**options)
     assert_array_equal(coarse.p, exact.p)
     assert_array_equal(coarse.classes, exact.classes)

@@ -85,7 +85,7 @@ def test_bad_curves_are_refused(observed, simulated, message):
     "values", ["smooth", "skewed", "counts", "zeros", "outlier", "near ties", "tiny"]
 )
 @pytest.mark.parametrize("count", [203, 1000])
-def test_ranking_only_the_tails_changes_nothing(alternative, values, count, monkeypatch):
+def test_ranking_only_the_tails_changes_nothing(alternative, values, count):
     rng = np.random.default_rng(count)
     curves = rng.normal(size=(60, 12, count)).cumsum(axis=1)
     curves[:20, :, 0] *= 2
@@ -103,7 +103,6 @@ def test_ranking_only_the_tails_changes_nothing(alternative, values, count, monk
         Ties(1e-11, np.full(720, np.median(np.abs(curves)))),
         envelope.Level(0.05, alternative),
     )
-    quick = envelope.rank_envelopes(curves.copy(), *arguments)
-    monkeypatch.setattr(envelope, "FEWEST_CURVES", np.inf)
+    quick = envelope.rank_envelopes(curves.copy(), *arguments, by_tails=True)
     for name, whole in vars(envelope.rank_envelopes(curves, *arguments)).items():
         assert_array_equal(getattr(quick, name), whole)

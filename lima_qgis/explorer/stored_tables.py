@@ -81,7 +81,13 @@ def stored_curve(source: Source, feature: QgsFeature | None, log: Log) -> Envelo
             at_upper.astype(int) - at_lower
         )
     curves = Envelopes(
-        np.ones(1), *(row[None] for row in (observed, central, lower, upper, outside))
+        p=np.ones(1),
+        observed=observed[None],
+        central=central[None],
+        lower=lower[None],
+        upper=upper[None],
+        outside=outside[None],
+        in_doubt=np.zeros(1, dtype=bool),
     )
     ranges = find_ranges(curves, r, np.zeros(1, dtype=int), curves.observed * np.nan)
     return Envelope(r, observed, central, lower, upper, ranges)

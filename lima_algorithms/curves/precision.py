@@ -17,7 +17,7 @@ FEWEST_PAIRS = {"total": 250_000, "conditional": 2_000_000}
 COARSE_ROUNDING = 8e-6
 # Beyond these, so many values nearly tie that settling them costs more than 32 bits save.
 MOST_CURVES, COMMONEST_MARK = 2_500, 0.05
-FEWEST_CURVES = 200  # below this, ranking them all is as quick as ranking their tails
+FEWEST_CURVES = 800  # below this, ranking them all is quicker than ranking their tails
 
 
 def suits_32_bits(layout: Layout, terms: Terms, scheme: str, curves: int) -> bool:

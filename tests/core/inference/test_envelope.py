@@ -84,7 +84,7 @@ def test_bad_curves_are_refused(observed, simulated, message):
 @pytest.mark.parametrize(
     "values", ["smooth", "skewed", "counts", "zeros", "outlier", "near ties", "tiny"]
 )
-@pytest.mark.parametrize("count", [203, 1000])
+@pytest.mark.parametrize("count", [envelope.FEWEST_CURVES + 3, 1000])
 def test_ranking_only_the_tails_changes_nothing(alternative, values, count):
     rng = np.random.default_rng(count)
     curves = rng.normal(size=(60, 12, count)).cumsum(axis=1)

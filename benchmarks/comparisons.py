@@ -18,11 +18,25 @@ from timing import Rows, best_times, in_fresh_process, peak_gigabytes, ratio
 from workloads import DATA, PAPER, ROOT, read_geopackage, street_grid, uniform
 
 import lima_algorithms as lima
-from lima_algorithms.analyses.study import Study
-from lima_algorithms.design.options import Options
+from lima_algorithms.analyses import Study
+from lima_algorithms.design import Options
 from lima_algorithms.support import products
 
 RELEASE = "cb9834b"
+ALL_TESTS = ("local", "pattern", "patches")
+
+
+def default_run(
+    points: np.ndarray,
+    marks: np.ndarray,
+    network: Any = None,
+    tests: tuple[str, ...] = ALL_TESTS,
+    **options: Any,
+) -> None:
+    """What the plugin works out, without reading or writing a layer."""
+    study = Study(points, marks, Options(**options), network=network)
+    for test in tests:
+        getattr(study, test)()
 
 
 @functools.cache
@@ -60,7 +74,7 @@ def lucas() -> Rows:
         return
     data, found = _lucas(), list[Any]()
     old, new = best_times(
-        *(partial(_both_tests, core, *data, found) for core in (released(), lima)), rounds=2
+        *(partial(_both_tests, core, *data, found) for core in (released(), lima)), rounds=3
     )
     same = "the same p-values" if len(set(found)) == 1 else "DIFFERENT p-values"
     yield "Local and pattern tests on Lucas, 1.0.0 / now", f"{ratio(old, new)}, {same}", "≥ 1.5"
@@ -132,12 +146,10 @@ def network() -> Rows:
 
     def run(on_lines: bool, whole: bool) -> None:
         streets = lima.Network.from_lines(lines) if on_lines else None
-        study = Study(*data, Options(), network=streets)
-        for question in (study.local, study.pattern, study.patches)[: 3 if whole else 1]:
-            question()
+        default_run(*data, network=streets, tests=ALL_TESTS if whole else ("local",))
 
     for what, whole in (("local test", False), ("all three tests, as the plugin runs them", True)):
-        times = best_times(partial(run, True, whole), partial(run, False, whole), rounds=1)
+        times = best_times(partial(run, True, whole), partial(run, False, whole), rounds=2)
         yield f"10,000 points on 501,000 segments / in the plane, {what}", ratio(*times), "≤ 2"
 
 
@@ -161,15 +173,8 @@ def _all_tests_of(categories: int) -> tuple[float, float]:
     points, marks = uniform(5_000)
     codes = np.random.default_rng(2).integers(0, categories or 1, 5_000)
 
-    def run() -> None:
-        study = Study(
-            points,
-            codes if categories else marks,
-            Options(kind="category" if categories else "numbers"),
-        )
-        for question in (study.local, study.pattern, study.patches):
-            question()
-
+    kind = "category" if categories else "numbers"
+    run = partial(default_run, points, codes if categories else marks, kind=kind)
     return best_times(run, rounds=2)[0], peak_gigabytes()
 
 

@@ -48,6 +48,27 @@ def local() -> Rows:
     yield "Plain loop / local test", ratio(min(times[:2]), min(times[2:])), "≥ 12"
 
 
+def sizes() -> Rows:
+    for count in (500, 5_000, 25_000):
+        seconds = best_times(partial(comparisons.default_run, *uniform(count)), rounds=2)[0]
+        yield f"A default run, {count:,} points", f"{seconds:.2g} s", ""
+
+
+def lowering() -> Rows:
+    run = partial(comparisons.default_run, *uniform(3_000))
+    usual = lima.local_test(*uniform(3_000), permutations=0).max_distance
+    works = {
+        "199 permutations": partial(run, permutations=199),
+        "20 distances": partial(run, steps=20),
+        "Half the largest distance": partial(run, max_distance=usual / 2),
+        "Twice the largest distance": partial(run, max_distance=usual * 2),
+        "No pattern test": partial(run, tests=("local", "patches")),
+    }
+    base, *times = best_times(run, *works.values(), rounds=4)
+    for label, seconds in zip(works, times):
+        yield f"{label} / a default run", ratio(seconds, base), ""
+
+
 def spatstat() -> Rows:
     label, (points, marks) = "spatstat / global test", uniform(500)
     ours = best_times(partial(lima.global_test, points, marks, **PAPER), rounds=9)[0]
@@ -141,6 +162,8 @@ def million() -> Rows:
 
 
 BENCHMARKS = (
+    sizes,
+    lowering,
     local,
     comparisons.paper,
     comparisons.lucas,

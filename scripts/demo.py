@@ -14,6 +14,7 @@ from throwaway_profile import Profile
 def demo(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     points, picture, report = (folder / f"soho.{ending}" for ending in ("gpkg", "png", "html"))
+    patches = folder / "soho_patches.gpkg"
     with tempfile.TemporaryDirectory() as temporary:
         profile = Profile(Path(temporary), build_zip(Path(temporary)))
         samples = profile.plugin / "resources" / "samples" / "samples.gpkg"
@@ -24,13 +25,15 @@ def demo(folder: Path) -> None:
             MARKS="deaths",
             NETWORK=streets,
             OUTPUT=points,
+            PATCHES=patches,
             RANGES=folder / "soho_ranges.gpkg",
             REPORT=report,
         )
         print(run.stdout)
         if run.returncode:
             raise SystemExit(run.stderr)
-        drawing = [sys.executable, ROOT / "scripts" / "render_map.py", picture, points, streets]
+        script = ROOT / "scripts" / "render_map.py"
+        drawing = [sys.executable, script, picture, points, patches, streets]
         subprocess.run(list(map(str, drawing)), env=profile.environment(), check=True)
     print(f"Points: {points}\nMap:    {picture}\nReport: {report}")
 

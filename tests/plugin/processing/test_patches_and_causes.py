@@ -185,6 +185,14 @@ def test_help_opens_the_manual():
     url = QgsApplication.processingRegistry().algorithmById("lima:local").helpUrl()
     page = Path(QUrl(url).toLocalFile())
     assert page.suffix == ".html"
-    links = re.findall(r'href="([\w-]+\.html)"', page.read_text(encoding="utf-8"))
-    assert links
-    assert all((page.parent / link).exists() for link in links)
+    links = [
+        (one.parent / (target or one.name), anchor)
+        for one in page.parents[1].rglob("*.html")
+        for target, anchor in re.findall(
+            r'href="([\w./-]*)#?([\w-]*)"', one.read_text(encoding="utf-8")
+        )
+    ]
+    assert sum(bool(anchor) for _, anchor in links) > 10
+    for target, anchor in links:
+        text = target.read_text(encoding="utf-8")
+        assert not anchor or f'id="{anchor}"' in text, (target.name, anchor)

@@ -12,6 +12,7 @@ from ..design import Layout, Strata, no_pairs_error, place_numbers
 from ..inference import Level
 from ..marks import direction
 from ..patches import (
+    DIRECTIONS,
     Balls,
     ScanTask,
     Scores,
@@ -126,13 +127,14 @@ def _described(
                 marks.codes[inside] == column if marks.kind == "category" else table[inside, column]
             )
             means[:, patch] = seen.mean(), chance[column]
-    is_named = marks.other is not None or marks.kind not in ("numbers", "cyclic")
+    if marks.kind == "cyclic":
+        nearest = np.round(means[0] / period * DIRECTIONS) % DIRECTIONS * period / DIRECTIONS
+        labels = [f"near {value:.3g}" for value in nearest]
+    else:
+        is_named = marks.other is not None or marks.kind != "numbers"
+        labels = [names[column] if is_named else "" for column in columns]
     sides = np.where((signs > 0) | (marks.kind == "cyclic"), "upper", "lower")
-    return (
-        sides,
-        np.array([names[column] if is_named else "" for column in columns], dtype=object),
-        *means,
-    )
+    return sides, np.array(labels, dtype=object), *means
 
 
 def _members(number: np.ndarray) -> list[np.ndarray]:

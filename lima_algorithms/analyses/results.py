@@ -202,7 +202,7 @@ class PatchResult:
     mean: np.ndarray
     expected: np.ndarray
     radius: np.ndarray  # of its best ball
-    name: np.ndarray  # of the category or column; "" where there is only one
+    name: np.ndarray  # of the category, column or part of a cycle; "" for a single number
     max_distance: float
     reason: np.ndarray
     warnings: tuple[str, ...]

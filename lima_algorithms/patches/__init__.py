@@ -7,10 +7,11 @@ the data, and `outlines` draws round them. Offers those four steps.
 from .edges import fitted_patches
 from .outlines import outline
 from .scan import Balls, ScanTask, ladder, scan_block
-from .scores import Scores, scanned_columns
+from .scores import DIRECTIONS, Scores, scanned_columns
 from .selection import select_cores
 
 __all__ = [
+    "DIRECTIONS",
     "Balls",
     "ScanTask",
     "Scores",

@@ -53,9 +53,7 @@ def colours_by_side(options: Options) -> dict[str, str]:
 
 def patch_colours(options: Options, names: np.ndarray) -> tuple[str, dict[str, str]]:
     """Whether patches are coloured by `side` or by `name`, and how. "" stands for all others."""
-    if options.encoded_kind == "cyclic":
-        return "side", {"upper": NAME_COLOURS[0]}
-    if options.encoded_kind in ("category", "shares"):  # these have no low side
+    if options.encoded_kind in ("category", "shares", "cyclic"):  # these have no low side
         best_first = list(dict.fromkeys(names.tolist()))
         others = {"": CLASS_COLOURS[NOT_TESTED]} if len(best_first) > len(NAME_COLOURS) else {}
         return "name", {**dict(zip(best_first, NAME_COLOURS)), **others}

@@ -171,8 +171,10 @@ class Words:
             if settings.other_marks
             else column
         )
-        if settings.encoded_kind in ("category", "cyclic"):
-            return column or tr("like {field}", field=settings.marks[0])
+        if settings.encoded_kind == "category":
+            return column
+        if settings.encoded_kind == "cyclic":
+            return f"{settings.marks[0]} {column}"
         if settings.category is not None and not column:
             return (tr("rich in {0}") if side == "upper" else tr("poor in {0}")).format(
                 settings.category

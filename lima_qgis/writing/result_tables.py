@@ -78,7 +78,7 @@ def patch_table(prepared: Prepared, patches: PatchResult) -> Table:
         ),
     ]
     settings = prepared.settings
-    is_named = bool(settings.other_marks) or settings.encoded_kind not in ("numbers", "cyclic")
+    is_named = bool(settings.other_marks) or settings.encoded_kind != "numbers"
     if is_named:
         names = (
             {"marks": settings.marks[0], "other_marks": "".join(settings.other_marks[:1])}

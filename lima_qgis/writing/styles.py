@@ -100,12 +100,8 @@ def style_patches(
     layer: QgsVectorLayer, settings: Settings, names: np.ndarray, is_named: bool, is_filled: bool
 ) -> None:
     (field, colours), categories = patch_colours(settings, names), []
-    if field == "name":
-        labels = {"": tr("Other")}
-    elif len(colours) > 1:
-        labels = {"upper": tr("High patch"), "lower": tr("Low patch")}
-    else:
-        labels = {"upper": tr("Patch")}
+    by_side = {"upper": tr("High patch"), "lower": tr("Low patch")}
+    labels = {"": tr("Other")} if field == "name" else by_side
     for value, colour in colours.items():
         rgb = ",".join(map(str, QColor(colour).getRgb()[:3]))
         look = {

@@ -140,6 +140,8 @@ def test_patches_of_hours_round_midnight_and_of_a_share():
     hours = np.where(DISC, RNG.normal(0, 0.7, 300), RNG.uniform(0, 24, 300)) % 24
     found = lima.patch_test(WIDE, hours, kind="cyclic", permutations=99)
     assert min(found.mean[0], 24 - found.mean[0]) < 0.7
+    turned = lima.patch_test(WIDE, hours * 15 + 226, kind="cyclic", period=360, permutations=99)
+    assert (found.name[0], turned.name[0]) == ("near 0", "near 225")
     local = lima.local_test(WIDE, hours, kind="cyclic", permutations=99)
     i, weights = at_peak(local)
     cosines = np.cos((hours - hours[i]) * np.pi / 12)

@@ -181,6 +181,16 @@ def test_the_network_check_ends_with_a_verdict():
     assert "go on" in joined["VERDICT"]
 
 
+def test_patches_of_hours_are_named_and_coloured_by_their_hour():
+    hours = np.where(PLOT == "west", 23.8, 12.2) + (np.arange(len(XY)) % 5 - 2) / 2
+    outcome = local(trees({"hour": hours % 24}), MARKS=["hour"], KIND=4, PATCHES=MEMORY)
+    assert set(outcome.column("name", "PATCHES")) == {"near 0", "near 12"}
+    categories = outcome.layer("PATCHES").renderer().categories()
+    assert {one.label() for one in categories} == {"near 0", "near 12"}
+    assert len({one.symbol().color().name() for one in categories}) == 2
+    assert "the strongest is hour near" in outcome.log
+
+
 def test_help_opens_the_manual():
     url = QgsApplication.processingRegistry().algorithmById("lima:local").helpUrl()
     page = Path(QUrl(url).toLocalFile())

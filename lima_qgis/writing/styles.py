@@ -116,7 +116,7 @@ def style_patches(
             symbol.insertSymbolLayer(0, QgsFillSymbol.createSimple(casing).takeSymbolLayer(0))
         categories.append(QgsRendererCategory(value, symbol, labels.get(value, value)))
     layer.setRenderer(QgsCategorizedSymbolRenderer(field, categories))
-    name = "lima_patch" + " || if(lima_patch <= 10, ' ' || name, '')" * is_named
+    name = "lima_patch" + " || if(lima_patch <= 10, ': ' || name, '')" * is_named
     layer.setDisplayExpression(name)
     layer.setLabeling(QgsVectorLayerSimpleLabeling(_patch_labels(name)))
     layer.setLabelsEnabled(True)

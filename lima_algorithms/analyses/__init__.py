@@ -1,6 +1,6 @@
 """The analyses and their results.
 
-Offers `Layout`, the one front door, and the public functions, which only build one and ask it.
+Offers `Study`, the one front door, and the public functions, which only build one and ask it.
 """
 
 from .public import global_test, local_test, patch_test, pattern_test

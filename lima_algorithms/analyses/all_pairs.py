@@ -1,4 +1,4 @@
-"""One mark correlation function for the whole points, with its envelope test."""
+"""One mark correlation function for the whole pattern, with its envelope test."""
 
 from __future__ import annotations
 

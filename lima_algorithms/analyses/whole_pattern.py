@@ -89,6 +89,6 @@ def _mean_squared_scores(curves: Curves) -> tuple[np.ndarray, bool]:
     varies = curves.defined & (variance > noise**2)
     divisor = variance * varies.sum(axis=1, keepdims=True)
     weights = np.divide(1.0, divisor, out=np.zeros_like(divisor), where=varies)
-    size = curves.ties.margin(mean.ravel()).reshape(mean.shape) / curves.ties.relative
+    size = noise / curves.ties.relative
     is_precise = not (curves.defined & (variance < (LEAST_SPREAD * size) ** 2)).any()
     return (weights.astype(values.dtype)[:, None] @ values)[:, 0], is_precise

@@ -67,11 +67,6 @@ def renumbered(codes: np.ndarray) -> np.ndarray:
     return np.argsort(np.argsort(first))[which]
 
 
-def is_missing(value: Any) -> bool:
-    """None, NaN, a blank, or one of pandas's own empty values."""
-    return not _spelling(value).strip()
-
-
 def _spelling(value: Any) -> str:
     if isinstance(value, (float, np.floating)):
         return f"{value:.15g}" if math.isfinite(value) else ""

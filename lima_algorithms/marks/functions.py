@@ -57,10 +57,6 @@ class MarkFunction:
     centred_by_distance: bool = False  # marks are taken relative to mu(r)
     negative_marks: str = "allowed"  # or "unnormalised" or "never"
 
-    @property
-    def measures_difference(self) -> bool:
-        return self.compares == "difference"
-
     def check_signs(self, marks: Marks, normalise: bool, transform: str) -> None:
         refused = ("never", "unnormalised") if normalise else ("never",)
         lowest = min(marks.values.min(), marks.of_neighbours.values.min())

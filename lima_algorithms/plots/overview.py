@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..design import Options
+from ..design import Options, evenly_spread
 from ..inference import Ranges
 from ..support import require, tr
 from .one_curve import distance_label, finish, legend_above
@@ -22,9 +22,7 @@ def draw_range_rows(axes: Any, ranges: Ranges, r: np.ndarray, options: Options, 
     points = points[
         np.lexsort((ranges.r_to[first], ranges.r_from[first], ranges.side[first] == "lower"))
     ]
-    points = points[
-        np.linspace(0, len(points) - 1, min(len(points), MOST_BARS)).round().astype(int)
-    ]
+    points = points[evenly_spread(len(points), MOST_BARS)]
     row = np.full(ranges.point.max() + 1, -1)
     row[points] = np.arange(len(points))
     labelled = len(points) <= MOST_LABELLED_ROWS

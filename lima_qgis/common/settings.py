@@ -24,5 +24,9 @@ class Settings(Options):
     pattern_test: bool = False
 
     @property
+    def has_trend(self) -> bool:
+        return bool(self.trend or self.trend_scale)
+
+    @property
     def is_fair(self) -> bool:
-        return bool(self.group or self.covariates or self.trend or self.trend_scale)
+        return bool(self.group or self.covariates or self.has_trend)

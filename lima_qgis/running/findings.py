@@ -107,7 +107,7 @@ def local_finding(
     table = _patch_rows(patches, prepared)
     if by_chance and found:
         lines.insert(0, headline)
-    if table and (settings.trend or settings.trend_scale):
+    if table and settings.has_trend:
         lines.append(tr("A weak patch may be a bend in the trend that the fit missed."))
     if table:
         text = tr("One patch stands out: {kind}, with {points:,} points (p = {p}).")
@@ -167,13 +167,13 @@ def _advice(settings: Settings, is_most: bool, patches: PatchResult | None) -> s
             if len(patches.p)
             else tr("Look at the largest symbols.")
         )
-    untried = ["`trend`"] * (not settings.trend and not settings.trend_scale)
+    untried = ["`trend`"]
     untried += ["`group`"] * (not settings.group) + ["`covariates`"] * (not settings.covariates)
     step = tr(
         "To see what is left after known causes, try {settings}.",
         settings=tr(" or ").join(untried[:2]),
     )
-    if settings.trend or settings.trend_scale:
+    if settings.has_trend:
         step = tr(
             "The structure is finer than the trend. To look closer, lower `max_distance` or "
             "`trend_scale`."

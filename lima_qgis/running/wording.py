@@ -38,12 +38,7 @@ def subject(settings: Settings) -> str:
 
 
 def allowed_for(settings: Settings) -> str:
-    causes = [
-        *settings.group,
-        *settings.covariates,
-        *[tr("trend")] * bool(settings.trend or settings.trend_scale),
-    ]
-    return ", ".join(causes)
+    return ", ".join([*settings.group, *settings.covariates, *[tr("trend")] * settings.has_trend])
 
 
 def title(settings: Settings) -> str:
@@ -162,15 +157,15 @@ class Words:
             return f"{name}: " + (tr("among its own kind") if name == "Similar" else tr("mixed"))
         return name
 
-    def patch_kind(self, side: str, column: str) -> str:
+    def patch_name(self, name: str) -> str:
+        """The core calls two variables by its own arguments, so put in their fields."""
         settings = self.settings
-        column = (
-            {"marks": settings.marks[0], "other_marks": "".join(settings.other_marks[:1])}.get(
-                column, column
-            )
-            if settings.other_marks
-            else column
-        )
+        if not settings.other_marks:
+            return name
+        return {"marks": settings.marks[0], "other_marks": settings.other_marks[0]}[name]
+
+    def patch_kind(self, side: str, name: str) -> str:
+        settings, column = self.settings, self.patch_name(name)
         if settings.encoded_kind == "category":
             return column
         if settings.encoded_kind == "cyclic":

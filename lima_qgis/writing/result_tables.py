@@ -80,19 +80,8 @@ def patch_table(prepared: Prepared, patches: PatchResult) -> Table:
     settings = prepared.settings
     is_named = bool(settings.other_marks) or settings.encoded_kind != "numbers"
     if is_named:
-        names = (
-            {"marks": settings.marks[0], "other_marks": "".join(settings.other_marks[:1])}
-            if settings.other_marks
-            else {}
-        )
-        columns.append(
-            Column(
-                "name",
-                str,
-                tr("Of"),
-                np.array([names.get(name, name) for name in patches.name], dtype=object),
-            )
-        )
+        names = np.array([prepared.words.patch_name(name) for name in patches.name], dtype=object)
+        columns.append(Column("name", str, tr("Of"), names))
     is_union = prepared.inputs.points.are_polygons
     return Table(
         columns,

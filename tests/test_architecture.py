@@ -9,15 +9,17 @@ CORE = [
     "support",
     "space",
     "network",
+    "cells",
     "marks",
     "design",
     "curves",
     "inference",
     "patches",
+    "changes",
     "plots",
     "analyses",
 ]
-PLUGIN = ["common", "reading", "running", "writing", "explorer", "desktop"]
+PLUGIN = ["common", "reading", "kinds", "running", "writing", "explorer", "desktop"]
 ORDER = [
     *(f"lima_algorithms.{name}" for name in CORE),
     "lima_algorithms",

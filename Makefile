@@ -2,8 +2,9 @@ VENV ?= .venv
 PYTHON := $(VENV)/bin/python
 TOOLS := .venv-lint/bin
 export QT_QPA_PLATFORM ?= offscreen
+export ARGS
 
-.PHONY: setup package demo test test-core-newest test-core-oldest test-qgis-340 lint bench bench-cancel study
+.PHONY: setup package demo test test-core-newest test-core-oldest test-qgis-340 test-qgis-344 lint bench bench-cancel study
 
 setup:
 	scripts/setup.sh $(VENV)
@@ -31,7 +32,10 @@ test-core-oldest:
 	.venv-oldest/bin/python -m pytest tests/core
 
 test-qgis-340:
-	scripts/test_in_debian13.sh
+	scripts/test_in_debian13.sh 3.40 test ARGS="$$ARGS"
+
+test-qgis-344:
+	scripts/test_in_debian13.sh 3.44 test ARGS="$$ARGS"
 
 $(TOOLS)/ruff: requirements-lint.txt | setup
 	/usr/bin/python3 -m venv .venv-lint

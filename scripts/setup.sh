@@ -1,11 +1,12 @@
 #!/usr/bin/env bash
-# Install what is missing on Debian or Ubuntu: QGIS and OpenBLAS by apt, the rest in a venv.
+# Install what is missing on Debian or Ubuntu: QGIS, OpenBLAS and PostGIS by apt, the rest in a venv.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 venv=${1:-.venv}
 
 packages=(qgis python3-qgis qgis-providers libopenblas0-pthread python3-venv python3-scipy
-          python3-shapely python3-networkx python3-matplotlib fonts-dejavu-core git xvfb xauth)
+          python3-shapely python3-networkx python3-matplotlib fonts-dejavu-core git xvfb xauth
+          postgresql postgresql-postgis)
 missing=()
 for package in "${packages[@]}"; do
     dpkg-query -W -f='${Status}' "$package" 2>/dev/null | grep -q 'ok installed' ||

@@ -11,6 +11,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+from ..lima_qgis.common.addresses import layer_address, safe_name
 from ..lima_qgis.common.log import Log
 from ..lima_qgis.common.transforms import claim_for_this_thread
 from ..lima_qgis.reading.cells import is_null
@@ -30,7 +31,7 @@ class Job:
         self.algorithm, self.parameters = algorithm, parameters
         self.outputs = Outputs(algorithm, parameters, context)
         self.sources: dict[str, Source] = {}
-        self.origins: dict[str, list[str]] = {}  # the provider and source of each input layer
+        self.origins: dict[str, list[str]] = {}  # the safe address of each input layer
 
         locations = []
         for definition in algorithm.parameterDefinitions():
@@ -45,9 +46,9 @@ class Job:
                 )
             title, layer = features.sourceName(), self._layer(name)
             if layer is not None:
-                found = layer_locations(layer, context.project())
+                title, found = safe_name(layer), layer_locations(layer, context.project())
                 locations += found
-                self.origins[name] = [layer.providerType(), layer.publicSource()]
+                self.origins[name] = layer_address(layer)[:2]
                 if found and layer.project() is None:  # Processing names it after its file
                     title = found[0].table or title or found[0].path.stem
             selected = getattr(parameters[name], "selectedFeaturesOnly", False)

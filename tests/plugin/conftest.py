@@ -60,3 +60,22 @@ def profile(scripts, tmp_path_factory):
 
     folder = Path(tmp_path_factory.mktemp("profile"))
     return Profile(folder, build_zip(folder))
+
+
+@pytest.fixture(scope="session")
+def postgis_server():
+    import postgis
+
+    if postgis.programs() is None:
+        pytest.skip("PostGIS is not installed; `make setup` installs it")
+    with postgis.running_server() as server:
+        yield server
+
+
+@pytest.fixture
+def database(postgis_server, project):
+    """An empty PostGIS database."""
+    yield postgis_server
+    project.clear()
+    for table in postgis_server.tables():
+        postgis_server.sql(f'DROP TABLE IF EXISTS "{table}" CASCADE')

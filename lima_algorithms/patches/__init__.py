@@ -5,14 +5,16 @@ the data, and `outlines` draws round them. Offers those four steps.
 """
 
 from .edges import fitted_patches
-from .outlines import outline
+from .outlines import Outlines
 from .scan import Balls, ScanTask, ladder, scan_block
 from .scores import DIRECTIONS, Scores, scanned_columns
 from .selection import select_cores
+from .tracer import outline
 
 __all__ = [
     "DIRECTIONS",
     "Balls",
+    "Outlines",
     "ScanTask",
     "Scores",
     "fitted_patches",

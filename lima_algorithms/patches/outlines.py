@@ -1,84 +1,148 @@
-"""One tidy ring round a set of points: Duckham and others' χ-shape, stood off a little."""
+"""Outlines that hold a patch's points and no others. Along a network they follow the streets."""
 
 from __future__ import annotations
 
-import heapq
-import math
+import functools
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..space import kd_tree
+from ..network import Graph, NetworkSpace
+from ..space import Globe, Space, Surface, kd_tree
 from ..support import require
+from .streets import streets_between
+from .territories import borders
 
-LONGEST_EDGE = 3.5  # in the usual spacing of the points
-MARGIN = 0.45  # the same
-NARROWEST_BAY = 0.4  # of the width: between tight clumps, a narrower one would leave a thread
-_ANGLES = np.arange(12) * np.pi / 6
-_CIRCLE = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
+if TYPE_CHECKING:
+    from shapely.geometry.base import BaseGeometry
 
-
-def outline(chart: np.ndarray, others: np.ndarray, least_margin: float) -> np.ndarray:
-    """A simple closed ring round every point, and clear of the `others` if it can be."""
-    origin = chart.mean(axis=0)
-    places, others = np.unique(chart - origin, axis=0), others - origin
-    third = kd_tree(places).query(places, k=[min(4, len(places))])[0]
-    spacing = max(float(np.percentile(third, 75)), least_margin / MARGIN)
-    others = others[(np.abs(others) <= np.abs(places).max(axis=0) + spacing).all(axis=1)]
-    # Circles round the outermost points give the margin, and width to points on a line.
-    rim = places if len(places) < 200 else places[_peeled(places, others, spacing)]
-    room = kd_tree(others).query(rim)[0] / 2 if len(others) else np.full(len(rim), np.inf)
-    margins = np.clip(room, max(least_margin, MARGIN * spacing / 2), MARGIN * spacing)[
-        :, None, None
-    ]
-    cloud = np.vstack([places, (rim[:, None] + margins * _CIRCLE).reshape(-1, 2)])
-    ring = cloud[_peeled(cloud, others, spacing, kept_inside=len(places))]
-    return origin + np.vstack([ring, ring[:1]])
+MARGIN = 0.75  # of the distance to the third nearest place
+LEAST_MARGIN, MOST_MARGIN = 0.1, 0.5  # of the largest distance
+STREET_MARGIN = 1 / 250  # of the width of the map, so that a street shows at that scale
+LONGEST_EDGE = 2_000  # metres: a longer one would bend from its course when drawn in degrees
+SEAM = 1e-4  # of an edge
 
 
-def _peeled(
-    places: np.ndarray, others: np.ndarray, spacing: float, kept_inside: int = 0
-) -> np.ndarray:
-    """The boundary, in order, once triangles are peeled from behind edges that are long, or that
-    shut in one of the `others`.
+@dataclass(frozen=True, eq=False)
+class Outlines:
+    """Worked out when first asked for."""
 
-    A triangle stays if its third corner is on the boundary already, or is among the first places.
-    """
-    longest = max(LONGEST_EDGE * spacing, NARROWEST_BAY * float(np.ptp(places, axis=0).max()))
-    spatial = require("scipy.spatial", "Drawing outlines")
-    mesh = spatial.Delaunay(places, qhull_options="QJ")
-    corners, beside = mesh.simplices.tolist(), mesh.neighbors.tolist()
-    shut_in = others[mesh.find_simplex(others) >= 0]
-    strangers = kd_tree(shut_in) if len(shut_in) else None
-    linked: dict[int, set[int]] = {}
-    waiting: list[tuple[float, int, int, int, int]] = []
+    coordinates: np.ndarray
+    number: np.ndarray  # each point's patch from 1 up, or 0
+    surface: Surface
+    reach: float
+    streets: tuple[Graph, np.ndarray] | None = None  # with each point's node
 
-    def expose(triangle: int, opposite: int) -> None:
-        first, second = (one for one in corners[triangle] if one != opposite)
-        linked.setdefault(first, set()).add(second)
-        linked.setdefault(second, set()).add(first)
-        heapq.heappush(
-            waiting, (-math.dist(places[first], places[second]), triangle, opposite, first, second)
-        )
+    @classmethod
+    def of(
+        cls, coordinates: np.ndarray, number: np.ndarray, space: Space, reach: float
+    ) -> Outlines:
+        streets = (space.graph, space.graph_nodes) if isinstance(space, NetworkSpace) else None
+        return cls(coordinates, number, space.surface, reach, streets)
 
-    for triangle, side in zip(*np.nonzero(mesh.neighbors < 0)):
-        expose(triangle, corners[triangle][side])
+    @functools.cached_property
+    def loops(self) -> list[list[np.ndarray]]:
+        """For each patch, closed coordinates round each part and each hole. Needs no Shapely."""
+        if not self.number.any():
+            return []
+        chart = self.surface.to_chart(self.coordinates)
+        if self.streets is None:
+            sites, owner = _distinct(chart, self.number)
+            found = borders(sites, owner, _margins(sites, owner, self.reach), fills_gaps=True)
+        else:
+            sites, owner, margin = self._along_streets(chart, *self.streets)
+            found = borders(sites, owner, np.full(len(sites), margin), fills_gaps=False)
+        found += [[] for _ in range(len(found), self.number.max())]
+        return [[self._off_chart(loop) for loop in loops] for loops in found]
+
+    def rings(self) -> list[np.ndarray]:
+        """One closed ring for each patch. Hairline seams lead to its other parts and its holes."""
+        return [_one_ring(loops) for loops in self.loops]
+
+    def polygons(self) -> list[BaseGeometry]:
+        """A Shapely polygon for each patch, or a multipolygon if it is in several parts."""
+        polygon = require("shapely.geometry", "Making outlines").Polygon
+        return [
+            functools.reduce(
+                lambda shape, loop: shape.symmetric_difference(polygon(loop).buffer(0)),
+                loops,
+                polygon(),
+            )
+            for loops in self.loops
+        ]
+
+    def _along_streets(
+        self, chart: np.ndarray, graph: Graph, nodes: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray, float]:
+        """The points, and sites all along the ways between members."""
+        members = self.number > 0
+        doors = np.stack([chart[members], graph.nodes[nodes[members]]], axis=1)
+        setback = np.median(np.linalg.norm(doors[:, 1] - doors[:, 0], axis=1))
+        width = np.ptp(np.percentile(chart, [1, 99], axis=0), axis=0).max()
+        margin = float(max(STREET_MARGIN * width, LEAST_MARGIN * self.reach / 3, setback * MARGIN))
+        segments, patch = streets_between(graph, nodes, self.number, self.reach)
+        ways = np.vstack([doors, graph.nodes[graph.segments[segments]]])
+        places, way = _stepped(ways[:, 0], ways[:, 1], margin)
+        # One site to a small square, and none so near a point as to take its ground.
+        kept = np.unique(np.floor(places / (margin / 2)), axis=0, return_index=True)[1]
+        kept = kept[kd_tree(chart).query(places[kept])[0] > margin / 4]
+        sites, owner = _distinct(chart, self.number)
+        owners = np.append(self.number[members], patch)[way[kept]]
+        return np.vstack([sites, places[kept]]), np.append(owner, owners), margin
+
+    def _off_chart(self, loop: np.ndarray) -> np.ndarray:
+        if not isinstance(self.surface, Globe):
+            return loop
+        places = _stepped(loop[:-1], loop[1:], LONGEST_EDGE)[0]
+        degrees = self.surface.from_chart(np.vstack([places, places[:1]]))
+        # Longitudes stay beside those of the members, even across the antimeridian.
+        centre = self.coordinates[self.number.argmax(), 0]
+        degrees[:, 0] -= 360 * np.round((degrees[:, 0] - centre) / 360)
+        return degrees
+
+
+def _distinct(chart: np.ndarray, number: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A place that several points share goes to the best patch among them."""
+    order = np.lexsort((number, number == 0))
+    sites, first = np.unique(chart[order] + 0.0, axis=0, return_index=True)
+    return sites, number[order][first]
+
+
+def _margins(sites: np.ndarray, owner: np.ndarray, reach: float) -> np.ndarray:
+    """Even round a patch, but wider where its points are far apart."""
+    third = kd_tree(sites).query(sites, k=[min(4, len(sites))])[0][:, 0]
+    for patch in np.unique(owner[owner > 0]):
+        inside = owner == patch
+        third[inside] = np.maximum(third[inside], np.percentile(third[inside], 75))
+    return np.clip(MARGIN * third, LEAST_MARGIN * reach, MOST_MARGIN * reach)
+
+
+def _stepped(starts: np.ndarray, ends: np.ndarray, step: float) -> tuple[np.ndarray, np.ndarray]:
+    """Places at most a step apart from each start up to its end, and the line that each is on."""
+    counts = np.maximum(np.ceil(np.linalg.norm(ends - starts, axis=1) / step), 1).astype(np.intp)
+    line = np.repeat(np.arange(len(counts)), counts)
+    done = (np.arange(len(line)) - (np.cumsum(counts) - counts)[line])[:, None]
+    total = counts[line, None]
+    # The same in either direction, so that two patches agree on their border.
+    return starts[line] * ((total - done) / total) + ends[line] * (done / total), line
+
+
+def _one_ring(loops: list[np.ndarray]) -> np.ndarray:
+    if not loops:
+        return np.empty((0, 2))
+    ring, *waiting = sorted((loop[:-1] for loop in loops), key=len, reverse=True)
     while waiting:
-        shortness, triangle, apex, first, second = heapq.heappop(waiting)
-        middle = (places[first] + places[second]) / 2
-        length = -shortness
-        shuts_in = strangers is not None and strangers.query(middle)[0] < 0.4 * length
-        if (
-            apex in linked
-            or apex < kept_inside
-            or not (length > longest or (shuts_in and length > LONGEST_EDGE * spacing / 2))
-        ):
-            continue
-        linked[first].remove(second)
-        linked[second].remove(first)
-        for corner, behind in zip(corners[triangle], beside[triangle]):
-            if corner != apex:
-                expose(behind, corners[behind][beside[behind].index(triangle)])
-    ring = [min(linked), min(linked[min(linked)])]
-    while (following := min(linked[ring[-1]] - {ring[-2]})) != ring[0]:
-        ring.append(following)
-    return np.array(ring)
+        distance, at = kd_tree(ring).query(np.vstack(waiting))
+        ends, nearest = np.cumsum([len(loop) for loop in waiting]), int(distance.argmin())
+        which = int(np.searchsorted(ends, nearest, "right"))
+        loop = waiting.pop(which)
+        ring = np.vstack([_opened(ring, at[nearest]), _opened(loop, nearest - ends[which])])
+    return np.vstack([ring, ring[:1]])
+
+
+def _opened(loop: np.ndarray, corner: int) -> np.ndarray:
+    """From just after a corner, round to just before it."""
+    loop = np.roll(loop, -corner, axis=0)
+    after, before = loop[0] + SEAM * (loop[[1, -1]] - loop[0])
+    return np.vstack([after, loop[1:], before])

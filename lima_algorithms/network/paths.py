@@ -100,6 +100,7 @@ class NetworkSpace(Space):
         super().__init__(graph.surface, graph.positions[point_nodes])
         progress(0)
         self._known = _KnownPaths()
+        self.graph, self.graph_nodes = graph, point_nodes  # before minor nodes are bypassed
         self.component = graph.component[point_nodes]
         needed = np.zeros(len(graph.nodes), dtype=bool)
         needed[point_nodes] = True

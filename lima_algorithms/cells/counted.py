@@ -1,0 +1,86 @@
+"""Cells, and which events are in them."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Callable
+
+import numpy as np
+
+from ..support import LimaError
+
+NO_LOCATION = "No geometry"
+OUTSIDE_BOUNDARY = "Outside the boundary"
+
+
+@dataclass(frozen=True)
+class Shares:
+    """A row for each event and cell that it counts in, by event. An event's shares sum to 1."""
+
+    event: np.ndarray
+    cell: np.ndarray
+    share: np.ndarray
+
+    @classmethod
+    def whole(cls, event: np.ndarray, cell: np.ndarray) -> Shares:
+        return cls(event, cell, np.ones(len(event)))
+
+
+@dataclass(frozen=True)
+class Cells:
+    """`points`, `counts` and `population` have a row for each cell, ready for `patch_test`."""
+
+    points: np.ndarray  # the middle of each cell
+    population: np.ndarray  # `measure`, unless something else was given
+    measure: np.ndarray  # length or area
+    shares: Shares
+    reason: np.ndarray  # for each event: why it was left out, or ""
+    size: float | None = None  # a piece's length or a hexagon's width, as aimed for
+    geographic: bool = False
+    warnings: tuple[str, ...] = ()
+    _draw: Callable[[], list[list[np.ndarray]]] = field(default=list, repr=False)
+
+    @cached_property
+    def counts(self) -> np.ndarray:
+        """Fractional where events on a junction were shared."""
+        return np.bincount(self.shares.cell, self.shares.share, len(self.points))
+
+    @cached_property
+    def shapes(self) -> list[list[np.ndarray]]:
+        """Each cell's lines, or closed rings, as (k, 2) coordinates. Its largest comes first."""
+        return self._draw()
+
+    @property
+    def counted(self) -> int:
+        return len(self.reason) - self.left_out
+
+    @property
+    def left_out(self) -> int:
+        return int((self.reason != "").sum())
+
+
+def first_reasons(coordinates: np.ndarray) -> np.ndarray:
+    reason = np.full(len(coordinates), "", dtype=object)
+    reason[~np.isfinite(coordinates).all(axis=1)] = NO_LOCATION
+    still_counted(reason, "Give `points` with coordinates.")
+    return reason
+
+
+def still_counted(reason: np.ndarray, remedy: str) -> np.ndarray:
+    """The events that have not been left out. There must be some."""
+    events = np.flatnonzero(reason == "")
+    if not len(events):
+        why = "".join(f" {text}: {count:,}." for text, count in Counter(reason).most_common())
+        raise LimaError(f"No event can be counted.{why} {remedy}")
+    return events
+
+
+def by_cell(
+    parts: list[np.ndarray], cell: np.ndarray, measure: np.ndarray
+) -> list[list[np.ndarray]]:
+    shapes: list[list[np.ndarray]] = [[] for _ in range(cell.max() + 1)]
+    for part in np.argsort(-measure, kind="stable").tolist():
+        shapes[cell[part]].append(parts[part])
+    return shapes

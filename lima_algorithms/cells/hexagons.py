@@ -1,0 +1,164 @@
+"""Events counted in hexagons: within a boundary, or else on the ground that the events cover."""
+
+from __future__ import annotations
+
+import functools
+from typing import Protocol
+
+import numpy as np
+
+from ..space import Surface, kd_tree, surface_for
+from ..support import SILENT, LimaError, Progress, counted
+from . import sizes
+from .counted import OUTSIDE_BOUNDARY, Cells, Shares, by_cell, first_reasons, still_counted
+from .footprint import Footprint, Places
+from .lattice import ROW, ROW_STEP, Lattice, touching
+from .slivers import join_slivers
+
+STRAY = "Far from all other events"
+FEWEST_PLACES = 3
+PLACES_PER_HEXAGON = 4
+STRAY_IN_RADII = 10  # of the circle that holds nine in ten places
+MOST_TRIED_PER_CELL = 10  # a boundary fills only part of its box
+
+
+class Boundary(Protocol):
+    """Polygons on the chart of a surface, as a geometry library holds them."""
+
+    @property
+    def surface(self) -> Surface: ...
+
+    @property
+    def area(self) -> float: ...
+
+    @property
+    def boxes(self) -> np.ndarray:
+        """(parts × 2 × 2) the lower and upper corner of each part."""
+
+    def covers(self, chart: np.ndarray, progress: Progress) -> np.ndarray:
+        """Whether each place is inside, or on the edge."""
+
+    def areas_within(self, rings: np.ndarray, progress: Progress) -> np.ndarray:
+        """How much of each ring's area is inside."""
+
+
+def hexagon_cells(
+    coordinates: np.ndarray,
+    *,
+    size: float | None = None,
+    geographic: bool = False,
+    boundary: Boundary | None = None,
+    progress: Progress = SILENT,
+) -> Cells:
+    """`shapes` are whole hexagons, for the caller to clip to its boundary."""
+    reason = first_reasons(coordinates)
+    located = np.flatnonzero(reason == "")
+    surface = boundary.surface if boundary else surface_for(coordinates[located], geographic)
+    chart = surface.to_chart(coordinates[located])
+    if boundary:
+        reason[located[~boundary.covers(chart, progress.part(0, 0.3))]] = OUTSIDE_BOUNDARY
+    else:
+        reason[located[_are_strays(chart)]] = STRAY
+    events = still_counted(
+        reason, "Check that `boundary` covers them, and that both have the right coordinate system."
+    )
+    chart = chart[reason[located] == ""]
+    lattice, keys, share = _lay_out(chart, size, boundary, progress.part(0.3, 0.95))
+    sizes.check_cells(len(keys), lattice.width)
+
+    part = _hexagon_of(chart, lattice, keys)
+    cell, largest = join_slivers(share, touching(keys))
+    areas = np.bincount(cell, share * _true_areas(surface, lattice, keys))
+    drawn = np.arange(len(keys)) if boundary else np.union1d(largest, part)
+    progress(1)
+    return Cells(
+        points=surface.from_chart(lattice.centres(keys[largest])),
+        population=areas,
+        measure=areas,
+        shares=Shares.whole(events, cell[part]),
+        reason=reason,
+        size=lattice.width,
+        geographic=geographic,
+        _draw=functools.partial(_shapes, surface, lattice, keys[drawn], cell[drawn], share[drawn]),
+    )
+
+
+def _distinct(chart: np.ndarray) -> np.ndarray:
+    places = np.unique(chart[:, 0] + 1j * chart[:, 1])
+    if len(places) < FEWEST_PLACES:
+        raise LimaError(
+            f"The events lie at {counted(len(places), 'place')}, and hexagons need at least "
+            f"{FEWEST_PLACES}. Check their coordinates."
+        )
+    return np.column_stack([places.real, places.imag])
+
+
+def _are_strays(chart: np.ndarray) -> np.ndarray:
+    """Far outside the rest, and with next to no company there. A distant town is no stray."""
+    places = _distinct(chart)
+    centre = np.median(places, axis=0)
+    radius = np.sort(np.linalg.norm(places - centre, axis=1))[int(0.9 * (len(places) - 1))]
+    strays = np.linalg.norm(chart - centre, axis=1) > STRAY_IN_RADII * radius
+    if strays.any():
+        strays[strays] = (
+            kd_tree(places).query(chart[strays], k=[FEWEST_PLACES + 1])[0][:, 0] > radius
+        )
+    return strays
+
+
+def _lay_out(
+    chart: np.ndarray, size: float | None, boundary: Boundary | None, progress: Progress
+) -> tuple[Lattice, np.ndarray, np.ndarray]:
+    """The lattice, the sorted keys of its hexagons that take part, and the share of each."""
+    places = Places.of(_distinct(chart))
+    lattice = Lattice(size or _automatic_width(places, boundary))
+    if np.abs(chart).max() / lattice.width > ROW / 8:
+        raise LimaError("`size` is too small for coordinates this large. Raise it.")
+    if boundary is None:
+        return lattice, *Footprint(places, lattice).hexagons(
+            np.unique(lattice.keys(chart)), progress
+        )
+
+    sizes.check_cells(boundary.area / lattice.area, lattice.width)
+    sizes.check_cells(_boxed_area(boundary) / lattice.area / MOST_TRIED_PER_CELL, lattice.width)
+    keys = np.unique(np.concatenate([lattice.covering(box) for box in boundary.boxes]))
+    share = boundary.areas_within(lattice.rings(keys), progress) / lattice.area
+    return lattice, keys[share > 1e-9], share[share > 1e-9]
+
+
+def _automatic_width(places: Places, boundary: Boundary | None) -> float:
+    """A few places to a hexagon where they are as dense as usual, however far the rest spread."""
+    count, each = len(places.chart), places.usual_spacing**2
+    area = each * min(max(count / sizes.FEWEST_AUTOMATIC_CELLS, 1), PLACES_PER_HEXAGON)
+    whole = count * each
+    if boundary is not None:
+        whole = max(boundary.area, _boxed_area(boundary) / MOST_TRIED_PER_CELL)
+        area = min(area, boundary.area / sizes.FEWEST_AUTOMATIC_CELLS)
+    return sizes.round_size(np.sqrt(max(area, whole / sizes.MOST_AUTOMATIC_CELLS) / ROW_STEP))
+
+
+def _boxed_area(boundary: Boundary) -> float:
+    return float(np.ptp(boundary.boxes, axis=1).prod(axis=1).sum())
+
+
+def _hexagon_of(chart: np.ndarray, lattice: Lattice, keys: np.ndarray) -> np.ndarray:
+    own = lattice.keys(chart)
+    part = np.minimum(np.searchsorted(keys, own), len(keys) - 1)
+    lost = keys[part] != own  # on the boundary, where it runs along a hexagon's side
+    if lost.any():
+        part[lost] = kd_tree(lattice.centres(keys)).query(chart[lost])[1]
+    return part
+
+
+def _true_areas(surface: Surface, lattice: Lattice, keys: np.ndarray) -> np.ndarray:
+    """A globe's chart keeps shapes, but grows away from its centre."""
+    centres, half = lattice.centres(keys), np.array([lattice.width / 2, 0])
+    west, east = (surface.positions(surface.from_chart(centres + way * half)) for way in (-1, 1))
+    return lattice.area * np.round(surface.distance(west, east) / lattice.width, 6) ** 2
+
+
+def _shapes(
+    surface: Surface, lattice: Lattice, keys: np.ndarray, cell: np.ndarray, share: np.ndarray
+) -> list[list[np.ndarray]]:
+    rings = surface.from_chart(lattice.rings(keys).reshape(-1, 2)).reshape(-1, 7, 2)
+    return by_cell(list(rings), cell, share)

@@ -1,0 +1,56 @@
+"""The public way to count bare events."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from ..network import Network, graph_of
+from ..space import Globe, degrees_advice, point_array
+from ..support import Callback, LimaError, Progress, checks
+from .counted import Cells
+from .hexagons import hexagon_cells
+from .streets import street_cells
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+
+def count_events(
+    points: ArrayLike,
+    *,
+    network: Network | None = None,
+    size: float | None = None,
+    geographic: bool = False,
+    max_snap: float | None = None,
+    progress: Callback = None,
+) -> Cells:
+    """Count events that have no value in cells, whose length or area is then their population.
+
+    network: count on pieces of these streets, which stop at junctions. An event on a junction is
+        shared equally among the pieces that meet there. Without it, count in hexagons on the
+        ground that the events cover. An event on a border goes to the hexagon to its east.
+    size: a piece's length, or a hexagon's width. By default a cell holds a few events.
+    geographic: coordinates are longitude and latitude on WGS 84, and `size` is in metres.
+    max_snap: leave out events further than this from the network. By default, only those that
+        are plainly beyond it.
+
+    Every event is counted once, or has its `reason` for being left out. Give the cells' `points`,
+    `counts` and `population` to `patch_test`, with the same `network` or `geographic`.
+
+    >>> road = Network.from_lines([[(0, 0), (300, 0)]])
+    >>> count_events([(10, 1), (20, -1), (250, 0)], network=road, size=100).counts.tolist()
+    [2.0, 0.0, 1.0]
+    """
+    coordinates, report = point_array(points), Progress(progress)
+    if size is not None:
+        size = checks.length("size", size)
+    if max_snap is not None:
+        max_snap = checks.length("max_snap", max_snap, zero_allowed=True)
+    if network is None:
+        cells = hexagon_cells(coordinates, size=size, geographic=geographic, progress=report)
+    elif geographic and not isinstance(graph_of(network).surface, Globe):
+        raise LimaError("`geographic` is on, so build `network` with geographic=True too.")
+    else:
+        cells = street_cells(coordinates, network, size=size, max_snap=max_snap, progress=report)
+    return replace(cells, warnings=(*cells.warnings, *degrees_advice(points, cells.geographic)))

@@ -22,6 +22,8 @@ class Settings(Options):
     junctions: str = "vertices"
     tolerance: float = 0.01
     pattern_test: bool = False
+    population: list[str] = field(default_factory=list)  # one field, or none
+    old_reading: bool = False  # values are read as they were for formats 1 and 2
 
     @property
     def has_trend(self) -> bool:

@@ -38,7 +38,7 @@ class Inputs:
     @classmethod
     def of(cls, points: Points, settings: Settings, log: Log, progress: Progress) -> Inputs:
         attributes = read_attributes(points, settings, log, progress)
-        settings = replace(settings, kind=attributes.kind)
+        settings = attributes.settings
         with naming_the_input(points, None, settings, log):
             columns = read_columns(len(points.coordinates), settings, **attributes.arguments)
         return cls(points, None, settings, attributes, columns)

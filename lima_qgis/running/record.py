@@ -104,6 +104,7 @@ def read_record(layer: QgsVectorLayer) -> Record | None:
 
 def _from_json(stored: dict[str, Any]) -> Record:
     settings, finding, times = stored["settings"], stored.get("finding"), stored.get("times")
+    settings.setdefault("old_reading", True)
     if stored["format"] == 1:
         # It kept the network's settings apart, and its automatic second look was the explicit one.
         settings.update(settings["network"] or {}, network=bool(settings["network"]))

@@ -1,0 +1,57 @@
+"""A layer's fields as words or numbers. Each is fetched once, however often it is asked for."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsFeature
+
+from ...lima_algorithms.support import Progress
+from ..common.log import Log
+from .cells import convert_each
+from .quantities import Quantity, holds_words
+from .sources import Source
+from .times import as_plain
+from .values import read_values
+
+# Unlike a number, a category may well be called "none".
+EMPTY_CATEGORIES = frozenset(["", "-", "na", "n/a", "#n/a", "nan", "null"])
+
+
+class Fields:
+    def __init__(
+        self, source: Source, features: Sequence[QgsFeature], log: Log, progress: Progress
+    ) -> None:
+        self.source, self.log, self.progress = source, log, progress
+        self.notes: dict[int, str] = {}  # why a row's value, though not empty, is not used
+        self._features = features
+        self._cells: dict[int, list[Any]] = {}
+
+    def cells(self, name: str) -> list[Any]:
+        index = self.source.field_index(name)
+        if index not in self._cells:
+            self.progress(0)
+            self._cells[index] = [feature[index] for feature in self._features]
+        return self._cells[index]
+
+    def holds_words(self, name: str) -> bool:
+        return holds_words(self.cells(name))
+
+    def words(self, name: str) -> list[str]:
+        return convert_each(_word, self.cells(name))
+
+    def numbers(self, names: list[str]) -> Quantity:
+        """(rows × fields)."""
+        return read_values(self.source, names, map(self.cells, names), self.log, self.progress)
+
+    def note(self, rows: np.ndarray, reason: str) -> None:
+        self.notes.update(dict.fromkeys(np.flatnonzero(rows).tolist(), reason))
+
+
+def _word(value: Any) -> str:
+    if isinstance(value, str):
+        return "" if value.strip().lower() in EMPTY_CATEGORIES else value
+    plain = as_plain(value)
+    return "" if plain is None else f"{plain:.15g}" if isinstance(plain, float) else str(plain)

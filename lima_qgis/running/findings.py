@@ -8,7 +8,7 @@ import numpy as np
 
 from ...lima_algorithms import GlobalResult, LocalResult, PatchResult
 from ...lima_algorithms.analyses import count_findings
-from ...lima_algorithms.support import per_cent, probability, rounded, tr
+from ...lima_algorithms.support import probability, tr
 from ..common.log import Log
 from ..common.settings import Settings
 from .preparation import Prepared
@@ -187,15 +187,13 @@ def _advice(settings: Settings, is_most: bool, patches: PatchResult | None) -> s
 
 
 def _patch_rows(patches: PatchResult, prepared: Prepared) -> list[PatchRow]:
-    words, settings = prepared.words, prepared.settings
+    words = prepared.words
 
     def box(places: np.ndarray) -> list[float]:
         return [*places.min(axis=0).tolist(), *places.max(axis=0).tolist()]
 
     def amount(value: float, name: str) -> str:
-        is_share = settings.kind == "shares" or (words.in_per_cent and name != "other_marks")
-        scale = {"rank": tr("rank "), "log": tr("log ")}.get(settings.transform, "")
-        return per_cent(value) if is_share else scale + rounded(value)
+        return words.kind.patch_amount(value, words.patch_name(name))
 
     return [
         PatchRow(

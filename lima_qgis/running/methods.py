@@ -5,7 +5,7 @@ from __future__ import annotations
 from ...lima_algorithms import GlobalResult, LocalResult, __version__
 from ...lima_algorithms.design import TREND_SCALE
 from ...lima_algorithms.support import tr, with_unit
-from ..common.settings import Settings
+from ..kinds import Kind
 from .preparation import Prepared
 from .wording import allowed_for, field_names
 
@@ -56,8 +56,7 @@ def methods_text(
             layer=prepared.inputs.points.source.name,
             version=__version__,
         ),
-        *_mark_sentences(settings),
-        *_curve_sentences(settings),
+        *_mark_sentences(prepared.words.kind),
         *[tr("Each polygon stood as a point inside it.")] * prepared.inputs.points.are_polygons,
         _route_sentence(prepared),
         prepared.ground.description,
@@ -118,21 +117,6 @@ def looked_twice(result: LocalResult) -> bool:
     return bool(result.refine and (result.permutations == result.refine).any())
 
 
-def _curve_sentences(settings: Settings) -> list[str]:
-    if len(settings.marks) == 1 or settings.kind != "numbers":
-        return []
-    times = ", ".join(f"{time:.10g}" for time in settings.times or [])
-    return [
-        tr(
-            "Each mark was a curve of {count} values ({times}), averaged by the trapezoid rule; "
-            "curves with empty values were {gaps}.",
-            count=len(settings.marks),
-            times=tr("at times {times}", times=times) if times else tr("equally spaced"),
-            gaps=tr("left out") if settings.gaps == "omit" else tr("interpolated"),
-        )
-    ]
-
-
 def _route_sentence(prepared: Prepared) -> str:
     network, lines, unit = prepared.settings, prepared.inputs.lines, prepared.ground.unit
     if lines is None:
@@ -156,24 +140,16 @@ def _route_sentence(prepared: Prepared) -> str:
     )
 
 
-def _mark_sentences(settings: Settings) -> list[str]:
+def _mark_sentences(kind: Kind) -> list[str]:
+    settings = kind.settings
     said = {
         tr(
             "Rows at one place were merged by their {how}.", how=settings.same_place
         ): settings.same_place != "keep",
         tr("Each field was replaced by its ranks."): settings.transform == "rank",
         tr("Each field was replaced by its logarithm."): settings.transform == "log",
-        tr(
-            "The mark was 1 for “{name}” and 0 otherwise.", name=settings.category
-        ): settings.category is not None,
-        tr("The marks were categories."): settings.encoded_kind == "category",
-        tr("The marks were shares of a whole, taken as centred log-ratios."): settings.kind
-        == "shares",
-        tr("The marks were several measures, each standardised."): settings.kind == "measures",
-        tr("The marks were cyclic, with period {period:g}.", period=settings.period): settings.kind
-        == "cyclic",
     }
-    sentences = [text for text, holds in said.items() if holds]
+    sentences = [text for text, holds in said.items() if holds] + kind.methods()
     if settings.other_marks:
         sentences.append(
             tr(

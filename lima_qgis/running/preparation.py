@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from qgis.core import QgsCoordinateTransformContext, QgsProcessingException
+from qgis.core import QgsCoordinateTransformContext, QgsProcessingException, QgsWkbTypes
 
 from ...lima_algorithms import LimaError, Network
 from ...lima_algorithms.analyses import Study
@@ -24,7 +24,7 @@ from ..reading.field_times import FieldTimes, field_times
 from ..reading.lines import Lines, build_network, read_lines
 from ..reading.points import Points, read_points, without_strays
 from ..reading.sources import Source
-from .wording import Words, field_names
+from .wording import Noun, Words, field_names
 
 
 @dataclass(frozen=True)
@@ -62,13 +62,14 @@ class Prepared:
 
     @property
     def words(self) -> Words:
-        return Words(self.settings, self.ground.unit, self.inputs.attributes.unit)
+        noun = Noun.of(QgsWkbTypes.geometryType(self.inputs.points.source.features.wkbType()))
+        return Words(self.settings, self.ground.unit, self.inputs.attributes.unit, noun)
 
     @cached_property
     def times(self) -> FieldTimes | None:
         """For curves."""
         settings, source = self.settings, self.inputs.points.source
-        if len(settings.marks) == 1 or settings.kind != "numbers":
+        if not self.words.kind.is_over_time:
             return None
         aliases = [
             source.features.fields().at(source.field_index(name)).alias() for name in settings.marks

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
+from qgis.core import QgsWkbTypes
 
 from ...lima_algorithms import Ranges
-from ...lima_algorithms.inference import DIFFERENCE_CLASSES
 from ...lima_algorithms.support import per_cent, rounded, span, tr
 from ..common.settings import Settings
+from ..kinds import Kind, kind_of
 
 MOST_RANGES_IN_A_SENTENCE = 3
 
@@ -53,51 +54,68 @@ def title(settings: Settings) -> str:
 
 
 @dataclass(frozen=True)
+class Noun:
+    """What the features are called."""
+
+    one: str
+    many: str
+
+    @classmethod
+    def of(cls, geometry: QgsWkbTypes.GeometryType) -> Noun:
+        types = QgsWkbTypes.GeometryType
+        if geometry == types.PolygonGeometry:
+            return cls(tr("area"), tr("areas"))
+        if geometry == types.LineGeometry:
+            return cls(tr("street"), tr("streets"))
+        return cls(tr("point"), tr("points"))
+
+    def counted(self, count: int) -> str:
+        return f"{count:,} {self.one if count == 1 else self.many}"
+
+
+@dataclass(frozen=True)
 class Words:
     settings: Settings
     unit: str  # of distance
     value_unit: str = ""
+    noun: Noun = field(default_factory=lambda: Noun.of(QgsWkbTypes.GeometryType.PointGeometry))
+
+    @property
+    def kind(self) -> Kind:
+        return kind_of(self.settings, self.value_unit)
+
+    @property
+    def feature(self) -> str:
+        return self.noun.one
+
+    @property
+    def features(self) -> str:
+        return self.noun.many
 
     @property
     def in_per_cent(self) -> bool:
-        """Whether the neighbours' mean is a share."""
-        return self.settings.kind == "category" or self.settings.category is not None
+        return self.kind.in_per_cent
 
     def amount(self, value: float) -> str:
         return per_cent(value) if self.in_per_cent else rounded(value)
 
     def strength(self) -> list[str]:
         """What stands before, between and after the neighbours' value and that of chance."""
-        settings = self.settings
-        names = settings.other_marks or settings.marks
-        name, unit = names[0], f" {self.value_unit}" if self.value_unit else ""
-        if self.in_per_cent and not settings.other_marks:
-            own = settings.category or tr("of its own {field}", field=name)
-            before, after = tr("are "), f" {own}"
-        elif settings.kind == "cyclic":
-            before, after = tr("typically differ from it by "), tr(" in {field}", field=name)
-        elif settings.kind != "numbers":
-            scale = tr("in log-ratios") if settings.kind == "shares" else tr("standard deviations")
-            before, after = tr("typically differ from it by "), f" ({scale})"
-        elif settings.transform != "none":
-            scale = tr("rank") if settings.transform == "rank" else tr("logarithm")
-            before, after = tr("average a {scale} of ", scale=scale), ""
-        elif len(names) > 1:
-            before, after = tr("average "), unit + tr(" over time")
-        else:
-            is_plural = re.fullmatch(r"[a-z]+[^su]s", name) is not None
-            before, after = (
-                tr("average "),
-                unit or (f" {name}" if is_plural else tr(" in {field}", field=name)),
-            )
-        if settings.is_fair:
+        before, after = self.kind.round_neighbours()
+        if self.settings.is_fair:
             return [before, after + tr(", where "), tr(" is expected there")]
         return [before, after + tr(", where chance gives "), ""]
 
     def peak(self, near: float, expected: float) -> str:
         before, between, after = self.strength()
-        write = rounded if self.settings.other_marks else self.amount
-        return f"{before}{write(near)}{between}{write(expected)}{after}"
+        return f"{before}{self.amount(near)}{between}{self.amount(expected)}{after}"
+
+    def nearby(self, side: str) -> str:
+        """For a legend: what the neighbours are like where a curve leaves on this side."""
+        similar_side = self.settings.test_function().similar_side
+        if similar_side:
+            return self.kind.differences_nearby()[side == similar_side]
+        return self.kind.levels_nearby()[side == "lower"]
 
     def point(self, ranges: Ranges, own_marks: np.ndarray | None) -> str:
         """What a significant point's ranges say of its neighbours, where the function tells."""
@@ -107,11 +125,7 @@ class Words:
         lowest, highest = (-1, 1) if own_marks is None else (own_marks.min(), own_marks.max())
         is_about_it = settings.scheme == "conditional" or settings.normalise
         if function.similar_side and is_about_it:
-            upper = tr("Neighbours {span} away differ from this point more than {chance}.")
-            lower = tr("Neighbours {span} away are more like this point than {chance}.")
-            if settings.kind == "category":
-                upper = tr("Neighbours {span} away are of other kinds more often than {chance}.")
-                lower = tr("Neighbours {span} away are of its own kind more often than {chance}.")
+            upper, lower = self.kind.differences()
             is_turned = function.similar_side == "upper"
         elif (
             function.similar_side
@@ -121,41 +135,30 @@ class Words:
             upper = tr("At {span} the function is higher than {chance}.")
             lower, is_turned = tr("At {span} the function is lower than {chance}."), False
         else:
-            upper = tr("Neighbours {span} away have larger values than {chance}.")
-            lower = tr("Neighbours {span} away have smaller values than {chance}.")
-            if settings.category is not None and not settings.other_marks:
-                upper = tr("Neighbours {span} away are {category} more often than {chance}.")
-                lower = tr("Neighbours {span} away are {category} less often than {chance}.")
+            upper, lower = self.kind.levels()
             is_turned = times_own and lowest < 0  # a negative factor turns the curve over
         return " ".join(self._by_range(ranges, *((lower, upper) if is_turned else (upper, lower))))
 
     def overall(self, ranges: Ranges) -> list[str]:
         """What the global function's ranges say."""
-        compares = self.settings.test_function().compares
-        alike = tr("Points {span} apart are more alike than {chance}.")
+        differ, alike = self.kind.pair_differences()
         sides = {
-            "difference": (tr("Points {span} apart differ more than {chance}."), alike),
-            "likeness": (alike, tr("Points {span} apart are less alike than {chance}.")),
+            "difference": (differ, alike),
+            "likeness": (alike, differ),
             "product": (
-                tr("For points {span} apart, the product of values is larger than {chance}."),
-                tr("For points {span} apart, the product of values is smaller than {chance}."),
+                tr("For {features} {span} apart, the product of values is larger than {chance}."),
+                tr("For {features} {span} apart, the product of values is smaller than {chance}."),
             ),
             "mean": (
-                tr("Points {span} apart have larger values than {chance}."),
-                tr("Points {span} apart have smaller values than {chance}."),
+                tr("{Features} {span} apart have larger values than {chance}."),
+                tr("{Features} {span} apart have smaller values than {chance}."),
             ),
-        }[compares]
-        if self.settings.encoded_kind == "category":
-            same = tr("Points {span} apart are of one kind more often than {chance}.")
-            mixed = tr("Points {span} apart are of different kinds more often than {chance}.")
-            sides = (mixed, same) if compares == "difference" else (same, mixed)
-        return self._by_range(ranges, *sides)
+        }
+        return self._by_range(ranges, *sides[self.settings.test_function().compares])
 
     def class_name(self, name: str) -> str:
         """For a legend."""
-        if self.settings.encoded_kind == "category" and name in DIFFERENCE_CLASSES:
-            return f"{name}: " + (tr("among its own kind") if name == "Similar" else tr("mixed"))
-        return name
+        return self.kind.class_name(name)
 
     def patch_name(self, name: str) -> str:
         """The core calls two variables by its own arguments, so put in their fields."""
@@ -165,16 +168,7 @@ class Words:
         return {"marks": settings.marks[0], "other_marks": settings.other_marks[0]}[name]
 
     def patch_kind(self, side: str, name: str) -> str:
-        settings, column = self.settings, self.patch_name(name)
-        if settings.encoded_kind == "category":
-            return column
-        if settings.encoded_kind == "cyclic":
-            return f"{settings.marks[0]} {column}"
-        if settings.category is not None and not column:
-            return (tr("rich in {0}") if side == "upper" else tr("poor in {0}")).format(
-                settings.category
-            )
-        return f"{tr('high') if side == 'upper' else tr('low')} {column}".strip()
+        return self.kind.patch_kind(side, self.patch_name(name))
 
     @property
     def chance(self) -> str:
@@ -190,7 +184,12 @@ class Words:
                 text = tr("in parts of {span}", span=span(own.r_from[0], own.r_to[-1], self.unit))
             sentences.append(
                 (upper if side == "upper" else lower).format(
-                    span=text, chance=self.chance, category=self.settings.category
+                    span=text,
+                    chance=self.chance,
+                    category=self.settings.category,
+                    feature=self.feature,
+                    features=self.features,
+                    Features=self.features.capitalize(),
                 )
             )
         return sentences

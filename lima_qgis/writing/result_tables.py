@@ -78,7 +78,7 @@ def patch_table(prepared: Prepared, patches: PatchResult) -> Table:
         ),
     ]
     settings = prepared.settings
-    is_named = bool(settings.other_marks) or settings.encoded_kind != "numbers"
+    is_named = prepared.words.kind.names_patches
     if is_named:
         names = np.array([prepared.words.patch_name(name) for name in patches.name], dtype=object)
         columns.append(Column("name", str, tr("Of"), names))

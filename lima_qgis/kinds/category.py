@@ -1,0 +1,47 @@
+"""One of several named categories."""
+
+from __future__ import annotations
+
+from ...lima_algorithms.inference import DIFFERENCE_CLASSES
+from ...lima_algorithms.support import per_cent, tr
+from .kind import Kind
+
+
+class Category(Kind):
+    patches_by = "name"
+
+    @property
+    def in_per_cent(self) -> bool:
+        return True
+
+    def round_neighbours(self) -> tuple[str, str]:
+        return tr("are "), tr(" of its own {field}", field=self.field)
+
+    def differences(self) -> tuple[str, str]:
+        return (
+            tr("Neighbours {span} away are of other kinds more often than {chance}."),
+            tr("Neighbours {span} away are of its own kind more often than {chance}."),
+        )
+
+    def pair_differences(self) -> tuple[str, str]:
+        return (
+            tr("{Features} {span} apart are of different kinds more often than {chance}."),
+            tr("{Features} {span} apart are of one kind more often than {chance}."),
+        )
+
+    def differences_nearby(self) -> tuple[str, str]:
+        return tr("Among other kinds"), tr("Among its own kind")
+
+    def class_name(self, name: str) -> str:
+        if name not in DIFFERENCE_CLASSES:
+            return name
+        return f"{name}: " + (tr("among its own kind") if name == "Similar" else tr("mixed"))
+
+    def patch_kind(self, side: str, column: str) -> str:
+        return column
+
+    def patch_amount(self, value: float, column: str) -> str:
+        return per_cent(value)
+
+    def methods(self) -> list[str]:
+        return [tr("The marks were categories.")]

@@ -1,0 +1,14 @@
+"""Several different quantities, a field for each."""
+
+from __future__ import annotations
+
+from ...lima_algorithms.support import tr
+from .kind import Kind
+
+
+class Measures(Kind):
+    def round_neighbours(self) -> tuple[str, str]:
+        return tr("typically differ from it by "), tr(" (standard deviations)")
+
+    def methods(self) -> list[str]:
+        return [tr("The marks were several measures, each standardised.")]

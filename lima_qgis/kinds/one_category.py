@@ -1,0 +1,43 @@
+"""One category against the rest: a number that is 1 or 0."""
+
+from __future__ import annotations
+
+from ...lima_algorithms.support import per_cent, rounded, tr
+from .numbers import Numbers
+
+
+class OneCategory(Numbers):
+    @property
+    def in_per_cent(self) -> bool:
+        return not self.settings.other_marks
+
+    def round_neighbours(self) -> tuple[str, str]:
+        if self.settings.other_marks:
+            return super().round_neighbours()
+        return tr("are "), f" {self.settings.category}"
+
+    def levels(self) -> tuple[str, str]:
+        if self.settings.other_marks:
+            return super().levels()
+        return (
+            tr("Neighbours {span} away are {category} more often than {chance}."),
+            tr("Neighbours {span} away are {category} less often than {chance}."),
+        )
+
+    def levels_nearby(self) -> tuple[str, str]:
+        if self.settings.other_marks:
+            return super().levels_nearby()
+        name = self.settings.category
+        return tr("More {0} nearby").format(name), tr("Less {0} nearby").format(name)
+
+    def patch_kind(self, side: str, column: str) -> str:
+        if column:
+            return super().patch_kind(side, column)
+        text = tr("rich in {0}") if side == "upper" else tr("poor in {0}")
+        return text.format(self.settings.category)
+
+    def patch_amount(self, value: float, column: str) -> str:
+        return rounded(value) if column in self.settings.other_marks else per_cent(value)
+
+    def methods(self) -> list[str]:
+        return [tr("The mark was 1 for “{name}” and 0 otherwise.", name=self.settings.category)]

@@ -1,0 +1,19 @@
+"""The parts of a whole, a field for each."""
+
+from __future__ import annotations
+
+from ...lima_algorithms.support import per_cent, tr
+from .kind import Kind
+
+
+class Shares(Kind):
+    patches_by = "name"
+
+    def round_neighbours(self) -> tuple[str, str]:
+        return tr("typically differ from it by "), tr(" (in log-ratios)")
+
+    def patch_amount(self, value: float, column: str) -> str:
+        return per_cent(value)
+
+    def methods(self) -> list[str]:
+        return [tr("The marks were shares of a whole, taken as centred log-ratios.")]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
 from qgis.core import QgsProcessingOutputNumber
@@ -12,12 +11,13 @@ from ..lima_algorithms.support import tr
 from ..lima_qgis.common import work
 from ..lima_qgis.running.preparation import read_inputs
 from ..lima_qgis.running.runs import run_global
-from ..lima_qgis.writing.results import write_global
+from ..lima_qgis.writing.result_tables import global_tables
+from ..lima_qgis.writing.results import write_run
 from . import parameters as declare
 from . import shared_settings
 from .base import LimaAlgorithm
 from .job import Job
-from .reading_settings import read_settings
+from .reading_settings import given, read_settings
 
 
 class GlobalAlgorithm(LimaAlgorithm):
@@ -73,9 +73,5 @@ class GlobalAlgorithm(LimaAlgorithm):
         inputs = read_inputs(points, lines, settings, log, steps["reading"])
         context = job.context.transformContext()
         run = run_global(inputs, context, log, steps)
-        write_global(run, job.outputs, job.origins, log, steps["writing"])
-        return {
-            "P_VALUE": None if math.isnan(run.result.p) else run.result.p,
-            "USED_MAX_DISTANCE": run.result.max_distance,
-            "USED_BANDWIDTH": run.result.bandwidth,
-        }
+        write_run(run, global_tables(run), job.outputs, given(job), log, steps["writing"])
+        return run.numbers

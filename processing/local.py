@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
 from qgis.core import QgsProcessingOutputNumber
 
 from ..lima_algorithms.inference import Level
@@ -13,12 +12,13 @@ from ..lima_algorithms.support import tr
 from ..lima_qgis.common import work
 from ..lima_qgis.running.preparation import read_inputs
 from ..lima_qgis.running.runs import run_local
-from ..lima_qgis.writing.results import check_curve_rows, write_local
+from ..lima_qgis.writing.result_tables import local_tables
+from ..lima_qgis.writing.results import check_curve_rows, write_run
 from . import parameters as declare
 from . import shared_settings
 from .base import LimaAlgorithm
 from .job import Job
-from .reading_settings import read_settings
+from .reading_settings import given, read_settings
 
 
 class LocalAlgorithm(LimaAlgorithm):
@@ -148,12 +148,5 @@ class LocalAlgorithm(LimaAlgorithm):
             check_curve_rows(inputs)
         patches = "needed" if outputs.wants("PATCHES") else "welcome" * outputs.wants("REPORT")
         run = run_local(inputs, patches, job.context.transformContext(), log, steps)
-        write_local(run, outputs, job.origins, log, steps["writing"])
-        rows = run.prepared.study.points.rows  # merged rows count once
-        return {
-            "TESTED": int(np.isfinite(run.result.p[rows]).sum()),
-            "SIGNIFICANT": int(run.result.significant[rows].sum()),
-            "PATTERN_P": run.pattern_p,
-            "USED_MAX_DISTANCE": run.result.max_distance,
-            "USED_BANDWIDTH": run.result.bandwidth,
-        }
+        write_run(run, local_tables(run, outputs.wants), outputs, given(job), log, steps["writing"])
+        return run.numbers

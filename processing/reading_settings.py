@@ -6,12 +6,19 @@ import re
 from dataclasses import fields
 from typing import Any
 
-from qgis.core import QgsProcessingAlgorithm, QgsProcessingException, QgsProcessingParameterNumber
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingException,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterNumber,
+)
 
 from ..lima_algorithms.design import CHOICES
 from ..lima_algorithms.network import JUNCTIONS
 from ..lima_algorithms.support import tr
+from ..lima_qgis.common.dialog import Dialog, Parameter, Plain
 from ..lima_qgis.common.settings import Settings
+from ..lima_qgis.running.record import Given, StoredLayer
 from .job import Job
 
 _CHOICES = {**CHOICES, "junctions": JUNCTIONS}
@@ -19,43 +26,76 @@ _CHOICES = {**CHOICES, "junctions": JUNCTIONS}
 
 def read_settings(job: Job) -> Settings:
     definitions = (job.algorithm.parameterDefinition(one.name.upper()) for one in fields(Settings))
-    return Settings(**{d.name().lower(): _value(job, d) for d in definitions if d is not None})
+    values: dict[str, Any] = {
+        d.name().lower(): _value(job, d) for d in definitions if d is not None
+    }
+    return Settings(**values)
 
 
-def dialog_names(algorithm: QgsProcessingAlgorithm) -> dict[str, str]:
-    """What to put for the `settings` and `choices` that the core's messages name."""
-    names = {}
-    for definition in algorithm.parameterDefinitions():
-        name, label = definition.name().lower(), definition.description().partition(" (")[0]
-        names[name] = f"“{label}” ({definition.name()})"
-        if name in _CHOICES and name != "function":  # the dialog shows the functions' own names
-            for number, (choice, option) in enumerate(zip(_CHOICES[name], definition.options())):
-                names.setdefault(choice, f"“{option}” ({number})")
-                names[f"{name}={choice}"] = tr(
-                    "{setting} to “{option}” ({number})",
-                    setting=names[name],
-                    option=option,
-                    number=number,
-                )
-    return {**names, "groups": names.get("group", "")}
+def given(job: Job) -> Given:
+    """What is needed to fill in the dialog again."""
+    parameters = {
+        definition.name(): _plain(job, definition)
+        for definition in job.algorithm.parameterDefinitions()
+        if definition.type() != "source" and not definition.isDestination()
+    }
+    layers = {
+        name: StoredLayer(source.name, job.origins.get(name, []), source.is_selection)
+        for name, source in job.sources.items()
+    }
+    return Given(parameters, layers)
 
 
-def _value(job: Job, definition: Any) -> Any:
-    name, kind = definition.name(), definition.type()
-    if kind == "source":
-        return name in job.sources
-    if kind == "enum":
-        return job.choice(name, _CHOICES[name.lower()])
-    if kind == "boolean":
+def dialog_names(algorithm: QgsProcessingAlgorithm) -> Dialog:
+    """What to put for the `settings`, `choices` and algorithms that messages name."""
+    parameters = {
+        definition.name().lower(): _parameter(definition)
+        for definition in algorithm.parameterDefinitions()
+    }
+    if "group" in parameters:
+        parameters["groups"] = parameters["group"]
+    others = algorithm.provider().algorithms() if algorithm.provider() else []
+    return Dialog(parameters, {other.id(): other.displayName() for other in others})
+
+
+def _parameter(definition: QgsProcessingParameterDefinition) -> Parameter:
+    name, form = definition.name(), definition.type()
+    return Parameter(
+        name,
+        definition.description().partition(" (")[0],
+        form,
+        dict(zip(_CHOICES.get(name.lower(), ()), definition.options())) if form == "enum" else {},
+        form == "field" and definition.allowMultiple(),
+    )
+
+
+def _plain(job: Job, definition: QgsProcessingParameterDefinition) -> Plain:
+    name, form = definition.name(), definition.type()
+    if form == "enum":
+        return job.algorithm.parameterAsEnum(job.parameters, name, job.context)
+    if form == "boolean":
         return job.flag(name)
-    if kind == "field":
-        return job.fields(name) if job.has(name) else []
-    if kind == "string":
-        return _times(job.text(name)) if name == "TIMES" else job.text(name).strip() or None
     if not job.has(name) and definition.defaultValue() is None:
         return None
+    if form == "field" and definition.allowMultiple():
+        return job.fields(name)
+    if form != "number":
+        return job.text(name)
     is_whole = definition.dataType() == QgsProcessingParameterNumber.Type.Integer
     return job.integer(name) if is_whole else job.number(name)
+
+
+def _value(job: Job, definition: QgsProcessingParameterDefinition) -> Plain | list[float]:
+    name, form = definition.name(), definition.type()
+    if form == "source":
+        return name in job.sources
+    if form == "enum":
+        return job.choice(name, _CHOICES[name.lower()])
+    if form == "field":
+        return job.fields(name) if job.has(name) else []
+    if form == "string":
+        return _times(job.text(name)) if name == "TIMES" else job.text(name).strip() or None
+    return _plain(job, definition)
 
 
 def _times(text: str) -> list[float] | None:

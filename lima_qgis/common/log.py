@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
 
 from qgis.core import QgsProcessingFeedback
 
 from ...lima_algorithms.support import Progress, tr
+from .dialog import Dialog, Mention
 
 
 class Cancelled(Exception):
@@ -15,14 +15,14 @@ class Cancelled(Exception):
 
 
 class Log:
-    def __init__(
-        self, feedback: QgsProcessingFeedback, names: Mapping[str, str] | None = None
-    ) -> None:
-        """`names` are the dialog's words for the core's settings and choices."""
-        self.feedback, self.names = feedback, names or {}
+    def __init__(self, feedback: QgsProcessingFeedback, dialog: Dialog | None = None) -> None:
+        self.feedback, self.dialog = feedback, dialog or Dialog()
+        self.names: dict[str, str] = {}  # better words than the dialog's, for this run
+        self.mentions: dict[str, Mention] = {}  # by the words that messages have used for them
         self.unit = tr("layer units")
         self.warnings: list[str] = []
         self.cautions: list[str] = []
+        self.hints: list[str] = []
         self.progress = Progress(self._report)
         self._percent = -1.0
 
@@ -37,6 +37,10 @@ class Log:
         """A warning that can change the conclusion, so that the finding repeats it."""
         self.cautions.append(text)
         self.feedback.pushWarning(text)
+
+    def hint(self, text: str) -> None:
+        """What the analyst might try next. It reaches the log with the finding."""
+        self.hints.append(text)
 
     def step(self, text: str) -> None:
         self.check_cancelled()
@@ -53,9 +57,16 @@ class Log:
             word = match[1]
             if word.startswith("row "):
                 return tr("row {number}", number=int(word[4:]) + 1)  # as `lima_id` counts
-            return f"{word} {self.unit}" if word[0].isdigit() else self.names.get(word, word)
+            if word[0].isdigit():
+                return f"{word} {self.unit}"
+            mention = self.dialog.mention(word)
+            if mention is None:
+                return self.names.get(word, word)
+            said = self.names.get(word, mention.said)
+            self.mentions[said] = mention
+            return said
 
-        return re.sub(r"`(row \d+|[\w.,+=-]+)`", replacement, core_message)
+        return re.sub(r"`(row \d+|\w+=[^`]+|[\w.,+:-]+)`", replacement, core_message)
 
     def _report(self, fraction: float) -> None:
         percent = round(100 * fraction, 1)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from ...lima_algorithms.design import Options
 
-FIELD_SETTINGS = ("marks", "other_marks", "group", "covariates")
+FIELD_SETTINGS = ("marks", "other_marks", "group", "covariates", "population")
 
 
 @dataclass(frozen=True)

@@ -210,7 +210,7 @@ class ExplorerDock(Panel):
             self.say(heading, old_format_text(record))
         else:
             self.say(heading, finding.headline, finding.cautions, finding.details)
-            self.show_patches(finding.patches)
+            self.show_patches(finding.patches, finding.headings)
         if has_points:
             self._plot_counts()
             return

@@ -24,7 +24,7 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ...lima_algorithms.support import tr
-from ..running.findings import PatchRow
+from ..running.finding import PatchRow
 from .plot_view import PlotView
 
 MOST_PATCHES_IN_VIEW = 5
@@ -63,7 +63,6 @@ class Panel(QgsDockWidget):
         self.patches, self.plot = QTreeWidget(), PlotView()
         self.patches.setRootIsDecorated(False)
         self.patches.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.patches.setHeaderLabels(PatchRow.headings())
         self.patches.setToolTip(tr("Click a patch to zoom to it"))
         self.patches.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.select_button = _button(
@@ -139,9 +138,10 @@ class Panel(QgsDockWidget):
         self.plot.setVisible(figure is not None)
         self.save_button.setEnabled(figure is not None)
 
-    def show_patches(self, rows: list[PatchRow]) -> None:
+    def show_patches(self, rows: list[PatchRow], headings: list[str] | None = None) -> None:
         self.patches.clear()
-        self.patches.addTopLevelItems([QTreeWidgetItem(row.cells()) for row in rows])
+        self.patches.setHeaderLabels(headings or [])
+        self.patches.addTopLevelItems([QTreeWidgetItem(row.cells) for row in rows])
         height = self.patches.sizeHintForRow(0) * min(len(rows), MOST_PATCHES_IN_VIEW) + 4
         self.patches.setFixedHeight(height + self.patches.header().sizeHint().height() + 8)
         self.patches.setVisible(bool(rows))

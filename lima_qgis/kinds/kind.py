@@ -18,7 +18,8 @@ class Kind:
 
     is_over_time: ClassVar[bool] = False
     patches_by: ClassVar[str] = "side"  # the field that colours them, or "name" with no low side
-    shading: ClassVar[str] = "classes"  # what colours the features, or "ratio"
+    map_field: ClassVar[str] = "lima_class"  # the field that colours the features
+    has_level: ClassVar[bool] = False  # whether neighbours can be high or low
     value_ramp: ClassVar[str] = ""  # "ordered" or "cyclic", if there is one value to colour by
 
     @property

@@ -9,6 +9,7 @@ from .kind import Kind
 
 
 class Numbers(Kind):
+    has_level = True
     value_ramp = "ordered"
 
     @property

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
-
 import numpy as np
 
 from ...lima_algorithms import GlobalResult, LocalResult, PatchResult
@@ -11,63 +9,12 @@ from ...lima_algorithms.analyses import count_findings
 from ...lima_algorithms.support import probability, tr
 from ..common.log import Log
 from ..common.settings import Settings
+from .finding import Finding, PatchRow
 from .preparation import Prepared
 from .wording import allowed_for
 
 MOST_PATCHES_STORED = 200
 MANY_FLAGGED, MOST_FLAGGED = 1 / 3, 1 / 2
-
-
-@dataclass(frozen=True)
-class PatchRow:
-    number: int
-    side: str
-    kind: str
-    points: int
-    mean: str
-    expected: str
-    p: float
-    box: list[float]  # round its points: xmin, ymin, xmax and ymax in the layer's CRS
-
-    @staticmethod
-    def headings() -> list[str]:
-        return [tr("Patch"), tr("Kind"), tr("Points"), tr("Mean"), tr("Expected"), "p"]
-
-    def cells(self) -> list[str]:
-        return [
-            str(self.number),
-            self.kind,
-            f"{self.points:,}",
-            self.mean,
-            self.expected,
-            probability(self.p),
-        ]
-
-    def sentence(self) -> str:
-        text = tr("Patch {0}: {1}, {2} points, mean {3} where {4} is expected, p = {5}.")
-        return text.format(*self.cells())
-
-
-@dataclass(frozen=True)
-class Finding:
-    headline: str  # one sentence that can stand alone
-    lines: list[str]
-    cautions: list[str]
-    patches: list[PatchRow] = field(default_factory=list)
-    patch_count: int | None = None  # None if they were not looked for
-    by_chance: bool = False  # the flagged points are no more than chance gives
-    advice: list[str] = field(default_factory=list)  # for the analyst, not for a publication
-
-    @property
-    def details(self) -> list[str]:
-        """What follows the headline, the cautions and the patches."""
-        return [line for line in (*self.advice, *self.lines) if line != self.headline]
-
-    def sentences(self, most_patches: int = 10) -> list[str]:
-        rows = [row.sentence() for row in self.patches[:most_patches]]
-        lead = [self.headline] * (self.headline not in self.lines)
-        cautions = [tr("Caution: {text}", text=text) for text in self.cautions]
-        return [*lead, *cautions, *rows, *self.lines]
 
 
 def local_finding(
@@ -102,7 +49,7 @@ def local_finding(
     if found > MANY_FLAGGED * tested:
         advice.append(log.reworded(_advice(settings, found > MOST_FLAGGED * tested, patches)))
     if patches is None:
-        return Finding(headline, lines, list(log.cautions), by_chance=by_chance, advice=advice)
+        return Finding(headline, lines, by_chance=by_chance, advice=advice)
 
     table = _patch_rows(patches, prepared)
     if by_chance and found:
@@ -123,10 +70,18 @@ def local_finding(
     else:
         lines = [line for line in lines if line != headline]
         headline = tr("No patch stands out. {points}", points=headline)
-    return Finding(headline, lines, list(log.cautions), table, len(patches.p), by_chance, advice)
+    headings = [
+        tr("Patch"),
+        tr("Kind"),
+        prepared.words.features.capitalize(),
+        tr("Mean"),
+        tr("Expected"),
+        "p",
+    ]
+    return Finding(headline, lines, [], table, len(patches.p), by_chance, advice, headings)
 
 
-def global_finding(prepared: Prepared, result: GlobalResult, log: Log) -> Finding:
+def global_finding(prepared: Prepared, result: GlobalResult) -> Finding:
     used = tr("Points used: {count:,}.", count=prepared.study.points.count)
     lines, p = [used, *_context(prepared)], probability(result.p)
     if np.isnan(result.p):
@@ -140,7 +95,7 @@ def global_finding(prepared: Prepared, result: GlobalResult, log: Log) -> Findin
     else:
         first, *others = prepared.words.overall(result.ranges)
         headline, lines = f"p = {p}: {first}", [*others, *lines]
-    return Finding(headline, lines, list(log.cautions))
+    return Finding(headline, lines)
 
 
 def _context(prepared: Prepared) -> list[str]:
@@ -187,24 +142,16 @@ def _advice(settings: Settings, is_most: bool, patches: PatchResult | None) -> s
 
 
 def _patch_rows(patches: PatchResult, prepared: Prepared) -> list[PatchRow]:
-    words = prepared.words
-
-    def box(places: np.ndarray) -> list[float]:
-        return [*places.min(axis=0).tolist(), *places.max(axis=0).tolist()]
-
-    def amount(value: float, name: str) -> str:
-        return words.kind.patch_amount(value, words.patch_name(name))
-
-    return [
-        PatchRow(
-            row + 1,
-            str(patches.side[row]),
-            words.patch_kind(patches.side[row], name),
-            int(patches.points[row]),
-            amount(patches.mean[row], name),
-            amount(patches.expected[row], name),
-            float(patches.p[row]),
-            box(prepared.inputs.points.coordinates[patches.patch == row + 1]),
+    words, rows = prepared.words, []
+    text = tr("Patch {0}: {1}, {size}, mean {3} where {4} is expected, p = {5}.")
+    for row, name in enumerate(patches.name[:MOST_PATCHES_STORED]):
+        side, size, p = str(patches.side[row]), int(patches.points[row]), float(patches.p[row])
+        kind, column = words.patch_kind(side, name), words.patch_name(name)
+        amounts = (
+            words.kind.patch_amount(one[row], column) for one in (patches.mean, patches.expected)
         )
-        for row, name in enumerate(patches.name[:MOST_PATCHES_STORED])
-    ]
+        cells = [str(row + 1), kind, f"{size:,}", *amounts, probability(p)]
+        sentence = text.format(*cells, size=words.noun.counted(size))
+        box = prepared.scene.box(patches.patch == row + 1)
+        rows.append(PatchRow(row + 1, side, kind, size, p, box, cells, sentence))
+    return rows

@@ -5,6 +5,7 @@ from __future__ import annotations
 from ...lima_algorithms import GlobalResult, LocalResult, __version__
 from ...lima_algorithms.design import TREND_SCALE
 from ...lima_algorithms.support import tr, with_unit
+from ..common.settings import Settings
 from ..kinds import Kind
 from .preparation import Prepared
 from .wording import allowed_for, field_names
@@ -35,6 +36,18 @@ def settings_summary(prepared: Prepared, result: LocalResult | GlobalResult) -> 
         largest=distance(result.max_distance, settings.max_distance),
         bandwidth=distance(result.bandwidth, settings.bandwidth),
         permutations=settings.permutations,
+        seed=settings.seed,
+    )
+
+
+def method_sentence(settings: Settings, with_patches: bool) -> str:
+    """For the foot of a page."""
+    return tr(
+        "Compared with {permutations:,} shuffles of the values{within}, by mark association "
+        "(Eckardt and Moradi){scan}; seed {seed}.",
+        permutations=settings.permutations,
+        within=tr(", given {causes}", causes=allowed_for(settings)) * settings.is_fair,
+        scan=tr(" and a scan for patches (after Kulldorff 1997)") * with_patches,
         seed=settings.seed,
     )
 

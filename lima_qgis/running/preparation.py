@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from qgis.core import QgsCoordinateTransformContext, QgsProcessingException, QgsWkbTypes
+from qgis.core import QgsCoordinateTransformContext, QgsProcessingException
 
 from ...lima_algorithms import LimaError, Network
 from ...lima_algorithms.analyses import Study
@@ -24,7 +24,8 @@ from ..reading.field_times import FieldTimes, field_times
 from ..reading.lines import Lines, build_network, read_lines
 from ..reading.points import Points, read_points, without_strays
 from ..reading.sources import Source
-from .wording import Noun, Words, field_names
+from .scene import Scene
+from .wording import Words, field_names
 
 
 @dataclass(frozen=True)
@@ -62,8 +63,14 @@ class Prepared:
 
     @property
     def words(self) -> Words:
-        noun = Noun.of(QgsWkbTypes.geometryType(self.inputs.points.source.features.wkbType()))
-        return Words(self.settings, self.ground.unit, self.inputs.attributes.unit, noun)
+        return Words(self.settings, self.ground.unit, self.inputs.attributes.unit, self.scene.noun)
+
+    @cached_property
+    def scene(self) -> Scene:
+        inputs, used, reach = self.inputs, self.study.points.label >= 0, float(self.study.r[-1])
+        return Scene(
+            inputs.points, inputs.lines, self.ground, self.coordinates, self.network, used, reach
+        )
 
     @cached_property
     def times(self) -> FieldTimes | None:
@@ -138,7 +145,7 @@ def prepare(
         network = build_network(inputs.lines, ground, settings, log, steps["network"])
     log.step(tr("Finding neighbours"))
     if settings.group:
-        log.names = {**log.names, "groups": f"“{settings.group[0]}” (GROUP)"}
+        log.names["groups"] = f"“{settings.group[0]}” (GROUP)"
     with naming_the_input(inputs.points, inputs.lines, settings, log):
         trend = settings.trend if settings.trend_scale is None else settings.trend_scale
         options = replace(settings, geographic=ground.geographic, trend=trend)
@@ -169,7 +176,7 @@ def _report_on(study: Study, settings: Settings, log: Log) -> None:
             "The points lie in far-apart plots of about {size:,}, so the largest distance stays "
             "within a plot. To compare the plots themselves, set `max_distance`."
         )
-        log.info(log.reworded(text.format(size=size)))
+        log.hint(log.reworded(text.format(size=size)))
 
 
 @contextlib.contextmanager

@@ -5,23 +5,24 @@ from __future__ import annotations
 import hashlib
 import json
 import uuid
-from dataclasses import asdict, dataclass, field, replace
-from typing import Any
+from dataclasses import asdict, dataclass, field
 
 import numpy as np
-from qgis.core import QgsVectorLayer
+from qgis.core import QgsVectorLayer, QgsWkbTypes
 
-from ...lima_algorithms import LocalResult, __version__
+from ...lima_algorithms import __version__
 from ...lima_algorithms.support import tr
+from ..common.dialog import Plain
 from ..common.settings import Settings
 from ..reading.field_times import FieldTimes
-from .findings import Finding, PatchRow
+from .finding import Finding, Listing, PatchRow, Remedy, Series
 from .methods import looked_twice
+from .old_formats import Json, upgraded
 from .preparation import Inputs
-from .runs import GlobalRun, LocalRun
-from .wording import Words
+from .run import Run
+from .wording import Noun, Words, title
 
-FORMAT = 2
+FORMAT = 3
 HISTORY_PREFIX = "LIMA run: "
 # The same text again, because a style file carries custom properties but no metadata.
 PROPERTY = "lima/run"
@@ -29,6 +30,21 @@ PROPERTY = "lima/run"
 
 class NewerFormatError(Exception):
     """The output was written by a later release."""
+
+
+@dataclass(frozen=True)
+class StoredLayer:
+    name: str
+    address: list[str]  # for `addresses.find_layer`; empty if it was no layer
+    selected: bool
+
+
+@dataclass(frozen=True)
+class Given:
+    """A run's parameters, but for its outputs."""
+
+    parameters: dict[str, Plain]
+    layers: dict[str, StoredLayer]
 
 
 @dataclass(frozen=True)
@@ -46,29 +62,43 @@ class Record:
     value_unit: str = ""
     times: FieldTimes | None = None
     finding: Finding | None = None  # format 1 has none
+    parameters: dict[str, Plain] = field(default_factory=dict)  # as given; none before format 3
+    layers: dict[str, StoredLayer] = field(default_factory=dict)  # the inputs, by parameter
+    has_curves: bool = False  # whether each feature's test can be replayed
+    has_map: bool = True
+    noun: Noun = field(default_factory=lambda: Noun.of(QgsWkbTypes.GeometryType.PointGeometry))
     plugin_version: str = __version__
     format: int = FORMAT
 
     @classmethod
-    def of(cls, algorithm: str, run: LocalRun | GlobalRun) -> Record:
-        prepared, result = run.prepared, run.result
-        used = replace(
-            prepared.settings, max_distance=result.max_distance, bandwidth=result.bandwidth
-        )
+    def of(cls, run: Run, given: Given) -> Record:
         return cls(
-            algorithm,
-            used,
-            prepared.ground.unit,
-            fingerprints(prepared.inputs),
-            looked_twice=isinstance(result, LocalResult) and looked_twice(result),
-            value_unit=prepared.inputs.attributes.unit,
-            times=prepared.times,
+            run.algorithm,
+            run.settings,
+            run.words.unit,
+            fingerprints(run.prepared.inputs) if run.prepared else {},
+            looked_twice=run.local is not None and looked_twice(run.local),
+            value_unit=run.words.value_unit,
+            times=run.prepared.times if run.prepared else None,
             finding=run.finding,
+            parameters=given.parameters,
+            layers=given.layers,
+            has_curves=run.local is not None,
+            has_map=run.overall is None,
+            noun=run.words.noun,
         )
 
     @property
+    def algorithm_id(self) -> str:
+        return f"lima:{self.algorithm}"
+
+    @property
+    def title(self) -> str:
+        return self.finding.title if self.finding else title(self.settings)
+
+    @property
     def words(self) -> Words:
-        return Words(self.settings, self.unit, self.value_unit)
+        return Words(self.settings, self.unit, self.value_unit, self.noun)
 
     @property
     def distances(self) -> np.ndarray:
@@ -97,26 +127,33 @@ def read_record(layer: QgsVectorLayer) -> Record | None:
                     version=stored["plugin_version"],
                 )
             )
-        return _from_json(stored)
+        return _from_json({"noun": asdict(Noun.of(layer.geometryType())), **upgraded(stored)})
     except (KeyError, TypeError, ValueError):
         return None
 
 
-def _from_json(stored: dict[str, Any]) -> Record:
-    settings, finding, times = stored["settings"], stored.get("finding"), stored.get("times")
-    settings.setdefault("old_reading", True)
-    if stored["format"] == 1:
-        # It kept the network's settings apart, and its automatic second look was the explicit one.
-        settings.update(settings["network"] or {}, network=bool(settings["network"]))
-        settings["refine"] = Settings(**settings).second_look
-    if finding:
-        finding = Finding(**{**finding, "patches": [PatchRow(**row) for row in finding["patches"]]})
+def _from_json(stored: Json) -> Record:
+    finding, times = stored.get("finding"), stored.get("times")
     parts = {
-        "settings": Settings(**settings),
-        "finding": finding,
+        "settings": Settings(**stored["settings"]),
+        "finding": finding and _finding(finding),
         "times": times and FieldTimes(**times),
+        "layers": {name: StoredLayer(**one) for name, one in stored.get("layers", {}).items()},
+        "noun": Noun(**stored["noun"]),
     }
     return Record(**{**stored, **parts})
+
+
+def _finding(stored: Json) -> Finding:
+    def patch(row: Json) -> PatchRow:
+        return PatchRow(**{**row, "series": row.get("series") and Series(**row["series"])})
+
+    parts = {
+        "patches": [patch(row) for row in stored["patches"]],
+        "remedies": [Remedy(**remedy) for remedy in stored.get("remedies", [])],
+        "ranking": stored.get("ranking") and Listing(**stored["ranking"]),
+    }
+    return Finding(**{**stored, **parts})
 
 
 def fingerprints(inputs: Inputs) -> dict[str, str]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 from qgis.core import QgsCoordinateTransformContext
@@ -13,27 +13,12 @@ from ...lima_algorithms.inference import resolution_advice
 from ...lima_algorithms.support import Progress, limits, tr
 from ..common import work
 from ..common.log import Log
-from .findings import Finding, global_finding, local_finding
-from .methods import looked_twice, methods_text
+from .finding import Finding
+from .findings import global_finding, local_finding
+from .methods import looked_twice, method_sentence, methods_text, settings_summary
 from .preparation import Inputs, Prepared, naming_the_input, prepare
-
-
-@dataclass(frozen=True)
-class LocalRun:
-    prepared: Prepared
-    result: LocalResult
-    pattern_p: float | None
-    patches: PatchResult | None
-    finding: Finding
-    methods: str
-
-
-@dataclass(frozen=True)
-class GlobalRun:
-    prepared: Prepared
-    result: GlobalResult
-    finding: Finding
-    methods: str
+from .run import Run
+from .wording import title
 
 
 def run_local(
@@ -42,7 +27,7 @@ def run_local(
     context: QgsCoordinateTransformContext,
     log: Log,
     steps: dict[str, Progress],
-) -> LocalRun:
+) -> Run:
     """Patches are "needed", "welcome" if the layer is not too large for them, or not wanted."""
     preparing = steps["study"].steps(work.STUDY)
     prepared = prepare(inputs, context, log, preparing)
@@ -71,27 +56,51 @@ def run_local(
         ):
             log.info(log.reworded(note))
     finding = local_finding(prepared, result, pattern_p, patches, log)
-    return LocalRun(
-        prepared,
-        result,
-        pattern_p,
-        patches,
-        finding,
-        methods_text(prepared, result, patches is not None),
-    )
+    run = _run("local", prepared, result, finding, patches)
+    rows = study.points.rows  # merged rows count once
+    numbers = {
+        "TESTED": int(np.isfinite(result.p[rows]).sum()),
+        "SIGNIFICANT": int(result.significant[rows].sum()),
+        "PATTERN_P": pattern_p,
+    }
+    return replace(run, local=result, numbers={**numbers, **run.numbers})
 
 
 def run_global(
     inputs: Inputs, context: QgsCoordinateTransformContext, log: Log, steps: dict[str, Progress]
-) -> GlobalRun:
+) -> Run:
     prepared = prepare(inputs, context, log, steps["study"].steps(work.STUDY))
     _warn_of_uneven_times(prepared, log)
     log.step(tr("Shuffling"))
     with naming_the_input(inputs.points, inputs.lines, inputs.settings, log):
         result = prepared.study.overall(steps["tests"])
     _warn_of_left_out(prepared.reasons(result.reason), tr("Left out"), log)
-    return GlobalRun(
-        prepared, result, global_finding(prepared, result, log), methods_text(prepared, result)
+    finding = global_finding(prepared, result)
+    finding = replace(finding, title=tr("{title} (global)", title=title(prepared.settings)))
+    run = _run("global", prepared, result, finding, None)
+    p = None if np.isnan(result.p) else result.p
+    return replace(run, overall=result, numbers={"P_VALUE": p, **run.numbers})
+
+
+def _run(
+    algorithm: str,
+    prepared: Prepared,
+    result: LocalResult | GlobalResult,
+    finding: Finding,
+    patches: PatchResult | None,
+) -> Run:
+    settings, has_patches = prepared.settings, patches is not None
+    return Run(
+        algorithm,
+        replace(settings, max_distance=result.max_distance, bandwidth=result.bandwidth),
+        prepared.scene,
+        prepared.words,
+        replace(finding, method=method_sentence(settings, has_patches)),
+        methods_text(prepared, result, has_patches),
+        settings_summary(prepared, result),
+        patches,
+        prepared=prepared,
+        numbers={"USED_MAX_DISTANCE": result.max_distance, "USED_BANDWIDTH": result.bandwidth},
     )
 
 
@@ -116,5 +125,5 @@ def _warn_of_left_out(reasons: np.ndarray, heading: str, log: Log) -> None:
         heading=heading, count=count, total=len(reasons), reasons=reason_counts(reasons)
     )
     if INCOMPLETE_CURVE in reasons:
-        text += " " + log.reworded(tr("To keep such curves, set `gaps` to `interpolate`."))
+        text += " " + log.reworded(tr("To keep such curves, set `gaps=interpolate`."))
     log.warn(text)

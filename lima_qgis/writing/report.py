@@ -29,10 +29,10 @@ from ...lima_algorithms.plots import (
 )
 from ...lima_algorithms.support import Progress, probability, tr
 from ..common import resources
-from ..running.findings import Finding, PatchRow
+from ..running.finding import Finding
 from ..running.methods import CITATIONS, settings_summary
 from ..running.preparation import Prepared
-from ..running.runs import GlobalRun, LocalRun
+from ..running.run import Run
 from ..running.wording import field_names
 from ..running.zones import patch_shapes
 from .sheets import outer_rings, sheet_for
@@ -41,7 +41,7 @@ WIDTH, DOTS_PER_INCH = 7.5, 150
 STRONGEST, MOST_PATCH_ROWS = 6, 10
 
 
-def local_report(run: LocalRun, warnings: list[str], progress: Progress) -> str:
+def local_report(run: Run, warnings: list[str], progress: Progress) -> str:
     prepared, result = run.prepared, run.result
     settings, unit = prepared.settings, prepared.ground.unit
     sections = [_map_section(run), *_time_section(prepared, result)]
@@ -64,7 +64,7 @@ def local_report(run: LocalRun, warnings: list[str], progress: Progress) -> str:
     return _page(tr("Local mark association"), run, sections, warnings)
 
 
-def global_report(run: GlobalRun, warnings: list[str], progress: Progress) -> str:
+def global_report(run: Run, warnings: list[str], progress: Progress) -> str:
     prepared, result = run.prepared, run.result
     figure = new_figure(WIDTH, 3.6)
     axes = figure.subplots()
@@ -93,7 +93,7 @@ def global_report(run: GlobalRun, warnings: list[str], progress: Progress) -> st
     return _page(tr("Global mark correlation"), run, sections, warnings)
 
 
-def _map_section(run: LocalRun) -> str:
+def _map_section(run: Run) -> str:
     prepared, result, patches = run.prepared, run.result, run.patches
     settings, figure = prepared.settings, new_figure(WIDTH, 5.2)
     axes, (weak, strong) = figure.subplots(), strength_scale(result.z[result.significant])
@@ -147,15 +147,15 @@ def _patch_table(finding: Finding) -> str:
     if not finding.patches:
         return ""
     rows = [
-        _each("th", PatchRow.headings()),
-        *(_each("td", row.cells()) for row in finding.patches[:MOST_PATCH_ROWS]),
+        _each("th", finding.headings),
+        *(_each("td", row.cells) for row in finding.patches[:MOST_PATCH_ROWS]),
     ]
     more = (finding.patch_count or 0) - MOST_PATCH_ROWS
     note = _each("p", [tr("And {count:,} weaker ones.", count=more)] * (more > 0))
     return "<table>" + "".join(f"<tr>{row}</tr>" for row in rows) + f"</table>{note}"
 
 
-def _strongest_section(run: LocalRun) -> str:
+def _strongest_section(run: Run) -> str:
     result, prepared = run.result, run.prepared
     flagged = prepared.study.points.rows[result.significant[prepared.study.points.rows]]
     points = flagged[np.argsort(-np.abs(result.z[flagged]), kind="stable")][:STRONGEST]
@@ -199,7 +199,7 @@ def _each(tag: str, texts: Any) -> str:
     return "".join(f"<{tag}>{escape(text)}</{tag}>" for text in texts)
 
 
-def _page(kind: str, run: LocalRun | GlobalRun, sections: list[str], warnings: list[str]) -> str:
+def _page(kind: str, run: Run, sections: list[str], warnings: list[str]) -> str:
     prepared = run.prepared
     title = tr(
         "{kind}: {fields} in “{layer}”",

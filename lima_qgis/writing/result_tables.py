@@ -3,27 +3,85 @@
 from __future__ import annotations
 
 import functools
+from collections.abc import Iterable
+from typing import Callable
 
 import numpy as np
-from qgis.core import QgsWkbTypes
+from qgis.core import QgsVectorLayer, QgsWkbTypes
 
 from ...lima_algorithms import GlobalResult, LocalResult, PatchResult, Ranges
 from ...lima_algorithms.analyses import point_columns
 from ...lima_algorithms.plots import strength_scale
 from ...lima_algorithms.support import tr
 from ..running.preparation import Prepared
-from ..running.runs import LocalRun
+from ..running.run import Run
+from ..running.scene import Scene
 from ..running.zones import patch_shapes, zone_shapes
 from . import styles
 from .formats import SPARE_KEY
 from .point_styles import PointLook
 from .tables import Column, Table
 
+Style = Callable[[QgsVectorLayer], None]
 
-def point_table(run: LocalRun, with_patches: bool) -> Table:
-    prepared, points, unit = run.prepared, run.prepared.inputs.points, run.prepared.ground.unit
-    values = point_columns(run.result)
-    values["lima_note"] = prepared.reasons(run.result.reason)
+
+def local_tables(run: Run, wants: Callable[[str], bool]) -> dict[str, Table]:
+    prepared, result, patches = run.prepared, run.local, run.patches
+    if prepared is None or result is None:
+        return {}
+    tables = {
+        "OUTPUT": point_table(run, prepared, result, wants("PATCHES")),
+        "RANGES": range_table(prepared, result.ranges, local=True),
+        "ZONES": zone_table(prepared, result.ranges),
+    }
+    if isinstance(patches, PatchResult):
+        tables["PATCHES"] = patch_table(run, patches)
+    if wants("CURVES"):
+        tables["CURVES"] = local_curve_table(prepared, result)
+    return tables
+
+
+def global_tables(run: Run) -> dict[str, Table]:
+    prepared, result = run.prepared, run.overall
+    if prepared is None or result is None:
+        return {}
+    return {
+        "OUTPUT": global_curve_table(prepared, result),
+        "RANGES": range_table(prepared, result.ranges, local=False),
+    }
+
+
+def feature_table(
+    scene: Scene, columns: list[Column], style: Style, outdated: Iterable[str] = ()
+) -> Table:
+    """Each feature with its own fields, but for these columns and other `outdated` results."""
+    source = scene.points.source
+    return Table(
+        columns,
+        source.crs,
+        source.features.wkbType(),
+        base=scene.points.features,
+        base_fields=source.features.fields(),
+        replaced=frozenset([SPARE_KEY, *outdated, *(column.name for column in columns)]),
+        style=style,
+    )
+
+
+def shape_table(run: Run, columns: list[Column], style: Style) -> Table:
+    """A row for each patch, with its outline."""
+    is_union = run.scene.points.are_polygons
+    return Table(
+        columns,
+        run.scene.ground.crs,
+        QgsWkbTypes.Type.MultiPolygon if is_union else QgsWkbTypes.Type.Polygon,
+        patch_shapes(run.prepared, run.patches),
+        style=style,
+    )
+
+
+def point_table(run: Run, prepared: Prepared, result: LocalResult, with_patches: bool) -> Table:
+    values, unit = point_columns(result), run.words.unit
+    values["lima_note"] = prepared.reasons(result.reason)
     for name in ("lima_rmin", "lima_rmax", "lima_rpeak"):
         values[name] = _tidy(values[name])
     if run.patches is not None and with_patches:
@@ -46,26 +104,18 @@ def point_table(run: LocalRun, with_patches: bool) -> Table:
         "lima_exp": (float, tr("Expected there")),
         "lima_patch": (int, tr("Patch")),
     }
-    source, scale = points.source.features, strength_scale(run.result.z[run.result.significant])
     look = PointLook(
-        prepared.words,
-        len(run.result.p),
-        scale,
+        run.words,
+        len(result.p),
+        strength_scale(result.z[result.significant]),
         run.finding.by_chance,
         "both" in values["lima_side"],
     )
-    return Table(
-        [Column(name, *described[name], column) for name, column in values.items()],
-        points.source.crs,
-        source.wkbType(),
-        base=points.features,
-        base_fields=source.fields(),
-        replaced=frozenset([SPARE_KEY, *described]),
-        style=look.apply,
-    )
+    columns = [Column(name, *described[name], column) for name, column in values.items()]
+    return feature_table(run.scene, columns, look.apply, described)
 
 
-def patch_table(prepared: Prepared, patches: PatchResult) -> Table:
+def patch_table(run: Run, patches: PatchResult) -> Table:
     columns = [
         Column("lima_patch", int, tr("Patch"), np.arange(1, len(patches.p) + 1)),
         Column("side", str, tr("High (upper) or low (lower)"), patches.side),
@@ -73,29 +123,20 @@ def patch_table(prepared: Prepared, patches: PatchResult) -> Table:
         Column("points", int, tr("Points"), patches.points),
         Column("mean", float, tr("Mean"), patches.mean),
         Column("expected", float, tr("Expected there"), patches.expected),
-        Column(
-            "radius", float, tr("Radius tested ({unit})", unit=prepared.ground.unit), patches.radius
-        ),
+        Column("radius", float, tr("Radius tested ({unit})", unit=run.words.unit), patches.radius),
     ]
-    settings = prepared.settings
-    is_named = prepared.words.kind.names_patches
+    is_named = run.words.kind.names_patches
     if is_named:
-        names = np.array([prepared.words.patch_name(name) for name in patches.name], dtype=object)
+        names = np.array([run.words.patch_name(name) for name in patches.name], dtype=object)
         columns.append(Column("name", str, tr("Of"), names))
-    is_union = prepared.inputs.points.are_polygons
-    return Table(
-        columns,
-        prepared.ground.crs,
-        QgsWkbTypes.Type.MultiPolygon if is_union else QgsWkbTypes.Type.Polygon,
-        patch_shapes(prepared, patches),
-        style=functools.partial(
-            styles.style_patches,
-            settings=settings,
-            names=patches.name,
-            is_named=is_named,
-            is_filled=not is_union,
-        ),
+    style = functools.partial(
+        styles.style_patches,
+        settings=run.settings,
+        names=patches.name,
+        is_named=is_named,
+        is_filled=not run.scene.points.are_polygons,
     )
+    return shape_table(run, columns, style)
 
 
 def range_table(prepared: Prepared, ranges: Ranges, *, local: bool) -> Table:

@@ -1,0 +1,71 @@
+"""The dialog's words for the `settings`, `setting=value` and `lima:ids` that messages name."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Union
+
+from ...lima_algorithms.support import tr
+
+Plain = Union[None, bool, int, float, str, list[str]]  # a parameter's value
+_SWITCHES = {"on": True, "true": True, "off": False, "false": False}
+
+
+@dataclass(frozen=True)
+class Mention:
+    """A parameter or another algorithm that a message names."""
+
+    said: str  # in the message
+    label: str  # on a button
+    parameter: str = ""
+    value: Plain = None  # None leaves the choice to the user
+    algorithm: str = ""
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    label: str
+    type: str  # as Processing calls it
+    options: dict[str, str] = field(default_factory=dict)  # labels, by the core's names in order
+    takes_several: bool = False
+
+    @property
+    def mention(self) -> Mention:
+        return Mention(f"“{self.label}” ({self.name})", f"{self.label}…", self.name)
+
+    def set_to(self, word: str) -> Mention:
+        value: Plain
+        if self.options:
+            value, shown = list(self.options).index(word), self.options[word]
+            said = f"“{shown}” ({value})"
+        elif self.type == "boolean":
+            value = _SWITCHES[word.lower()]
+            said = shown = tr("on") if value else tr("off")
+        elif self.type == "number":
+            value, said, shown = float(word), word, word
+        else:
+            value, said, shown = [word] if self.takes_several else word, f"“{word}”", word
+        said = tr("{setting} to {value}", setting=self.mention.said, value=said)
+        return Mention(said, f"{self.label}: {shown}", self.name, value)
+
+
+@dataclass(frozen=True)
+class Dialog:
+    parameters: dict[str, Parameter] = field(default_factory=dict)  # by the core's names
+    algorithms: dict[str, str] = field(default_factory=dict)  # titles by id
+
+    def mention(self, word: str) -> Mention | None:
+        if word in self.algorithms:
+            title = self.algorithms[word]
+            return Mention(f"“{title}” ({word})", f"{title}…", algorithm=word)
+        name, is_set, value = word.partition("=")
+        if name in self.parameters:
+            return self.parameters[name].set_to(value) if is_set else self.parameters[name].mention
+        for parameter in self.parameters.values():
+            # The dialog shows the functions' own names.
+            if word in parameter.options and parameter.name != "FUNCTION":
+                choice = parameter.set_to(word)
+                said = f"“{parameter.options[word]}” ({choice.value})"
+                return Mention(said, choice.label, parameter.name, choice.value)
+        return None

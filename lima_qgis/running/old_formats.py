@@ -1,0 +1,53 @@
+"""The records of releases 1.0.0 and 1.1.0, brought to the shape of today's."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ...lima_algorithms.support import probability, tr
+from ..common.settings import Settings
+from .wording import title
+
+Json = dict[str, Any]
+
+
+def upgraded(stored: Json) -> Json:
+    """`format` stays as it was, because it says by which rules the run replays."""
+    if stored["format"] >= 3:
+        return stored
+    settings = {**stored["settings"], "old_reading": True}
+    if stored["format"] == 1:
+        # It kept the network's settings apart, and its automatic second look was the explicit one.
+        settings.update(settings["network"] or {}, network=bool(settings["network"]))
+        settings["refine"] = Settings(**settings).second_look
+    is_local, finding = stored["algorithm"] == "local", stored.get("finding")
+    return {
+        **stored,
+        "settings": settings,
+        "has_curves": is_local,
+        "has_map": is_local,
+        "finding": finding and _finding(finding, Settings(**settings)),
+    }
+
+
+def _finding(stored: Json, settings: Settings) -> Json:
+    return {
+        **stored,
+        "patches": [_patch(dict(row)) for row in stored["patches"]],
+        "headings": [tr("Patch"), tr("Kind"), tr("Points"), tr("Mean"), tr("Expected"), "p"],
+        "facts": stored["cautions"],
+        "title": title(settings),
+        "features": tr("points"),
+        "method": tr(
+            "Marks were compared with {permutations:,} shuffles (Eckardt and Moradi), seed {seed}.",
+            permutations=settings.permutations,
+            seed=settings.seed,
+        ),
+    }
+
+
+def _patch(row: Json) -> Json:
+    amounts = row.pop("mean"), row.pop("expected")
+    cells = [str(row["number"]), row["kind"], f"{row['points']:,}", *amounts, probability(row["p"])]
+    text = tr("Patch {0}: {1}, {2} points, mean {3} where {4} is expected, p = {5}.")
+    return {**row, "cells": cells, "sentence": text.format(*cells)}

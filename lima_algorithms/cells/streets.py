@@ -103,7 +103,7 @@ def street_cells(
     lengths = np.bincount(cell, pieces.lengths)
     link, along = links.locate(snaps.segment[near], snaps.fraction[near])
     moved = snaps.distance[near]
-    far = max(usual(lengths), 30 * float(np.percentile(moved, 25)))
+    far = min(max(usual(lengths), 30 * float(np.percentile(moved, 25))), reach / 2)
     progress(1)
     return Cells(
         points=links.place(pieces.link[largest], pieces.along[largest].mean(axis=1))[0],

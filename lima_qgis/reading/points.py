@@ -1,4 +1,4 @@
-"""A point layer as arrays."""
+"""A layer as arrays of points: its own, or one for each polygon or line."""
 
 from __future__ import annotations
 
@@ -16,6 +16,7 @@ from .sources import Source
 MULTIPOINT = "Several points in one feature: run Multipart to singleparts"
 NOT_A_POINT = "Not a point: run Centroids"
 STRAY = "At ({0:.10g}, {0:.10g}), far from the other points"
+LINE = QgsWkbTypes.GeometryType.LineGeometry
 POLYGON = QgsWkbTypes.GeometryType.PolygonGeometry
 
 
@@ -30,9 +31,13 @@ class Points:
     def are_polygons(self) -> bool:
         return QgsWkbTypes.geometryType(self.source.features.wkbType()) == POLYGON
 
+    @property
+    def are_lines(self) -> bool:
+        return QgsWkbTypes.geometryType(self.source.features.wkbType()) == LINE
+
 
 def read_points(source: Source, log: Log, progress: Progress) -> Points:
-    require_geometry(source, QgsWkbTypes.GeometryType.PointGeometry, POLYGON)
+    require_geometry(source, QgsWkbTypes.GeometryType.PointGeometry, LINE, POLYGON)
     features: list[QgsFeature] = []
     places, problems = [], {}
     for feature in source.read(progress):
@@ -58,6 +63,8 @@ def read_points(source: Source, log: Log, progress: Progress) -> Points:
                 "inside."
             )
         )
+    if points.are_lines:
+        log.info(tr("Each line is measured from halfway along it, or along its longest part."))
     return points
 
 
@@ -89,30 +96,34 @@ def require_geometry(source: Source, *wanted: QgsWkbTypes.GeometryType) -> None:
     kind = QgsWkbTypes.geometryType(source.features.wkbType())
     if kind in (*wanted, QgsWkbTypes.GeometryType.UnknownGeometry):
         return
-    if QgsWkbTypes.GeometryType.LineGeometry in wanted:
+    if wanted == (LINE,):
         text = tr("“{layer}” is not a line layer. Choose lines, or run Polygons to lines.")
-    elif kind == QgsWkbTypes.GeometryType.NullGeometry:
+    elif wanted == (POLYGON,):
+        text = tr("“{layer}” is not a polygon layer. Choose polygons, or run Lines to polygons.")
+    else:
         text = tr(
             "“{layer}” is a table with no geometry. Load it with Add Delimited Text Layer and "
             "choose its x and y fields, or run Create points layer from table."
         )
-    else:
-        text = tr("“{layer}” is a line layer. Choose points or polygons, or run Centroids.")
     raise source.refusal(text.format(layer=source.name))
 
 
-def point_inside(polygon: QgsGeometry) -> QgsGeometry:
-    centroid = polygon.centroid()
-    if not centroid.isEmpty() and polygon.contains(centroid):
-        return centroid
-    inside = polygon.pointOnSurface()
-    return QgsGeometry(polygon.vertexAt(0)) if inside.isEmpty() else inside  # it has no area
+def point_inside(shape: QgsGeometry) -> QgsGeometry:
+    """The point that stands for a polygon or a line."""
+    if shape.type() == LINE:
+        longest = max(shape.asGeometryCollection(), key=QgsGeometry.length, default=shape)
+        inside = longest.interpolate(longest.length() / 2)
+    else:
+        inside = shape.centroid()
+        if inside.isEmpty() or not shape.contains(inside):
+            inside = shape.pointOnSurface()
+    return QgsGeometry(shape.vertexAt(0)) if inside.isEmpty() else inside  # it has no size
 
 
 def _place(geometry: QgsGeometry) -> tuple[float, float] | str:
     if geometry.isEmpty():
         return np.nan, np.nan
-    if geometry.type() == POLYGON:
+    if geometry.type() in (LINE, POLYGON):
         geometry = point_inside(geometry)
     shape = geometry.constGet()
     if geometry.isMultipart():

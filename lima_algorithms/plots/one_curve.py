@@ -2,15 +2,24 @@
 
 from __future__ import annotations
 
+import functools
 from dataclasses import dataclass
-from typing import Any
+from types import ModuleType
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..design import Options
 from ..inference import Ranges
-from ..support import require, tr
+from ..support import tr
+from .lettering import drawing, fit_fonts, plain_ticks
+from .lettering import literal as literal
 from .palette import colours_by_side
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.backend_bases import RendererBase
+    from matplotlib.figure import Figure
 
 FONT_SIZE = 9
 
@@ -31,34 +40,49 @@ class Envelope:
         return cls(r, observed, central, tested.lower[row], tested.upper[row], ranges)
 
 
-def require_matplotlib() -> Any:
-    return require("matplotlib.figure", tr("Drawing plots"))
+def require_matplotlib() -> ModuleType:
+    return drawing("figure")
 
 
-def new_figure(width: float, height: float) -> Any:
-    figure = require_matplotlib().Figure(figsize=(width, height), constrained_layout=True)
-    require("matplotlib.backends.backend_agg", tr("Drawing plots")).FigureCanvasAgg(figure)
+def new_figure(width: float, height: float) -> Figure:
+    figure = _figure_class()(figsize=(width, height), constrained_layout=True)
+    drawing("backends.backend_agg").FigureCanvasAgg(figure)
     return figure
 
 
-def finish(axes: Any, x_label: str, y_label: str) -> None:
+@functools.cache
+def _figure_class() -> type[Figure]:
+    plain = require_matplotlib().Figure
+
+    def draw(figure: Figure, renderer: RendererBase) -> None:
+        fit_fonts(figure)
+        plain.draw(figure, renderer)
+
+    return type("Figure", (plain,), {"draw": draw})
+
+
+def axes_or_new(axes: Axes | None) -> Axes:
+    """For Python's users, who expect a new figure to be pyplot's."""
+    return axes or drawing("pyplot").subplots(constrained_layout=True)[1]
+
+
+def finish(axes: Axes, x_label: str, y_label: str) -> None:
     axes.set_xlabel(x_label, fontsize=FONT_SIZE)
     axes.set_ylabel(y_label, fontsize=FONT_SIZE)
     axes.tick_params(labelsize=FONT_SIZE - 1)
     for side in ("top", "right"):
         axes.spines[side].set_visible(False)
-
-
-def literal(text: str) -> str:
-    """Matplotlib would take what stands between dollar signs for a formula."""
-    return text.replace("$", r"\$")
+    for axis in (axes.xaxis, axes.yaxis):
+        if isinstance(axis.get_major_formatter(), drawing("ticker").ScalarFormatter):
+            plain_ticks(axis)
+    fit_fonts(axes)
 
 
 def distance_label(unit: str) -> str:
     return tr("Distance ({unit})", unit=unit) if unit else tr("Distance")
 
 
-def legend_above(axes: Any, columns: int) -> None:
+def legend_above(axes: Axes, columns: int) -> None:
     handles, labels = axes.get_legend_handles_labels()
     distinct = dict(zip(labels, handles))
     axes.legend(
@@ -75,7 +99,7 @@ def legend_above(axes: Any, columns: int) -> None:
     )
 
 
-def draw_envelope(axes: Any, curve: Envelope, options: Options, unit: str) -> None:
+def draw_envelope(axes: Axes, curve: Envelope, options: Options, unit: str) -> None:
     # The open side of a one-sided envelope runs to the edge of the plot.
     drawn = np.array([curve.observed, curve.central, curve.lower, curve.upper])
     low, high = drawn[np.isfinite(drawn)].min(), drawn[np.isfinite(drawn)].max()
@@ -103,12 +127,10 @@ def draw_envelope(axes: Any, curve: Envelope, options: Options, unit: str) -> No
     finish(axes, distance_label(unit), title)
 
 
-def plot_envelope(axes: Any, curve: Envelope, options: Options, unit: str, title: str) -> Any:
-    """For Python's users, who expect a new figure to be pyplot's."""
-    if axes is None:
-        axes = require("matplotlib.pyplot", tr("Drawing plots")).subplots(constrained_layout=True)[
-            1
-        ]
+def plot_envelope(
+    axes: Axes | None, curve: Envelope, options: Options, unit: str, title: str
+) -> Axes:
+    axes = axes_or_new(axes)
     draw_envelope(axes, curve, options, unit)
     legend_above(axes, 3)
     axes.set_title(title, loc="right", fontsize=FONT_SIZE)

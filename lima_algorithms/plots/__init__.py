@@ -4,17 +4,21 @@ Offers functions that draw on an Axes. Matplotlib is imported only when one is c
 """
 
 from .comparisons import Comparison, TimeAxis, draw_groups_over_time
+from .covariates import draw_covariate
+from .funnel import draw_funnel
+from .lettering import cycle_ticks, literal
 from .maps import Sheet, draw_classes, draw_patches, draw_values
 from .one_curve import (
     FONT_SIZE,
     Envelope,
+    axes_or_new,
     draw_envelope,
     legend_above,
-    literal,
     new_figure,
     plot_envelope,
     require_matplotlib,
 )
+from .over_time import draw_distance_time, draw_series
 from .overview import draw_counts, draw_range_rows
 from .palette import (
     CLASS_COLOURS,
@@ -32,13 +36,19 @@ __all__ = [
     "Envelope",
     "Sheet",
     "TimeAxis",
+    "axes_or_new",
     "colours_by_side",
+    "cycle_ticks",
     "draw_classes",
     "draw_counts",
+    "draw_covariate",
+    "draw_distance_time",
     "draw_envelope",
+    "draw_funnel",
     "draw_groups_over_time",
     "draw_patches",
     "draw_range_rows",
+    "draw_series",
     "draw_values",
     "legend_above",
     "literal",

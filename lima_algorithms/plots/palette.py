@@ -12,6 +12,15 @@ from ..inference import NOT_SIGNIFICANT, NOT_TESTED
 from ..marks import Marks
 from ..support import tr
 
+WARM, COLD, INK = "#b2182b", "#3f8fc5", "#1a1a1a"
+SIDE_COLOURS = {"upper": WARM, "lower": COLD}
+STATUS_COLOURS = {
+    "new": "#e8590c",
+    "growing": "#7a0c1e",
+    "fading": "#e3b505",
+    "falling": COLD,
+    "past": "#666666",
+}
 CLASS_COLOURS = {
     "High-High": "#ca0020",
     "High-Low": "#f4a582",

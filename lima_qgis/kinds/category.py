@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from ...lima_algorithms.inference import DIFFERENCE_CLASSES
 from ...lima_algorithms.support import per_cent, tr
+from ..reading.marks import read_category
 from .kind import Kind
 
 
 class Category(Kind):
+    read = staticmethod(read_category)
     patches_by = "name"
 
     @property

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from ...lima_algorithms.support import tr
+from ..reading.marks import read_cyclic
 from .kind import Kind
 
 
 class Cyclic(Kind):
+    read = staticmethod(read_cyclic)
     patches_by = "name"
     value_ramp = "cyclic"
 

@@ -7,6 +7,8 @@ from typing import ClassVar
 
 from ...lima_algorithms.support import rounded, tr
 from ..common.settings import Settings
+from ..reading.fields import Fields
+from ..reading.marks import ReadMarks
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,10 @@ class Kind:
     map_field: ClassVar[str] = "lima_class"  # the field that colours the features
     has_level: ClassVar[bool] = False  # whether neighbours can be high or low
     value_ramp: ClassVar[str] = ""  # "ordered" or "cyclic", if there is one value to colour by
+
+    @staticmethod
+    def read(fields: Fields, settings: Settings) -> ReadMarks:
+        raise NotImplementedError
 
     @property
     def field(self) -> str:

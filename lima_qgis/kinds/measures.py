@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from ...lima_algorithms.support import tr
+from ..reading.marks import read_parts
 from .kind import Kind
 
 
 class Measures(Kind):
+    read = staticmethod(read_parts)
+
     def round_neighbours(self) -> tuple[str, str]:
         return tr("typically differ from it by "), tr(" (standard deviations)")
 

@@ -5,10 +5,12 @@ from __future__ import annotations
 import re
 
 from ...lima_algorithms.support import tr
+from ..reading.marks import read_numbers
 from .kind import Kind
 
 
 class Numbers(Kind):
+    read = staticmethod(read_numbers)
     has_level = True
     value_ramp = "ordered"
 

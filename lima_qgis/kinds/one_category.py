@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from ...lima_algorithms.support import per_cent, rounded, tr
+from ..reading.marks import read_category
 from .numbers import Numbers
 
 
 class OneCategory(Numbers):
+    read = staticmethod(read_category)
+
     @property
     def in_per_cent(self) -> bool:
         return not self.settings.other_marks

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from ...lima_algorithms.support import per_cent, tr
+from ..reading.marks import read_parts
 from .kind import Kind
 
 
 class Shares(Kind):
+    read = staticmethod(read_parts)
     patches_by = "name"
 
     def round_neighbours(self) -> tuple[str, str]:

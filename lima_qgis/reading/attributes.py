@@ -11,18 +11,10 @@ from ...lima_algorithms.support import Progress, tr
 from ..common.log import Log
 from ..common.settings import Settings
 from .fields import Fields
-from .marks import MarkReader, read_category, read_cyclic, read_numbers, read_parts
+from .marks import MarkReader
 from .points import Points
 from .sources import Source
 from .values import from_the_earliest
-
-READERS: dict[str, MarkReader] = {
-    "numbers": read_numbers,
-    "category": read_category,
-    "shares": read_parts,
-    "measures": read_parts,
-    "cyclic": read_cyclic,
-}
 
 
 @dataclass(frozen=True)
@@ -44,12 +36,11 @@ class Attributes:
 
 
 def read_attributes(
-    points: Points, settings: Settings, log: Log, progress: Progress, read: MarkReader | None = None
+    points: Points, settings: Settings, log: Log, progress: Progress, read: MarkReader
 ) -> Attributes:
     _check_choice(points.source, settings)
     fields = Fields(points.source, points.features, log, progress)
-    read = read or READERS[settings.kind]
-    marks = (read if settings.category is None else read_category)(fields, settings)
+    marks = read(fields, settings)
     other, unit = None, marks.unit
     if settings.other_marks:
         quantity = fields.numbers(settings.other_marks)

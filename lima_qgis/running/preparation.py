@@ -18,6 +18,7 @@ from ..common import work
 from ..common.ground import Ground, choose_ground
 from ..common.log import Log
 from ..common.settings import Settings
+from ..kinds import kind_of
 from ..reading.attributes import Attributes, read_attributes
 from ..reading.crs_checks import check_both_or_neither, check_coordinates
 from ..reading.field_times import FieldTimes, field_times
@@ -38,7 +39,7 @@ class Inputs:
 
     @classmethod
     def of(cls, points: Points, settings: Settings, log: Log, progress: Progress) -> Inputs:
-        attributes = read_attributes(points, settings, log, progress)
+        attributes = read_attributes(points, settings, log, progress, kind_of(settings).read)
         settings = attributes.settings
         with naming_the_input(points, None, settings, log):
             columns = read_columns(len(points.coordinates), settings, **attributes.arguments)
@@ -84,12 +85,12 @@ class Prepared:
         return field_times(settings.marks, aliases, settings.times)
 
     def reasons(self, core_reasons: np.ndarray) -> np.ndarray:
-        """The core's reasons for leaving rows out, made exact where the geometry was at fault."""
+        """The core's reasons for leaving rows out, made exact where the reading knows more."""
         reasons = core_reasons.copy()
         given = self.inputs.points.coordinates
         unplaced = np.isnan(self.coordinates[:, 0]) & ~np.isnan(given[:, 0])
         reasons[unplaced] = self.inputs.reasons[unplaced]
-        for row, problem in self.inputs.points.problems.items():
+        for row, problem in {**self.inputs.attributes.notes, **self.inputs.points.problems}.items():
             reasons[row] = problem
         return reasons
 

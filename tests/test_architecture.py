@@ -10,6 +10,8 @@ CORE = [
     "space",
     "network",
     "cells",
+    "grouping",
+    "scores",
     "marks",
     "design",
     "curves",

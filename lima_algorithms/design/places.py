@@ -4,29 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..marks import direction, encode, renumbered
+from ..grouping import merged, place_numbers
+from ..marks import direction, encode
 from .options import Options
 
-
-def place_numbers(positions: np.ndarray, groups: np.ndarray | None = None) -> np.ndarray:
-    """Equal for rows at one place in one group, and numbered by first appearance."""
-    keys = positions + 0.0 if groups is None else np.column_stack([positions + 0.0, groups])
-    return renumbered(np.unique(keys, axis=0, return_inverse=True)[1].ravel())
-
-
-def merged(table: np.ndarray, place: np.ndarray, how: str) -> np.ndarray:
-    """(places × columns) by "sum", "mean" or "commonest"."""
-    if how == "keep":
-        return table
-    if how == "commonest":
-        pairs = place_numbers(np.column_stack([place, table]))
-        best_first = np.lexsort((-np.bincount(pairs)[pairs], place))
-        return table[best_first[np.unique(place[best_first], return_index=True)[1]]]
-    if how == "sum":
-        return np.column_stack([np.bincount(place, column) for column in table.T])
-    # Taken about the first row, so that repeated rows give back exactly their value.
-    first = table[np.unique(place, return_index=True)[1]]
-    return first + merged(table - first[place], place, "sum") / np.bincount(place)[:, None]
+__all__ = ["merged", "merged_marks", "place_numbers"]
 
 
 def merged_marks(table: np.ndarray, place: np.ndarray, options: Options) -> np.ndarray:

@@ -6,55 +6,24 @@ A stored result is recomputed from its strata, so the rules here are part of the
 from __future__ import annotations
 
 import functools
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 from typing import Callable
 
 import numpy as np
 
-from ..marks import Marks, normal_scores, renumbered, total_variance
+from ..grouping import Strata, bands, renumbered
+from ..marks import Marks, normal_scores, total_variance
 from ..support import LimaError, MarkError, Progress
 from .columns import Covariate
 from .options import Options
 from .participants import Participants
-from .places import merged
 from .trend import Smoother
 
 TREND_SCALE = 1.5  # of the largest distance
 STRATUM_WIDTH = 0.5  # in residual standard deviations
-FEWEST_IN_A_STRATUM = 20
 SMALL_GROUP = 5
 BACKFITS = 25
 REWEIGHTINGS = 6  # the first backfits
-
-
-@dataclass(frozen=True)
-class Strata:
-    of: np.ndarray  # each point's stratum, from 0
-    explained: float = 0.0  # the share of the marks' variance that lies between strata
-    warnings: tuple[str, ...] = ()
-
-    @cached_property
-    def sizes(self) -> np.ndarray:
-        return np.bincount(self.of)
-
-    @cached_property
-    def members(self) -> list[np.ndarray]:
-        return np.split(np.argsort(self.of, kind="stable"), np.cumsum(self.sizes)[:-1])
-
-    @property
-    def is_plain(self) -> bool:
-        return len(self.sizes) == 1
-
-    def means(self, table: np.ndarray) -> np.ndarray:
-        """(strata × columns) from (points × columns)."""
-        return merged(table, self.of, "mean")
-
-    def shares(self, codes: np.ndarray) -> np.ndarray:
-        """(strata × categories)."""
-        kinds = codes.max() + 1
-        counts = np.bincount(self.of * kinds + codes, minlength=len(self.sizes) * kinds)
-        return counts.reshape(-1, kinds) / self.sizes[:, None]
 
 
 def choose_strata(
@@ -78,7 +47,7 @@ def choose_strata(
     of = groups
     if covariates or smoother is not None:
         fitted = _fit(scores, groups, covariates, smoother, progress)
-        of = _cut(fitted, Strata(groups), STRATUM_WIDTH * float((scores - fitted).std()))
+        of = bands(fitted, Strata(groups), STRATUM_WIDTH * float((scores - fitted).std()))
         _check_variation(marks, of, "each set of points with like `covariates` or `trend`")
     return Strata(of, _explained(marks, Strata(of)), tuple(warnings))
 
@@ -167,21 +136,6 @@ def _fit(
 
 def _means_by(codes: np.ndarray, values: np.ndarray) -> np.ndarray:
     return (np.bincount(codes, values) / np.bincount(codes))[codes]
-
-
-def _cut(fitted: np.ndarray, groups: Strata, width: float) -> np.ndarray:
-    """Equal fits stay together, and a short last stratum joins the one before."""
-    of, number = np.empty(len(fitted), dtype=np.intp), 0
-    for members in groups.members:
-        members = members[np.argsort(fitted[members], kind="stable")]
-        ordered, start = fitted[members], 0
-        while start < len(members):
-            fewest = ordered[min(start + FEWEST_IN_A_STRATUM, len(members)) - 1]
-            stop = int(np.searchsorted(ordered, max(ordered[start] + width, fewest), "right"))
-            if len(members) - stop < FEWEST_IN_A_STRATUM:
-                stop = len(members)
-            of[members[start:stop]], number, start = number, number + 1, stop
-    return renumbered(of)
 
 
 def _explained(marks: Marks, strata: Strata) -> float:

@@ -3,12 +3,13 @@
 Offers `Marks`, the table `FUNCTIONS`, and `Terms`: a function folded into a weighted sum.
 """
 
+from ..grouping import renumbered
+from ..scores import normal_scores
 from .callables import own_function
-from .categories import read_categories, renumbered
+from .categories import read_categories
 from .encoding import KINDS, TRANSFORMS, check_columns, direction, encode, transformed
 from .functions import FUNCTIONS, MarkFunction, Pair
 from .other_forms import for_encoded, for_two_variables, total_variance
-from .scores import normal_scores
 from .table import Marks, interpolated, mark_table, time_axis, trapezoid_weights, usable_rows
 from .terms import Terms, time_factors
 

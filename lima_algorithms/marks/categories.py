@@ -61,12 +61,6 @@ def read_categories(name: str, values: Any, count: int) -> Categories:
     return Categories(codes, tuple(name.strip() for _, name in first.values()), tuple(respelt))
 
 
-def renumbered(codes: np.ndarray) -> np.ndarray:
-    """0, 1, 2 … in order of first appearance."""
-    first, which = np.unique(codes, return_index=True, return_inverse=True)[1:]
-    return np.argsort(np.argsort(first))[which]
-
-
 def _spelling(value: Any) -> str:
     if isinstance(value, (float, np.floating)):
         return f"{value:.15g}" if math.isfinite(value) else ""

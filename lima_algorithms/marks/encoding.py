@@ -8,8 +8,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..scores import mean_ranks
 from ..support import MarkError, counted
-from .scores import mean_ranks
 from .table import Marks
 
 KINDS = ("numbers", "category", "shares", "measures", "cyclic")

@@ -1,0 +1,9 @@
+"""Sets of rows: those at one place, and the strata within which values are shuffled.
+
+Offers `Strata`, and ways to number and to merge such sets.
+"""
+
+from .places import merged, place_numbers, renumbered
+from .strata import FEWEST_IN_A_STRATUM, Strata, bands
+
+__all__ = ["FEWEST_IN_A_STRATUM", "Strata", "bands", "merged", "place_numbers", "renumbered"]

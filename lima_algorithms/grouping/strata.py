@@ -1,0 +1,59 @@
+"""Strata: sets of points that are expected to be alike, so that their values may be exchanged."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .places import merged, renumbered
+
+FEWEST_IN_A_STRATUM = 20
+
+
+@dataclass(frozen=True)
+class Strata:
+    of: np.ndarray  # each point's stratum, from 0
+    explained: float = 0.0  # the share of the marks' variance that lies between strata
+    warnings: tuple[str, ...] = ()
+
+    @cached_property
+    def sizes(self) -> np.ndarray:
+        return np.bincount(self.of)
+
+    @cached_property
+    def members(self) -> list[np.ndarray]:
+        return np.split(np.argsort(self.of, kind="stable"), np.cumsum(self.sizes)[:-1])
+
+    @property
+    def is_plain(self) -> bool:
+        return len(self.sizes) == 1
+
+    def means(self, table: np.ndarray) -> np.ndarray:
+        """(strata × columns) from (points × columns)."""
+        return merged(table, self.of, "mean")
+
+    def shares(self, codes: np.ndarray) -> np.ndarray:
+        """(strata × categories)."""
+        kinds = codes.max() + 1
+        counts = np.bincount(self.of * kinds + codes, minlength=len(self.sizes) * kinds)
+        return counts.reshape(-1, kinds) / self.sizes[:, None]
+
+
+def bands(fitted: np.ndarray, groups: Strata, width: float) -> np.ndarray:
+    """Strata of this width within each group, or as much wider as gives them enough points.
+
+    Equal values stay together, and a short last band joins the one before.
+    """
+    of, number = np.empty(len(fitted), dtype=np.intp), 0
+    for members in groups.members:
+        members = members[np.argsort(fitted[members], kind="stable")]
+        ordered, start = fitted[members], 0
+        while start < len(members):
+            fewest = ordered[min(start + FEWEST_IN_A_STRATUM, len(members)) - 1]
+            stop = int(np.searchsorted(ordered, max(ordered[start] + width, fewest), "right"))
+            if len(members) - stop < FEWEST_IN_A_STRATUM:
+                stop = len(members)
+            of[members[start:stop]], number, start = number, number + 1, stop
+    return renumbered(of)

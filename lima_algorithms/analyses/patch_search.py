@@ -3,111 +3,72 @@
 from __future__ import annotations
 
 import functools
-from dataclasses import fields, replace
 
 import numpy as np
 
-from ..curves import Stream, shuffles
-from ..design import Layout, Strata, no_pairs_error, place_numbers
-from ..inference import Level
-from ..marks import direction
-from ..patches import (
-    DIRECTIONS,
-    Balls,
-    ScanTask,
-    Scores,
-    fitted_patches,
-    ladder,
-    outline,
-    scan_block,
-    scanned_columns,
-    select_cores,
-)
-from ..space import WITHIN, Surface
-from ..support import Progress, Runner, checks, limits, work
+from ..design import Layout
+from ..marks import Marks, direction
+from ..patches import check_patch_size, outline, search
+from ..scores import category_scan, normal_scan, signs_for
+from ..space import Surface
+from ..support import Progress, Runner, work
 from .results import PatchResult
 
-ROUNDING = 1e-5  # statistics this near are tied: they are sums of 32-bit floats
 LEAST_MARGIN = 0.03  # of the largest distance, round an outline
-
-
-def check_patch_size(layout: Layout, remedy: str = "Lower `permutations`.") -> None:
-    permutations = checks.whole_number("permutations", layout.options.permutations, 1)
-    Level.of(layout.options)
-    limits.check_labellings(layout.points.count, permutations, remedy)
-    limits.check_seats(int(layout.most_neighbours.max()), permutations, "permutations")
+DIRECTIONS = 8  # of a cycle
 
 
 def run_patch_test(
     layout: Layout, warnings: tuple[str, ...], runner: Runner, progress: Progress
 ) -> PatchResult:
     check_patch_size(layout)
-    points, options, steps = layout.points, layout.options, progress.steps(work.PATCHES)
-    scores = Scores.of(points.marks, layout.strata, options.alternative)
-    numbers = place_numbers(points.space.positions)
-    place = np.unique(numbers, return_index=True)[1][numbers]
-    largest, balls = _scan(layout, scores, place, runner, steps)
-    if (balls.links < 0).all() and not balls.statistic.any():
-        raise no_pairs_error(layout.smoothing.max_distance)
-    beaten = np.searchsorted(np.sort(largest), balls.statistic * (1 - ROUNDING) - ROUNDING)
-    p = (len(largest) - beaten) / len(largest)
-    reach = layout.smoothing.max_distance
-    cores = select_cores(balls, p <= options.alpha, points.space, reach, steps["selecting"])
-    of = fitted_patches(cores, balls, scores, place)
-
-    best = np.unique(of[of >= 0])
-    chosen, number = (cores.centre[best], cores.level[best]), np.searchsorted(best, of, "right")
-    sides, names, means, expected = _described(
-        layout, number, balls.column[chosen], balls.sign[chosen]
+    points, steps, reach = (
+        layout.points,
+        progress.steps(work.PATCHES),
+        layout.smoothing.max_distance,
     )
+    marks = points.marks
+    if marks.kind == "category":
+        scan = category_scan(marks.codes, layout.strata)
+    else:
+        signs = signs_for(layout.options.alternative)
+        if marks.kind != "numbers":  # the alternative is about likeness, not size
+            signs = (1,) if marks.kind == "shares" else (1, -1)
+        scan = normal_scan(scanned_columns(marks), layout.strata, signs)
+    found = search(layout, scan, runner, steps["searching"]).patches(steps["selecting"])
+    sides, names, means, expected = _described(layout, found.members, found.column, found.sign)
     progress(1)
     return PatchResult(
-        patch=np.where(points.label >= 0, number[points.label], 0),
+        patch=np.where(points.label >= 0, found.number[points.label], 0),
         side=sides,
-        p=p[chosen],
-        points=np.bincount(number, minlength=len(best) + 1)[1:],
+        p=found.p,
+        points=np.bincount(found.number)[1:],
         mean=means,
         expected=expected,
-        radius=balls.radius[chosen] / WITHIN,
+        radius=found.radius,
         name=names,
         max_distance=reach,
         reason=points.reason,
         warnings=warnings,
         explained=layout.strata.explained,
         _draw_rings=functools.partial(
-            _rings, points.coordinates, number, points.space.surface, reach
+            _rings, points.coordinates, found.number, points.space.surface, reach
         ),
     )
 
 
-def _scan(
-    layout: Layout, scores: Scores, place: np.ndarray, runner: Runner, steps: dict[str, Progress]
-) -> tuple[np.ndarray, Balls]:
-    options, count = layout.options, layout.points.count
-    table = shuffles.whole_labellings(
-        layout.strata, options.permutations, options.seed, Stream.PATCHES, steps["dealing"]
-    )
-    plan = layout.plan(np.arange(count), table.shape[1], steps["scanning"], labels_for_all=True)
-    sizes = ladder(min(int(layout.most_neighbours.max()) + 1, count // 2))
-    tasks = (
-        ScanTask(
-            around,
-            table[around.members],
-            replace(scores, stratum=scores.stratum[around.members]),
-            sizes,
-            count,
-            place[around.members] == around.members,
-        )
-        for around in layout.surroundings(plan, layout.smoothing.max_distance)
-    )
-    largest, parts = zip(*runner.map(scan_block, tasks, plan.costs, steps["scanning"]))
-    order = np.argsort(np.concatenate(plan.blocks))
-    columns = (np.concatenate([getattr(part, one.name) for part in parts]) for one in fields(Balls))
-    return np.max(largest, axis=0), Balls(*(column[order] for column in columns))
+def scanned_columns(marks: Marks) -> np.ndarray:
+    """(points × columns)."""
+    if marks.kind == "cyclic":  # each direction's opposite is its low side
+        angles = 2 * np.pi * np.arange(DIRECTIONS // 2) / DIRECTIONS
+        return marks.values @ np.array([np.cos(angles), np.sin(angles)])
+    if marks.kind == "numbers":
+        return np.column_stack([one.level for one in (marks, marks.other) if one])
+    return marks.plain
 
 
 def _described(
-    layout: Layout, number: np.ndarray, columns: np.ndarray, signs: np.ndarray
+    layout: Layout, members: list[np.ndarray], columns: np.ndarray, signs: np.ndarray
 ) -> tuple[np.ndarray, ...]:
     """Each patch's side, its column's name, that column's mean in it, and what chance gives."""
     marks, strata, period = layout.points.marks, layout.strata, layout.options.period
@@ -118,7 +79,7 @@ def _described(
         table = marks.values if marks.kind == "cyclic" else scanned_columns(marks)
         expected = strata.means(table)
     means = np.empty((2, len(columns)))
-    for patch, (inside, column) in enumerate(zip(_members(number), columns)):
+    for patch, (inside, column) in enumerate(zip(members, columns)):
         chance = expected[strata.of[inside]].mean(axis=0)
         if marks.kind == "cyclic":
             means[:, patch] = direction(np.array([table[inside].mean(axis=0), chance]), period)
@@ -135,10 +96,6 @@ def _described(
         labels = [names[column] if is_named else "" for column in columns]
     sides = np.where((signs > 0) | (marks.kind == "cyclic"), "upper", "lower")
     return sides, np.array(labels, dtype=object), *means
-
-
-def _members(number: np.ndarray) -> list[np.ndarray]:
-    return Strata(number).members[1:]
 
 
 def _rings(

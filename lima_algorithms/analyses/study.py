@@ -23,11 +23,12 @@ from ..design import (
 from ..inference import BlockResult
 from ..marks import for_two_variables
 from ..network import Network
+from ..patches import check_patch_size
 from ..space import degrees_advice, point_array
 from ..support import SILENT, Progress, Runner, work
 from .all_pairs import run_global_test
 from .each_point import EachPoint
-from .patch_search import check_patch_size, run_patch_test
+from .patch_search import run_patch_test
 from .results import GlobalResult, LocalResult, PatchResult, PatternResult
 from .whole_pattern import check_pattern_size, run_pattern_test
 

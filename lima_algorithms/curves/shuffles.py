@@ -25,6 +25,7 @@ class Stream(IntEnum):
     SEATING = 4
     SIMULATION = 5
     PATCHES = 6
+    DRAWS = 7
 
 
 def generator(seed: int, stream: Stream, stratum: int = 0) -> np.random.Generator:

@@ -8,10 +8,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..design import Strata
+from ..grouping import Strata
 from ..network import connected_groups
-from .scan import FEWEST_IN_A_PATCH, Balls
-from .scores import Scores
+from ..scores import FEWEST_IN_A_PATCH, Edges
+from .scan import Balls
 from .selection import Cores
 
 COMPANY = 4.0  # what wholly inside neighbours count for against wholly outside ones, in log odds
@@ -22,7 +22,7 @@ ORDINARY = 1.5  # the most that the part left out may stand out, in standard dev
 MOST_ROUNDS = 60
 
 
-def fitted_patches(cores: Cores, balls: Balls, scores: Scores, place: np.ndarray) -> np.ndarray:
+def fitted_patches(cores: Cores, balls: Balls, scores: Edges, place: np.ndarray) -> np.ndarray:
     """Each point's patch, known by its best ball, or -1. `place` is the first point there."""
     if not len(cores.centre):
         return cores.of
@@ -37,8 +37,7 @@ def fitted_patches(cores: Cores, balls: Balls, scores: Scores, place: np.ndarray
 
     smooth = (own_scores(cores.of[:, None], company) * known).sum(axis=1) / known.sum(axis=1)
     patch = hearts = _hearts(cores.of, own_scores(cores.of), smooth[place])
-    widest = 1.0 if scores.shares is None else np.inf
-    middle, spread = _profiles(hearts, own_scores(hearts), widest)
+    middle, spread = _profiles(hearts, own_scores(hearts), scores.widest)
     for _ in range(MOST_ROUNDS):
         beside = np.where(known, patch[company], -1)
         nearest = np.where(beside >= 0, beside, len(column)).min(axis=1)

@@ -1,19 +1,16 @@
-"""Kulldorff's scan: the statistic of every ball of points, and the largest in each shuffle."""
+"""Kulldorff's scan: the statistic of every ball of points, and the largest in each dealing."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
 from ..curves import neighbour_table
+from ..scores import Dealing, Nest, Score, turned
 from ..space import WITHIN, Surroundings
-from ..support import multiply
-from .scores import Scores
 
-FEWEST_IN_A_PATCH = 3
-LADDER = 1.2  # each size of ball is this many times the last
 LINKS = 6  # nearest places, along which a patch's edge may move
 
 
@@ -31,69 +28,52 @@ class Balls:
 @dataclass(frozen=True)
 class ScanTask:
     around: Surroundings
-    table: np.ndarray  # (members × shuffles) labels
-    scores: Scores  # with `stratum` for the members alone
     sizes: np.ndarray
-    count: int
+    allowed: range  # the sizes of candidates, for ties can make a ball larger than was asked
+    score: Score  # like the dealing, for the members alone
+    dealing: Dealing
+    dealings: int
     is_first: np.ndarray  # whether each member is the first at its place
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        """Another process is sent only the scores that it needs."""
-        used, labels = np.unique(self.table, return_inverse=True)
-        table = labels.reshape(self.table.shape).astype(np.int32)
-        scores = replace(self.scores, values=self.scores.values[:, used])
-        return ScanTask, (self.around, table, scores, self.sizes, self.count, self.is_first)
-
-
-def ladder(largest: int) -> np.ndarray:
-    steps = np.arange(np.log(max(largest, FEWEST_IN_A_PATCH)) / np.log(LADDER) + 1)
-    sizes = np.minimum(np.round(FEWEST_IN_A_PATCH * LADDER**steps), max(largest, FEWEST_IN_A_PATCH))
-    return np.unique(sizes).astype(np.intp)
 
 
 def scan_block(task: ScanTask) -> tuple[np.ndarray, Balls]:
-    """The largest statistic in each shuffle, the observed first, and the observed balls."""
-    dense, focal = task.around.distances(), task.around.focal
+    """The largest statistic in each dealing, the observed first, and the observed balls."""
+    dense, focal, score = task.around.distances(), task.around.focal, task.score
     links = _links(dense, task)
     dense[np.arange(len(focal)), focal] = -1.0  # the centre comes first
     members, distances = neighbour_table(dense)
     order = np.argsort(distances, axis=1)
     members, distances = (np.take_along_axis(one, order, axis=1) for one in (members, distances))
     radius, sizes = _balls(np.maximum(distances, 0), task.sizes)
+    nests = list(_nests(members, sizes, task.allowed))
 
-    scores, shuffles = task.scores, task.table.shape[1]
-    valid = (sizes >= FEWEST_IN_A_PATCH) & (sizes < task.count)
-    spread = np.sqrt(np.maximum(sizes * (task.count - sizes), 1) / (task.count - 1))
-    factors = (valid / spread).astype(np.float32)
-    dealt = scores.values.take(task.table, axis=1)
-    largest = np.zeros(shuffles, dtype=np.float32)
-    observed = np.zeros((*sizes.shape, len(dealt)), dtype=np.float32)
-    for point, (near, size) in enumerate(zip(members, sizes)):
-        levels = int(size.argmax()) + 1
-        near, inside = near[: size[-1]], np.arange(size[-1]) < size[:levels, None]
-        if scores.shares is not None:
-            found = _likelihoods(inside, dealt[0].take(near, axis=0), scores, near)
-            found *= valid[point, :levels, None]
-            observed[point, :levels, 0] = found[:, 0]
-            np.maximum(largest, found.max(axis=0), out=largest)
-            continue
-        weights = inside * factors[point, :levels, None]
-        for column, values in enumerate(dealt):
-            found = multiply(weights, values.take(near, axis=0))
-            observed[point, :levels, column] = found[:, 0]
-            np.maximum(largest, _turned(found, scores.signs).max(axis=0), out=largest)
-
-    column = _turned(observed.copy(), scores.signs).argmax(axis=2)
-    best = np.take_along_axis(observed, column[:, :, None], axis=2)[:, :, 0]
-    sign = np.where(best < 0, -1, 1).astype(np.int8)
-    if scores.shares is not None:
-        column[:] = dealt[0, focal, :1]
-    return largest, Balls(_turned(best, scores.signs), radius, column.astype(np.int32), sign, links)
+    largest = np.zeros(task.dealings, dtype=np.float32)
+    balls = Balls(
+        statistic=np.full(sizes.shape, -np.inf, dtype=np.float32),
+        radius=radius,
+        column=np.zeros(sizes.shape, dtype=np.int32),
+        sign=np.ones(sizes.shape, dtype=np.int8),
+        links=links,
+    )
+    for hand in task.dealing.hands():
+        observed = np.zeros((*sizes.shape, len(hand.columns)), dtype=np.float32)
+        for point, nest in enumerate(nests):
+            observed[point, : len(nest.sizes)], found = score.weigh(nest, hand, largest)
+            np.maximum(largest, found, out=largest)
+        column = turned(observed.copy(), score.signs).argmax(axis=2)
+        best = np.take_along_axis(observed, column[:, :, None], axis=2)[:, :, 0]
+        sign, best = np.where(best < 0, -1, 1), turned(best, score.signs)
+        better = best > balls.statistic
+        balls.statistic[better], balls.sign[better] = best[better], sign[better]
+        balls.column[better] = score.columns_at(hand.columns[column], focal, hand)[better]
+    return largest, balls
 
 
-def _turned(sums: np.ndarray, signs: tuple[int, ...]) -> np.ndarray:
-    """In place, so that large is unusual."""
-    return np.abs(sums, out=sums) if len(signs) == 2 else np.multiply(sums, signs[0], out=sums)
+def _nests(members: np.ndarray, sizes: np.ndarray, allowed: range) -> Iterator[Nest]:
+    """Each stops at its first ball that holds all the neighbours."""
+    is_candidate = (sizes >= allowed.start) & (sizes < allowed.stop)
+    for near, size, candidates, last in zip(members, sizes, is_candidate, sizes.argmax(axis=1)):
+        yield Nest(near[: size[-1]], size[: last + 1], candidates[: last + 1])
 
 
 def _balls(distances: np.ndarray, ladder: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -101,24 +81,6 @@ def _balls(distances: np.ndarray, ladder: np.ndarray) -> tuple[np.ndarray, np.nd
     last = np.minimum(ladder, np.isfinite(distances).sum(axis=1, keepdims=True)) - 1
     radius = np.take_along_axis(distances, last, axis=1) * WITHIN
     return radius, np.array([row.searchsorted(one, "right") for row, one in zip(distances, radius)])
-
-
-def _likelihoods(
-    inside: np.ndarray, codes: np.ndarray, scores: Scores, near: np.ndarray
-) -> np.ndarray:
-    """The binomial log-likelihood ratio of the centre's category, where it is in excess.
-
-    A standard score would let a rare category's chance pairs set the bar for all.
-    """
-    weights, shares = inside.astype(np.float32), np.asarray(scores.shares, dtype=np.float32)
-    sizes, tiny = weights.sum(axis=1, keepdims=True), np.float32(1e-6)
-    found = multiply(weights, (codes == codes[0]).astype(np.float32))
-    by_stratum = (
-        sizes * shares if len(shares) == 1 else multiply(weights, shares[scores.stratum[near]])
-    )
-    expected = np.minimum(by_stratum.take(codes[0], axis=1), found)
-    rest = (sizes - found + tiny) / (sizes - expected + tiny)
-    return found * np.log(found / expected) + (sizes - found) * np.log(rest)
 
 
 def _links(dense: np.ndarray, task: ScanTask) -> np.ndarray:

@@ -8,8 +8,8 @@ from scipy.stats import norm, rankdata
 
 import lima_algorithms as lima
 from lima_algorithms.curves.shuffles import Stream
-from lima_algorithms.patches.scan import ladder
 from lima_algorithms.patches.tracer import outline
+from lima_algorithms.scores.parts import ladder
 
 RNG = np.random.default_rng(6)
 POINTS, NOISE = RNG.random((400, 2)), RNG.normal(size=400)

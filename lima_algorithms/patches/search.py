@@ -1,0 +1,129 @@
+"""Runs any scan over a layout, and turns its significant balls into patches."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields
+from functools import cached_property
+
+import numpy as np
+
+from ..curves import Stream, shuffles
+from ..design import Layout, no_pairs_error
+from ..grouping import Strata, place_numbers
+from ..inference import Level
+from ..scores import Scan
+from ..space import WITHIN
+from ..support import Progress, Runner, checks, limits, work
+from .edges import fitted_patches
+from .scan import Balls, ScanTask, scan_block
+from .selection import select_cores
+
+ROUNDING = 1e-5  # statistics this near are tied: they are sums of 32-bit floats
+
+
+@dataclass(frozen=True)
+class Patches:
+    """`number` has an entry for each point. The others describe each patch's best ball."""
+
+    number: np.ndarray  # 1, 2 …, best first; 0 outside
+    centre: np.ndarray
+    radius: np.ndarray
+    column: np.ndarray
+    sign: np.ndarray
+    statistic: np.ndarray
+    p: np.ndarray
+
+    @cached_property
+    def members(self) -> list[np.ndarray]:
+        return Strata(self.number).members[1:]
+
+
+@dataclass(frozen=True)
+class Search:
+    """Every ball of a scan, with p-values that allow for the whole search."""
+
+    layout: Layout
+    scan: Scan
+    balls: Balls
+    largest: np.ndarray  # in each dealing
+    place: np.ndarray  # the first point at each point's place
+
+    @cached_property
+    def p(self) -> np.ndarray:
+        """(centres × sizes)."""
+        least = self.balls.statistic * (1 - ROUNDING) - ROUNDING
+        count = len(self.largest)
+        return (count - np.searchsorted(np.sort(self.largest), least)) / count
+
+    def patches(self, progress: Progress) -> Patches:
+        layout, balls, edges = self.layout, self.balls, self.scan.edges
+        passes, reach = self.p <= layout.options.alpha, layout.smoothing.max_distance
+        cores = select_cores(balls, passes, layout.points.space, reach, progress)
+        of = cores.of if edges is None else fitted_patches(cores, balls, edges, self.place)
+        best = np.unique(of[of >= 0])
+        number = np.searchsorted(best, of, "right")
+        return self._of_balls(number, cores.centre[best], cores.level[best])
+
+    def _of_balls(self, number: np.ndarray, centre: np.ndarray, level: np.ndarray) -> Patches:
+        balls, chosen = self.balls, (centre, level)
+        return Patches(
+            number,
+            centre,
+            balls.radius[chosen] / WITHIN,
+            balls.column[chosen],
+            balls.sign[chosen],
+            balls.statistic[chosen].astype(float),
+            self.p[chosen],
+        )
+
+
+def check_patch_size(layout: Layout, remedy: str = "Lower `permutations`.") -> None:
+    permutations = checks.whole_number("permutations", layout.options.permutations, 1)
+    Level.of(layout.options)
+    limits.check_labellings(layout.points.count, permutations, remedy)
+    limits.check_seats(int(layout.most_neighbours.max()), permutations, "permutations")
+
+
+def search(layout: Layout, scan: Scan, runner: Runner, progress: Progress) -> Search:
+    points, dealings = layout.points, layout.options.permutations + 1
+    reach, steps = layout.smoothing.max_distance, progress.steps(work.SCAN)
+    numbers = place_numbers(points.space.positions)
+    place = np.unique(numbers, return_index=True)[1][numbers]
+    dealing = scan.deal(_Seeded(layout.strata, dealings - 1, layout.options.seed, steps["dealing"]))
+    plan = layout.plan(np.arange(points.count), dealings, steps["scanning"], labels_for_all=True)
+    sizes = scan.candidates.sizes(int(layout.most_neighbours.max()), points.count)
+    tasks = (
+        ScanTask(
+            around,
+            sizes,
+            range(scan.candidates.fewest, points.count),
+            scan.score.around(around.members),
+            dealing.around(around.members),
+            dealings,
+            place[around.members] == around.members,
+        )
+        for around in layout.surroundings(plan, reach)
+    )
+    largest, parts = zip(*runner.map(scan_block, tasks, plan.costs, steps["scanning"]))
+    order = np.argsort(np.concatenate(plan.blocks))
+    columns = (np.concatenate([getattr(part, one.name) for part in parts]) for one in fields(Balls))
+    balls = Balls(*(column[order] for column in columns))
+    if (balls.links < 0).all() and not balls.statistic.any():
+        raise no_pairs_error(reach)
+    return Search(layout, scan, balls, np.max(largest, axis=0), place)
+
+
+@dataclass(frozen=True)
+class _Seeded:
+    strata: Strata
+    permutations: int
+    seed: int
+    progress: Progress
+
+    def labels(self) -> np.ndarray:
+        return shuffles.whole_labellings(
+            self.strata, self.permutations, self.seed, Stream.PATCHES, self.progress
+        )
+
+    def generator(self, part: int = 0) -> np.random.Generator:
+        return shuffles.generator(self.seed, Stream.DRAWS, part)

@@ -4,16 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from concurrent.futures import Executor
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ..design import (
+    Columns,
+    KnownCauses,
     Layout,
     Options,
     choose_distances,
     choose_participants,
-    choose_strata,
     distance_advice,
     lay_out,
     outlier_caution,
@@ -53,12 +55,18 @@ class Study:
         steps, coordinates = progress.steps(work.STUDY), point_array(points)
         self.options, self._runner = options, Runner(workers, executor)
         self.function = options.test_function(progress.finished)
-        if other_marks is not None:
+        columns = marks
+        if not isinstance(marks, Columns):
+            columns = read_columns(
+                len(coordinates), options, marks, other_marks, groups, covariates
+            )
+        if columns.other_marks is not None:
             self.function = for_two_variables(self.function)
-        columns = read_columns(len(coordinates), options, marks, other_marks, groups, covariates)
-        self.points = found = choose_participants(coordinates, columns, network, options, steps)
+        found = choose_participants(coordinates, columns, network, options, steps)
         self.r = choose_distances(found, options, steps["distances"])
-        self.strata = choose_strata(found, options, self.r[-1], steps["strata"])
+        causes = KnownCauses(found, options, self.r[-1], steps["strata"])
+        marks, self.strata = found.marks.kind.allow_for(found.marks, causes)
+        self.points = found = replace(found, marks=marks)
         # Cautions belong in the finding itself. They are among the warnings too.
         self.cautions = (*outlier_caution(found, options), *repeats_caution(found))
         self.warnings = (

@@ -30,7 +30,7 @@ def suits_32_bits(layout: Layout, terms: Terms, scheme: str, curves: int) -> boo
     ):
         return False
     if scheme == "total":
-        return terms.pair is None or layout.points.marks.kind == "category"
+        return terms.pair is None or layout.points.marks.kind.pairs_in_32_bits
     commonest = np.unique(terms.values, return_counts=True)[1].max() / len(terms.values)
     return bool(
         terms.pair is None

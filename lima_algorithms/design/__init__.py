@@ -3,21 +3,24 @@
 Offers `Options`, `Participants`, and the `Layout` of distances, kernel and blocks.
 """
 
+from ..grouping import Strata, place_numbers
+from ..marks import INCOMPLETE_CURVE
 from .cautions import outlier_caution, repeats_caution
-from .columns import INCOMPLETE_CURVE, Columns, read_columns
+from .columns import Columns, read_columns
 from .defaults import automatic_max_distance, evenly_spread, no_pairs_error, plot_size
 from .kernels import Smoothing
+from .known_causes import KnownCauses
 from .layout import Layout, Plan, choose_distances, distance_advice, lay_out
 from .options import CHOICES, Options
 from .participants import choose_participants, reason_counts
-from .places import place_numbers
-from .strata import TREND_SCALE, Strata, choose_strata
+from .strata import TREND_SCALE
 
 __all__ = [
     "CHOICES",
     "INCOMPLETE_CURVE",
     "TREND_SCALE",
     "Columns",
+    "KnownCauses",
     "Layout",
     "Options",
     "Plan",
@@ -26,7 +29,6 @@ __all__ = [
     "automatic_max_distance",
     "choose_distances",
     "choose_participants",
-    "choose_strata",
     "distance_advice",
     "evenly_spread",
     "lay_out",

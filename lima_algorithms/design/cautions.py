@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..grouping import place_numbers
 from ..support import counted, require
 from .options import Options
 from .participants import Participants
-from .places import place_numbers
 
 MOST_OUTLIERS = 10
 FAR_OUT = 8  # standard deviations of the other values
@@ -22,9 +22,7 @@ def outlier_caution(points: Participants, options: Options) -> list[str]:
     marks = points.marks.of_neighbours
     if options.transform == "rank" or options.category is not None:
         return []
-    if marks.kind not in ("numbers", "measures"):
-        return []
-    for series in [marks.level] if marks.kind == "numbers" else marks.values.T:
+    for series in marks.kind.outlier_columns(marks):
         labels = _outliers(series)
         if len(labels):
             break

@@ -8,14 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ..marks import check_columns, mark_table, read_categories, usable_rows
+from ..marks import mark_table, read_categories, usable_rows
 from ..support import LimaError, counted
 from .options import Options
 
 EVERY_TIME = slice(None)
-EMPTY_MARK = "Empty mark"
-INCOMPLETE_CURVE = "Curve with empty values"
-EMPTY_PART = "Some of its values are empty"
 EMPTY_OTHER = "Empty value of the neighbours' variable"
 EMPTY_GROUP = "Empty group"
 EMPTY_COVARIATE = "Empty covariate"
@@ -46,15 +43,8 @@ class Columns:
             reason[np.isnan(self.groups)] = EMPTY_GROUP
         if self.other_marks is not None:
             reason[~usable_rows(~np.isnan(self.other_marks[:, times]), options.gaps)] = EMPTY_OTHER
-        known = ~np.isnan(self.marks[:, times])
-        if options.encoded_kind == "numbers":
-            reason[~usable_rows(known, options.gaps)] = INCOMPLETE_CURVE
-        else:
-            reason[~known.all(axis=1)] = EMPTY_PART
-        if options.encoded_kind == "shares":
-            known &= (self.marks != 0).any(axis=1, keepdims=True)
-        reason[~known.any(axis=1)] = EMPTY_MARK
-        return reason
+        own = options.mark_kind.reasons(self.marks[:, times], options.gaps)
+        return np.where(own == "", reason, own.astype(object))
 
 
 def read_columns(
@@ -65,21 +55,13 @@ def read_columns(
     groups: Any = None,
     covariates: Any = None,
 ) -> Columns:
-    warnings: list[str] = []
-    if options.kind == "category" or options.category is not None:
-        categories = read_categories("marks", marks, count)
-        table, names, warnings = categories.codes[:, None], categories.names, categories.notes()
-        if options.category is not None:
-            code = categories.code_of(options.category)
-            table, names = np.where(np.isnan(table), np.nan, table == code), (names[code],)
+    if options.category is None:
+        table, names, warnings = options.mark_kind.read(marks, count)
     else:
-        named = list(marks) if isinstance(marks, Mapping) else getattr(marks, "columns", None)
-        table = mark_table(
-            np.column_stack(list(marks.values())) if isinstance(marks, Mapping) else marks, count
-        )
-        check_columns(options.kind, table.shape[1])
-        unnamed = [f"column {number}" for number in range(1, table.shape[1] + 1)]
-        names = tuple(map(str, unnamed if named is None else named))
+        categories = read_categories("marks", marks, count)
+        code, codes = categories.code_of(options.category), categories.codes[:, None]
+        table = np.where(np.isnan(codes), np.nan, codes == code)
+        names, warnings = (categories.names[code],), categories.notes()
     if other_marks is not None:
         other_marks = _other_table(other_marks, table, options)
     if groups is not None:
@@ -89,7 +71,7 @@ def read_columns(
 
 
 def _other_table(other_marks: Any, table: np.ndarray, options: Options) -> np.ndarray:
-    if options.encoded_kind != "numbers":
+    if not options.mark_kind.is_plain:
         raise LimaError(
             "`other_marks` needs numbers at both ends. Leave it empty, or name one `category` to "
             "set against it."

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..grouping import Strata
 from ..marks import MarkFunction
 from ..network import far_advice, far_limit
 from ..space import Surroundings
@@ -16,7 +17,6 @@ from . import defaults
 from .kernels import Smoothing
 from .options import Options
 from .participants import Participants
-from .strata import Strata
 
 POINTS_PER_COUNT = 2_000
 LABELS_PER_BLOCK = 4_000_000

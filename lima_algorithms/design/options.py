@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..marks import FUNCTIONS, KINDS, TRANSFORMS, MarkFunction, for_encoded, own_function
+from ..marks import FUNCTIONS, KINDS, TRANSFORMS, Kind, MarkFunction, own_function
 from ..support import SILENT, LimaError, Progress, checks
 from .kernels import KERNELS
 
@@ -21,7 +21,7 @@ CHOICES = {
     "correction": ("none", "fdr"),
     "transform": TRANSFORMS,
     "same_place": ("keep", "mean", "sum"),
-    "kind": KINDS,
+    "kind": tuple(name for name, kind in KINDS.items() if kind.is_a_choice),
 }
 COARSE_STEPS = 10
 
@@ -54,7 +54,7 @@ class Options:
     category: Any = None
 
     def __post_init__(self) -> None:
-        for name, choices in CHOICES.items():
+        for name, choices in {**CHOICES, "kind": tuple(KINDS)}.items():
             if not (name == "function" and callable(self.function)):
                 checks.one_of(name, getattr(self, name), choices)
         for name in ("permutations", "seed"):
@@ -71,14 +71,14 @@ class Options:
         self._check_kind()
 
     def _check_kind(self) -> None:
-        kind = "category" if self.category is not None else self.kind
-        if self.category is not None and self.kind not in ("numbers", "category"):
+        given = KINDS[self.kind if self.category is None else "category"]
+        if self.kind not in (given.name, Options.kind):
             raise LimaError("`category` needs categories. Set `kind=category`, or leave it empty.")
-        if self.transform != "none" and kind not in ("numbers", "measures"):
+        if self.transform != "none" and not given.can_transform:
             raise LimaError("`transform` is for numbers and measures alone. Set `transform=none`.")
-        if self.same_place == "sum" and self.encoded_kind in ("category", "cyclic"):
+        if self.same_place == "sum" and not self.mark_kind.can_sum:
             raise LimaError("Values of this `kind` cannot be added up. Set `same_place=mean`.")
-        if self.times is not None and kind != "numbers":
+        if self.times is not None and not given.is_plain:
             raise LimaError("`times` is for curves. Leave it empty, or set `kind=numbers`.")
 
     @property
@@ -86,10 +86,14 @@ class Options:
         """One category against the rest is a number, 1 or 0."""
         return self.kind if self.category is None else "numbers"
 
+    @property
+    def mark_kind(self) -> Kind:
+        return KINDS[self.encoded_kind].with_period(self.period)
+
     def test_function(self, progress: Progress = SILENT) -> MarkFunction:
         own = callable(self.function)
         function = own_function(self.function, progress) if own else FUNCTIONS[self.function]
-        return function if self.encoded_kind == "numbers" else for_encoded(function)
+        return self.mark_kind.test_function(function)
 
     @property
     def second_look_limit(self) -> float:

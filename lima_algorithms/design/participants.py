@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..grouping import merged, place_numbers, renumbered
 from ..marks import (
+    INCOMPLETE_CURVE,
     Marks,
-    encode,
     interpolated,
-    renumbered,
     time_axis,
     transformed,
     trapezoid_weights,
@@ -19,9 +19,8 @@ from ..marks import (
 from ..network import Network, NetworkSpace, graph_of, pieces_advice, snap
 from ..space import Space, surface_for
 from ..support import LimaError, MarkError, Progress, counted
-from .columns import INCOMPLETE_CURVE, Columns, Covariate
+from .columns import Columns, Covariate
 from .options import Options
-from .places import merged, merged_marks, place_numbers
 
 FEWEST_POINTS = 3
 
@@ -79,7 +78,7 @@ def choose_participants(
     has_values = ~np.isnan(columns.marks[reason == ""]).all(axis=0)
     if not has_values.any():
         raise MarkError("Every mark is empty. Choose marks that hold values.")
-    has_values |= options.encoded_kind != "numbers"  # only a curve can do without a column
+    has_values |= not options.mark_kind.is_plain  # only a curve can do without a column
     reason = np.where(reason == "", columns.reasons(options, has_values), reason)
     _check_complete(reason)
 
@@ -91,7 +90,9 @@ def choose_participants(
     def by_point(table: np.ndarray) -> np.ndarray:
         table = table[np.ix_(kept, has_values)]
         filled = interpolated(table, axis[has_values]) if options.gaps == "interpolate" else table
-        return merged_marks(filled, place, options)
+        if options.same_place == "keep":
+            return filled
+        return options.mark_kind.merge(filled, place, options.same_place)
 
     table, weights = by_point(columns.marks), trapezoid_weights(axis[has_values])
     marks, warnings = _marks(table, weights, columns.names, options)
@@ -152,11 +153,8 @@ def _merged_covariate(covariate: Covariate, kept: np.ndarray, place: np.ndarray)
 def _marks(
     table: np.ndarray, time_weights: np.ndarray, names: tuple[str, ...], options: Options
 ) -> tuple[Marks, list[str]]:
-    values, warnings = transformed(table, options.transform), list[str]()
-    if options.encoded_kind == "numbers":
-        marks = Marks(values, time_weights, names=names)
-    else:
-        marks, warnings = encode(values, options.kind, options.period, names)
+    values = transformed(table, options.transform)
+    marks, warnings = options.mark_kind.encode(values, names, time_weights)
     if not marks.deviations.any():
         mark = f"{table[0, 0]:g}{', …' if table.shape[1] > 1 else ''}"
         raise MarkError(

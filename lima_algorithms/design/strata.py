@@ -12,7 +12,7 @@ from typing import Callable
 import numpy as np
 
 from ..grouping import Strata, bands, renumbered
-from ..marks import Marks, normal_scores, total_variance
+from ..marks import Marks, normal_scores
 from ..support import LimaError, MarkError, Progress
 from .columns import Covariate
 from .options import Options
@@ -37,7 +37,7 @@ def choose_strata(
         groups = points.groups
         warnings += _check_sizes(groups, "`groups`")
         _check_variation(marks, groups, "every group of `groups`")
-    scores = normal_scores(marks.summary)
+    scores = normal_scores(marks.kind.summary(marks))
     covariates = _useful(points.covariates, scores, warnings)
     smoother = None
     if options.trend:
@@ -140,8 +140,5 @@ def _means_by(codes: np.ndarray, values: np.ndarray) -> np.ndarray:
 
 def _explained(marks: Marks, strata: Strata) -> float:
     """Adjusted for the number of strata, which would otherwise explain some by chance."""
-    if marks.kind == "category":
-        within = strata.sizes @ (1 - (strata.shares(marks.codes) ** 2).sum(axis=1))
-    else:
-        within = ((marks.deviations - strata.means(marks.deviations)[strata.of]) ** 2).sum()
-    return max(0.0, float(1 - within / (marks.count - len(strata.sizes)) / total_variance(marks)))
+    within = marks.kind.squares_within(marks, strata)
+    return max(0.0, float(1 - within / (marks.count - len(strata.sizes)) / marks.total_variance))

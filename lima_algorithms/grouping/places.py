@@ -19,8 +19,6 @@ def place_numbers(positions: np.ndarray, groups: np.ndarray | None = None) -> np
 
 def merged(table: np.ndarray, place: np.ndarray, how: str) -> np.ndarray:
     """(places × columns) by "sum", "mean" or "commonest"."""
-    if how == "keep":
-        return table
     if how == "commonest":
         pairs = place_numbers(np.column_stack([place, table]))
         best_first = np.lexsort((-np.bincount(pairs)[pairs], place))

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import functools
 from dataclasses import replace
+from typing import Callable, NamedTuple
 
 import numpy as np
 
@@ -24,10 +25,21 @@ from .functions import (
 from .table import Marks
 
 
-def for_encoded(function: MarkFunction) -> MarkFunction:
+class Forms(NamedTuple):
+    """The two test functions that need no plain numbers: by distance, and by inner product."""
+
+    local_distance: Callable[[Marks, bool], LocalForm]
+    global_distance: Callable[[Marks], GlobalForm]
+    local_inner: Callable[[Marks, bool], LocalForm]
+    global_inner: Callable[[Marks], GlobalForm]
+
+
+def for_encoded(function: MarkFunction, forms: Forms) -> MarkFunction:
     if function.name in ("stoyan", "variogram"):  # the default stands for the variogram
         return replace(
-            FUNCTIONS["variogram"], local_form=_local_distance, global_form=_global_distance
+            FUNCTIONS["variogram"],
+            local_form=forms.local_distance,
+            global_form=forms.global_distance,
         )
     if function.name != "shimatani":
         raise MarkError(
@@ -36,8 +48,8 @@ def for_encoded(function: MarkFunction) -> MarkFunction:
         )
     return replace(
         function,
-        local_form=_local_inner,
-        global_form=_global_inner,
+        local_form=forms.local_inner,
+        global_form=forms.global_inner,
         similar_side="upper",
         own_factor=False,
     )
@@ -56,60 +68,30 @@ def for_two_variables(function: MarkFunction) -> MarkFunction:
     )
 
 
-def total_variance(marks: Marks) -> float:
-    if marks.kind != "category":
-        return float(marks.variance.sum())
-    return float(1 - (_shares(marks) ** 2).sum()) * marks.count / (marks.count - 1)
-
-
-def _shares(marks: Marks) -> np.ndarray:
-    return np.bincount(marks.codes) / marks.count
-
-
-def _differ(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    return (first != second).astype(float)
-
-
-def _centred_match(shares: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """The inner product of two categories' centred columns of 0 or 1."""
-    own, other = (shares.take(codes.astype(np.intp)) for codes in (first, second))
-    return (first == second) - other + (shares @ shares - own)
-
-
 def _local_distance(marks: Marks, normalise: bool) -> LocalForm:
     count, columns = marks.values.shape
-    if marks.kind == "category":
-        others = (1 - _shares(marks)[marks.codes, None]) * count / (count - 1)
-        return LocalForm(marks.values, others, pair=_differ)
     squares = ((marks.values - marks.mean) ** 2).sum(axis=1, keepdims=True)
-    expected = (squares * count / (count - 1) + total_variance(marks)) / 2
+    expected = (squares * count / (count - 1) + marks.total_variance) / 2
     return LocalForm(marks.values, expected, slope=columns / 2, pair=squared_difference)
 
 
 def _global_distance(marks: Marks) -> GlobalForm:
-    if marks.kind == "category":
-        return GlobalForm(marks.values, total_variance(marks), pair=_differ)
     scaled = marks.values * np.sqrt(marks.values.shape[1] / 2)
-    return GlobalForm(scaled, total_variance(marks), pair=squared_difference)
+    return GlobalForm(scaled, marks.total_variance, pair=squared_difference)
 
 
 def _local_inner(marks: Marks, normalise: bool) -> LocalForm:
-    if marks.kind == "category":
-        pair = functools.partial(_centred_match, _shares(marks))
-        return LocalForm(marks.values, total_variance(marks), pair=pair, typical=1.0)
     centred = marks.values - marks.mean
     slope, typical = centred * centred.shape[1], np.sqrt(marks.variance)
-    return LocalForm(centred, total_variance(marks), slope=slope, typical=typical)
+    return LocalForm(centred, marks.total_variance, slope=slope, typical=typical)
 
 
 def _global_inner(marks: Marks) -> GlobalForm:
-    if marks.kind == "category":
-        pair = functools.partial(_centred_match, _shares(marks))
-        return GlobalForm(marks.values, total_variance(marks), pair=pair, typical=1.0)
     scaled = (marks.values - marks.mean) * np.sqrt(marks.values.shape[1])
-    return GlobalForm(
-        scaled, total_variance(marks), pair=np.multiply, typical=total_variance(marks)
-    )
+    return GlobalForm(scaled, marks.total_variance, pair=np.multiply, typical=marks.total_variance)
+
+
+ENCODED_FORMS = Forms(_local_distance, _global_distance, _local_inner, _global_inner)
 
 
 def _local_cross(name: str, marks: Marks, normalise: bool) -> LocalForm:

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..support import LimaError, MarkError, checks
+
+if TYPE_CHECKING:
+    from .kinds import Kind
 
 FEWEST_TO_INTERPOLATE = 2
 LARGEST_MARK = 1e70  # fourth powers must stay finite
@@ -20,7 +24,7 @@ class Marks:
 
     values: np.ndarray
     time_weights: np.ndarray  # trapezoid weights that sum to 1
-    kind: str = "numbers"  # under any other, `values` are encoded and their columns are not times
+    kind: Kind  # unless it is plain, `values` are encoded and their columns are not times
     unencoded: np.ndarray | None = None
     names: tuple[str, ...] = ()  # of the categories, or of the columns
     other: Marks | None = None  # what the neighbours are judged by, if not by these
@@ -79,33 +83,13 @@ class Marks:
         return np.array([np.median(size[size > 0]) if size.any() else 0.0 for size in sizes])
 
     @cached_property
-    def summary(self) -> np.ndarray:
-        """One number for each point to fit known causes to: its level, or the first component."""
-        if self.kind == "numbers":
-            return self.level
-        if self.kind == "category":
-            return _first_component_of(np.bincount(self.codes) / self.count)[self.codes]
-        centred = self.values - self.mean
-        return _oriented(np.round(centred @ np.linalg.eigh(centred.T @ centred)[1][:, -1], 9))
+    def total_variance(self) -> float:
+        return self.kind.total_variance(self)
 
     @cached_property
     def level(self) -> np.ndarray:
         """One number for each point: its mean over time."""
         return self.values @ self.time_weights
-
-
-def _first_component_of(shares: np.ndarray) -> np.ndarray:
-    """Each category's score, by power iteration on the covariance of its 0 or 1 columns."""
-    scores = np.arange(len(shares), 0.0, -1)
-    for _ in range(200):
-        scores = shares * (scores - shares @ scores)
-        scores /= np.abs(scores).max()
-    return np.round(scores, 9)
-
-
-def _oriented(component: np.ndarray) -> np.ndarray:
-    """A component's sign is arbitrary, and may differ from one computer to the next."""
-    return component * np.sign(component[np.flatnonzero(component)[0]])
 
 
 def _without_offset_noise(deviations: np.ndarray, largest: float) -> np.ndarray:
@@ -123,6 +107,8 @@ def _without_offset_noise(deviations: np.ndarray, largest: float) -> np.ndarray:
 def mark_table(marks: Any, count: int, name: str = "marks") -> np.ndarray:
     """A (points × times) copy, with NaN for every empty or infinite value."""
     try:
+        if isinstance(marks, Mapping):
+            marks = np.column_stack([checks.floats(name, column) for column in marks.values()])
         table = checks.floats(name, marks)
     except LimaError as error:
         raise MarkError(f"{error}. If they are categories, set `kind=category`.") from None

@@ -48,17 +48,19 @@ class Comparison:
 
     @property
     def is_worth_drawing(self) -> bool:
-        return self.marks.kind != "numbers" or self.times is not None
+        return bool(self.marks.kind.picture) or self.times is not None
 
     def draw(self, axes: Any) -> None:
         if self.times is not None:
             self._over_time(axes, self.times)
-        elif self.marks.kind == "cyclic":
-            self._round_the_cycle(axes)
-        elif self.marks.kind == "category":
-            self._by_category(axes)
-        else:
-            self._by_column(axes)
+            return
+        pictures = {
+            "cycle": self._round_the_cycle,
+            "categories": self._by_category,
+            "parts": self._by_part,
+            "columns": self._by_column,
+        }
+        pictures[self.marks.kind.picture](axes)
 
     @property
     def _label(self) -> str:
@@ -128,20 +130,20 @@ class Comparison:
             tr("Per cent"),
         )
 
+    def _by_part(self, axes: Any) -> None:
+        table = 100 * self.marks.plain
+        series = {**self._own_and_near(table), tr("All"): (table.mean(axis=0), EVERYBODY)}
+        _bars(axes, self.marks.names, series, tr("Per cent"))
+
     def _by_column(self, axes: Any) -> None:
-        is_shares = self.marks.kind == "shares"
-        table = 100 * self.marks.plain if is_shares else self.marks.values
+        series = self._own_and_near(self.marks.values)
+        _bars(axes, self.marks.names, series, tr("Standard deviations from the mean"))
+
+    def _own_and_near(self, table: np.ndarray) -> dict[str, tuple[np.ndarray, str]]:
         series = {tr("This point"): (table[self.point], "black")}
         if len(self.neighbours):
             series[self._label] = table[self.neighbours].mean(axis=0), NEIGHBOURS
-        if is_shares:
-            series[tr("All")] = table.mean(axis=0), EVERYBODY
-        _bars(
-            axes,
-            self.marks.names,
-            series,
-            tr("Per cent") if is_shares else tr("Standard deviations from the mean"),
-        )
+        return series
 
 
 def draw_groups_over_time(

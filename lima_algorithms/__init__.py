@@ -12,6 +12,7 @@ from .analyses import (
     pattern_test,
     simulate,
 )
+from .cells import Cells, count_events
 from .inference import EnvelopeResult, Ranges, envelope_test
 from .network import Network
 from .support import LimaError
@@ -19,6 +20,7 @@ from .support import LimaError
 __version__ = "1.1.0"
 
 __all__ = [
+    "Cells",
     "EnvelopeResult",
     "GlobalResult",
     "LimaError",
@@ -28,6 +30,7 @@ __all__ = [
     "PatternResult",
     "Ranges",
     "Simulation",
+    "count_events",
     "envelope_test",
     "global_test",
     "local_test",

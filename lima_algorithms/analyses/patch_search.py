@@ -2,17 +2,12 @@
 
 from __future__ import annotations
 
-import functools
-
 import numpy as np
 
 from ..design import Layout
-from ..patches import check_patch_size, outline, search
-from ..space import Surface
+from ..patches import Outlines, check_patch_size, search
 from ..support import Progress, Runner, work
 from .results import PatchResult
-
-LEAST_MARGIN = 0.03  # of the largest distance, round an outline
 
 
 def run_patch_test(
@@ -39,18 +34,5 @@ def run_patch_test(
         reason=points.reason,
         warnings=warnings,
         explained=layout.strata.explained,
-        _draw_rings=functools.partial(
-            _rings, points.coordinates, found.number, points.space.surface, reach
-        ),
+        _outlines=Outlines.of(points.coordinates, found.number, points.space, reach),
     )
-
-
-def _rings(
-    coordinates: np.ndarray, number: np.ndarray, surface: Surface, reach: float
-) -> list[np.ndarray]:
-    chart = surface.to_chart(coordinates)
-    patches = (number == patch + 1 for patch in range(number.max()))
-    return [
-        surface.from_chart(outline(chart[inside], chart[~inside], LEAST_MARGIN * reach))
-        for inside in patches
-    ]

@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections import Counter
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Callable
+from typing import Any
 
 import numpy as np
 
 from ..design import Options
 from ..inference import CURVE_NAMES, Ranges
+from ..patches import Outlines
 from ..plots import Envelope, plot_envelope, side_labels
 from ..support import LimaError, checks, counted, probability, require, rounded, span, tr
 
@@ -207,17 +208,17 @@ class PatchResult:
     reason: np.ndarray
     warnings: tuple[str, ...]
     explained: float
-    _draw_rings: Callable[[], list[np.ndarray]]
+    _outlines: Outlines
 
     @cached_property
     def rings(self) -> list[np.ndarray]:
         """Each patch's outline as closed (k × 2) coordinates."""
-        return self._draw_rings()
+        return self._outlines.rings()
 
     @property
     def outlines(self) -> list[Any]:
-        """The same as Shapely polygons."""
-        return [require("shapely.geometry", "Making outlines").Polygon(ring) for ring in self.rings]
+        """The same as Shapely polygons, or multipolygons where a patch is in several parts."""
+        return self._outlines.polygons()
 
     def to_frame(self) -> Any:
         """A pandas table with a row for each patch."""

@@ -6,6 +6,5 @@ the data, and `outlines` draws round them. Offers `search`, which runs any `Scan
 
 from .outlines import Outlines
 from .search import Patches, Search, check_patch_size, search
-from .tracer import outline
 
-__all__ = ["Outlines", "Patches", "Search", "check_patch_size", "outline", "search"]
+__all__ = ["Outlines", "Patches", "Search", "check_patch_size", "search"]

@@ -8,7 +8,6 @@ from scipy.stats import norm, rankdata
 
 import lima_algorithms as lima
 from lima_algorithms.curves.shuffles import Stream
-from lima_algorithms.patches.tracer import outline
 from lima_algorithms.scores.parts import ladder
 
 RNG = np.random.default_rng(6)
@@ -92,21 +91,3 @@ def test_rows_at_one_place_are_in_or_out_together():
     found = lima.patch_test(points, RNG.normal(size=450) + 3 * np.repeat(HIGH[:150], 3))
     assert found.patch.any()
     assert not np.ptp(found.patch.reshape(-1, 3), axis=1).any()
-
-
-@pytest.mark.parametrize("shape", ["disc", "horseshoe", "line", "long line", "one place"])
-def test_an_outline_is_simple_and_hugs_its_points(shape):
-    geometry = pytest.importorskip("shapely.geometry")
-    angle, radius = RNG.uniform(0, 5, 600), RNG.uniform(0.8, 1, 600)
-    points = {
-        "disc": POINTS[HIGH],
-        "horseshoe": np.column_stack([radius * np.cos(angle), radius * np.sin(angle)]),
-        "line": np.outer(np.arange(5), [1, 1]),
-        "long line": np.outer(np.arange(300), [1, 0]),
-        "one place": np.ones((4, 2)),
-    }[shape] + 5e6
-    polygon = geometry.Polygon(outline(points, POINTS[~HIGH] + 5e6, 0.005))
-    assert polygon.is_valid
-    assert all(polygon.contains(geometry.Point(point)) for point in points)
-    if shape == "horseshoe":
-        assert polygon.area < 0.5 * polygon.convex_hull.area

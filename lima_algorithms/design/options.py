@@ -52,6 +52,8 @@ class Options:
     kind: str = "numbers"
     period: float = 24
     category: Any = None
+    poisson: bool = False
+    ongoing: bool = False
 
     def __post_init__(self) -> None:
         for name, choices in {**CHOICES, "kind": tuple(KINDS)}.items():

@@ -43,6 +43,7 @@ class Quantity:
     values: np.ndarray  # NaN where empty; dates are days since 1970
     unit: str = ""
     reading: str = ""  # how it was read, for the log; "" for plain numbers
+    withheld: np.ndarray | None = None  # which of the empty values are so, if any
 
 
 def read_quantity(
@@ -61,7 +62,7 @@ def read_quantity(
     if odd is not None and _minutes(odd) is not None:
         return _durations(plain, texts, field, layer)
     if odd is not None and is_date(odd):
-        days = read_times(plain, None, field, layer).values
+        days = read_times(plain, None, field, layer, in_utc=True).values
         return Quantity(days, DAYS, tr("dates, in days since the earliest"))
     if odd is not None and without_sign(odd)[1]:
         return _amounts(plain, texts, field, layer, progress)

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
-from datetime import datetime, timedelta
+from dataclasses import dataclass, replace
+from datetime import date, datetime, timedelta
 from typing import Any
 
 import numpy as np
@@ -13,10 +13,13 @@ from qgis.core import QgsProcessingException
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from ...lima_algorithms.support import tr
+from ..common.log import Log
+from .calendar_words import BARE_WEEKS, QUARTERS, WEEKS, are_seasons, numbered, week_days
 from .cells import convert_each
 from .numbers import is_empty, readings, to_numbers
 
-DATE_ORDERS = ("automatic", "day first", "month first")
+YEAR_AND_WEEK = "year and week"
+DATE_ORDERS = ("automatic", "day first", "month first", YEAR_AND_WEEK)
 MONTHS = [
     "january",
     "february",
@@ -36,7 +39,7 @@ FIRST_SHORT_YEAR = 69  # as in POSIX: 69 is 1969, and 68 is 2068
 
 _CLOCK = re.compile(
     r"(?:^|[t\s,]+)(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*([ap]m)?\s*"
-    r"(?:z|utc|([+-])(\d\d):?(\d\d)?)?$"
+    r"(?P<zone>z|utc|[+-](?P<hours>\d\d):?(?P<minutes>\d\d)?)?$"
 )
 
 
@@ -44,27 +47,115 @@ _CLOCK = re.compile(
 class Times:
     values: np.ndarray  # NaN where empty; days since 1970 if `dated`
     dated: bool
+    pattern: str = ""  # of the labels, for `strftime`, where they are not dates
+    reading: str = ""  # how they were read, where that is not plain
+    doubt: str = ""  # another reading that is as likely, and how to choose it
 
     def label(self, value: float) -> str:
         if not self.dated:
             return f"{value:.12g}"
         moment = EPOCH + timedelta(seconds=round(value * 86400, 3))
+        if self.pattern:
+            return moment.strftime(self.pattern)
         return moment.isoformat(" ").removesuffix(" 00:00:00").removeprefix("1970-01-01 ")
 
+    def explain(self, field: str, log: Log) -> None:
+        text = tr("{fields} read as {reading}.", fields=f"“{field}”", reading=self.reading)
+        if self.doubt:
+            log.caution(f"{text} {self.doubt}")
+        elif self.reading:
+            log.info(text)
 
-def read_times(values: Sequence[Any], date_order: str | None, field: str, layer: str) -> Times:
-    """`date_order` is None where the user has no such setting."""
+
+def read_times(
+    values: Sequence[Any], date_order: str | None, field: str, layer: str, *, in_utc: bool = False
+) -> Times:
+    """By the clock as written, unless `in_utc`. `date_order` is None where it is no setting."""
     plain = convert_each(as_plain, values)
     distinct = list(dict.fromkeys(value for value in plain if value is not None))
-    if distinct and all(_is_compact_date(value) for value in distinct):
-        plain = convert_each(lambda value: value and "-".join(_compact_parts(value)), plain)
-        distinct = list(dict.fromkeys(value for value in plain if value is not None))
-    elif not any(isinstance(value, str) and not readings(value) for value in distinct):
-        return Times(to_numbers(plain, field, layer), dated=False)
-
+    texts = [str(value) for value in distinct]
     where = tr("Field “{field}” of “{layer}”", field=field, layer=layer)
-    days = _settled_days([str(value) for value in distinct], date_order, where)
-    return Times(np.array([np.nan if v is None else days[str(v)] for v in plain]), dated=True)
+    times = _numbered_periods(texts, date_order, where) if texts else None
+    if times is None and texts and all(map(_is_compact_date, texts)):
+        compact = ["-".join(_compact_parts(text)) for text in texts]
+        times = Times(
+            _settled_days(compact, None, where), True, doubt=_months_or_weeks(texts, date_order)
+        )
+        times = replace(times, reading=tr("years and months")) if times.doubt else times
+    if times is None:
+        if not any(isinstance(value, str) and not readings(value) for value in distinct):
+            return Times(to_numbers(plain, field, layer), dated=False)
+        times = _on_one_clock(_settled_days(texts, date_order, where), texts, in_utc)
+    days = {None: np.nan, **dict(zip(distinct, times.values.tolist()))}
+    return replace(times, values=np.array([days[value] for value in plain]))
+
+
+def _numbered_periods(texts: list[str], date_order: str | None, where: str) -> Times | None:
+    """Weeks or quarters. As a number, 202101 would be 48 weeks after 202053."""
+    if quarters := numbered(texts, QUARTERS):
+        days = [date(year, 3 * number - 2, 1) for year, number, _ in quarters]
+        return Times(_since_1970(days), True, reading=tr("quarters"))
+    weeks, is_certain = numbered(texts, WEEKS), True
+    if not weeks and (weeks := numbered(texts, BARE_WEEKS)):
+        is_certain = date_order == YEAR_AND_WEEK
+        if not is_certain and (max(week for _, week, _ in weeks) <= 12 or are_seasons(weeks)):
+            return None
+    found = week_days(weeks) if weeks else None
+    if not weeks or not found:
+        if weeks and is_certain:
+            text = tr(
+                "{where} holds a week that its year does not have. Weeks run from 1 to 52 or 53."
+            )
+            raise QgsProcessingException(text.format(where=where))
+        return None
+    if not found[1]:
+        return Times(_since_1970(found[0]), True, reading=tr("weeks that start on Sunday"))
+    pattern = "%G-W%V" * all(day == 1 for *_, day in weeks)
+    return Times(_since_1970(found[0]), True, pattern, tr("ISO weeks, which start on Monday"))
+
+
+def _since_1970(days: list[date]) -> np.ndarray:
+    return np.array(days, dtype="datetime64[D]").astype(float)
+
+
+def _months_or_weeks(texts: list[str], date_order: str | None) -> str:
+    """202101 to 202110 could be either. From 202112 on to 202201 it is months."""
+    parts = numbered(texts, BARE_WEEKS) or []
+    known = {(year, number) for year, number, _ in parts}
+    runs_on = any(number == 12 and (year + 1, 1) in known for year, number in known)
+    if not parts or runs_on or date_order != "automatic":
+        return ""
+    return tr(
+        "That is ambiguous: “{value}” could also be a year and a week. If so, set “Order of day "
+        "and month” (DATE_ORDER) to “Year and week” (3), or write it as {year}-W{number:02}.",
+        value=texts[0],
+        year=parts[0][0],
+        number=parts[0][1],
+    )
+
+
+def _on_one_clock(days: np.ndarray, texts: list[str], in_utc: bool) -> Times:
+    """Local midnight is midnight in summer too. But UTC beside another zone is no local time."""
+    zones = np.array([_zone(text) for text in texts])
+    offsets = np.nan_to_num(zones)
+    if in_utc or ((zones == 0).any() and (np.abs(offsets) > 60).any()):
+        seconds = np.round(days * 86400 - offsets * 60, 6)
+        reading = tr("times in UTC, because some are written so and others are not")
+        return Times(seconds / 86400, True, reading=reading)
+    if (zones == 0).all():
+        return Times(
+            days, True, reading=tr("times in UTC, as written, which may not be local time")
+        )
+    return Times(days, True, reading=tr("local times, as written") if offsets.any() else "")
+
+
+def _zone(text: str) -> float:
+    """Minutes ahead of UTC, or NaN if it does not say."""
+    clock = _CLOCK.search(text.strip().lower())
+    if not clock or not clock["zone"]:
+        return np.nan
+    minutes = int(clock["hours"] or 0) * 60 + int(clock["minutes"] or 0)
+    return -minutes if clock["zone"].startswith("-") else minutes
 
 
 def is_date(text: str) -> bool:
@@ -92,7 +183,7 @@ def _is_compact_date(value: Any) -> bool:
     return bool(parts) and _days("-".join(parts), day_first=True) is not None
 
 
-def _settled_days(texts: list[str], date_order: str | None, where: str) -> dict[str, float]:
+def _settled_days(texts: list[str], date_order: str | None, where: str) -> np.ndarray:
     orders = {"day first": [True], "month first": [False]}.get(date_order or "", [True, False])
     options = [{text: _days(text, day_first) for text in texts} for day_first in orders]
     whole = [days for days in options if None not in days.values()]
@@ -120,12 +211,12 @@ def _settled_days(texts: list[str], date_order: str | None, where: str) -> dict[
                 remedy=remedy,
             )
         )
-    if date_order in (None, "automatic") and all(map(_could_start_with_its_year, texts)):
+    if len(orders) > 1 and all(map(_could_start_with_its_year, texts)):
         text = tr(
             "{where} holds “{value}”, which is ambiguous: the year could be first or last. {remedy}"
         )
         raise QgsProcessingException(text.format(where=where, value=texts[0], remedy=remedy))
-    return {text: days for text, days in whole[0].items() if days is not None}
+    return np.array([whole[0][text] for text in texts], dtype=float)
 
 
 def _could_start_with_its_year(text: str) -> bool:
@@ -136,12 +227,11 @@ def _days(text: str, day_first: bool) -> float | None:
     text, seconds = text.strip().lower(), 0.0
     clock = _CLOCK.search(text)
     if clock:
-        hour, minute, second, half, sign, zone_hour, zone_minute = clock.groups()
+        hour, minute, second, half = clock.groups()[:4]
         if int(hour) > (12 if half else 24) or int(minute) > 59:
             return None
         hours = int(hour) % 12 + 12 * (half == "pm") if half else int(hour)
-        zone = int(f"{sign}1") * (int(zone_hour) * 60 + int(zone_minute or 0)) if sign else 0
-        seconds = (hours * 60 + int(minute) - zone) * 60 + float((second or "0").replace(",", "."))
+        seconds = (hours * 60 + int(minute)) * 60 + float((second or "0").replace(",", "."))
         text = text[: clock.start()]
     try:
         day = _calendar_day(re.findall(r"[^\s,./-]+", text), day_first) if text else EPOCH

@@ -13,6 +13,7 @@ from ..common.settings import Settings
 from .fields import Fields
 from .marks import MarkReader
 from .points import Points
+from .quantities import holds_words
 from .sources import Source
 from .values import from_the_earliest
 
@@ -45,13 +46,8 @@ def read_attributes(
     if settings.other_marks:
         quantity = fields.numbers(settings.other_marks)
         other, unit = from_the_earliest(quantity), quantity.unit
-    covariates: dict[str, np.ndarray | list[str]] = {
-        name: fields.words(name)
-        if fields.holds_words(name)
-        else fields.numbers([name]).values[:, 0]
-        for name in settings.covariates
-    }
-    groups = fields.words(settings.group[0]) if settings.group else None
+    covariates = {name: _covariate(fields, name, settings) for name in settings.covariates}
+    groups = fields.categories(settings.group[0]) if settings.group else None
     population = fields.numbers(settings.population).values[:, 0] if settings.population else None
     return Attributes(
         marks.settings,
@@ -63,6 +59,13 @@ def read_attributes(
         covariates or None,
         population,
     )
+
+
+def _covariate(fields: Fields, name: str, settings: Settings) -> np.ndarray | list[str]:
+    # Mostly withheld numbers used to be taken for words.
+    if holds_words(fields.cells(name)) if settings.old_reading else fields.holds_words(name):
+        return fields.categories(name)
+    return fields.numbers([name]).values[:, 0]
 
 
 def _check_choice(source: Source, settings: Settings) -> None:

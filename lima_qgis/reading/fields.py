@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsFeature
 
-from ...lima_algorithms.support import Progress
+from ...lima_algorithms.support import Progress, tr
 from ..common.log import Log
 from .cells import convert_each
+from .no_data import WITHHELD, code_caution, codes_among_words, withheld_texts
 from .quantities import Quantity, holds_words
 from .sources import Source
 from .times import as_plain
-from .values import read_values
+from .values import caution_of_codes, read_values
 
 # Unlike a number, a category may well be called "none".
 EMPTY_CATEGORIES = frozenset(["", "-", "na", "n/a", "#n/a", "nan", "null"])
@@ -37,14 +38,26 @@ class Fields:
         return self._cells[index]
 
     def holds_words(self, name: str) -> bool:
-        return holds_words(self.cells(name))
+        return holds_words(self.cells(name)) and not withheld_texts(self.cells(name))
 
     def words(self, name: str) -> list[str]:
         return convert_each(_word, self.cells(name))
 
-    def numbers(self, names: list[str]) -> Quantity:
+    def categories(self, name: str) -> list[str]:
+        words = self.words(name)
+        if codes := codes_among_words(words):
+            count = sum(map(words.count, codes))
+            self.log.caution(code_caution(name, codes, count, tr("a category")))
+        return words
+
+    def numbers(self, names: list[str], *, seek_codes: bool = True) -> Quantity:
         """(rows × fields)."""
-        return read_values(self.source, names, map(self.cells, names), self.log, self.progress)
+        quantity = read_values(self.source, names, map(self.cells, names), self.log, self.progress)
+        if quantity.withheld is not None:
+            self.note(quantity.withheld.any(axis=1), WITHHELD)
+        if seek_codes:
+            caution_of_codes(names, quantity, self.log)
+        return quantity
 
     def note(self, rows: np.ndarray, reason: str) -> None:
         self.notes.update(dict.fromkeys(np.flatnonzero(rows).tolist(), reason))

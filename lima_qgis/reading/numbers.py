@@ -74,22 +74,6 @@ def to_numbers(
     return numbers
 
 
-def likely_no_data(values: np.ndarray) -> tuple[float, int] | None:
-    """A value that is probably a code for "missing", and how often it occurs."""
-    distinct = np.unique(values[np.isfinite(values)])
-    if len(distinct) < 2:
-        return None
-    for value, others in ((distinct[0], distinct[1:]), (distinct[-1], distinct[:-1])):
-        isolated = np.abs(others - value).min() > np.ptp(others)
-        if (
-            value in SURE_NO_DATA_CODES
-            or abs(value) > 1e30
-            or (value in NO_DATA_CODES and isolated)
-        ):
-            return float(value), int((values == value).sum())
-    return None
-
-
 def _text_meanings(
     texts: Iterable[str], field: str, layer: str, progress: Progress, usual_mark: str
 ) -> dict[str, float]:

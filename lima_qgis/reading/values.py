@@ -9,9 +9,13 @@ import numpy as np
 
 from ...lima_algorithms.support import Progress, tr
 from ..common.log import Log
-from .numbers import VALUES_PER_REPORT, likely_no_data, readings
+from .no_data import code_caution, likely_codes, likely_date_codes, withheld_caution, withheld_texts
+from .numbers import VALUES_PER_REPORT, readings
 from .quantities import DAYS, Quantity, read_quantity, without_sign
 from .sources import Source
+from .times import Times
+
+FEWEST_DISCLOSED = 10
 
 
 def read_values(
@@ -23,8 +27,14 @@ def read_values(
 ) -> Quantity:
     """(rows × fields), NaN where empty. `columns` gives each field's attribute values."""
     numbers: list[Quantity] = []
-    doubtful = None
+    doubtful, example, hidden = None, None, []
     for field, values in zip(fields, columns):
+        texts = withheld_texts(values)
+        hidden.append(np.zeros(len(values), dtype=bool))
+        if texts:
+            example = example or (field, texts[0])
+            hidden[-1][:] = [isinstance(value, str) and value in texts for value in values]
+            values = [None if is_hidden else v for v, is_hidden in zip(values, hidden[-1])]
         here = progress.part(len(numbers) / len(fields), (len(numbers) + 1) / len(fields))
         numbers.append(read_quantity(values, field, source.name, here))
         if source.text_file is None and doubtful is None:
@@ -40,7 +50,7 @@ def read_values(
         doubtful = _thousands(source.text_file.texts(fields, done), done)
 
     if doubtful is not None and (table == readings(doubtful[1])["."]).any():
-        log.warn(
+        log.caution(
             tr(
                 "Field “{field}” holds “{value}”, and its dot is read as a decimal point. If it "
                 "separates thousands, the results are wrong: remove the dots from the data.",
@@ -48,20 +58,28 @@ def read_values(
                 value=doubtful[1].strip(),
             )
         )
-    code = likely_no_data(table)
-    if code is not None:
-        log.warn(
-            tr(
-                "Field “{field}” holds {code:g}, which looks like a no-data code but is used as a "
-                "number. Values affected: {count:,}. If it means “missing”, make those values "
-                "empty.",
-                field=fields[int((table == code[0]).any(axis=0).argmax())],
-                code=code[0],
-                count=code[1],
-            )
-        )
     units = {one.unit for one in numbers}
-    return Quantity(table, units.pop() if len(units) == 1 else "")
+    withheld = np.column_stack(hidden) if example else None
+    if example and withheld is not None:
+        count, left = int(withheld.sum()), int(np.isfinite(table).sum())
+        text = withheld_caution(*example, count, count + left)
+        if left < min(count, FEWEST_DISCLOSED):
+            raise source.refusal(text)
+        log.caution(text)
+    return Quantity(table, units.pop() if len(units) == 1 else "", withheld=withheld)
+
+
+def caution_of_codes(fields: list[str], quantity: Quantity, log: Log) -> None:
+    """Once for all of a curve's fields."""
+    is_dated = quantity.unit == DAYS
+    table = np.floor(quantity.values) if is_dated else quantity.values
+    codes = [(likely_date_codes if is_dated else likely_codes)(column) for column in table.T]
+    first = next((number for number, found in enumerate(codes) if len(found)), None)
+    if first is not None:
+        count = sum(int(np.isin(column, found).sum()) for column, found in zip(table.T, codes))
+        written = [Times(table, is_dated).label(code) for code in codes[first]]
+        used_as = tr("a date") if is_dated else tr("a number")
+        log.caution(code_caution(fields[first], written, count, used_as))
 
 
 def _thousands(texts: Iterable[tuple[str, str]], progress: Progress) -> tuple[str, str] | None:

@@ -12,14 +12,11 @@ from qgis.core import QgsProcessingException
 from ...lima_algorithms.support import tr
 from ..common.log import Log
 from ..common.settings import Settings
+from .cycle_names import named_cycle
+from .cycles import part_of_times, read_cycle, suggested_period
 from .fields import Fields
-from .quantities import DAYS, MINUTES, Quantity
+from .quantities import DAYS, MINUTES
 from .values import from_the_earliest
-
-CYCLES = {  # words in a field's name, and the period that they suggest
-    r"hour|hr|hod|stunde|heure|hora": 24,
-    r"bearing|azimuth|aspect|heading|direction|dir|wdir|winddir": 360,
-}
 
 
 @dataclass(frozen=True)
@@ -37,6 +34,9 @@ def read_numbers(fields: Fields, settings: Settings) -> ReadMarks:
     names, log = settings.marks, fields.log
     if len(names) == 1 and fields.holds_words(names[0]):
         log.info(tr("“{field}” read as categories.", field=names[0]))
+        if named_cycle(fields.words(names[0])):
+            text = tr("They are names in a cycle. To count near ones as alike, set `kind=cyclic`.")
+            log.info(log.reworded(text))
         return read_category(fields, replace(settings, kind="category"))
     quantity = fields.numbers(names)
     values = from_the_earliest(quantity)
@@ -50,7 +50,7 @@ def read_numbers(fields: Fields, settings: Settings) -> ReadMarks:
 def read_category(fields: Fields, settings: Settings) -> ReadMarks:
     if len(settings.marks) > 1:
         raise QgsProcessingException(tr("Categories come from one field. Choose only one."))
-    return ReadMarks(fields.words(settings.marks[0]), settings)
+    return ReadMarks(fields.categories(settings.marks[0]), settings)
 
 
 def read_parts(fields: Fields, settings: Settings) -> ReadMarks:
@@ -61,7 +61,18 @@ def read_parts(fields: Fields, settings: Settings) -> ReadMarks:
 
 
 def read_cyclic(fields: Fields, settings: Settings) -> ReadMarks:
-    return ReadMarks(_in_cycle(fields.numbers(settings.marks), settings, fields.log), settings)
+    name, period = settings.marks[0], settings.period
+    if len(settings.marks) > 1:  # for the core to refuse
+        return read_parts(fields, settings)
+    if not settings.old_reading:
+        values, period = read_cycle(fields, name, period)
+        return ReadMarks(values, replace(settings, period=period))
+    quantity = fields.numbers([name])  # any number was wrapped round, and times were in UTC
+    if quantity.unit in (DAYS, MINUTES):
+        return ReadMarks(
+            part_of_times(quantity.values, quantity.unit, name, period, fields), settings
+        )
+    return ReadMarks(quantity.values, settings)
 
 
 def read_counts(fields: Fields, settings: Settings) -> ReadMarks:
@@ -69,41 +80,13 @@ def read_counts(fields: Fields, settings: Settings) -> ReadMarks:
     return ReadMarks(quantity.values, settings, quantity.unit)
 
 
-def _in_cycle(quantity: Quantity, settings: Settings, log: Log) -> np.ndarray:
-    """Clock times and dates become hours of the day, or days of the week."""
-    if quantity.unit not in (DAYS, MINUTES):
-        return quantity.values
-    if settings.period == 24:
-        log.info(tr("Only the time of day is used, in hours."))
-        return np.round(quantity.values * (24 if quantity.unit == DAYS else 1 / 60), 6) % 24
-    if settings.period == 7 and quantity.unit == DAYS:
-        log.info(tr("Only the time of the week is used, in days from Monday."))
-        return (quantity.values + 3) % 7  # 1970 began on a Thursday
-    raise QgsProcessingException(
-        log.reworded(
-            tr(
-                "“{field}” holds times, so `period` must be 24 for the time of day, or 7 for a "
-                "date's day of the week. For another cycle, make a field of numbers.",
-                field=settings.marks[0],
-            )
-        )
-    )
-
-
 def _warn_if_cyclic(name: str, values: np.ndarray, log: Log) -> None:
-    words, known = re.findall(r"[A-Z]?[a-z]+|[A-Z]+", name), values[np.isfinite(values)]
-    for pattern, period in CYCLES.items():
-        is_named = any(re.fullmatch(pattern, word.lower()) for word in words)
-        if (
-            is_named
-            and len(known)
-            and 0 <= known.min() < period / 4 < period / 2 < known.max() <= period
-        ):
-            text = tr(
-                "“{field}” looks cyclic, but is run as a plain number, so {last} and 0 count as "
-                "far apart. If they are close, set `kind=cyclic` and `period` to {period}."
-            )
-            log.caution(log.reworded(text.format(field=name, last=period - 1, period=period)))
+    if period := suggested_period(name, values):
+        text = tr(
+            "“{field}” looks cyclic, but is run as a plain number, so {last:g} and 0 count as far "
+            "apart. If they are close, set `kind=cyclic` and `period` to {period}."
+        )
+        log.caution(log.reworded(text.format(field=name, last=np.nanmax(values), period=period)))
 
 
 def _report_order(fields: list[str], log: Log) -> None:

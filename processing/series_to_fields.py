@@ -10,6 +10,7 @@ import numpy as np
 from qgis.core import (
     QgsProcessingOutputNumber,
     QgsProcessingOutputString,
+    QgsProcessingParameterEnum,
     QgsProcessingParameterField,
 )
 
@@ -21,6 +22,20 @@ from ..lima_qgis.writing.tables import Column, Table
 from . import parameters as declare
 from .base import LimaAlgorithm
 from .job import Job
+
+
+def date_order_parameter() -> QgsProcessingParameterEnum:
+    return declare.choice(
+        "DATE_ORDER",
+        tr("Order of day and month"),
+        [
+            tr("Automatic"),
+            tr("Day first (30/04/2018)"),
+            tr("Month first (04/30/2018)"),
+            tr("Year and week (201817)"),
+        ],
+        tr("Automatic refuses dates that could be read both ways, and takes 201804 for a month."),
+    )
 
 
 class SeriesToFieldsAlgorithm(LimaAlgorithm):
@@ -70,12 +85,7 @@ class SeriesToFieldsAlgorithm(LimaAlgorithm):
                 [tr("Mean"), tr("Sum")],
                 tr("For several rows with the same id and time."),
             ),
-            declare.choice(
-                "DATE_ORDER",
-                tr("Order of day and month"),
-                [tr("Automatic"), tr("Day first (30/04/2018)"), tr("Month first (04/30/2018)")],
-                tr("Automatic refuses dates that could be read both ways."),
-            ),
+            date_order_parameter(),
             *declare.advanced(
                 declare.flag(
                     "FILL_ZERO",
@@ -103,12 +113,11 @@ class SeriesToFieldsAlgorithm(LimaAlgorithm):
             SeriesFields(*map(job.text, ("TABLE_ID_FIELD", "TIME_FIELD", "VALUE_FIELD"))),
             job.choice("AGGREGATE", COMBINATIONS),
             job.choice("DATE_ORDER", DATE_ORDERS),
+            job.flag("FILL_ZERO"),
             log,
             steps["table"],
         )
-        values, empty = series.values, np.isnan(series.values)
-        if job.flag("FILL_ZERO"):
-            values = np.where(empty & ~empty.all(axis=1, keepdims=True), 0.0, values)
+        values = series.values
 
         fields = points.features.fields()
         names = _free_names(len(series.times), fields.names())

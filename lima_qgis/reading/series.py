@@ -16,8 +16,8 @@ from ..common import work
 from ..common.log import Log
 from .cells import convert_each, is_null
 from .sources import Source
-from .times import as_plain, read_times
-from .values import from_the_earliest, read_values
+from .times import Times, as_plain, read_times
+from .values import caution_of_codes, from_the_earliest, read_values
 
 COMBINATIONS = ("mean", "sum")
 MOST_TIMES = 1_900  # a GeoPackage holds 2,000 fields
@@ -45,6 +45,7 @@ def read_series(
     fields: SeriesFields,
     combination: str,
     date_order: str,
+    fill_zero: bool,
     log: Log,
     progress: Progress,
 ) -> Series:
@@ -60,14 +61,18 @@ def read_series(
         raise table.refusal(
             tr("“{layer}” has no rows. Check its filter and selection.", layer=table.name)
         )
+    withheld = np.zeros(len(row_ids), dtype=bool)
     if fields.value:
-        values = from_the_earliest(
-            read_values(table, [fields.value], [raw_values], log, steps["values"])
-        )[:, 0]
+        quantity = read_values(table, [fields.value], [raw_values], log, steps["values"])
+        caution_of_codes([fields.value], quantity, log)
+        values = from_the_earliest(quantity)[:, 0]
+        if quantity.withheld is not None:
+            withheld = quantity.withheld[:, 0]
     else:
         values, combination = np.ones(len(row_ids)), "sum"
         log.info(tr("With no value field, the rows are counted. A time with no row counts 0."))
     times = read_times(raw_times, date_order, fields.time, table.name)
+    times.explain(fields.time, log)
     log.check_cancelled()
 
     point_keys, row_keys = _keys(point_ids, row_ids)
@@ -76,18 +81,25 @@ def read_series(
     series = np.array([number.get(key, -1) for key in row_keys])
     _check_matches(point_keys, row_keys, series, table, fields)
     usable = (series >= 0) & np.isfinite(times.values)
-    axis, column = np.unique(times.values[usable], return_inverse=True)
+    axis = np.unique(times.values[usable])
     _check_size(len(axis), table, fields)
+    if fill_zero or not fields.value:
+        axis = _with_empty_times(axis, times, log)
+    column = np.searchsorted((axis[1:] + axis[:-1]) / 2, times.values[usable])
 
     known = np.isfinite(values[usable])
-    cells, size = (series[usable] * len(axis) + column)[known], (len(number) + 1) * len(axis)
+    every_cell, size = series[usable] * len(axis) + column, (len(number) + 1) * len(axis)
+    cells = every_cell[known]
     counts = np.bincount(cells, minlength=size)
     totals = np.where(counts > 0, np.bincount(cells, values[usable][known], size), np.nan)
     combined = totals / np.maximum(counts, 1) if combination == "mean" else totals
+    by_id = combined.reshape(-1, len(axis))  # the spare last row is empty, for points with no id
     if not fields.value:
-        combined[: -len(axis)] = counts[: -len(axis)]
-    # The spare last row is empty, for points with no id.
-    by_point = combined.reshape(-1, len(axis))[[number.get(key, -1) for key in point_keys]]
+        by_id[:-1] = np.nan_to_num(by_id[:-1])
+    elif fill_zero:
+        by_id[np.isnan(by_id) & ~np.isnan(by_id).all(axis=1, keepdims=True)] = 0
+    by_id.flat[every_cell[withheld[usable]]] = np.nan  # a withheld count is not 0
+    by_point = by_id[[number.get(key, -1) for key in point_keys]]
 
     unmatched = sorted(set(row_keys) - set(number) - {None})
     without_rows = int(np.isnan(by_point).all(axis=1).sum())
@@ -115,6 +127,47 @@ def read_series(
         log.info(text.format(field=fields.time, example=example, label=label))
     start = axis[0] if times.dated else 0
     return Series(by_point, axis - start, labels, len(unmatched), without_rows)
+
+
+def _with_empty_times(axis: np.ndarray, times: Times, log: Log) -> np.ndarray:
+    """Every month, week, day or hour from the first to the last, if the times keep to one."""
+    if len(axis) < 3:
+        return axis
+    ticks, per_unit = (
+        np.round(axis * 86400 if times.dated else axis, 3),
+        86400 if times.dated else 1,
+    )
+    if (ticks % (3600 if times.dated else 1)).any():
+        return axis
+    ticks = ticks.astype(np.int64)
+    shift = _shift_to_months(ticks) if times.dated else None
+    if shift is not None:
+        ticks = (ticks + shift).astype("datetime64[s]").astype("datetime64[M]").astype(np.int64)
+    step = np.gcd.reduce(np.diff(ticks))
+    count = (ticks[-1] - ticks[0]) // step + 1
+    if count > MOST_TIMES:
+        text = tr(
+            "Times with no row get no field, because from {first} to {last} there would be "
+            "{count:,}. Check for stray dates, or round the times to days or months."
+        )
+        log.warn(text.format(first=times.label(axis[0]), last=times.label(axis[-1]), count=count))
+        return axis
+    ticks = ticks[0] + step * np.arange(count)
+    if shift is not None:
+        ticks = ticks.astype("datetime64[M]").astype("datetime64[s]").astype(np.int64) - shift
+    if count > len(axis):
+        log.info(tr("Times with no row at all, which count 0: {count:,}.", count=count - len(axis)))
+    return ticks / per_unit
+
+
+def _shift_to_months(seconds: np.ndarray) -> int | None:
+    """The seconds that move every time to the start of a month: it may be the 15th, or the last."""
+    for ahead in (0, 86400):
+        moments = (seconds + ahead).astype("datetime64[s]")
+        into = (moments - moments.astype("datetime64[M]")).astype(np.int64)
+        if not np.ptp(into):
+            return ahead - int(into[0])
+    return None
 
 
 def _keys(point_ids: Sequence[Any], row_ids: Sequence[Any]) -> tuple[list, list]:

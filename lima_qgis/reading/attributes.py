@@ -15,13 +15,14 @@ from .marks import MarkReader
 from .points import Points
 from .quantities import holds_words
 from .sources import Source
-from .values import from_the_earliest
+from .values import earliest, from_the_earliest
 
 
 @dataclass(frozen=True)
 class Attributes:
     settings: Settings  # with what the values settled: their kind, or their period
     unit: str
+    origin: float  # of dates: the earliest, in days since 1970
     notes: dict[int, str]  # why a row's value, though not empty, is not used
     marks: np.ndarray | list[str] | dict[str, np.ndarray]
     other_marks: np.ndarray | None = None
@@ -42,16 +43,17 @@ def read_attributes(
     _check_choice(points.source, settings)
     fields = Fields(points.source, points.features, log, progress)
     marks = read(fields, settings)
-    other, unit = None, marks.unit
+    other, unit, origin = None, marks.unit, marks.origin
     if settings.other_marks:
         quantity = fields.numbers(settings.other_marks)
-        other, unit = from_the_earliest(quantity), quantity.unit
+        other, unit, origin = from_the_earliest(quantity), quantity.unit, earliest(quantity)
     covariates = {name: _covariate(fields, name, settings) for name in settings.covariates}
     groups = fields.categories(settings.group[0]) if settings.group else None
     population = fields.numbers(settings.population).values[:, 0] if settings.population else None
     return Attributes(
         marks.settings,
         unit,
+        origin,
         fields.notes,
         marks.values,
         other,

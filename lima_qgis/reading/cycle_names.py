@@ -12,6 +12,7 @@ import numpy as np
 from qgis.PyQt.QtCore import QLocale
 
 from ...lima_algorithms.support import tr
+from .quantities import MONTH, WEEKDAY
 
 LANGUAGES = (
     "en",
@@ -41,6 +42,7 @@ class NamedCycle:
     period: float
     reading: str  # for the log
     places: Mapping[str, float]
+    unit: str = ""
 
     def values(self, words: Sequence[str]) -> np.ndarray:
         place = {word: self.places.get(_key(word), np.nan) for word in set(words)}
@@ -72,8 +74,8 @@ def _cycles() -> Iterator[NamedCycle]:
         yield NamedCycle(360, reading, {point: 22.5 * n for n, point in enumerate(points)})
     for language in (*LANGUAGES, QLocale().name()):
         days, months = _calendar_names(language)
-        yield NamedCycle(7, tr("days of the week, from Monday as 0"), days)
-        yield NamedCycle(12, tr("months, from January as 1"), months)
+        yield NamedCycle(7, tr("days of the week, from Monday as 0"), days, WEEKDAY)
+        yield NamedCycle(12, tr("months, from January as 1"), months, MONTH)
 
 
 @functools.cache

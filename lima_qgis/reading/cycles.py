@@ -11,7 +11,7 @@ from ...lima_algorithms.support import tr
 from .cycle_names import named_cycle
 from .fields import Fields
 from .no_data import likely_codes
-from .quantities import DAYS, MINUTES, Quantity
+from .quantities import DAYS, MINUTES, WEEKDAY, Quantity
 from .times import read_times
 from .values import caution_of_codes
 
@@ -27,14 +27,14 @@ NAMED_LIKE = {  # words in a field's name, and the period that they suggest
 }
 
 
-def read_cycle(fields: Fields, name: str, period: float) -> tuple[np.ndarray, float]:
+def read_cycle(fields: Fields, name: str, period: float) -> tuple[Quantity, float]:
     """The values and their period, which names and clock times settle for themselves."""
     log = fields.log
     if fields.holds_words(name) and (cycle := named_cycle(words := fields.words(name))):
         log.info(tr("{fields} read as {reading}.", fields=f"“{name}”", reading=cycle.reading))
         values = cycle.values(words)
         _leave_out(fields, name, np.isnan(values) & (np.array(words) != ""), cycle.period)
-        return values, cycle.period
+        return Quantity(values, cycle.unit), cycle.period
     quantity = fields.numbers([name], seek_codes=False)
     values = quantity.values[:, 0]
     if quantity.unit == DAYS:
@@ -43,24 +43,23 @@ def read_cycle(fields: Fields, name: str, period: float) -> tuple[np.ndarray, fl
         caution_of_codes([name], Quantity(times.values[:, None], DAYS), log)
         values = times.values
     if quantity.unit in (DAYS, MINUTES):
-        return part_of_times(values, quantity.unit, name, period, fields), period
+        return part_of_times(Quantity(values, quantity.unit), name, period, fields), period
     if period in (HOURS, 100 * HOURS) and (hours := _clock_hours(values)) is not None:
         log.info(tr("“{field}” read as clock times, so that 1830 is 18:30.", field=name))
         _leave_out(fields, name, np.isnan(hours) & ~np.isnan(values), HOURS)
-        return hours, HOURS
-    return _within(values, name, period, fields), period
+        return Quantity(hours), HOURS
+    return Quantity(_within(values, name, period, fields)), period
 
 
-def part_of_times(
-    values: np.ndarray, unit: str, name: str, period: float, fields: Fields
-) -> np.ndarray:
+def part_of_times(times: Quantity, name: str, period: float, fields: Fields) -> Quantity:
     """Clock times and dates become hours of the day, or days of the week."""
+    values, unit = times.values, times.unit
     if period == HOURS:
         fields.log.info(tr("Only the time of day is used, in hours."))
-        return np.round(values * (HOURS if unit == DAYS else 1 / 60), 6) % HOURS
+        return Quantity(np.round(values * (HOURS if unit == DAYS else 1 / 60), 6) % HOURS)
     if period == WEEK and unit == DAYS:
         fields.log.info(tr("Only the time of the week is used, in days from Monday."))
-        return (values + 3) % WEEK  # 1970 began on a Thursday
+        return Quantity((values + 3) % WEEK, WEEKDAY)  # 1970 began on a Thursday
     text = tr(
         "“{field}” holds times, so `period` must be 24 for the time of day, or 7 for a date's day "
         "of the week. For another cycle, make a field of numbers."
@@ -152,7 +151,7 @@ def _caution_of_a_shorter_cycle(
     if period == HOURS and is_a_run:
         text = tr(
             "“{field}” holds just the numbers {low:g} to {high:g}, but is run as hours in a "
-            "cycle of 24. If they are weekdays or months, set `period` to {count}."
+            "cycle of 24. If they are weekdays or months, set `period={count}`."
         ).format(field=name, low=distinct[0], high=distinct[-1], count=len(distinct))
         fields.log.caution(fields.log.reworded(text))
 

@@ -16,7 +16,7 @@ from .cycle_names import named_cycle
 from .cycles import part_of_times, read_cycle, suggested_period
 from .fields import Fields
 from .quantities import DAYS, MINUTES
-from .values import from_the_earliest
+from .values import earliest, from_the_earliest
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,7 @@ class ReadMarks:
     values: np.ndarray | list[str] | dict[str, np.ndarray]
     settings: Settings  # with what the values settled: their kind, or their period
     unit: str = ""
+    origin: float = 0.0  # of dates: the earliest, in days since 1970
 
 
 MarkReader = Callable[[Fields, Settings], ReadMarks]
@@ -44,7 +45,7 @@ def read_numbers(fields: Fields, settings: Settings) -> ReadMarks:
         _report_order(names, log)
     else:
         _warn_if_cyclic(names[0], values[:, 0], log)
-    return ReadMarks(values, settings, quantity.unit)
+    return ReadMarks(values, settings, quantity.unit, earliest(quantity))
 
 
 def read_category(fields: Fields, settings: Settings) -> ReadMarks:
@@ -57,7 +58,7 @@ def read_parts(fields: Fields, settings: Settings) -> ReadMarks:
     """Shares of a whole, or several measures."""
     quantity = fields.numbers(settings.marks)
     columns = dict(zip(settings.marks, from_the_earliest(quantity).T))
-    return ReadMarks(columns, settings, quantity.unit)
+    return ReadMarks(columns, settings, quantity.unit, earliest(quantity))
 
 
 def read_cyclic(fields: Fields, settings: Settings) -> ReadMarks:
@@ -65,13 +66,11 @@ def read_cyclic(fields: Fields, settings: Settings) -> ReadMarks:
     if len(settings.marks) > 1:  # for the core to refuse
         return read_parts(fields, settings)
     if not settings.old_reading:
-        values, period = read_cycle(fields, name, period)
-        return ReadMarks(values, replace(settings, period=period))
+        cycle, period = read_cycle(fields, name, period)
+        return ReadMarks(cycle.values, replace(settings, period=period), cycle.unit)
     quantity = fields.numbers([name])  # any number was wrapped round, and times were in UTC
     if quantity.unit in (DAYS, MINUTES):
-        return ReadMarks(
-            part_of_times(quantity.values, quantity.unit, name, period, fields), settings
-        )
+        quantity = part_of_times(quantity, name, period, fields)
     return ReadMarks(quantity.values, settings)
 
 
@@ -84,7 +83,7 @@ def _warn_if_cyclic(name: str, values: np.ndarray, log: Log) -> None:
     if period := suggested_period(name, values):
         text = tr(
             "“{field}” looks cyclic, but is run as a plain number, so {last:g} and 0 count as far "
-            "apart. If they are close, set `kind=cyclic` and `period` to {period}."
+            "apart. If they are close, set `kind=cyclic` and `period={period}`."
         )
         log.caution(log.reworded(text.format(field=name, last=np.nanmax(values), period=period)))
 
@@ -98,10 +97,10 @@ def _report_order(fields: list[str], log: Log) -> None:
             "The fields are read as one quantity over time, but their names differ. If they are "
             "different quantities, set `kind=measures`; if parts of a whole, set `kind=shares`."
         )
-        log.warn(log.reworded(text))
+        log.caution(log.reworded(text))
     elif numbers != sorted(numbers):
         first = next(i for i in range(len(fields) - 1) if numbers[i] > numbers[i + 1])
-        log.warn(
+        log.caution(
             tr(
                 "The order of the fields looks wrong: {first} comes before {second}. Drag them "
                 "into time order in the list of fields.",

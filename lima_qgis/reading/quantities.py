@@ -21,6 +21,7 @@ YES_NO = {
     **dict.fromkeys(["no", "n", "false", "f", "0"], 0.0),
 }
 DAYS, MINUTES, PER_CENT = "days", "minutes", "%"
+WEEKDAY, MONTH = "weekday", "month"  # from Monday as 0, and from January as 1
 WITH_A_DECIMAL_POINT = ("$", "£", "¥", "USD", "GBP")
 
 _SIGN = (

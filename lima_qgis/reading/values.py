@@ -100,4 +100,8 @@ def _thousands(texts: Iterable[tuple[str, str]], progress: Progress) -> tuple[st
 
 def from_the_earliest(quantity: Quantity) -> np.ndarray:
     """Dates start at 0. All else stays as it is."""
-    return quantity.values - (np.nanmin(quantity.values) if quantity.unit == DAYS else 0)
+    return quantity.values - earliest(quantity)
+
+
+def earliest(quantity: Quantity) -> float:
+    return float(np.nanmin(quantity.values)) if quantity.unit == DAYS else 0.0

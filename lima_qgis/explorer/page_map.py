@@ -1,0 +1,103 @@
+"""Where the page's map looks, and a scale bar that is true there."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeatureRequest,
+    QgsLayoutItemMap,
+    QgsLayoutItemScaleBar,
+    QgsPrintLayout,
+    QgsProject,
+    QgsRectangle,
+    QgsUnitTypes,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtCore import QRectF
+
+from ...lima_algorithms.support import tr
+from ..common.ground import choose_ground
+from ..common.transforms import transformed, wgs84
+from .page_items import add_item, text_format
+
+ROOM_AROUND = 1.08
+
+
+@dataclass(frozen=True)
+class Window:
+    crs: QgsCoordinateReferenceSystem
+    extent: QgsRectangle
+    unit: str
+    scale: float  # those units in one of the map's
+
+
+def window_on(layers: list[QgsVectorLayer], project: QgsProject) -> Window:
+    """In the run's own CRS, unless that distorts: then in one that is true around the data."""
+    first, context = layers[0], project.transformContext()
+    corners = np.vstack([_corners(layer) for layer in layers])
+    if not len(corners):  # a filter hides every feature
+        return Window(first.crs(), QgsRectangle(0, 0, 1, 1), "", 1.0)
+    ground = choose_ground(corners, first.crs(), context, first.name())
+    crs = ground.crs
+    if ground.geographic:
+        crs = _centred_on(transformed(corners, ground.crs, wgs84(), context))
+        corners = transformed(corners, ground.crs, crs, context)
+    extent = QgsRectangle(*corners.min(axis=0).tolist(), *corners.max(axis=0).tolist())
+    extent.grow(0.01 * max(extent.width(), extent.height()) or 1.0)  # a row of points has no height
+    return Window(crs, extent.scaled(ROOM_AROUND), ground.unit, ground.scale)
+
+
+def add_scale_bar(
+    layout: QgsPrintLayout, frame: QgsLayoutItemMap, window: Window, box: QRectF
+) -> None:
+    """In the map's own units, because QGIS's metres depend on the project's ellipsoid."""
+    longest = (box.width() - 14) / frame.rect().width() * frame.extent().width() * window.scale
+    power = 10 ** math.floor(math.log10(longest / 2))
+    segment = max(digit * power for digit in (1, 2, 2.5, 5) if digit * power <= longest / 2)
+    unit, size = (tr("km"), 1000) if window.unit == "m" and segment >= 1000 else (window.unit, 1)
+    bar = add_item(layout, QgsLayoutItemScaleBar, "scale bar", box)
+    bar.setLinkedMap(frame)
+    bar.setStyle("Line Ticks Up")
+    bar.setUnits(QgsUnitTypes.DistanceUnit.DistanceUnknownUnit)
+    bar.setUnitLabel(unit)
+    bar.setMapUnitsPerScaleBarUnit(size / window.scale)
+    bar.setUnitsPerSegment(segment / window.scale)
+    bar.setNumberOfSegmentsLeft(0)
+    bar.setNumberOfSegments(2)
+    bar.setHeight(1.5)
+    bar.setLabelBarSpace(1)
+    bar.setBoxContentSpace(0.5)
+    bar.setTextFormat(text_format(7.5))
+    bar.resizeToMinimumWidth()
+    bar.setPos(box.right() - bar.rect().width(), box.top())
+    bar.attemptSetSceneRect(QRectF(bar.pos(), bar.rect().size()))
+
+
+def _corners(layer: QgsVectorLayer) -> np.ndarray:
+    """Of the features that took part and those near them. Others may lie on another continent."""
+    note, boxes, left_out = layer.fields().lookupField("lima_note"), [], []
+    for feature in layer.getFeatures(
+        QgsFeatureRequest().setSubsetOfAttributes([note] * (note >= 0))
+    ):
+        if not feature.geometry().isEmpty():
+            box = feature.geometry().boundingBox()
+            boxes += [(box.xMinimum(), box.yMinimum()), (box.xMaximum(), box.yMaximum())]
+            left_out += [note >= 0 and bool(feature[note])] * 2
+    corners = np.reshape(boxes, (-1, 2))
+    if all(left_out):
+        return corners
+    used = corners[~np.array(left_out)]
+    low, high, room = used.min(axis=0), used.max(axis=0), np.ptp(used, axis=0).max() / 4
+    return corners[((corners >= low - room) & (corners <= high + room)).all(axis=1)]
+
+
+def _centred_on(degrees: np.ndarray) -> QgsCoordinateReferenceSystem:
+    longitude = np.angle(np.exp(1j * np.radians(degrees[:, 0])).mean(), deg=True)  # across 180° too
+    latitude = (degrees[:, 1].min() + degrees[:, 1].max()) / 2
+    return QgsCoordinateReferenceSystem.fromProj(
+        f"+proj=laea +lat_0={latitude:.4f} +lon_0={longitude:.4f} +datum=WGS84 +units=m"
+    )

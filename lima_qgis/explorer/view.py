@@ -1,0 +1,98 @@
+"""What is being looked at. The dock, the map's highlights and the page are drawn from this."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+from qgis.core import QgsFeature, QgsVectorLayer
+
+from ...lima_algorithms import Ranges
+from ...lima_algorithms.plots import Envelope
+from ..reading.cells import is_null
+from ..running.finding import Finding, Listing, PatchRow
+from ..running.record import NewerFormatError, Record, read_record
+from .evidence import Evidence
+from .snapshots import is_lost
+from .texts import listings_of, lost_text, no_record_text, no_run_text
+from .watching import has_tested_points
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    # The run
+    layer: QgsVectorLayer | None = None
+    record: Record | None = None
+    problem: str = ""  # why there is no record, or no result
+    is_whole: bool = False  # the layer still has its rows
+    # What was chosen in it
+    feature: QgsFeature | None = None
+    listing: int = 0  # which of the finding's tables
+    row: int | None = None  # in that table
+    step: int = 0  # of the slider; 0 is all distances
+    by_time: bool = False  # the point's function before it is summed over time
+    # What has been worked out in the background
+    flagged: tuple[int, ...] | None = None  # feature ids, strongest first
+    ranges: Ranges | None = None
+    curve: Envelope | None = None  # of the whole layer
+    evidence: Evidence | None = None
+    remark: str = ""  # on what went wrong since
+
+    @classmethod
+    def of(cls, layer: QgsVectorLayer | None) -> View:
+        if layer is None:
+            return cls(problem=no_run_text())
+        try:
+            record, problem = read_record(layer), no_record_text()
+        except NewerFormatError as error:
+            record, problem = None, str(error)
+        if is_lost(layer):
+            return cls(layer, record, lost_text(layer))
+        return cls(layer, record, "" if record else problem, is_whole=True)
+
+    def at(self, feature: QgsFeature | None = None, row: int | None = None) -> View:
+        """Another part of the same run; with neither, the whole of it."""
+        by_time = self.by_time and feature is not None
+        return replace(
+            self, feature=feature, row=row, step=0, by_time=by_time, evidence=None, remark=""
+        )
+
+    @property
+    def finding(self) -> Finding | None:
+        return self.record.finding if self.record and self.is_whole else None
+
+    @property
+    def has_map(self) -> bool:
+        return self.is_whole and self.layer is not None and self.layer.isSpatial()
+
+    @property
+    def has_points(self) -> bool:
+        """Whether each feature has a test of its own."""
+        return self.is_whole and self.layer is not None and has_tested_points(self.layer)
+
+    @property
+    def listings(self) -> list[Listing]:
+        return listings_of(self.finding) if self.finding else []
+
+    @property
+    def patch(self) -> PatchRow | None:
+        """The one that was clicked in the table, or that holds the chosen feature."""
+        patches, feature = self.finding.patches if self.finding else [], self.feature
+        if feature is None:
+            is_chosen = patches and self.listing == 0 and self.row is not None
+            return patches[self.row or 0] if is_chosen else None
+        if feature.fields().lookupField("lima_patch") < 0 or is_null(feature["lima_patch"]):
+            return None
+        return next((one for one in patches if one.number == feature["lima_patch"]), None)
+
+    @property
+    def distance(self) -> float | None:
+        return float(self.record.distances[self.step - 1]) if self.step and self.record else None
+
+    @property
+    def place(self) -> tuple[int | None, int]:
+        """Where Previous and Next stand, and among how many: flagged points, or else rows."""
+        if not self.has_points:
+            return self.row, len(self.listings[self.listing].rows) if self.listings else 0
+        flagged = self.flagged or ()
+        is_among = self.feature is not None and self.feature.id() in flagged
+        return flagged.index(self.feature.id()) if is_among else None, len(flagged)

@@ -1,0 +1,95 @@
+"""Saves a view's plot or page. Each function that writes returns what went wrong, or ""."""
+
+from __future__ import annotations
+
+import itertools
+import re
+import textwrap
+from pathlib import Path
+
+from qgis.core import (
+    Qgis,
+    QgsLayoutExporter,
+    QgsPrintLayout,
+    QgsProject,
+    QgsSettings,
+)
+from qgis.PyQt.QtWidgets import QFileDialog, QWidget
+
+from ...lima_algorithms.plots import literal
+from ...lima_algorithms.support import tr
+from ..writing.loading import unused_name
+from .content import content_of
+from .page import make_page
+from .view import View
+
+FOLDER_SETTING = "lima/lastFolder"
+
+
+def ask_for_plot(parent: QWidget) -> str:
+    kinds = {
+        tr("PNG image (*.png)"): ".png",
+        tr("SVG drawing (*.svg)"): ".svg",
+        tr("PDF document (*.pdf)"): ".pdf",
+    }
+    return _ask(parent, tr("Save plot"), tr("plot"), kinds)
+
+
+def ask_for_page(parent: QWidget, view: View) -> str:
+    name = " ".join(re.findall(r"[\w-]+", view.layer.name() if view.layer is not None else ""))
+    return _ask(parent, tr("Save page"), name[:80], {tr("PDF document (*.pdf)"): ".pdf"})
+
+
+def save_plot(view: View, path: str) -> str:
+    """At one size, whatever the dock's. Away from the dock, it must say what it is of."""
+    plot = content_of(view).plot
+    if plot is None or view.record is None:
+        return tr("There is no plot to save.")
+    figure = plot.draw()
+    said = [view.record.title, *plot.caption.splitlines()]
+    lines = [part for line in said for part in textwrap.wrap(line, 70)]
+    figure.suptitle(literal("\n".join(lines)), fontsize=10)
+    figure.set_size_inches(6, 1.2 * figure.get_figheight() + 0.2 * len(lines))
+    try:
+        figure.savefig(path, dpi=200)
+    except OSError as error:
+        return tr("The plot could not be saved: {error}", error=error)
+    return ""
+
+
+def add_layout(view: View, project: QgsProject) -> QgsPrintLayout:
+    layout, manager = make_page(view, project), project.layoutManager()
+    layout.setName(unused_name(layout.name(), [one.name() for one in manager.layouts()]))
+    manager.addLayout(layout)
+    return layout
+
+
+def save_page(view: View, project: QgsProject, path: str) -> str:
+    layout, settings = make_page(view, project), QgsLayoutExporter.PdfExportSettings()
+    settings.forceVectorOutput = True
+    settings.textRenderFormat = Qgis.TextRenderFormat.AlwaysText
+    settings.appendGeoreference = settings.exportMetadata = False
+    outcome = QgsLayoutExporter(layout).exportToPdf(path, settings)
+    if outcome == QgsLayoutExporter.ExportResult.Success:
+        return ""
+    return tr(
+        "The page could not be saved as {path}. Close it if it is open in another program, or "
+        "choose another folder.",
+        path=path,
+    )
+
+
+def _ask(parent: QWidget, title: str, name: str, kinds: dict[str, str]) -> str:
+    """Offers a name that is still free. Returns "" if the user cancels."""
+    last = QgsSettings().value(FOLDER_SETTING, "")
+    folder, ending = (
+        Path(last or QgsProject.instance().homePath() or Path.home()),
+        [*kinds.values()],
+    )
+    names = itertools.chain([name], (f"{name} {number}" for number in itertools.count(2)))
+    free = next(path for one in names if not (path := folder / (one + ending[0])).exists())
+    path, kind = QFileDialog.getSaveFileName(parent, title, str(free), ";;".join(kinds))
+    if not path:
+        return ""
+    QgsSettings().setValue(FOLDER_SETTING, str(Path(path).parent))
+    return path if Path(path).suffix.lower() in ending else path + kinds.get(kind, ending[0])

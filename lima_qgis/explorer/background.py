@@ -54,6 +54,11 @@ class Worker(QObject):
         if self._running is None:
             self._start_next()
 
+    def has(self, name: str) -> bool:
+        """Whether work of that name is under way, and still wanted."""
+        steps = (self._running, *self._waiting.values())
+        return any(step and step.name == name and step.done for step in steps)
+
     def forget(self, name: str) -> None:
         self._waiting.pop(name, None)
         if self._running is not None and self._running.name == name:

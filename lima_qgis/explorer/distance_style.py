@@ -16,9 +16,9 @@ from qgis.core import (
 from ...lima_algorithms import Ranges
 from ...lima_algorithms.plots import colours_by_side, side_labels
 from ...lima_algorithms.space import WITHIN
-from ...lima_algorithms.support import tr
-from ..running.record import Record
+from ...lima_algorithms.support import tr, with_unit
 from ..writing.point_styles import Symbols
+from .view import View
 
 STYLE_NAME = "LIMA at one distance"
 SIDES = {"upper": "+", "lower": "-"}
@@ -32,7 +32,11 @@ def sides_at(ranges: Ranges, distance: float) -> str:
     return "".join(marks.tolist())
 
 
-def show_distance(layer: QgsVectorLayer, sides: str, where: str, record: Record) -> None:
+def show_distance(view: View) -> None:
+    layer, record, at = view.layer, view.record, view.distance
+    if layer is None or record is None or view.ranges is None or at is None:
+        return
+    sides, where = sides_at(view.ranges, at), with_unit(at, record.unit)
     styles = layer.styleManager()
     if STYLE_NAME not in styles.styles():
         styles.addStyleFromLayer(STYLE_NAME)

@@ -1,24 +1,32 @@
-"""The dock's figures: a curve in its envelope, and flagged points by distance."""
+"""The dock's figures: a curve in its envelope, a patch over time, flagged points by distance."""
 
 from __future__ import annotations
 
 import textwrap
-from typing import Any
+from typing import TYPE_CHECKING
+
+import numpy as np
 
 from ...lima_algorithms import Ranges
 from ...lima_algorithms.plots import (
     Comparison,
     Envelope,
+    TimeAxis,
     draw_counts,
     draw_envelope,
+    draw_series,
     legend_above,
     new_figure,
 )
+from ..running.finding import Series
 from ..running.record import Record
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
-def curve_figure(envelope: Envelope, comparison: Comparison | None, record: Record) -> Any:
-    figure = new_figure(5, 4)
+
+def curve_figure(envelope: Envelope, comparison: Comparison | None, record: Record) -> Figure:
+    figure = new_figure(5, 5 if comparison else 2.8)
     axes = figure.subplots(2 if comparison else 1, squeeze=False)[:, 0]
     draw_envelope(axes[0], envelope, record.settings, record.unit)
     if comparison is not None:
@@ -29,8 +37,19 @@ def curve_figure(envelope: Envelope, comparison: Comparison | None, record: Reco
     return figure
 
 
-def counts_figure(ranges: Ranges, distance: float | None, record: Record) -> Any:
-    figure = new_figure(5, 3)
+def series_figure(series: Series, status: str) -> Figure:
+    figure = new_figure(5, 2.8)
+    times, window = (
+        TimeAxis(np.arange(len(series.labels)), series.labels),
+        (series.start, series.end),
+    )
+    observed, expected = np.array([series.observed, series.expected], dtype=float)
+    draw_series(figure.subplots(), times, observed, expected, window, series.what, status)
+    return figure
+
+
+def counts_figure(ranges: Ranges, distance: float | None, record: Record) -> Figure:
+    figure = new_figure(5, 2.8)
     axes = figure.subplots()
     draw_counts(axes, ranges, record.distances, record.settings, record.unit)
     if distance is not None:

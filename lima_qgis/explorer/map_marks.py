@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, Callable
+from typing import Callable
 
 import numpy as np
 from qgis.core import (
@@ -11,18 +11,22 @@ from qgis.core import (
     QgsFeatureRequest,
     QgsGeometry,
     QgsPointXY,
+    QgsProject,
     QgsRectangle,
     QgsVectorLayer,
     QgsWkbTypes,
 )
-from qgis.gui import QgsMapCanvas, QgsMapTool, QgsRubberBand
+from qgis.gui import QgsMapCanvas, QgsMapMouseEvent, QgsMapTool, QgsRubberBand
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor
 
+from ...lima_algorithms.plots import colours_by_side
 from ..reading.points import point_inside
-from .evidence import Evidence
+from ..writing.loading import INPUT_PROPERTY
+from .view import View
 
 PICK_RADIUS_PIXELS = 10
+FOCUS_COLOUR = "#ffe100"
 
 
 class PickTool(QgsMapTool):
@@ -31,7 +35,7 @@ class PickTool(QgsMapTool):
         self.picked = picked
         self.setCursor(Qt.CursorShape.PointingHandCursor)
 
-    def canvasReleaseEvent(self, event: Any) -> None:
+    def canvasReleaseEvent(self, event: QgsMapMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton:
             self.picked(event.mapPoint())
 
@@ -51,7 +55,8 @@ def feature_near(
         return None
 
     def closeness(feature: QgsFeature) -> tuple[float, float]:
-        return feature.geometry().distance(clicked), feature["lima_p"] or 2.0
+        p = feature["lima_p"] if feature.fields().lookupField("lima_p") >= 0 else None
+        return feature.geometry().distance(clicked), p or 2.0
 
     return min(layer.getFeatures(request), key=closeness, default=None)
 
@@ -69,15 +74,13 @@ class Highlights:
                 self.canvas.scene().removeItem(band)
         self.zones, self.neighbours, self.focus = [], [], None
 
-    def show(
-        self,
-        layer: QgsVectorLayer,
-        feature: QgsFeature,
-        evidence: Evidence | None,
-        colours: dict[str, str],
-    ) -> None:
+    def show(self, view: View) -> None:
+        layer, feature, evidence = view.layer, view.feature, view.evidence
         self.clear()
-        if evidence is not None:
+        if layer is None or feature is None:
+            return
+        if evidence is not None and view.record is not None:
+            colours = colours_by_side(view.record.settings)
             for zone, side in zip(evidence.zones, evidence.envelope.ranges.side):
                 colour = QColor(colours[side])
                 is_line = zone.type() == QgsWkbTypes.GeometryType.LineGeometry
@@ -91,7 +94,7 @@ class Highlights:
                 self.neighbours.append(self._markers(points, layer, fill, is_focus=False))
         if not feature.geometry().isEmpty():
             self.focus = self._markers(
-                point_inside(feature.geometry()), layer, "#ffe100", is_focus=True
+                point_inside(feature.geometry()), layer, FOCUS_COLOUR, is_focus=True
             )
 
     def _markers(
@@ -114,6 +117,21 @@ class Highlights:
         band.setWidth(width)
         band.setToGeometry(shape, layer)
         return band
+
+
+def reveal(canvas: QgsMapCanvas, layer: QgsVectorLayer, project: QgsProject) -> None:
+    """Tick a run's layers, in place of other runs on the same input."""
+    root = project.layerTreeRoot()
+    if (node := root.findLayer(layer.id())) is None or not layer.isSpatial():
+        return
+    if given := node.parent().customProperty(INPUT_PROPERTY):
+        for group in root.children():
+            if group.customProperty(INPUT_PROPERTY) == given:
+                group.setItemVisibilityChecked(False)
+    node.setItemVisibilityCheckedParentRecursive(True)
+    on_map = canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent())
+    if not canvas.extent().intersects(on_map):
+        zoom_to(canvas, layer, layer.extent())
 
 
 def bring_into_view(canvas: QgsMapCanvas, layer: QgsVectorLayer, feature: QgsFeature) -> None:

@@ -1,150 +1,180 @@
-"""The dock's widgets and where they stand. `dock` gives them their behaviour."""
+"""The dock's widgets, and how a view is drawn on them. `dock` gives them their behaviour."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 from qgis.gui import QgsDockWidget
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import QSignalBlocker, Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import (
     QComboBox,
     QFrame,
     QHBoxLayout,
-    QHeaderView,
     QLabel,
     QProgressBar,
     QPushButton,
     QScrollArea,
     QSlider,
-    QTreeWidget,
-    QTreeWidgetItem,
+    QTabBar,
+    QToolButton,
     QVBoxLayout,
     QWidget,
 )
 
+from ...lima_algorithms import LimaError
 from ...lima_algorithms.support import tr
-from ..running.finding import PatchRow
+from ..running.finding import Remedy
+from .content import Content, content_of, distance_text, position_text
+from .listing_view import ListingView
 from .plot_view import PlotView
-
-MOST_PATCHES_IN_VIEW = 5
+from .view import View
 
 
 class Panel(QgsDockWidget):
+    row_clicked = pyqtSignal(int)
+    remedy_clicked = pyqtSignal(object)
+
     def __init__(self, parent: QWidget | None) -> None:
         super().__init__(tr("LIMA explorer"), parent)
         self.setObjectName("LimaExplorer")
+        self._make_controls()
+        self._make_page()
+        self.progress, self.cancel_button = QProgressBar(), _button(tr("Cancel"), "")
+        self.again_button = _button(tr("Run again…"), tr("The dialog, filled in from this run"))
+        self.pdf_button = _button(tr("Save PDF…"), tr("A page with the map, finding and plot"))
+        self.layout_button = _button(tr("Layout"), tr("That page as a print layout, to edit"))
+        self.save_button = _button(tr("Save plot…"), tr("As PNG, SVG or PDF, with its title"))
+        self.help_button = QToolButton(text="?", toolTip=tr("Help"))
+        self._arrange()
+        self.show_busy(False)
+
+    def _make_controls(self) -> None:
         self.layers = QComboBox()
         self.layers.setSizeAdjustPolicy(
             QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
         )
-        self.pick_button = _button(tr("Pick on map"), tr("Click a point to see why it is flagged"))
+        self.pick_button = _button(tr("Pick on map"), tr("Click a place to see what was found"))
         self.pick_button.setCheckable(True)
         self.pick_button.toggled.connect(self._show_picking)
         self.run_button = _button(tr("Whole run"), tr("Back to the finding"))
-        stepping = tr("Step through the significant points, strongest first")
-        self.previous_button, self.next_button = (
-            _button(tr("Previous"), stepping),
-            _button(tr("Next"), stepping),
-        )
+        stepping = tr("Step through what was found, strongest first")
+        self.previous_button = _button(tr("Previous"), stepping)
+        self.next_button = _button(tr("Next"), stepping)
         self.position = QLabel(alignment=Qt.AlignmentFlag.AlignCenter)
         self.slider, self.distance = QSlider(Qt.Orientation.Horizontal), QLabel()
         self.slider.setToolTip(tr("Recolour the map by what is unusual at one distance"))
         self.slider.setPageStep(5)
+        self.slider.setFocusPolicy(Qt.FocusPolicy.WheelFocus)  # so that it can always be left
         self.distance.setMinimumWidth(
             self.fontMetrics().horizontalAdvance(tr("All distances") + "  ")
         )
 
+    def _make_page(self) -> None:
         self.heading, self.sentence, self.cautions, self.details = (_label() for _ in range(4))
         font = self.heading.font()
         font.setBold(True)
         self.heading.setFont(font)
         self.cautions.setStyleSheet("background: #fff3e6; color: #1a1a1a; padding: 4px")
-        self.patches, self.plot = QTreeWidget(), PlotView()
-        self.patches.setRootIsDecorated(False)
-        self.patches.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.patches.setToolTip(tr("Click a patch to zoom to it"))
-        self.patches.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        self.caution_remedies, self.hint_remedies = Remedies(), Remedies()
+        for remedies in (self.caution_remedies, self.hint_remedies):
+            remedies.clicked.connect(self.remedy_clicked)
+        self.tabs, self.patches, self.plot = QTabBar(), ListingView(), PlotView()
+        self.patches.itemClicked.connect(
+            lambda item: self.row_clicked.emit(self.patches.indexOfTopLevelItem(item))
+        )
         self.select_button = _button(
             tr("Select these neighbours"), tr("In the layer and its table")
         )
+        self.time_button = _button("", tr("The same function, before it is summed over time"))
         self.recompute_button = _button(tr("Work out the distances"), tr("Tests every point again"))
-
-        self.progress, self.cancel_button = QProgressBar(), _button(tr("Cancel"), "")
-        self.save_button = _button(tr("Save plot…"), tr("As PNG, SVG or PDF, with its title"))
-        self.layout_button = _button(
-            tr("Print layout"), tr("A page with the map, finding and plot")
-        )
-        self.help_button = _button(tr("Help"), "")
-        self._arrange()
-        self.show_busy(False)
 
     def _arrange(self) -> None:
         page, scroll = QVBoxLayout(), QScrollArea()
         page.setContentsMargins(0, 0, 0, 0)
-        for widget in (
-            self.heading,
-            self.sentence,
-            self.cautions,
-            self.patches,
-            self.select_button,
-            self.recompute_button,
-            self.plot,
-            self.details,
-        ):
-            page.addWidget(widget, int(widget is self.plot))
+        for widget in (self.heading, self.sentence, self.cautions, self.caution_remedies):
+            page.addWidget(widget)
+        for widget in (self.tabs, self.patches, self.recompute_button):
+            page.addWidget(widget)
+        page.addLayout(_row(None, self.select_button, self.time_button))
+        page.addWidget(self.plot, 1)
+        page.addWidget(self.details)
+        page.addWidget(self.hint_remedies)
         page.addStretch(0)
         scroll.setWidget(_holding(page))
         scroll.setWidgetResizable(True)
         scroll.setFrameShape(QFrame.Shape.NoFrame)
         scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        stepping = (self.run_button, self.previous_button, self.position, self.next_button)
+        taking = (self.again_button, self.pdf_button, self.layout_button, self.save_button)
         column = QVBoxLayout()
         column.setSpacing(4)
         column.addLayout(_row(self.layers, self.layers, self.pick_button))
-        column.addLayout(
-            _row(
-                self.position,
-                self.run_button,
-                self.previous_button,
-                self.position,
-                self.next_button,
-            )
-        )
+        column.addLayout(_row(self.position, *stepping))
         column.addLayout(_row(self.slider, self.distance, self.slider))
         column.addWidget(scroll, 1)
         column.addLayout(_row(self.progress, self.progress, self.cancel_button))
-        column.addLayout(_row(None, self.save_button, self.layout_button, self.help_button))
+        column.addLayout(_row(None, *taking, self.help_button))
         self.setWidget(_holding(column))
 
-    def say(
-        self, heading: str, sentence: str, cautions: Sequence[str] = (), details: Sequence[str] = ()
-    ) -> None:
-        """Also clears what belonged to the last view."""
-        self.heading.setText(heading)
-        self.sentence.setText(sentence)
-        self.cautions.setText("\n".join(tr("Caution: {text}", text=text) for text in cautions))
-        self.details.setText("\n".join(details))
-        for label in (self.heading, self.cautions, self.details):
-            label.setVisible(bool(label.text()))
-        for widget in (self.patches, self.select_button, self.recompute_button):
-            widget.hide()
-        self.show_plot(None, "")
+    def draw(self, view: View) -> None:
+        content = content_of(view)
+        self._draw_texts(content)
+        self._draw_plot(content)
+        self._draw_listings(content, view)
+        self._draw_controls(view)
 
-    def add_sentence(self, text: str) -> None:
-        self.sentence.setText(f"{self.sentence.text()} {text}".strip())
+    def _draw_texts(self, content: Content) -> None:
+        self.sentence.setText(content.sentence)
+        _say(self.heading, [content.heading])
+        _say(self.cautions, [tr("Caution: {text}", text=text) for text in content.cautions])
+        _say(self.details, content.details)
+        urgent = [one for one in content.remedies if one.about in content.cautions]
+        self.caution_remedies.offer(urgent)
+        self.hint_remedies.offer([one for one in content.remedies if one not in urgent])
 
-    def show_plot(self, figure: Any, title: str) -> None:
-        self.plot.show_figure(figure, title)
-        self.plot.setVisible(figure is not None)
+    def _draw_plot(self, content: Content) -> None:
+        figure = None
+        try:
+            figure = content.plot.draw() if content.plot else None
+        except LimaError as error:  # no matplotlib
+            _say(self.details, [*content.details, str(error)])
+        self.plot.show_figure(figure)
         self.save_button.setEnabled(figure is not None)
 
-    def show_patches(self, rows: list[PatchRow], headings: list[str] | None = None) -> None:
-        self.patches.clear()
-        self.patches.setHeaderLabels(headings or [])
-        self.patches.addTopLevelItems([QTreeWidgetItem(row.cells) for row in rows])
-        height = self.patches.sizeHintForRow(0) * min(len(rows), MOST_PATCHES_IN_VIEW) + 4
-        self.patches.setFixedHeight(height + self.patches.header().sizeHint().height() + 8)
-        self.patches.setVisible(bool(rows))
+    def _draw_listings(self, content: Content, view: View) -> None:
+        while self.tabs.count():
+            self.tabs.removeTab(0)
+        for listing in content.listings:
+            self.tabs.addTab(listing.title)
+        self.tabs.setCurrentIndex(view.listing)
+        self.tabs.setVisible(bool(content.listings and view.finding and view.finding.ranking))
+        self.patches.show_rows(
+            content.listings[view.listing] if content.listings else None, view.row
+        )
+
+    def _draw_controls(self, view: View) -> None:
+        record, evidence, is_at_point = view.record, view.evidence, view.feature is not None
+        self.pick_button.setEnabled(view.has_map)
+        self.run_button.setEnabled(is_at_point or view.row is not None)
+        for button in (self.previous_button, self.next_button):
+            button.setEnabled(view.has_points or bool(view.listings))
+        self.position.setText(position_text(view))
+        with QSignalBlocker(self.slider):
+            self.slider.setMaximum(record.settings.steps if record else 0)
+            self.slider.setValue(view.step)
+        self.slider.setEnabled(view.ranges is not None and record is not None)
+        self.distance.setText(distance_text(view))
+        for widget in (self.slider, self.distance):
+            widget.setVisible(view.has_points)
+        self.select_button.setVisible(bool(evidence and evidence.neighbour_ids))
+        self.time_button.setVisible(False)
+        self.time_button.setText(tr("Show the test") if view.by_time else tr("Show by time"))
+        self.recompute_button.setVisible(
+            bool(view.flagged and record) and view.ranges is None and not is_at_point
+        )
+        self.again_button.setEnabled(record is not None)
+        for button in (self.pdf_button, self.layout_button):
+            button.setEnabled(view.is_whole)
 
     def show_busy(self, is_busy: bool) -> None:
         self.progress.setRange(0, 0)
@@ -158,6 +188,38 @@ class Panel(QgsDockWidget):
     def _show_picking(self, is_on: bool) -> None:
         """In words, because some themes draw a pressed button like any other."""
         self.pick_button.setText(tr("● Picking") if is_on else tr("Pick on map"))
+
+
+class Remedies(QWidget):
+    """A button for each setting that a caution or a hint names."""
+
+    clicked = pyqtSignal(object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.buttons: list[QPushButton] = []
+        self._offered: list[Remedy] = []
+        QVBoxLayout(self).setContentsMargins(0, 0, 0, 0)
+
+    def offer(self, remedies: list[Remedy]) -> None:
+        self.setVisible(bool(remedies))
+        if remedies == self._offered:
+            return
+        for button in self.buttons:
+            button.hide()
+            button.deleteLater()
+        self._offered, self.buttons = remedies, []
+        for label, remedy in {one.label: one for one in remedies}.items():
+            button = _button(label.replace("&", "&&") + "…", tr("Run again, with this change"))
+            button.setMinimumWidth(100)  # a long field name must not widen the dock
+            button.clicked.connect(lambda _, remedy=remedy: self.clicked.emit(remedy))
+            self.layout().addWidget(button)
+            self.buttons.append(button)
+
+
+def _say(label: QLabel, lines: Sequence[str]) -> None:
+    label.setText("\n".join(lines))
+    label.setVisible(bool(label.text()))
 
 
 def _label() -> QLabel:

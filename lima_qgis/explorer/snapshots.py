@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import os
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -17,7 +16,7 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ..common.file_layers import open_layer
+from ..common.addresses import reopen
 from ..common.transforms import claim_for_this_thread
 from ..reading.sources import Source
 from ..running.record import NewerFormatError, Record, read_record
@@ -63,10 +62,7 @@ class Remains:
     def of(cls, layer: QgsVectorLayer, record: Record | None, project: QgsProject) -> Remains:
         networks, tables = [], {}
         if record is not None:
-            stored = {
-                role: _stored_layer(provider, path, project)
-                for role, (provider, path) in record.sources.items()
-            }
+            stored = {role: reopen(address, project) for role, address in record.sources.items()}
             if record.settings.network:
                 networks = list(
                     _line_sources([stored.get("network"), *project.mapLayers().values()])
@@ -83,22 +79,6 @@ class Remains:
 def is_lost(layer: QgsVectorLayer) -> bool:
     """A temporary layer comes back empty when its project is reopened, and a file may be gone."""
     return not layer.isValid() or (layer.featureCount() == 0 and not layer.subsetString())
-
-
-def is_file_or_share(provider: str, source: str) -> bool:
-    """Not GDAL's virtual paths: metadata must not be able to make QGIS contact a web server."""
-    path = source.split("|")[0]
-    return (
-        provider == "ogr"
-        and not path.replace("\\", "/").startswith("/vsi")
-        and os.path.isfile(path)
-    )
-
-
-def _stored_layer(provider: str, source: str, project: QgsProject) -> QgsVectorLayer | None:
-    if not is_file_or_share(provider, source):
-        return None
-    return open_layer(source, project.transformContext(), styled=True)  # the record comes with it
 
 
 def _line_sources(layers: list[Any]) -> Iterator[Source]:

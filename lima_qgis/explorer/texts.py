@@ -11,16 +11,42 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ...lima_algorithms.support import probability, span, tr, with_unit
+from ...lima_algorithms.support import probability, rounded, span, tr, with_unit
+from ..common.addresses import safe_name
 from ..reading.cells import is_null
 from ..reading.times import as_plain
+from ..running.finding import Finding, Listing
 from ..running.record import Record
-from ..running.wording import title
 from .evidence import Evidence
+from .watching import has_tested_points
 
 
 def run_title(layer: QgsVectorLayer, record: Record | None) -> str:
-    return layer.name() if record is None else title(record.settings)
+    return layer.name() if record is None else record.title
+
+
+def listings_of(finding: Finding) -> list[Listing]:
+    """Its tables that have rows, patches first."""
+    rows, boxes = [row.cells for row in finding.patches], [row.box for row in finding.patches]
+    listings = (Listing(tr("Patches"), finding.headings, rows, boxes), finding.ranking)
+    return [listing for listing in listings if listing is not None and listing.rows]
+
+
+def foot_text(layer: QgsVectorLayer, record: Record | None) -> str:
+    """What a reader of the page needs to trace it."""
+    if record is None:
+        return tr("Layer: {layer}. Made with LIMA for QGIS.", layer=safe_name(layer))
+    finding = record.finding
+    return tr(
+        "Layer: {layer}. {method} Made with LIMA for QGIS {version}.",
+        layer=(finding and finding.layer) or safe_name(layer),
+        method=finding.method if finding else layer.metadata().abstract(),
+        version=record.plugin_version,
+    )
+
+
+def no_run_text() -> str:
+    return tr("Start an analysis from Plugins > LIMA, or open one of its outputs.")
 
 
 def lost_text(layer: QgsVectorLayer) -> str:
@@ -47,16 +73,20 @@ def old_format_text(record: Record) -> str:
         "This result is from LIMA {version}. Its finding, patches and strength need a new run; "
         "the rest works."
     )
-    if record.algorithm == "global":
+    if not record.has_map:
         text = tr("This result is from LIMA {version}. Its finding and p-value need a new run.")
     return text.format(version=record.plugin_version)
 
 
-def point_heading(layer: QgsVectorLayer, feature: QgsFeature) -> str:
-    heading = tr("Point {id}: {name}", id=feature["lima_id"], name=feature["lima_class"])
-    if not is_null(feature["lima_p"]):
-        heading += f", p = {probability(feature['lima_p'])}, q = {probability(feature['lima_q'])}"
-    if "lima_class" not in layer.displayExpression():  # otherwise it only repeats the heading
+def feature_heading(layer: QgsVectorLayer, feature: QgsFeature, record: Record | None) -> str:
+    noun = record.words.feature if record else tr("point")
+    has_number = feature.fields().lookupField("lima_id") >= 0
+    heading = f"{noun.capitalize()} {feature['lima_id'] if has_number else feature.id()}"
+    if has_tested_points(layer):
+        heading += f": {feature['lima_class']}"
+        if not is_null(p := feature["lima_p"]):
+            heading += f", p = {probability(p)}, q = {probability(feature['lima_q'])}"
+    if "lima_" not in layer.displayExpression():  # otherwise it only repeats the heading
         context = QgsExpressionContext(QgsExpressionContextUtils.globalProjectLayerScopes(layer))
         context.setFeature(feature)
         if not is_null(name := QgsExpression(layer.displayExpression()).evaluate(context)):
@@ -99,6 +129,17 @@ def point_sentence(feature: QgsFeature, evidence: Evidence, record: Record) -> s
         strength = f"z = {z:.1f}" if abs(z) < 100 else "|z| > 100"
         sentences.append(text.format(peak=at, where=where, said=said, z=strength))
     return " ".join(sentences)
+
+
+def stored_results(layer: QgsVectorLayer, feature: QgsFeature) -> list[str]:
+    """The run's own fields, under the names that they have in the table."""
+    lines = []
+    for index, name in enumerate(layer.fields().names()):
+        value = as_plain(feature[index])
+        if name.startswith("lima_") and name not in ("lima_id", "lima_patch") and value is not None:
+            shown = rounded(value) if isinstance(value, float) else value
+            lines.append(f"{layer.attributeDisplayName(index)}: {shown}")
+    return lines
 
 
 def own_value(feature: QgsFeature, record: Record) -> list[str]:

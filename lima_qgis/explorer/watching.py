@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import contextlib
+from collections.abc import Iterator
 from typing import Any
 
-from qgis.core import QgsProject, QgsVectorLayer
+from qgis.core import QgsMapLayer, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from ..running.record import NewerFormatError, read_record
@@ -14,19 +15,19 @@ from .snapshots import is_lost
 RESULT_FIELDS = {"lima_id", "lima_p", "lima_q", "lima_sig", "lima_class", "lima_note"}
 
 
-def is_local_output(layer: QgsVectorLayer) -> bool:
+def has_tested_points(layer: QgsVectorLayer) -> bool:
     return set(layer.fields().names()) >= RESULT_FIELDS
 
 
-def _is_output(layer: Any) -> bool:
-    """A global one, or one whose file is gone, is known by its record alone."""
+def _is_output(layer: QgsMapLayer) -> bool:
+    """A copy that has lost its record is still known by its fields."""
     if not isinstance(layer, QgsVectorLayer):
         return False
-    with contextlib.suppress(NewerFormatError):
-        record = None if is_local_output(layer) else read_record(layer)
-        if record is not None and record.output == "OUTPUT":
-            return record.algorithm == "global" or not layer.isValid()
-    return is_local_output(layer)
+    try:
+        record = None if has_tested_points(layer) else read_record(layer)
+    except NewerFormatError:
+        return False
+    return has_tested_points(layer) if record is None else record.output == "OUTPUT"
 
 
 class Watcher(QObject):
@@ -39,6 +40,7 @@ class Watcher(QObject):
         super().__init__(parent)
         self.project = project
         self.outputs: dict[str, QgsVectorLayer] = {}
+        self._is_looking = True
         # A new layer gets its metadata and style just after it is announced.
         self._soon = QTimer(self)
         self._soon.setSingleShot(True)
@@ -63,6 +65,15 @@ class Watcher(QObject):
                     signal.connect(slot)
         self.listed.emit(newest)
 
+    @contextlib.contextmanager
+    def looking_away(self) -> Iterator[None]:
+        """While the dock changes a selection itself."""
+        self._is_looking = False
+        try:
+            yield
+        finally:
+            self._is_looking = True
+
     def _connections(self, layer: QgsVectorLayer) -> list[tuple[Any, Any]]:
         changes = (
             layer.layerModified,
@@ -78,7 +89,8 @@ class Watcher(QObject):
         ]
 
     def _selected(self, *_: Any) -> None:
-        self.selected.emit(self.sender())
+        if self._is_looking:
+            self.selected.emit(self.sender())
 
     def _edited(self) -> None:
         self.stale.emit()

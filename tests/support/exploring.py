@@ -1,9 +1,10 @@
 """Driving the dock with real clicks on a real map canvas."""
 
 import numpy as np
-from layers import floats
+import processing
+from layers import MEMORY, floats, trees
 from numpy.testing import assert_allclose
-from qgis.core import NULL, QgsCoordinateReferenceSystem
+from qgis.core import NULL, QgsCoordinateReferenceSystem, QgsRenderContext
 from qgis.PyQt.QtCore import QPoint, Qt
 from qgis.PyQt.QtTest import QTest
 
@@ -22,6 +23,36 @@ def settle(dock):
 def press(dock, button):
     QTest.mouseClick(button, LEFT)
     settle(dock)
+
+
+def loaded(dock, algorithm="local", layer=None, **parameters):
+    given = {
+        "INPUT": layer or trees(),
+        "MARKS": ["size"],
+        "OUTPUT": MEMORY,
+        "RANGES": MEMORY,
+        "PERMUTATIONS": 199,
+        **parameters,
+    }
+    made = processing.runAndLoadResults(f"lima:{algorithm}", given)
+    found = {
+        name: dock.project.mapLayer(made[name])
+        for name in ("OUTPUT", "RANGES", "PATCHES")
+        if made.get(name)
+    }
+    settle(dock)
+    return found
+
+
+def colours(layer):
+    renderer, context = layer.renderer().clone(), QgsRenderContext()
+    renderer.startRender(context, layer.fields())
+    found = []
+    for feature in layer.getFeatures():
+        context.expressionContext().setFeature(feature)
+        found += [symbol.color().name() for symbol in renderer.symbolsForFeature(feature, context)]
+    renderer.stopRender(context)
+    return found
 
 
 def show(dock, layer):
@@ -46,12 +77,13 @@ def click(dock, condition):
     )
     QTest.mouseClick(dock.canvas.viewport(), LEFT, pos=QPoint(round(pixel.x()), round(pixel.y())))
     settle(dock)
-    assert dock.heading.text().startswith(f"Point {feature['lima_id']}: {feature['lima_class']}")
+    assert dock.view.feature.id() == feature.id()
+    assert f" {feature['lima_id']}" in dock.heading.text()
     return feature
 
 
 def assert_plot_shows(dock, curves, ranges=None):
-    condition = f'"lima_id" = {dock.feature["lima_id"]}'
+    condition = f'"lima_id" = {dock.view.feature["lima_id"]}'
     names = ("r", "observed", "central", "lower", "upper")
     rows = [
         [np.nan if row[name] == NULL else row[name] for name in names]

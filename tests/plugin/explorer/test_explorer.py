@@ -61,17 +61,17 @@ def test_a_click_plots_the_envelope_that_was_tested(dock, project, parameters):
         assert f"p = {feature['lima_p']:g}, q = " in dock.heading.text()
         assert said in dock.sentence.text()
         assert_plot_shows(dock, outcome.layer("CURVES"), outcome.layer("RANGES"))
-    assert len(dock.highlights.zones) == len(dock.evidence.envelope.ranges) > 0
+    assert len(dock.highlights.zones) == len(dock.view.evidence.envelope.ranges) > 0
 
 
 @pytest.mark.parametrize(("sign", "function"), [(1, 0), (-1, 6)])
 def test_the_sentence_and_the_highlights_describe_the_neighbours(dock, sign, function):
     show(dock, local(trees({"size": sign * MARKS}), FUNCTION=function).layer())
     feature = click(dock, "\"lima_side\" = 'upper'")
-    ranges = dock.evidence.envelope.ranges
+    ranges = dock.view.evidence.envelope.ranges
     distance = np.linalg.norm(XY - XY[feature["lima_id"] - 1], axis=1)[:, None]
     inside = ((distance >= ranges.r_from) & (distance <= ranges.r_to)).any(axis=1)
-    assert_allclose(dock.evidence.neighbours, XY[inside] + layers.ORIGIN)
+    assert_allclose(dock.view.evidence.neighbours, XY[inside] + layers.ORIGIN)
     assert sum(band.numberOfVertices() for band in dock.highlights.neighbours) == inside.sum()
     assert dock.sentence.text().startswith(f"Neighbours {ranges.r_from[0]:.3g} to ")
     assert f"m away have {'larger' if sign > 0 else 'smaller'} values" in dock.sentence.text()
@@ -82,7 +82,7 @@ def test_curve_marks_show_the_points_own_curve(dock):
     feature = click(dock, '"lima_sig" = 1')
     lines = {line.get_label(): line.get_xydata() for line in dock.plot.figure.axes[1].lines}
     assert_allclose(lines["This point"].T, [[1, 2, 4, 8], CURVES[feature["lima_id"] - 1]])
-    nearest = dock.evidence.envelope.ranges[0]
+    nearest = dock.view.evidence.envelope.ranges[0]
     distance = np.linalg.norm(XY - XY[feature["lima_id"] - 1], axis=1)
     inside = (distance >= nearest.r_from) & (distance <= nearest.r_to)
     (label,) = (label for label in lines if label.endswith("m away"))
@@ -95,11 +95,11 @@ def test_previous_and_next_visit_every_significant_point(dock):
     layer.setSubsetString('"lima_sig" = 1')  # hidden points still took part in the test
     for _ in range(outcome["SIGNIFICANT"]):
         press(dock, dock.next_button)
-        visited.append((-abs(dock.feature["lima_z"]), dock.feature["lima_id"]))
+        visited.append((-abs(dock.view.feature["lima_z"]), dock.view.feature["lima_id"]))
         assert dock.position.text() == f"{len(visited)} of {outcome['SIGNIFICANT']}"
     assert visited == sorted((-abs(f["lima_z"]), f["lima_id"]) for f in layer.getFeatures())
     press(dock, dock.previous_button)
-    assert dock.feature["lima_id"] == visited[-2][1]
+    assert dock.view.feature["lima_id"] == visited[-2][1]
     assert_plot_shows(dock, outcome.layer("CURVES"))
 
 
@@ -198,12 +198,12 @@ def test_outputs_of_format_1_still_open_whole(dock, name, tmp_path):
         "from LIMA 1.0.0. Its finding, patches and strength need a new run" in dock.sentence.text()
     )
     press(dock, dock.recompute_button)
-    assert sorted(set(dock.ranges.point + 1)) == [
+    assert sorted(set(dock.view.ranges.point + 1)) == [
         f["lima_id"] for f in layer.getFeatures('"lima_sig" = 1')
     ]
     for condition in ('"lima_sig" = 1', '"lima_p" > 0.5'):
         click(dock, condition)
-        assert not dock.evidence.caveat
+        assert not dock.view.evidence.caveat
         assert_plot_shows(dock, layers.opened(f"{path}|layername={name}_curves"))
 
 
@@ -227,7 +227,7 @@ def test_outputs_of_format_2_open_whole_and_their_seed_gives_the_same(
     assert dock.patches.topLevelItemCount() == patches.featureCount() > 0
     for condition in ('"lima_sig" = 1', '"lima_p" > 0.5'):
         click(dock, f'{condition} AND "lima_id" > 4')  # the first four share their places
-        assert not dock.evidence.caveat
+        assert not dock.view.evidence.caveat
         assert_plot_shows(dock, curves)
     again = local(layer, STEPS=6, PATCHES=MEMORY, **settings)
     assert again.column("lima_p") == layers.column(layer, "lima_p")

@@ -5,49 +5,17 @@ import time
 
 import layers
 import numpy as np
-import processing
 import pytest
-from exploring import LEFT, click, press, settle, show
+from exploring import LEFT, click, colours, loaded, press, settle, show
 from layers import CURVES, MARKS, MEMORY, XY, expected, floats, local, run, table, trees
 from numpy.testing import assert_allclose
-from qgis.core import QgsLayoutExporter, QgsProcessingOutputLayerDefinition, QgsRenderContext
+from qgis.core import QgsProcessingOutputLayerDefinition
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtTest import QTest
 
-from lima.lima_qgis.explorer import evidence
-from lima.lima_qgis.explorer.snapshots import is_file_or_share
+from lima.lima_qgis.explorer import evidence, fetching
 from lima.lima_qgis.running.record import read_record
 from lima_algorithms.plots.palette import CLASS_COLOURS
-
-
-def loaded(dock, algorithm="local", layer=None, **parameters):
-    given = {
-        "INPUT": layer or trees(),
-        "MARKS": ["size"],
-        "OUTPUT": MEMORY,
-        "RANGES": MEMORY,
-        "PERMUTATIONS": 199,
-        **parameters,
-    }
-    made = processing.runAndLoadResults(f"lima:{algorithm}", given)
-    found = {
-        name: dock.project.mapLayer(made[name])
-        for name in ("OUTPUT", "RANGES", "PATCHES")
-        if made.get(name)
-    }
-    settle(dock)
-    return found
-
-
-def colours(layer):
-    renderer, context = layer.renderer().clone(), QgsRenderContext()
-    renderer.startRender(context, layer.fields())
-    found = []
-    for feature in layer.getFeatures():
-        context.expressionContext().setFeature(feature)
-        found += [symbol.color().name() for symbol in renderer.symbolsForFeature(feature, context)]
-    renderer.stopRender(context)
-    return found
 
 
 def test_a_runs_layers_are_named_grouped_and_ordered(dock, project):
@@ -118,6 +86,43 @@ def test_the_slider_recolours_the_map_by_the_stored_ranges(dock, project, is_kep
     assert colours(layer) == whole
 
 
+@pytest.mark.parametrize("way", ["focus", "active layer", "other run", "point", "closing"])
+def test_leaving_the_slider_or_the_layer_restores_its_style(dock, way):
+    other = loaded(dock)["OUTPUT"]
+    layer = show(dock, loaded(dock)["OUTPUT"])
+    whole, styles = colours(layer), layer.styleManager().styles()
+    dock.activateWindow()
+    dock.slider.setFocus()
+    settle(dock)
+    QTest.keyClick(dock.slider, Qt.Key.Key_PageUp)
+    assert colours(layer) != whole
+    {
+        "focus": dock.layers.setFocus,
+        "active layer": lambda: dock.canvas.setCurrentLayer(other),
+        "other run": lambda: dock.choose(other),
+        "point": lambda: layer.selectByIds([1]),
+        "closing": dock.close,
+    }[way]()
+    assert (colours(layer), layer.styleManager().styles()) == (whole, styles)
+    assert (dock.slider.value(), dock.distance.text()) == (0, "All distances")
+
+
+def test_the_flagged_points_are_read_once_until_the_layer_changes(dock, monkeypatch):
+    reads, read = [], fetching.strongest_first
+    monkeypatch.setattr(fetching, "strongest_first", lambda *given: reads.append(1) or read(*given))
+    layer = show(dock, local(trees()).layer())  # with no table of ranges
+    before = len(reads)
+    for _ in range(3):
+        press(dock, dock.next_button)
+    click(dock, '"lima_p" > 0.5')
+    press(dock, dock.run_button)
+    assert len(reads) == before > 0
+    layer.setSubsetString("\"lima_side\" = 'upper'")
+    press(dock, dock.next_button)
+    assert len(reads) == before + 1
+    assert dock.position.text() == f"1 of {layer.featureCount()}"
+
+
 def test_a_project_saved_at_one_distance_keeps_the_style_of_classes(dock, project, tmp_path):
     layer = show(
         dock, local(trees(), OUTPUT=tmp_path / "o.gpkg", RANGES=tmp_path / "r.gpkg").layer()
@@ -129,33 +134,6 @@ def test_a_project_saved_at_one_distance_keeps_the_style_of_classes(dock, projec
     project.read(str(tmp_path / "p.qgz"))
     settle(dock)
     assert colours(dock.layer) == whole
-
-
-def test_the_layout_holds_the_map_legend_scale_finding_and_plot(dock, project, tmp_path):
-    made = loaded(dock, PATCHES=MEMORY)
-    show(dock, made["OUTPUT"])
-    feature = click(dock, "\"lima_class\" = 'High-High'")
-    for _ in range(2):
-        press(dock, dock.layout_button)
-    layout, _ = project.layoutManager().printLayouts()
-    items = {item.id(): item for item in layout.items() if hasattr(item, "id") and item.id()}
-    assert set(items) == {"title", "map", "legend", "scale bar", "finding", "plot"}
-    assert read_record(dock.layer).finding.headline in items["finding"].text()
-    assert items["map"].extent().contains(dock.canvas.extent().scaled(0.99))
-    page = QgsLayoutExporter(layout).renderPageToImage(0, dpi=254)  # ten dots to the mm
-    on_map = dock.canvas.mapSettings().layerToMapCoordinates(
-        dock.layer, feature.geometry().asPoint()
-    )
-    spot = items["map"].mapToScene(items["map"].mapToItemCoords(on_map.toQPointF())) * 10
-    assert page.pixelColor(spot.toPoint()).name() == CLASS_COLOURS["High-High"]
-    plot = page.copy(1760, 1060, 1110, 900)
-    assert any(
-        plot.pixelColor(x, y).name() == "#d4d4d4"
-        for x in range(0, 1110, 20)
-        for y in range(0, 900, 20)
-    )
-    pdf = str(tmp_path / "page.pdf")
-    assert QgsLayoutExporter(layout).exportToPdf(pdf, QgsLayoutExporter.PdfExportSettings()) == 0
 
 
 def test_the_global_run_shows_its_plot(dock):
@@ -171,7 +149,7 @@ def test_the_global_run_shows_its_plot(dock):
 def test_the_neighbours_are_coloured_by_value_and_can_be_selected(dock):
     layer = show(dock, local(trees()).layer())
     feature = click(dock, "\"lima_side\" = 'upper'")
-    ids, found = dock.evidence.neighbour_ids, dock.evidence
+    ids, found = dock.view.evidence.neighbour_ids, dock.view.evidence
     values = MARKS[np.array(ids) - 1]
     assert (
         found.colours[values.argmax()]
@@ -184,7 +162,7 @@ def test_the_neighbours_are_coloured_by_value_and_can_be_selected(dock):
     )
     press(dock, dock.select_button)
     assert sorted(one["lima_id"] for one in layer.selectedFeatures()) == ids
-    assert dock.evidence is found
+    assert dock.view.evidence is found
 
 
 def test_a_point_goes_by_the_inputs_display_name(dock):
@@ -307,9 +285,3 @@ def test_polygons_are_picked_and_replayed(dock):
     show(dock, local(layers.squares()).layer())
     click(dock, '"lima_sig" = 1')
     assert dock.plot.figure is not None
-
-
-def test_a_stored_network_may_be_on_a_share_but_not_on_the_web(tmp_path):
-    path = layers.saved(trees(), tmp_path / "streets.gpkg")
-    assert is_file_or_share("ogr", f"/{path}|layername=streets")  # as //server/share/… is written
-    assert not is_file_or_share("ogr", f"/vsigzip/{path}")

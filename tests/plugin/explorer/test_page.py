@@ -1,0 +1,145 @@
+"""The printed page."""
+
+import layers
+import numpy as np
+import pytest
+import streets
+from exploring import click, colours, loaded, press, show
+from layers import MARKS, MEMORY, XY, trees
+from qgis.core import QgsCoordinateTransform, QgsLayoutExporter, QgsPointXY
+from qgis.PyQt.QtCore import QPointF, Qt
+from qgis.PyQt.QtTest import QTest
+
+from lima.lima_qgis.explorer.map_marks import FOCUS_COLOUR
+
+
+def printed(dock):
+    """The new layout, and its items by name."""
+    made = []
+    dock.layout_made.connect(made.append)
+    press(dock, dock.layout_button)
+    layout = made[0]
+    return layout, {item.id(): item for item in layout.items() if hasattr(item, "id") and item.id()}
+
+
+def spot_of(items, layer, place):
+    frame = items["map"]
+    on_map = QgsCoordinateTransform(layer.crs(), frame.crs(), layer.project()).transform(place)
+    return frame.mapToScene(frame.mapToItemCoords(on_map.toQPointF()))
+
+
+def picture(layout):
+    return QgsLayoutExporter(layout).renderPageToImage(0, dpi=254)  # ten dots to the mm
+
+
+def test_the_page_shows_the_docks_run_whatever_is_ticked(dock, project):
+    given = project.addMapLayer(trees({"size": MARKS, "opposite": 20 - MARKS}))
+    first = loaded(dock, layer=given, PATCHES=MEMORY)
+    second = loaded(dock, layer=given, PATCHES=MEMORY, MARKS=["opposite"])
+    show(dock, second["OUTPUT"])
+    dock.choose(layer := first["OUTPUT"])
+    assert not project.layerTreeRoot().findLayer(layer.id()).isVisible()
+    layout, items = printed(dock)
+
+    assert set(items["map"].layers()) == set(first.values()) - {first["RANGES"]}
+    in_legend = [node.layer() for node in items["legend"].model().rootGroup().findLayers()]
+    assert in_legend == [first["PATCHES"], layer]
+    finding = dock.view.finding
+    assert items["title"].text() == finding.headline
+    assert items["subject"].text().startswith("size")
+    table = items["table 1"].multiFrame().tableContents()
+    assert [[cell.content() for cell in row] for row in table] == [
+        finding.headings,
+        *(patch.cells for patch in finding.patches),
+    ]
+    for said in ("Layer: trees.", "Eckardt and Moradi", "seed 1"):
+        assert said in items["foot"].text()
+
+    hottest = max(layer.getFeatures("lima_side = 'upper'"), key=lambda one: one["lima_z"])
+    spot = spot_of(items, layer, hottest.geometry().asPoint())
+    colour = picture(layout).pixelColor((spot * 10).toPoint())
+    assert colour.red() > colour.blue() + 50  # in the other run it is cold
+
+
+def test_nothing_overlaps_or_leaves_the_page(dock):
+    loaded(dock, layer=trees({"size": [*MARKS[:-1].tolist(), 500.0]}), PATCHES=MEMORY)
+    press(dock, dock.next_button)
+    layout, items = printed(dock)
+    assert items["cautions"].text().startswith("Caution: The value 500 in row 90")
+    assert "TRANSFORM" not in items["cautions"].text()
+    boxes = {name: item.mapRectToScene(item.rect()) for name, item in items.items()}
+    paper = layout.pageCollection().page(0).rect().adjusted(10, 10, -10, -10)
+    for name, box in boxes.items():
+        assert paper.contains(box), name
+        inside = box.adjusted(0.1, 0.1, -0.1, -0.1)
+        assert [other for other in boxes if boxes[other].intersects(inside)] == [name]
+
+
+def test_the_plotted_point_is_marked_and_all_is_vectors(dock, tmp_path):
+    layer = show(dock, loaded(dock, PATCHES=MEMORY)["OUTPUT"])
+    before = colours(layer)
+    feature = click(dock, '"lima_sig" = 1')
+    layout, items = printed(dock)
+    spot, page = spot_of(items, layer, feature.geometry().asPoint()), picture(layout)
+    assert page.pixelColor(((spot + QPointF(0, 2.6)) * 10).toPoint()).name() == FOCUS_COLOUR
+    assert items["plot title"].text() == dock.heading.text()
+    assert colours(layer) == before
+    plot = items["plot"].mapRectToScene(items["plot"].rect())
+    middle, across = int(10 * plot.center().y()), range(int(10 * plot.left()), page.width(), 5)
+    spots = [(x, middle + down) for x in across for down in range(-100, 200, 20)]
+    assert "#d4d4d4" in [page.pixelColor(*spot).name() for spot in spots]  # its envelope
+
+    dock.save_page(str(tmp_path / "page.pdf"))
+    written = (tmp_path / "page.pdf").read_bytes()
+    assert written.startswith(b"%PDF")
+    assert b"/Subtype /Image" not in written
+    dock.save_page(str(tmp_path / "missing" / "page.pdf"))
+    assert "could not be saved" in dock.sentence.text()
+
+
+def test_the_slider_does_not_reach_the_page(dock):
+    loaded(dock)
+    QTest.keyClick(dock.slider, Qt.Key.Key_PageUp)
+    (style,) = printed(dock)[1]["map"].layerStyleOverrides().values()
+    assert "Nothing unusual at" not in style
+
+
+@pytest.mark.parametrize("ellipsoid", ["NONE", "EPSG:7030"])
+@pytest.mark.parametrize("crs", ["EPSG:32632", "EPSG:4326", "EPSG:3857", "feet", None])
+def test_the_scale_bar_is_round_and_true(dock, project, crs, ellipsoid):
+    layer = trees(crs=None)
+    if crs == "feet":
+        layer = trees(xy=XY / 0.3048006 + (985_000, 200_000), crs="EPSG:2263")
+    elif crs:
+        layer = layers.reprojected(trees(), crs)
+    project.setCrs(layer.crs())
+    project.setEllipsoid(ellipsoid)
+    layer = loaded(dock, layer=layer, PERMUTATIONS=39, PATTERN_TEST=False)["OUTPUT"]
+    items = printed(dock)[1]
+    bar = items["scale bar"]
+    assert bar.unitLabel() == ("m" if crs else "layer units")
+    assert bar.unitsPerSegment() / bar.mapUnitsPerScaleBarUnit() == pytest.approx(50)
+    one, other = (
+        spot_of(items, layer, QgsPointXY(feature.geometry().asPoint()))
+        for feature in list(layer.getFeatures())[:2]
+    )
+    segment = bar.unitsPerSegment() * items["map"].mapUnitsToLayoutUnits()
+    measured = 50 * np.hypot((one - other).x(), (one - other).y()) / segment
+    assert measured == pytest.approx(np.hypot(*(XY[0] - XY[1])), rel=0.002)
+
+
+def test_the_map_has_the_runs_streets_and_ignores_a_stray_point(dock, project, tmp_path):
+    path = layers.saved(layers.line_layer(streets.grid(9, 50)), tmp_path / "streets.gpkg")
+    lines = project.addMapLayer(layers.opened(path))
+    project.layerTreeRoot().findLayer(lines.id()).setItemVisibilityChecked(False)
+    given = trees({"size": [*MARKS.tolist(), 9.0]}, np.vstack([XY + layers.ORIGIN, (0, 0)]))
+    loaded(dock, layer=given, NETWORK=lines)
+    frame = printed(dock)[1]["map"]
+    assert frame.layers()[-1] is lines
+    assert 400 < frame.extent().height() < 500
+
+
+def test_a_run_with_no_map_prints_its_plot(dock):
+    loaded(dock, "global", FUNCTION=1)
+    assert set(printed(dock)[1]) >= {"title", "plot", "foot"}
+    assert "map" not in printed(dock)[1]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -22,9 +23,10 @@ from qgis.PyQt.QtCore import QMetaType, QVariant
 
 VALUES_PER_CHUNK = 100_000
 if Qgis.QGIS_VERSION_INT >= 33800:
-    _TYPES = {int: QMetaType.Type.Int, float: QMetaType.Type.Double, str: QMetaType.Type.QString}
+    _KINDS, _TEXT = QMetaType.Type, QMetaType.Type.QString
 else:
-    _TYPES = {int: QVariant.Int, float: QVariant.Double, str: QVariant.String}
+    _KINDS, _TEXT = QVariant, QVariant.String
+_TYPES = {int: _KINDS.Int, np.int64: _KINDS.LongLong, float: _KINDS.Double, str: _TEXT}
 
 
 def new_field(name: str, kind: type) -> QgsField:
@@ -46,7 +48,13 @@ class Column:
     values: np.ndarray  # NaN, infinity and "" are written as NULL
 
     def field(self) -> QgsField:
-        return new_field(self.name, self.kind)
+        return new_field(self.name, np.int64 if self._is_wide else self.kind)
+
+    @functools.cached_property
+    def _is_wide(self) -> bool:
+        if self.kind is not int:
+            return False
+        return bool((np.abs(self.values[np.isfinite(self.values)]) >= 2**31).any())
 
     def plain(self, rows: slice) -> list[Any]:
         """Python values: a NumPy scalar among the attributes makes QGIS drop the row."""
@@ -71,6 +79,10 @@ class Table:
 
     def __len__(self) -> int:
         return len(self.columns[0].values)
+
+    @property
+    def has_geometry(self) -> bool:
+        return self.geometry_type != QgsWkbTypes.Type.NoGeometry
 
     def kept_indices(self) -> list[int]:
         names = self.base_fields.names()

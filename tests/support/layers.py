@@ -5,15 +5,17 @@ from pathlib import Path
 import numpy as np
 import processing
 from qgis.core import (
+    Qgis,
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransformContext,
     QgsFeature,
     QgsGeometry,
     QgsProcessingFeedback,
+    QgsProcessingOutputLayerDefinition,
     QgsVectorFileWriter,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QVariant
+from qgis.PyQt.QtCore import QMetaType, QVariant
 
 import lima_algorithms as lima
 
@@ -102,7 +104,7 @@ def floats(values):
 
 def make_layer(kind, shapes, columns=None, crs=UTM, name="trees"):
     """From WKT (or None) and {name: values}; a column's type follows its first value."""
-    from lima.lima_qgis.writing.tables import Column
+    from lima.lima_qgis.writing.tables import new_field
 
     columns = {
         key: list(np.asarray(v).tolist() if isinstance(v, np.ndarray) else v)
@@ -113,9 +115,15 @@ def make_layer(kind, shapes, columns=None, crs=UTM, name="trees"):
     fields = []
     for key, values in columns.items():
         first = type(next(value for value in values if value is not None))
-        field = Column(key, first if first in (int, str) else float, "", None).field()
+        if first is int and max(abs(value or 0) for value in values) >= 2**31:
+            first = np.int64
+        field = new_field(key, first if first in (int, np.int64, str) else float)
         if first.__name__ in ("QDate", "QDateTime"):
-            field.setType(QVariant.Date if first.__name__ == "QDate" else QVariant.DateTime)
+            is_new = Qgis.QGIS_VERSION_INT >= 33800
+            kinds, name = (
+                (QMetaType.Type, first.__name__) if is_new else (QVariant, first.__name__[1:])
+            )
+            field.setType(getattr(kinds, name))
         fields.append(field)
     layer.dataProvider().addAttributes(fields)
     layer.updateFields()
@@ -192,3 +200,10 @@ def squares(columns=None):
     corners = np.array([(-2, -2), (2, -2), (2, 2), (-2, 2), (-2, -2)])
     shapes = [f"Polygon ({wkt_line(centre + corners)})" for centre in XY + ORIGIN]
     return make_layer("Polygon", shapes, columns or {"size": MARKS}, name="stands")
+
+
+def as_dialog(destination, project=None):
+    """The dialog wraps every destination, and gives it options of its own."""
+    definition = QgsProcessingOutputLayerDefinition(str(destination), project)
+    definition.createOptions = {"fileEncoding": "UTF-8"}
+    return definition

@@ -1,48 +1,74 @@
-"""Saves a layer's style and metadata with its file, so that it opens styled anywhere."""
+"""Saves a layer's style and metadata with its file or table, so that it opens styled anywhere."""
 
 from __future__ import annotations
 
 import contextlib
 from pathlib import Path
 
-from qgis.core import QgsProviderRegistry, QgsVectorLayer
+from qgis.core import QgsMapLayer, QgsProviderRegistry, QgsReadWriteContext, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, Qt, pyqtSlot
+from qgis.PyQt.QtXml import QDomDocument
 
 from ...lima_algorithms.support import tr
+from ..common.file_layers import open_layer
 
 STYLE_NAME = "LIMA"
 
 
 def save_appearance(layer: QgsVectorLayer, taken: set[Path]) -> str:
     """Returns what went wrong, or "". `taken` holds, and gains, style files that have an owner."""
+    if layer.providerType() != "ogr":
+        return _save_in_database(layer)
     path = Path(QgsProviderRegistry.instance().decodeUri("ogr", layer.source())["path"])
     is_geopackage, style = path.suffix.lower() == ".gpkg", path.with_suffix(".qml")
     if not is_geopackage and style in taken:
         return tr("{path} belongs to another layer. Give the output another name.", path=style)
     if layer.metadata().history():
         layer.saveDefaultMetadata()
-    if not is_geopackage:
-        taken.add(style)
-        message, saved = layer.saveNamedStyle(str(style))
-        return "" if saved else message
+    if is_geopackage:
+        return _save_in_database(layer)
+    taken.add(style)
+    message, saved = layer.saveNamedStyle(str(style))
+    return "" if saved else message
 
+
+def _save_in_database(layer: QgsVectorLayer) -> str:
     # QGIS 3.22 asks before replacing a style, and the question would hang a headless run.
     own, ids, names, *_ = layer.listStylesInDatabase()
     for style_id, name in list(zip(ids, names))[: max(own, 0)]:
         if name == STYLE_NAME:
             layer.deleteStyleFromDatabase(style_id)
+    if hasattr(layer, "saveStyleToDatabaseV2"):
+        failures, message = layer.saveStyleToDatabaseV2(STYLE_NAME, "", True, "")
+        # Its SLD is a by-product, which QGIS does not read back and cannot make of every style.
+        return message if failures & ~QgsMapLayer.SaveStyleResult.SldGenerationFailed else ""
     return layer.saveStyleToDatabase(STYLE_NAME, "", True, "") or ""
 
 
 def copy_style(styled: QgsVectorLayer | None, bare: QgsVectorLayer | None) -> None:
-    if styled is None or bare is None:
+    if styled is None or bare is None or not (styled.isSpatial() and bare.isSpatial()):
         return
-    if styled.providerType() == "ogr":
+    if styled.providerType() != "memory":
         styled.loadDefaultStyle()
     bare.setRenderer(styled.renderer().clone())
     bare.setMapTipTemplate(styled.mapTipTemplate())
-    if bare.providerType() == "ogr":
-        save_appearance(bare, set())
+    if bare.providerType() != "memory":
+        save_appearance(_looks_alone(bare), set())
+
+
+def _looks_alone(layer: QgsVectorLayer) -> QgsVectorLayer:
+    """A twin without relations, joins or forms, which a style saves with other layers' logins."""
+    kinds = QgsMapLayer.StyleCategory
+    looks = kinds.Symbology | kinds.Labeling | kinds.MapTips | kinds.Rendering | kinds.Temporal
+    wanted = looks | kinds.LayerConfiguration | kinds.CustomProperties
+    twin = open_layer(layer.source(), layer.transformContext(), provider=layer.providerType())
+    style = QDomDocument()
+    layer.exportNamedStyle(style, QgsReadWriteContext(), wanted)
+    twin.importNamedStyle(style, wanted)
+    twin.setMetadata(layer.metadata())
+    for field in layer.fields():
+        twin.setFieldAlias(twin.fields().lookupField(field.name()), field.alias())
+    return twin
 
 
 class PermanenceKeeper(QObject):
@@ -58,4 +84,4 @@ class PermanenceKeeper(QObject):
         layer = self.sender()
         if layer.providerType() == "ogr" and layer.isValid():
             layer.dataSourceChanged.disconnect(self._save)
-            save_appearance(layer, set())
+            save_appearance(_looks_alone(layer), set())

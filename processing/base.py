@@ -17,7 +17,7 @@ from ..lima_algorithms.support import tr
 from ..lima_qgis.common import resources
 from ..lima_qgis.common.log import Cancelled, Log
 from ..lima_qgis.common.manual import manual_url
-from .given_values import check_numbers, unreadable_inputs, with_text_layers
+from .given_values import check_numbers, unreadable_inputs, with_text_layers, without_logins
 from .job import Job
 from .reading_settings import dialog_names
 
@@ -51,7 +51,8 @@ class LimaAlgorithm(QgsProcessingAlgorithm):
             return True, ""
         parameters = with_text_layers(self, parameters, context)[0]
         accepted, message = super().checkParameterValues(parameters, context)
-        return accepted, " ".join(unreadable_inputs(self, parameters, context)) or message
+        causes = unreadable_inputs(self, parameters, context)
+        return accepted, " ".join(causes) or without_logins(message, parameters)
 
     def helpUrl(self) -> str:
         return manual_url(self.manual_page)

@@ -16,6 +16,7 @@ from qgis.core import (
 )
 
 from ..lima_algorithms.support import tr
+from ..lima_qgis.common.addresses import shown
 from ..lima_qgis.common.file_layers import open_layer
 from ..lima_qgis.reading.text_faults import why_unreadable
 from ..lima_qgis.reading.text_layouts import TextLayout
@@ -76,6 +77,19 @@ def unreadable_inputs(
         elif isinstance(value, str) and not QgsProcessingUtils.mapLayerFromString(value, context):
             causes += why_unreadable(value)
     return causes
+
+
+def without_logins(message: str, parameters: dict) -> str:
+    """QGIS's refusal of a layer quotes its whole address."""
+    texts = []
+    for value in parameters.values():
+        value = value.source if hasattr(value, "selectedFeaturesOnly") else value
+        value = value.sink if hasattr(value, "sink") else value
+        texts.append(value.staticValue() if hasattr(value, "staticValue") else value)
+    for text in sorted((one for one in texts if isinstance(one, str)), key=len, reverse=True):
+        if text and f": {text}" in message:
+            message = message.replace(text, shown(text))
+    return message
 
 
 def _layout(value: Any, context: QgsProcessingContext) -> TextLayout | None:

@@ -19,7 +19,7 @@ from ..lima_qgis.reading.sources import Source
 from ..lima_qgis.reading.text_files import TextFile
 from ..lima_qgis.writing.destinations import layer_locations
 from ..lima_qgis.writing.outputs import Outputs
-from .given_values import check_numbers, unreadable_inputs, with_text_layers
+from .given_values import check_numbers, unreadable_inputs, with_text_layers, without_logins
 
 
 class Job:
@@ -41,16 +41,13 @@ class Job:
             features = algorithm.parameterAsSource(parameters, name, context)
             if features is None:
                 cause = " ".join(unreadable_inputs(algorithm, {name: parameters[name]}, context))
-                raise QgsProcessingException(
-                    cause or algorithm.invalidSourceError(parameters, name)
-                )
+                said = without_logins(algorithm.invalidSourceError(parameters, name), parameters)
+                raise QgsProcessingException(cause or said)
             title, layer = features.sourceName(), self._layer(name)
             if layer is not None:
-                title, found = safe_name(layer), layer_locations(layer, context.project())
-                locations += found
+                title = safe_name(layer)
+                locations += layer_locations(layer, context.project())
                 self.origins[name] = layer_address(layer)[:2]
-                if found and layer.project() is None:  # Processing names it after its file
-                    title = found[0].table or title or found[0].path.stem
             selected = getattr(parameters[name], "selectedFeaturesOnly", False)
             text_file = None if layer is None else TextFile.of(layer)
             self.sources[name] = Source(

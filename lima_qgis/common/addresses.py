@@ -79,7 +79,9 @@ def safe_name(layer: QgsVectorLayer) -> str:
     provider, name = layer.providerType(), layer.name()
     source = safe_source(provider, layer.source())
     if provider == "memory" or _path(provider, source):
-        return name or _title(provider, source)
+        # Processing names what it opens after the file, though the table says more.
+        is_table = layer.project() is None and "|layername=" in source
+        return name if name and not is_table else _title(provider, source)
     is_chosen = layer.project() is not None and not _SIGNS_OF_AN_ADDRESS.search(name)
     return name if name and is_chosen else _title(provider, source)
 
@@ -89,6 +91,8 @@ def shown(value: str) -> str:
     provider, source = split_provider(value)
     if provider == "ogr" and source.startswith("dbname="):  # a table in a GeoPackage
         provider = "spatialite"
+    if provider == "memory" or value == "TEMPORARY_OUTPUT":
+        return tr("a temporary layer")
     return safe_source(provider, source) or tr("the given address")
 
 

@@ -9,6 +9,7 @@ import re
 import sqlite3
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Union
 
 from qgis.core import (
     QgsProcessingException,
@@ -21,7 +22,9 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QUrl
 
 from ...lima_algorithms.support import tr
+from ..common.addresses import shown
 from ..common.file_layers import files_read_by
+from .databases import DatabaseTable
 
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg", ".qix")
 
@@ -37,19 +40,27 @@ class Location:
     def ending(self) -> str:
         return self.path.suffix.lower()
 
+    def __str__(self) -> str:
+        return shown(str(self.path))
+
     def overlaps(self, other: Location) -> bool:
         tables = {name.lower() for name in (self.table, other.table) if name}
         return len(tables) <= 1 and _same_data_set(self.path, other.path)
 
 
-def destination_location(destination: str) -> Location | None:
-    """Where QGIS will write a layer; None for memory layers and databases."""
+Place = Union[Location, DatabaseTable]
+
+
+def destination_location(destination: str) -> Place | None:
+    """Where QGIS will write a layer; None for a temporary one."""
+    if in_database := DatabaseTable.of_destination(destination):
+        return in_database
     table = re.match(
         r"""ogr:dbname='((?:[^'\\]|\\.)*)'.*?table="((?:[^"\\]|\\.)*)\"""", destination
     )
     if table:
         file, name = (re.sub(r"\\([\\'\"])", r"\1", part) for part in table.groups())
-        return Location(Path(file), name)
+        return None if re.match(r"\w{2,}:", file) else Location(Path(file), name)
     destination = destination.removeprefix("ogr:")
     if not destination or re.match(r"\w{2,}:", destination):
         return None
@@ -58,8 +69,8 @@ def destination_location(destination: str) -> Location | None:
     return Location(path if is_known else Path(f"{path}.gpkg"))
 
 
-def layer_locations(layer: QgsVectorLayer, project: QgsProject | None) -> list[Location]:
-    """The files that a layer reads: its own first, then those behind its joins and queries."""
+def layer_locations(layer: QgsVectorLayer, project: QgsProject | None) -> list[Place]:
+    """What a layer reads: its own file or table first, then those behind its joins and queries."""
     locations, layers = [], [layer]
     for one in layers:
         locations += _source_locations(one.providerType(), one.source())
@@ -71,11 +82,13 @@ def layer_locations(layer: QgsVectorLayer, project: QgsProject | None) -> list[L
     return locations
 
 
-def _source_locations(provider: str, source: str) -> list[Location]:
+def _source_locations(provider: str, source: str) -> list[Place]:
     if provider == "virtual":
         query = QgsVirtualLayerDefinition.fromUrl(QUrl.fromEncoded(source.encode()))
         embedded = (_source_locations(one.provider(), one.source()) for one in query.sourceLayers())
         return list(itertools.chain.from_iterable(embedded))
+    if provider != "spatialite" and (in_database := DatabaseTable.of(provider, source)):
+        return [in_database]
     parts = QgsProviderRegistry.instance().decodeUri(provider, source) if provider else {}
     if not parts.get("path"):
         return []
@@ -84,25 +97,45 @@ def _source_locations(provider: str, source: str) -> list[Location]:
     return [own, *map(Location, behind)]
 
 
-def check_destinations(outputs: dict[str, Location], inputs: list[Location]) -> None:
-    earlier: dict[str, Location] = {}
+def check_destinations(outputs: dict[str, Place], inputs: list[Place]) -> None:
+    earlier: dict[str, Place] = {}
     for name, output in outputs.items():
-        values = {"output": name, "path": output.path}
-        if any(output.overlaps(source) for source in inputs):
+        values = {"output": name, "path": output}
+        if any(_replaces(output, source, is_input=True) for source in inputs):
             text = tr("{output} would overwrite the input in {path}. Choose another name.")
             raise QgsProcessingException(text.format(**values))
         for other, location in earlier.items():
-            if output.overlaps(location):
+            if _replaces(output, location, is_input=False):
                 text = tr(
                     "{other} and {output} would both be written to {path}. Give each its own."
                 )
                 raise QgsProcessingException(text.format(other=other, **values))
-        if not os.path.isdir(output.path.parent) or os.path.isdir(output.path):
-            text = tr("{output} cannot be written to {path}. Name a file in a folder that exists.")
-            raise QgsProcessingException(text.format(**values))
-        _try_creating(name, output.path)
-        check_unlocked(name, output)
+        if isinstance(output, DatabaseTable):
+            output.check_writable(name)
+        else:
+            _check_file(name, output)
         earlier[name] = output
+
+
+def _replaces(output: Place, other: Place, *, is_input: bool) -> bool:
+    output, other = _as_file_if_one(output), _as_file_if_one(other)
+    if isinstance(output, DatabaseTable):
+        return isinstance(other, DatabaseTable) and output.replaces(other, is_input=is_input)
+    return isinstance(other, Location) and output.overlaps(other)
+
+
+def _as_file_if_one(place: Place) -> Place:
+    if isinstance(place, DatabaseTable) and place.provider == "spatialite":
+        return Location(Path(place.uri.database()), place.uri.table())
+    return place
+
+
+def _check_file(name: str, output: Location) -> None:
+    if not os.path.isdir(output.path.parent) or os.path.isdir(output.path):
+        text = tr("{output} cannot be written to {path}. Name a file in a folder that exists.")
+        raise QgsProcessingException(text.format(output=name, path=output))
+    _try_creating(name, output.path)
+    check_unlocked(name, output)
 
 
 def as_table_destination(name: str, destination: str) -> str:
@@ -114,7 +147,7 @@ def as_table_destination(name: str, destination: str) -> str:
         text = tr(
             "{output} is “{value}”, but only a GeoPackage takes a layer name, and nothing after it."
         )
-        raise QgsProcessingException(text.format(output=name, value=destination))
+        raise QgsProcessingException(text.format(output=name, value=shown(destination)))
     file, table = file.replace("\\", "\\\\").replace("'", "\\'"), table.replace('"', '\\"')
     return f"ogr:dbname='{file}' table=\"{table}\" (geom)"
 

@@ -1,0 +1,140 @@
+"""A table on a database server, as an input or a destination."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from qgis.core import (
+    QgsDataSourceUri,
+    QgsException,
+    QgsProcessingException,
+    QgsProviderConnectionException,
+    QgsProviderRegistry,
+)
+
+from ...lima_algorithms.support import tr
+from ..common.addresses import DATABASES, before_any_address, safe_source, split_provider
+
+CONNECTION_ERRORS = (QgsProviderConnectionException, QgsException)  # by the version of QGIS
+# The same whether the server is reached by its name, its number, a service file or a tunnel.
+WHERE_AM_I = (
+    "SELECT extract(epoch FROM pg_postmaster_start_time())::text, current_database()::text, "
+    "current_schema()::text"
+)
+
+
+@dataclass(frozen=True)
+class DatabaseTable:
+    provider: str
+    source: str = field(repr=False)  # with the login
+
+    @classmethod
+    def of(cls, provider: str, source: str) -> DatabaseTable | None:
+        if provider == "ogr" and source.startswith("PG:"):  # PostGIS through GDAL
+            login, _, layer = source.removeprefix("PG:").partition("|layername=")
+            schema, _, table = layer.split("|")[0].partition("(")[0].rpartition(".")
+            uri = QgsDataSourceUri(login)
+            uri.setDataSource(
+                schema or uri.param("active_schema"), table or uri.param("tables"), ""
+            )
+            for gdal_only in ("active_schema", "schemas", "tables"):
+                uri.removeParam(gdal_only)
+            return cls("postgres", uri.uri(False))
+        return cls(provider, source) if provider in DATABASES else None
+
+    @classmethod
+    def of_destination(cls, destination: str) -> DatabaseTable | None:
+        provider, source = split_provider(destination)
+        uri = QgsDataSourceUri(source)
+        if provider == "ogr" and uri.database().startswith("PG:"):
+            table = cls.of(provider, f"{uri.database()}|layername={uri.table()}")
+            return table and table.with_columns(uri.geometryColumn(), "")
+        return cls.of(provider, source)
+
+    def __str__(self) -> str:
+        return safe_source(self.provider, self.source)
+
+    @property
+    def uri(self) -> QgsDataSourceUri:
+        return QgsDataSourceUri(self.source)
+
+    @property
+    def destination(self) -> str:
+        return f"{self.provider}://{self.source}"
+
+    def with_columns(self, geometry: str, key: str) -> DatabaseTable:
+        uri = self.uri
+        uri.setDataSource(uri.schema(), uri.table(), geometry, "", key)
+        uri.setUseEstimatedMetadata(False)  # the rows are counted once they are written
+        return DatabaseTable(self.provider, uri.uri(False))
+
+    def replaces(self, other: DatabaseTable, *, is_input: bool) -> bool:
+        if self.provider == other.provider == "postgres":
+            with contextlib.suppress(*CONNECTION_ERRORS):
+                if self._identity == other._identity:
+                    return True
+                return is_input and self._identity in other._tables_read()
+        return self._by_name == other._by_name
+
+    def check_writable(self, output: str) -> None:
+        """Fail before the analysis, and before another output replaces an earlier result."""
+        if self.provider != "postgres":
+            return
+        try:
+            schema = self._identity[2].replace("'", "''")
+            ((allowed,),) = self._ask(f"SELECT has_schema_privilege('{schema}', 'CREATE')::int")
+            cause = "" if allowed else tr("this user may not create tables in that schema")
+        except CONNECTION_ERRORS as error:
+            said = str(error).partition("ERROR:")[2].strip().split("\n")[0]
+            cause = before_any_address(said) or tr("the server cannot be reached with that login")
+        if cause:
+            text = tr(
+                "{output} cannot be written to {table}: {cause}. Check the connection in the "
+                "Browser, or choose a GeoPackage."
+            )
+            raise QgsProcessingException(text.format(output=output, table=self, cause=cause))
+
+    def remove(self) -> None:
+        schema = self._identity[2] if self.provider == "postgres" else self.uri.schema()
+        self._connection().dropVectorTable(schema, self.uri.table())
+
+    @property
+    def _by_name(self) -> tuple[str, ...]:
+        """With no host, which has many spellings: better to refuse too much than to lose data."""
+        uri = self.uri
+        return self.provider, uri.database().lower(), uri.schema().lower(), uri.table().lower()
+
+    @functools.cached_property
+    def _identity(self) -> tuple[str, ...]:
+        ((server, database, usual_schema),) = self._ask(WHERE_AM_I)
+        return server, database, self.uri.schema() or str(usual_schema), self.uri.table()
+
+    def _tables_read(self) -> set[tuple[str, ...]]:
+        """The server's plan names the tables behind a view, a query or a filter."""
+        uri = self.uri
+        rows = f"{uri.table()} AS given" if uri.table().startswith("(") else uri.quotedTablename()
+        query = f"SELECT * FROM {rows} WHERE ({uri.sql() or 'true'})"  # nosec: the layer's own SQL
+        ((plan,),) = self._ask(f"EXPLAIN (VERBOSE, FORMAT JSON) {query}")
+        steps = _steps(json.loads(plan)[0]["Plan"])
+        names = (
+            (step["Schema"], step["Relation Name"]) for step in steps if "Relation Name" in step
+        )
+        return {(*self._identity[:2], *name) for name in names}
+
+    def _ask(self, query: str) -> list[list[Any]]:
+        return self._connection().executeSql(query)
+
+    def _connection(self) -> Any:
+        metadata = QgsProviderRegistry.instance().providerMetadata(self.provider)
+        return metadata.createConnection(self.uri.connectionInfo(False), {})
+
+
+def _steps(plan: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    yield plan
+    for part in plan.get("Plans", ()):
+        yield from _steps(part)

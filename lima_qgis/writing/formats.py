@@ -6,16 +6,21 @@ import itertools
 import json
 from dataclasses import replace
 
-from qgis.core import QgsFeature, QgsField, QgsWkbTypes
+from qgis.core import QgsFeature, QgsField
 from qgis.PyQt.QtCore import QVariant
 
 from ..reading.cells import is_null
+from .databases import DatabaseTable
 from .destinations import Location
 from .tables import Table, field_set, new_field
 
-# A GeoPackage's own columns, when the input has ordinary fields called `fid` or `geom`.
+# The key and the geometry column that a format adds, and their names where the input has those.
+OWN_COLUMNS = {".gpkg": ("fid", "geom"), ".sqlite": ("ogc_fid", "geometry")}
 SPARE_KEY, SPARE_GEOMETRY = "lima_fid", "lima_geom"
 MOST_ROWS_INDEXED_ON_CLOSING = 20_000
+# A key becomes the feature's id, which parts of Qt hold in 32 bits. A field keeps all 64.
+LARGEST_KEY = 2**31 - 1
+SPREADSHEETS, MOST_SPREADSHEET_ROWS = (".xlsx", ".ods"), 2**20 - 1
 # A format that holds only features with a geometry loses a table's rows.
 NEEDING_GEOMETRY = {".fgb": "FlatGeobuf", ".gpx": "GPX", ".dxf": "DXF", ".dgn": "DGN"}
 
@@ -25,11 +30,23 @@ def layer_options(table: Table, location: Location) -> list[str]:
     # FlatGeobuf's index reorders the rows, and drops those with no geometry.
     if ending == ".fgb" or is_indexed_afterwards(table, location):
         options.append("SPATIAL_INDEX=NO")
-    if ending == ".gpkg" and not _fid_is_a_key(table):
-        options.append(f"FID={SPARE_KEY}")
-    if ending == ".gpkg" and table.base_fields.lookupField("geom") >= 0:
-        options.append(f"GEOMETRY_NAME={SPARE_GEOMETRY}")
+    if ending in OWN_COLUMNS:
+        key, geometry = OWN_COLUMNS[ending]
+        if not _may_be_the_key(key, table):
+            options.append(f"FID={_unused(SPARE_KEY, table)}")
+        if _unused(geometry, table) != geometry:
+            options.append(f"GEOMETRY_NAME={_unused(SPARE_GEOMETRY, table)}")
     return options
+
+
+def fitted(destination: DatabaseTable, table: Table) -> DatabaseTable:
+    """QGIS leaves out a field named as the geometry, and every row if the key repeats."""
+    geometry, key = destination.uri.geometryColumn() or "geom", destination.uri.keyColumn()
+    if _unused(geometry, table) != geometry:
+        geometry = _unused(SPARE_GEOMETRY, table)
+    if "," not in key and not _is_unique(key.strip('"'), table):
+        key = _unused(SPARE_KEY, table)
+    return destination.with_columns(geometry if table.has_geometry else "", key)
 
 
 def is_indexed_afterwards(table: Table, location: Location) -> bool:
@@ -39,8 +56,7 @@ def is_indexed_afterwards(table: Table, location: Location) -> bool:
     """
     if location.ending != ".gpkg" or "'" in (location.table or location.path.stem):
         return False  # QGIS 3.22 cannot index a table with an apostrophe in its name
-    has_geometry = table.geometry_type != QgsWkbTypes.Type.NoGeometry
-    return has_geometry and len(table) > MOST_ROWS_INDEXED_ON_CLOSING
+    return table.has_geometry and len(table) > MOST_ROWS_INDEXED_ON_CLOSING
 
 
 def with_distinct_names(table: Table) -> tuple[Table, dict[str, str]]:
@@ -60,7 +76,16 @@ def with_distinct_names(table: Table) -> tuple[Table, dict[str, str]]:
 
 
 def json_indices(table: Table) -> list[int]:
-    return [index for index, field in enumerate(table.base_fields) if field.type() == QVariant.Map]
+    """Later versions of QGIS call a field text, and still deliver lists and objects in it."""
+    return [
+        index
+        for index, field in enumerate(table.base_fields)
+        if field.type() == QVariant.Map
+        or (
+            field.type() == QVariant.String
+            and any(isinstance(feature[index], (list, dict)) for feature in table.base)
+        )
+    ]
 
 
 def with_json_as_text(table: Table) -> Table:
@@ -71,7 +96,10 @@ def with_json_as_text(table: Table) -> Table:
     ]
     features = [QgsFeature(feature) for feature in table.base]
     for feature, index in itertools.product(features, indices):
-        if not is_null(feature[index]):
+        is_text = (
+            isinstance(feature[index], str) and table.base_fields[index].type() != QVariant.Map
+        )
+        if not (is_text or is_null(feature[index])):
             feature[index] = json.dumps(feature[index], ensure_ascii=False, default=_plain)
     return replace(table, base=features, base_fields=field_set(fields))
 
@@ -80,9 +108,32 @@ def _plain(value: object) -> str | None:
     return None if is_null(value) else str(value)
 
 
-def _fid_is_a_key(table: Table) -> bool:
-    """A GeoPackage drops rows that repeat a `fid`, and returns the others sorted by it."""
-    index = table.base_fields.lookupField("fid")
-    values = [feature[index] for feature in table.base] if index >= 0 else []
-    whole = all(type(value) is int and value >= 0 for value in values)
+def _unused(name: str, table: Table) -> str:
+    taken = {field.lower() for field in table.fields().names()}
+    numbered = (f"{name}_{number}" for number in itertools.count(2))
+    return next(one for one in itertools.chain([name], numbered) if one.lower() not in taken)
+
+
+def _may_be_the_key(name: str, table: Table) -> bool:
+    """A file drops rows that repeat its key, sorts the others by it, and moves it to the front."""
+    names = [field.lower() for field in table.fields().names()]
+    if name not in names:
+        return True
+    kept = table.kept_indices()
+    if names[0] != name or not kept:
+        return False
+    values = [feature[kept[0]] for feature in table.base]
+    whole = all(type(value) is int and 0 <= value <= LARGEST_KEY for value in values)
     return whole and all(first < second for first, second in zip(values, values[1:]))
+
+
+def _is_unique(name: str, table: Table) -> bool:
+    index = table.fields().indexOf(name)
+    if index < 0:
+        return True
+    kept = table.kept_indices()
+    if index < len(kept):
+        values = [feature[kept[index]] for feature in table.base]
+    else:
+        values = table.columns[index - len(kept)].plain(slice(None))
+    return not any(map(is_null, values)) and len(set(map(str, values))) == len(values)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import itertools
 import os
 import re
@@ -22,17 +23,19 @@ from qgis.core import (
     QgsProcessingParameters,
     QgsProcessingUtils,
     QgsProperty,
-    QgsProviderConnectionException,
     QgsVectorLayer,
 )
 
 from ...lima_algorithms.support import Progress, tr
+from ..common.addresses import before_any_address, shown, split_provider
 from ..common.file_layers import open_layer
 from ..common.log import Log
 from ..common.transforms import has_crs
 from . import formats
+from .databases import CONNECTION_ERRORS, DatabaseTable
 from .destinations import (
     Location,
+    Place,
     as_table_destination,
     check_destinations,
     check_unlocked,
@@ -63,19 +66,20 @@ class Outputs:
         self.describe: Callable[[str, QgsVectorLayer], None] | None = None
         self.naming: Naming | None = None
         self._others_styles: set[Path] = set()
-        self._started: list[tuple[Location, bool]] = []
-        self._destinations = {
-            definition.name(): self._destination(definition)
-            for definition in algorithm.destinationParameterDefinitions()
-        }
-        locations = {name: self._location(name) for name in self._destinations}
-        self._files = {name: location for name, location in locations.items() if location}
+        self._started: list[Callable[[], None]] = []  # how to remove what has been begun
+        self._destinations: dict[str, str] = {}
+        for definition in algorithm.destinationParameterDefinitions():
+            self._destinations[definition.name()] = self._destination(definition)
+        places = {name: self._location(name) for name in self._destinations}
+        self._places = {name: place for name, place in places.items() if place}
+        self._files = {name: one for name, one in places.items() if isinstance(one, Location)}
 
     def wants(self, name: str) -> bool:
         return bool(self._destinations[name])
 
-    def check(self, inputs: list[Location]) -> None:
-        styles = (location.path.with_suffix(".qml") for location in inputs)
+    def check(self, inputs: list[Place]) -> None:
+        files = (one.path for one in inputs if isinstance(one, Location) and one.path.name)
+        styles = (file.with_suffix(".qml") for file in files)
         self._others_styles = {style for style in styles if os.path.exists(style)}
         for name, location in self._files.items():
             if location.ending in formats.NEEDING_GEOMETRY and self._is_table(name):
@@ -86,7 +90,7 @@ class Outputs:
                 raise QgsProcessingException(
                     text.format(output=name, format=formats.NEEDING_GEOMETRY[location.ending])
                 )
-        check_destinations(self._files, inputs)
+        check_destinations(self._places, inputs)
 
     def _is_table(self, name: str) -> bool:
         definition = self.algorithm.parameterDefinition(name)
@@ -106,6 +110,11 @@ class Outputs:
             if renamed:
                 text = tr("A GeoPackage ignores case in field names, so these are renamed: {0}.")
                 self.log.warn(text.format(", ".join(map(" to ".join, renamed.items()))))
+        if (
+            self._ending(name) in formats.SPREADSHEETS
+            and len(table) > formats.MOST_SPREADSHEET_ROWS
+        ):
+            raise self._unwritable(name, tr("{rows:,} rows do not fit a sheet", rows=len(table)))
         try:
             self._write(name, table, progress)
         except QgsProcessingException:
@@ -122,23 +131,16 @@ class Outputs:
         whole_file = location is not None and (
             location.table is None or not os.path.exists(location.path)
         )
-        sink, layer_id = self.algorithm.parameterAsSink(
-            self.parameters,
-            name,
-            self.context,
-            table.fields(),
-            table.geometry_type,
-            table.crs,
-            # QGIS reads the first for a table in a file, and the second for a whole file.
-            createOptions={"layerOptions": options} if options else {},
-            layerOptions=options,
-        )
-        if sink is None:
-            raise QgsProcessingException(self.algorithm.invalidSinkError(self.parameters, name))
+        place = self._places.get(name)
+        if isinstance(place, DatabaseTable):
+            self._redirect(name, formats.fitted(place, table).destination)
+        sink, layer_id = self._sink(name, table, options)
+        if isinstance(place, DatabaseTable):
+            self._started.append(place.remove)
         if location is not None:
             if location.table is None:  # QGIS may have added an ending of its own
                 location = Location(Path(layer_id.split("|")[0]))
-            self._started.append((location, whole_file))
+            self._started.append(functools.partial(remove, location, whole_file=whole_file))
         self.written[name] = Written(layer_id, table)
         feedback = self.context.feedback()
         self.context.setFeedback(None)  # or the sink logs a failure that we report or get round
@@ -161,11 +163,36 @@ class Outputs:
             progress(1)
             self._index(name, layer_id)
 
+    def _sink(self, name: str, table: Table, options: list[str]) -> tuple[QgsFeatureSink, str]:
+        # QGIS reads createOptions for a table in a file, and layerOptions for a whole file.
+        parameters, wanted = dict(self.parameters), {"layerOptions": options} if options else {}
+        if hasattr(parameters.get(name), "sink"):  # the dialog's own would take their place
+            parameters[name] = given = QgsProcessingOutputLayerDefinition(parameters[name])
+            given.createOptions = {**given.createOptions, **wanted}
+        shape = table.fields(), table.geometry_type, table.crs
+        try:
+            sink, layer_id = self.algorithm.parameterAsSink(
+                parameters, name, self.context, *shape, createOptions=wanted, layerOptions=options
+            )
+        except QgsProcessingException as error:  # it quotes the destination
+            cause = str(error).rpartition(self._destinations[name])[2].removeprefix(":")
+            raise self._unwritable(name, cause) from None
+        if sink is None:
+            raise self._unwritable(name, tr("QGIS could not create it"))
+        return sink, layer_id
+
+    def _redirect(self, name: str, destination: str) -> None:
+        given = self.parameters[name]
+        self._destinations[name] = self.parameters[name] = destination
+        if hasattr(given, "sink"):  # keep the request to load it
+            self.parameters[name] = QgsProcessingOutputLayerDefinition(given)
+            self.parameters[name].sink = QgsProperty.fromValue(destination)
+
     def write_text(self, name: str, text: str) -> None:
         path = Path(self._destinations[name])
         try:
             with path.open("w", encoding="utf-8") as file:
-                self._started.append((Location(path), True))
+                self._started.append(functools.partial(remove, Location(path), whole_file=True))
                 file.write(text)
         except OSError as error:
             raise self._unwritable(name, str(error)) from None
@@ -174,9 +201,9 @@ class Outputs:
     def discard(self) -> None:
         for name in list(self.written):
             self._forget(name)
-        for location, whole_file in reversed(self._started):
-            with contextlib.suppress(QgsProviderConnectionException):
-                remove(location, whole_file=whole_file)
+        for undo in reversed(self._started):
+            with contextlib.suppress(*CONNECTION_ERRORS):
+                undo()
 
     def _forget(self, name: str) -> None:
         if name in self.written:
@@ -189,17 +216,26 @@ class Outputs:
     def dress(self) -> None:
         """Style each layer and save that with its file. Call once every sink is closed."""
         context = self.context
-        for name, written in self.written.items():
+        opened = {n: self._opened(w.layer_id) for n, w in self.written.items() if n in self._places}
+        # Two files of one name share a style file, which a map needs more than a table does.
+        for name in sorted(self.written, key=lambda n: n in opened and not opened[n].isSpatial()):
+            written = self.written[name]
             # A project may still show the file that was just replaced, so save through a new layer.
-            fresh = self._opened(written.layer_id) if name in self._files else None
+            fresh = opened.pop(name, None)
             if fresh is not None and fresh.isValid():
                 self._dress_layer(name, fresh)
                 problem = save_appearance(fresh, self._others_styles)
                 if problem:
-                    text = tr("The style of {output} could not be saved with its file: {problem}")
-                    self.log.warn(text.format(output=name, problem=problem))
+                    text = tr("The style of {output} could not be saved with it: {problem}")
+                    self.log.warn(text.format(output=name, problem=before_any_address(problem)))
+                if written.table.has_geometry and not fresh.isSpatial():
+                    text = tr(
+                        "{output} is a plain table: its format holds no geometry. For a map, "
+                        "choose a GeoPackage."
+                    )
+                    self.log.info(text.format(output=name))
             del fresh
-            if name not in self._files or context.willLoadLayerOnCompletion(written.layer_id):
+            if name not in self._places or context.willLoadLayerOnCompletion(written.layer_id):
                 layer = QgsProcessingUtils.mapLayerFromString(written.layer_id, context)
                 if layer is not None:
                     self._dress_layer(name, layer)
@@ -220,13 +256,14 @@ class Outputs:
         if not has_crs(table.crs):  # a memory layer would claim to be in degrees
             layer.setCrs(QgsCoordinateReferenceSystem())
         table.name_fields(layer)
-        if table.style is not None:
+        if table.style is not None and (layer.isSpatial() or not table.has_geometry):
             table.style(layer)
         if self.describe is not None:
             self.describe(name, layer)
 
     def _opened(self, layer_id: str) -> QgsVectorLayer:
-        return open_layer(layer_id, self.context.transformContext())
+        provider, source = split_provider(layer_id)
+        return open_layer(source, self.context.transformContext(), provider=provider)
 
     def _ending(self, name: str) -> str:
         return self._files[name].ending if name in self._files else ""
@@ -243,14 +280,10 @@ class Outputs:
         if definition.type() == "fileDestination" and text:
             return self.algorithm.parameterAsFileOutput({name: value}, name, self.context)
         if (table := as_table_destination(name, text)) != text:
-            given = self.parameters[name]
-            self.parameters[name] = table
-            if hasattr(given, "sink"):  # keep the request to load it
-                self.parameters[name] = QgsProcessingOutputLayerDefinition(given)
-                self.parameters[name].sink = QgsProperty.fromValue(table)
+            self._redirect(name, table)
         return table
 
-    def _location(self, name: str) -> Location | None:
+    def _location(self, name: str) -> Place | None:
         destination = self._destinations[name]
         if destination in ("", "TEMPORARY_OUTPUT"):
             return None
@@ -272,7 +305,14 @@ class Outputs:
 
     def _verify(self, name: str, layer_id: str, table: Table) -> None:
         """Some drivers drop fields, or fail on closing, without a word."""
-        if self._ending(name) not in (".gpkg", ".shp", ".dbf", ".fgb"):
+        in_database = isinstance(self._places.get(name), DatabaseTable)
+        if not in_database and self._ending(name) not in (
+            ".gpkg",
+            ".sqlite",
+            ".shp",
+            ".dbf",
+            ".fgb",
+        ):
             return
         layer = self._opened(layer_id)
         rows, fields = layer.featureCount(), layer.fields().count()
@@ -295,7 +335,9 @@ class Outputs:
         ):
             remedy = tr("Check the disk and the folder's permissions.")
         text = tr("{output} could not be written to {where}: {cause}. {remedy}")
-        where, cause = self._destinations[name], cause.strip().rstrip(".")
+        where, cause = shown(self._destinations[name]), cause.strip().rstrip(".")
+        if name not in self._files:
+            cause = before_any_address(cause)
         return QgsProcessingException(
             text.format(output=name, where=where, cause=cause, remedy=remedy)
         )

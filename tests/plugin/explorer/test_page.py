@@ -93,7 +93,7 @@ def test_the_plotted_point_is_marked_and_all_is_vectors(dock, tmp_path):
     written = (tmp_path / "page.pdf").read_bytes()
     assert written.startswith(b"%PDF")
     assert b"/Subtype /Image" not in written
-    dock.save_page(str(tmp_path / "missing" / "page.pdf"))
+    dock.save_page(str(tmp_path / "page.pdf" / "in a file.pdf"))
     assert "could not be saved" in dock.sentence.text()
 
 

@@ -1,4 +1,4 @@
-"""Ranges of distance and patches as shapes on the map, in the layer's CRS."""
+"""Ranges of distance as shapes on the map, in the layer's CRS."""
 
 from __future__ import annotations
 
@@ -7,13 +7,11 @@ from collections.abc import Iterator
 import numpy as np
 from qgis.core import QgsGeometry, QgsRectangle
 
-from ...lima_algorithms import Network, PatchResult, Ranges
+from ...lima_algorithms import Network, Ranges
 from ...lima_algorithms.network import graph_of, snap, stretches
 from ...lima_algorithms.space import WGS84_RADIUS, Globe
 from ..common import wkb
 from ..common.ground import Ground
-from ..reading.points import POLYGON
-from .preparation import Prepared
 
 _ANGLES = np.radians(np.arange(0, 361, 4) % 360)
 _CIRCLE = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
@@ -71,21 +69,3 @@ def _split_at_antimeridian(ring: QgsGeometry, ground: Ground) -> QgsGeometry:
 def _multi(shape: QgsGeometry) -> QgsGeometry:
     shape.convertToMultiType()
     return shape
-
-
-def patch_shapes(prepared: Prepared, patches: PatchResult) -> Iterator[QgsGeometry]:
-    """An outline round each patch's points, or the union of its polygons."""
-    points, ground = prepared.inputs.points, prepared.ground
-    for number in range(len(patches.p)):
-        if points.are_polygons:
-            rows = np.flatnonzero(patches.patch == number + 1)
-            union = QgsGeometry.unaryUnion(
-                [points.features[row].geometry().makeValid() for row in rows]
-            )
-            union.convertGeometryCollectionToSubclass(POLYGON)
-            yield _multi(union)
-            continue
-        ring = patches.rings[number].copy()
-        if ground.geographic:  # stay on one side of the antimeridian
-            ring[:, 0] = ring[0, 0] + (ring[:, 0] - ring[0, 0] + 180) % 360 - 180
-        yield wkb.polygon([ground.in_layer_crs(ring)])

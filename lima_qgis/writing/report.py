@@ -31,10 +31,10 @@ from ...lima_algorithms.support import Progress, probability, tr
 from ..common import resources
 from ..running.finding import Finding
 from ..running.methods import CITATIONS, settings_summary
+from ..running.patch_shapes import patch_shapes
 from ..running.preparation import Prepared
 from ..running.run import Run
 from ..running.wording import field_names
-from ..running.zones import patch_shapes
 from .sheets import outer_rings, sheet_for
 
 WIDTH, DOTS_PER_INCH = 7.5, 150
@@ -114,7 +114,7 @@ def _map_section(run: Run) -> str:
     if run.finding.by_chance:
         caption = tr("The flagged points are what chance gives. Do not read them as findings.")
     if patches is not None and len(patches.p):
-        outlines = outer_rings(patch_shapes(prepared, patches), prepared)
+        outlines = outer_rings(patch_shapes(run.scene, patches.patch), prepared)
         field, colours = patch_colours(settings, patches.name)
         draw_patches(
             axes,

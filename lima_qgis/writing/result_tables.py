@@ -13,10 +13,11 @@ from ...lima_algorithms import GlobalResult, LocalResult, PatchResult, Ranges
 from ...lima_algorithms.analyses import point_columns
 from ...lima_algorithms.plots import strength_scale
 from ...lima_algorithms.support import tr
+from ..running.patch_shapes import patch_shapes, shape_type
 from ..running.preparation import Prepared
 from ..running.run import Run
 from ..running.scene import Scene
-from ..running.zones import patch_shapes, zone_shapes
+from ..running.zones import zone_shapes
 from . import styles
 from .formats import SPARE_KEY
 from .point_styles import PointLook
@@ -69,14 +70,8 @@ def feature_table(
 
 def shape_table(run: Run, columns: list[Column], style: Style) -> Table:
     """A row for each patch, with its outline."""
-    is_union = run.scene.points.are_polygons
-    return Table(
-        columns,
-        run.scene.ground.crs,
-        QgsWkbTypes.Type.MultiPolygon if is_union else QgsWkbTypes.Type.Polygon,
-        patch_shapes(run.prepared, run.patches),
-        style=style,
-    )
+    shapes = () if run.patches is None else patch_shapes(run.scene, run.patches.patch)
+    return Table(columns, run.scene.ground.crs, shape_type(run.scene), shapes, style=style)
 
 
 def point_table(run: Run, prepared: Prepared, result: LocalResult, with_patches: bool) -> Table:

@@ -121,9 +121,7 @@ def draw_envelope(axes: Axes, curve: Envelope, options: Options, unit: str) -> N
     )
     axes.set_xlim(0, curve.r[-1])
     axes.set_ylim(low - margin, high + margin)
-    function = options.test_function()
-    is_mixing = options.encoded_kind == "category" and function.name == "variogram"
-    title = tr("Mixing with other kinds") if is_mixing else tr(function.title)
+    title = options.mark_kind.function_title(options.test_function())
     finish(axes, distance_label(unit), title)
 
 

@@ -62,7 +62,7 @@ def colours_by_side(options: Options) -> dict[str, str]:
 
 def patch_colours(options: Options, names: np.ndarray) -> tuple[str, dict[str, str]]:
     """Whether patches are coloured by `side` or by `name`, and how. "" stands for all others."""
-    if options.encoded_kind in ("category", "shares", "cyclic"):  # these have no low side
+    if not options.mark_kind.has_low_patches:
         best_first = list(dict.fromkeys(names.tolist()))
         others = {"": CLASS_COLOURS[NOT_TESTED]} if len(best_first) > len(NAME_COLOURS) else {}
         return "name", {**dict(zip(best_first, NAME_COLOURS)), **others}
@@ -78,19 +78,7 @@ def strength_scale(flagged_z: np.ndarray) -> tuple[float, float]:
 
 def neighbour_colours(marks: Marks, point: int, neighbours: np.ndarray) -> tuple[list[str], str]:
     """A colour for each neighbour's value, and a sentence that says what they mean."""
-    if marks.kind == "numbers":
-        level = marks.of_neighbours.level
-        place, ramp = (level - level.mean()) / (level.std() or 1.0), LOW_TO_HIGH
-        key = tr("On the map, those neighbours are squares from blue (low) to red (high).")
-    elif marks.kind == "category":
-        place, ramp = np.where(marks.codes == marks.codes[point], -9, 9), LIKE_TO_UNLIKE
-        key = tr(
-            "On the map, those neighbours are purple squares if of its own kind, and orange if not."
-        )
-    else:
-        distance = np.linalg.norm(marks.values - marks.values[point], axis=1)
-        place, ramp = (distance - distance.mean()) / distance.std(), LIKE_TO_UNLIKE
-        key = tr(
-            "On the map, those neighbours are squares from purple (like it) to orange (unlike)."
-        )
-    return [ramp[step] for step in np.digitize(place[neighbours], [-1, -0.3, 0.3, 1])], key
+    kind = marks.kind
+    ramp = LOW_TO_HIGH if kind.has_level else LIKE_TO_UNLIKE
+    steps = np.digitize(kind.standing(marks, point)[neighbours], [-1, -0.3, 0.3, 1])
+    return [ramp[step] for step in steps], kind.standing_key()

@@ -78,8 +78,8 @@ def global_report(run: Run, warnings: list[str], progress: Progress) -> str:
     progress(0.5)
     sections += _time_section(prepared, None)
     marks = prepared.study.points.marks
-    if marks.kind in ("numbers", "cyclic"):  # the others have no one value to colour by
-        figure, is_cyclic = new_figure(WIDTH, 4.6), marks.kind == "cyclic"
+    if run.words.kind.value_ramp:
+        figure, is_cyclic = new_figure(WIDTH, 4.6), run.words.kind.value_ramp == "cyclic"
         label = tr("Value") if prepared.times is None else tr("Mean over time")
         draw_values(
             figure.subplots(),

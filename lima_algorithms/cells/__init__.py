@@ -4,20 +4,25 @@ Offers the public `count_events` and its `Cells`, whose size stands for a popula
 """
 
 from .concentration import share_holding_half, share_holding_half_by_chance
-from .counted import NO_LOCATION, OUTSIDE_BOUNDARY, Cells, Shares
-from .hexagons import Boundary, hexagon_cells
+from .counted import Cells, Shares, first_reasons, still_counted
+from .hexagons import STRAY, Boundary, are_strays, hexagon_cells
 from .public import count_events
-from .streets import street_cells
+from .sizes import round_size
+from .streets import TOO_FAR, street_cells
 
 __all__ = [
-    "NO_LOCATION",
-    "OUTSIDE_BOUNDARY",
+    "STRAY",
+    "TOO_FAR",
     "Boundary",
     "Cells",
     "Shares",
+    "are_strays",
     "count_events",
+    "first_reasons",
     "hexagon_cells",
+    "round_size",
     "share_holding_half",
     "share_holding_half_by_chance",
+    "still_counted",
     "street_cells",
 ]

@@ -12,7 +12,6 @@ import numpy as np
 from ..support import LimaError
 
 NO_LOCATION = "No geometry"
-OUTSIDE_BOUNDARY = "Outside the boundary"
 
 
 @dataclass(frozen=True)
@@ -38,6 +37,7 @@ class Cells:
     shares: Shares
     reason: np.ndarray  # for each event: why it was left out, or ""
     size: float | None = None  # a piece's length or a hexagon's width, as aimed for
+    line: np.ndarray | None = None  # of the network, at the middle of each piece; -1 in a gap
     geographic: bool = False
     warnings: tuple[str, ...] = ()
     _draw: Callable[[], list[list[np.ndarray]]] = field(default=list, repr=False)

@@ -10,7 +10,7 @@ import numpy as np
 from ..space import Surface, kd_tree, surface_for
 from ..support import SILENT, LimaError, Progress, counted
 from . import sizes
-from .counted import OUTSIDE_BOUNDARY, Cells, Shares, by_cell, first_reasons, still_counted
+from .counted import Cells, Shares, by_cell, first_reasons
 from .footprint import Footprint, Places
 from .lattice import ROW, ROW_STEP, Lattice, touching
 from .slivers import join_slivers
@@ -35,9 +35,6 @@ class Boundary(Protocol):
     def boxes(self) -> np.ndarray:
         """(parts × 2 × 2) the lower and upper corner of each part."""
 
-    def covers(self, chart: np.ndarray, progress: Progress) -> np.ndarray:
-        """Whether each place is inside, or on the edge."""
-
     def areas_within(self, rings: np.ndarray, progress: Progress) -> np.ndarray:
         """How much of each ring's area is inside."""
 
@@ -50,20 +47,15 @@ def hexagon_cells(
     boundary: Boundary | None = None,
     progress: Progress = SILENT,
 ) -> Cells:
-    """`shapes` are whole hexagons, for the caller to clip to its boundary."""
+    """A `boundary` must hold every event. `shapes` are whole hexagons, for the caller to clip."""
     reason = first_reasons(coordinates)
     located = np.flatnonzero(reason == "")
     surface = boundary.surface if boundary else surface_for(coordinates[located], geographic)
     chart = surface.to_chart(coordinates[located])
-    if boundary:
-        reason[located[~boundary.covers(chart, progress.part(0, 0.3))]] = OUTSIDE_BOUNDARY
-    else:
-        reason[located[_are_strays(chart)]] = STRAY
-    events = still_counted(
-        reason, "Check that `boundary` covers them, and that both have the right coordinate system."
-    )
-    chart = chart[reason[located] == ""]
-    lattice, keys, share = _lay_out(chart, size, boundary, progress.part(0.3, 0.95))
+    if boundary is None:
+        reason[located[are_strays(chart)]] = STRAY
+    events, chart = np.flatnonzero(reason == ""), chart[reason[located] == ""]
+    lattice, keys, share = _lay_out(chart, size, boundary, progress.part(0, 0.95))
     sizes.check_cells(len(keys), lattice.width)
 
     part = _hexagon_of(chart, lattice, keys)
@@ -85,17 +77,14 @@ def hexagon_cells(
 
 def _distinct(chart: np.ndarray) -> np.ndarray:
     places = np.unique(chart[:, 0] + 1j * chart[:, 1])
-    if len(places) < FEWEST_PLACES:
-        raise LimaError(
-            f"The events lie at {counted(len(places), 'place')}, and hexagons need at least "
-            f"{FEWEST_PLACES}. Check their coordinates."
-        )
     return np.column_stack([places.real, places.imag])
 
 
-def _are_strays(chart: np.ndarray) -> np.ndarray:
+def are_strays(chart: np.ndarray) -> np.ndarray:
     """Far outside the rest, and with next to no company there. A distant town is no stray."""
     places = _distinct(chart)
+    if len(places) <= FEWEST_PLACES:
+        return np.zeros(len(chart), dtype=bool)
     centre = np.median(places, axis=0)
     radius = np.sort(np.linalg.norm(places - centre, axis=1))[int(0.9 * (len(places) - 1))]
     strays = np.linalg.norm(chart - centre, axis=1) > STRAY_IN_RADII * radius
@@ -110,7 +99,13 @@ def _lay_out(
     chart: np.ndarray, size: float | None, boundary: Boundary | None, progress: Progress
 ) -> tuple[Lattice, np.ndarray, np.ndarray]:
     """The lattice, the sorted keys of its hexagons that take part, and the share of each."""
-    places = Places.of(_distinct(chart))
+    distinct = _distinct(chart)
+    if len(distinct) < FEWEST_PLACES:
+        raise LimaError(
+            f"The events lie at {counted(len(distinct), 'place')}, and hexagons need at least "
+            f"{FEWEST_PLACES}. Check their coordinates."
+        )
+    places = Places.of(distinct)
     lattice = Lattice(size or _automatic_width(places, boundary))
     if np.abs(chart).max() / lattice.width > ROW / 8:
         raise LimaError("`size` is too small for coordinates this large. Raise it.")

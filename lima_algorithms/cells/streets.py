@@ -104,14 +104,16 @@ def street_cells(
     link, along = links.locate(snaps.segment[near], snaps.fraction[near])
     moved = snaps.distance[near]
     far = min(max(usual(lengths), 30 * float(np.percentile(moved, 25))), reach / 2)
+    middles, step = links.place(pieces.link[largest], pieces.along[largest].mean(axis=1))
     progress(1)
     return Cells(
-        points=links.place(pieces.link[largest], pieces.along[largest].mean(axis=1))[0],
+        points=middles,
         population=lengths if weights is None else _weighted(pieces, cell, weights),
         measure=lengths,
         shares=_shares(pieces, cell, events, link, along),
         reason=reason,
         size=size,
+        line=graph.line[links.segment[step]],
         geographic=network.geographic,
         warnings=tuple(far_advice(moved, far) if max_snap is None else ()),
         _draw=functools.partial(_shapes, pieces, cell),

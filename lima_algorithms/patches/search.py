@@ -16,7 +16,7 @@ from ..space import WITHIN
 from ..support import Progress, Runner, checks, limits, work
 from .edges import fitted_patches
 from .scan import Balls, ScanTask, scan_block
-from .selection import select_cores
+from .selection import ball_about, close_over, select_cores
 
 ROUNDING = 1e-5  # statistics this near are tied: they are sums of 32-bit floats
 
@@ -27,6 +27,7 @@ class Patches:
 
     number: np.ndarray  # 1, 2 …, best first; 0 outside
     centre: np.ndarray
+    level: np.ndarray  # its place among the search's sizes
     radius: np.ndarray
     column: np.ndarray
     sign: np.ndarray
@@ -44,6 +45,7 @@ class Search:
 
     layout: Layout
     scan: Scan
+    sizes: np.ndarray
     balls: Balls
     largest: np.ndarray  # in each dealing
     place: np.ndarray  # the first point at each point's place
@@ -60,21 +62,41 @@ class Search:
         passes, reach = self.p <= layout.options.alpha, layout.smoothing.max_distance
         cores = select_cores(balls, passes, layout.points.space, reach, progress)
         of = cores.of if edges is None else fitted_patches(cores, balls, edges, self.place)
+        of, signs = of.copy(), balls.sign[cores.centre, cores.level]
+        for inside, sign in zip(Strata(of + 1).members[1:], signs):
+            of[self.scan.score.contrary(inside, sign)] = -1
         best = np.unique(of[of >= 0])
-        number = np.searchsorted(best, of, "right")
-        return self._of_balls(number, cores.centre[best], cores.level[best])
-
-    def _of_balls(self, number: np.ndarray, centre: np.ndarray, level: np.ndarray) -> Patches:
-        balls, chosen = self.balls, (centre, level)
+        chosen, taken = (cores.centre[best], cores.level[best]), Strata(cores.of + 1).members[1:]
+        rough = balls.statistic[chosen].tolist()
         return Patches(
-            number,
-            centre,
+            np.searchsorted(best, of, "right"),
+            *chosen,
             balls.radius[chosen] / WITHIN,
             balls.column[chosen],
             balls.sign[chosen],
-            balls.statistic[chosen].astype(float),
+            np.array([self.scan.score.exactly(taken[n], one) for n, one in zip(best, rough)]),
             self.p[chosen],
         )
+
+    def p_like(self, other: Search) -> np.ndarray:
+        """Shaped like `other.p`: of this search's ball of that size, or else of the next."""
+        level = np.minimum(np.searchsorted(self.sizes, other.sizes), len(self.sizes) - 1)
+        return np.where(self.balls.sign[:, level] == other.balls.sign, self.p[:, level], 1.0)
+
+    def best_apart(
+        self, among: np.ndarray, taken: np.ndarray, progress: Progress
+    ) -> tuple[np.ndarray, tuple[int, int]] | None:
+        """The points and index of the best significant ball `among` these that has none `taken`."""
+        space, reach = self.layout.points.space, self.layout.smoothing.max_distance
+        open_balls = np.where(
+            among & (self.p <= self.layout.options.alpha), self.balls.statistic, 0
+        )
+        if open_balls.any():
+            close_over(open_balls, self.balls, taken, space, reach, progress)
+        if not open_balls.any():
+            return None
+        centre, level = divmod(int(open_balls.argmax()), len(self.sizes))
+        return ball_about(centre, self.balls.radius[centre, level], space, reach), (centre, level)
 
 
 def check_patch_size(layout: Layout, remedy: str = "Lower `permutations`.") -> None:
@@ -110,7 +132,7 @@ def search(layout: Layout, scan: Scan, runner: Runner, progress: Progress) -> Se
     balls = Balls(*(column[order] for column in columns))
     if (balls.links < 0).all() and not balls.statistic.any():
         raise no_pairs_error(reach)
-    return Search(layout, scan, balls, np.max(largest, axis=0), place)
+    return Search(layout, scan, sizes, balls, np.max(largest, axis=0), place)
 
 
 @dataclass(frozen=True)

@@ -30,17 +30,34 @@ def select_cores(
     while best.any():
         centre = int(best.argmax())
         level = int(open_balls[centre].argmax())
-        around = space.around(np.array([centre]), reach)
-        inside = np.append(
-            around.members[around.distances()[0] <= balls.radius[centre, level]], centre
-        )
+        inside = ball_about(centre, balls.radius[centre, level], space, reach)
         inside = inside[of[inside] < 0]
-        of[inside], open_balls[inside], best[inside] = len(taken), 0, 0
+        of[inside] = len(taken)
         taken.append((centre, level))
-        for block in space.blocks(inside, reach, 256):
-            progress(0)
-            around = space.around(block, reach)
-            near, clearance = around.members, around.distances().min(axis=0)
-            open_balls[near] *= balls.radius[near] < clearance[:, None]
-            best[near] = open_balls[near].max(axis=1)
+        near = close_over(open_balls, balls, inside, space, reach, progress)
+        best[near] = open_balls[near].max(axis=1)
     return Cores(of, *np.array(taken, dtype=np.intp).reshape(-1, 2).T)
+
+
+def ball_about(centre: int, radius: float, space: Space, reach: float) -> np.ndarray:
+    around = space.around(np.array([centre]), reach)
+    return np.append(around.members[around.distances()[0] <= radius], centre)
+
+
+def close_over(
+    open_balls: np.ndarray,
+    balls: Balls,
+    taken: np.ndarray,
+    space: Space,
+    reach: float,
+    progress: Progress,
+) -> np.ndarray:
+    """Set every ball that holds one of these points to 0. Returns the centres that may change."""
+    open_balls[taken], changed = 0, [taken]
+    for block in space.blocks(taken, reach, 256):
+        progress(0)
+        around = space.around(block, reach)
+        near, clearance = around.members, around.distances().min(axis=0)
+        open_balls[near] *= balls.radius[near] < clearance[:, None]
+        changed.append(near)
+    return np.concatenate(changed)

@@ -106,6 +106,14 @@ class Score:
         """What the best `columns` of (centres × balls) stand for."""
         return columns
 
+    def exactly(self, ball: np.ndarray, rough: float) -> float:
+        """The statistic of these points to every digit, where users compare it with others'."""
+        return rough
+
+    def contrary(self, inside: np.ndarray, sign: int) -> np.ndarray:
+        """The points that a patch must lose for its figures to agree with its side."""
+        return inside[:0]
+
 
 class Edges(Protocol):
     """The evidence by which single points join or leave a patch."""

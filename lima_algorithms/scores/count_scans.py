@@ -1,0 +1,131 @@
+"""Counts against what is expected of them, and the two scans of that.
+
+One allows for each place's own extra variation. The other, SaTScan's, allows for chance alone.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..grouping import Strata, bands
+from ..support import require
+from .dealings import Tabled
+from .normal import OwnScores, scores_within
+from .parts import Candidates, Chance, Scan
+from .poisson import PoissonRatio
+
+EVERY_SIZE_TO = 50
+CELLS_PER_CHUNK = 1_000_000
+
+
+@dataclass(frozen=True)
+class Counts:
+    """An entry for each place. A count's variance is E + φE², where φ is the `dispersion`."""
+
+    observed: np.ndarray
+    population: np.ndarray
+    expected: np.ndarray
+    dispersion: float
+
+    @classmethod
+    def of(
+        cls, observed: np.ndarray, population: np.ndarray, expected: np.ndarray, free: float
+    ) -> Counts:
+        """With the φ that makes Pearson's χ² equal its degrees of freedom."""
+        squares, free = (observed - expected) ** 2 / expected, max(free, 1)
+
+        def too_large(log_dispersion: float) -> float:
+            return float((squares / (1 + np.exp(log_dispersion) * expected)).sum() - free)
+
+        dispersion = 0.0
+        if too_large(-60) > 0:
+            root = require("scipy.optimize", "Counts").brentq(too_large, -60, 200, xtol=1e-12)
+            dispersion = float(f"{np.exp(root):.10g}")
+        return cls(observed, population, expected, dispersion)
+
+    @cached_property
+    def weight(self) -> np.ndarray:
+        """Beyond 1 / φ expected cases, a larger place tells little more."""
+        return 1 / (1 + self.dispersion * self.expected)
+
+    @cached_property
+    def spread(self) -> np.ndarray:
+        return np.sqrt(self.expected / self.weight)
+
+    @cached_property
+    def residuals(self) -> np.ndarray:
+        # Rounding lets places tie that are alike, whatever the population's unit.
+        return np.round((self.observed - self.expected) / self.spread, 10)
+
+    @property
+    def ratio(self) -> np.ndarray:
+        """Empirical Bayes: near 1 where there is little to go on."""
+        return (1 + self.dispersion * self.observed) / (1 + self.dispersion * self.expected)
+
+    def bands(self) -> np.ndarray:
+        """Of expected counts within a factor of 2, whose residuals are alike in shape."""
+        everywhere = Strata(np.zeros(len(self.expected), dtype=np.intp))
+        return bands(np.round(np.log2(self.expected), 9), everywhere, 1 + 1e-8)
+
+    def by_chance_alone(self) -> Counts:
+        return replace(self, dispersion=0.0)
+
+    def by_row(self, label: np.ndarray) -> Counts:
+        """For each input row's place; NaN where its label is -1."""
+        columns = (self.observed, self.population, self.expected)
+        observed, population, expected = (np.append(one, np.nan)[label] for one in columns)
+        return Counts(observed, population, expected, self.dispersion)
+
+    def score(self, signs: tuple[int, ...]) -> PoissonRatio:
+        load, excess = self.expected / self.expected.sum(), self.observed - self.expected
+        return PoissonRatio(signs, self._shares, self.weight * self.observed, load, excess)
+
+    @cached_property
+    def _shares(self) -> np.ndarray:
+        return self.weight * self.expected / (self.weight @ self.expected)
+
+    def shuffled(self, chance: Chance) -> Tabled:
+        """Residuals change places within the strata, and are turned back into counts."""
+        labels, rows = chance.labels(), max(1, CELLS_PER_CHUNK // (chance.permutations + 1))
+        table = labels.view(np.float32)  # each label is read before its cell is written
+        residuals = (self.observed - self.expected) / self.spread
+        scale, level = self.weight * self.spread, self.weight * self.expected
+        totals = np.zeros(labels.shape[1])
+        for start in range(0, len(labels), rows):
+            chance.progress(1)
+            part = slice(start, start + rows)
+            weighted = residuals.take(labels[part]) * scale[part, None]
+            np.maximum(weighted, -level[part, None], out=weighted)  # no count is below 0
+            totals += weighted.sum(axis=0)
+            table[part] = weighted
+        for start in range(0, len(labels), rows):
+            chance.progress(1)
+            part = slice(start, start + rows)
+            table[part] -= np.outer(self._shares[part], totals)
+        return Tabled(table[None], np.maximum(totals + level.sum(), 0).astype(np.float32))
+
+    def drawn(self, chance: Chance) -> Tabled:
+        """Each case falls on a place with a chance in proportion to what is expected there."""
+        total, dealings = self.observed.sum(), chance.permutations + 1
+        cases, rng = max(round(total), 1), chance.generator()
+        table = np.empty((len(self.observed), dealings), dtype=np.float32)
+        expected, step = self._shares * total, max(1, CELLS_PER_CHUNK // len(table))
+        table[:, 0] = self.observed - expected
+        for start in range(1, dealings, step):
+            chance.progress(start / dealings)
+            counts = rng.multinomial(cases, self._shares, min(step, dealings - start))
+            table[:, start : start + step] = (counts * (total / cases) - expected).T
+        return Tabled(table[None], np.full(dealings, total, dtype=np.float32))
+
+
+def extra_variation_scan(counts: Counts, strata: Strata, signs: tuple[int, ...]) -> Scan:
+    edges = OwnScores(scores_within(counts.residuals[:, None], strata))
+    return Scan(Candidates(most=1), counts.score(signs), counts.shuffled, edges)
+
+
+def chance_alone_scan(counts: Counts, signs: tuple[int, ...]) -> Scan:
+    plain = counts.by_chance_alone()
+    return Scan(Candidates(1, 1, EVERY_SIZE_TO), plain.score(signs), plain.drawn, None)

@@ -5,6 +5,7 @@ Offers `Study`, the one front door, and the public functions, which only build o
 
 from .public import global_test, local_test, patch_test, pattern_test
 from .results import (
+    Dissent,
     GlobalResult,
     LocalResult,
     PatchResult,
@@ -18,6 +19,7 @@ from .study import Study
 
 __all__ = [
     "SCENARIOS",
+    "Dissent",
     "GlobalResult",
     "LocalResult",
     "PatchResult",

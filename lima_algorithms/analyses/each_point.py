@@ -102,7 +102,7 @@ class EachPoint:
         observed, central, lower, upper = (
             filled((rows, len(smoothing.r)), np.nan, progress) for _ in CURVE_NAMES
         )
-        return LocalResult(
+        result = LocalResult(
             r=smoothing.r,
             bandwidth=smoothing.bandwidth,
             max_distance=smoothing.max_distance,
@@ -125,6 +125,12 @@ class EachPoint:
             first_row=np.where(points.label < 0, np.arange(rows), points.rows[points.label]),
             explained=self.layout.strata.explained,
             _options=self.options,
+        )
+        if points.marks.counts is None:
+            return result
+        counts = points.marks.counts.by_row(points.label)
+        return replace(
+            result, expected_count=counts.expected, ratio=counts.ratio, dispersion=counts.dispersion
         )
 
     def _record(

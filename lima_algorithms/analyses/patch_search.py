@@ -5,29 +5,43 @@ from __future__ import annotations
 import numpy as np
 
 from ..design import Layout
-from ..patches import Outlines, check_patch_size, search
+from ..patches import Outlines, Patches, Search, check_patch_size, search
 from ..support import Progress, Runner, work
-from .results import PatchResult
+from .results import Dissent, PatchResult
 
 
 def run_patch_test(
     layout: Layout, warnings: tuple[str, ...], runner: Runner, progress: Progress
 ) -> PatchResult:
     check_patch_size(layout)
-    points, steps = layout.points, progress.steps(work.PATCHES)
+    points, options, steps = layout.points, layout.options, progress.steps(work.PATCHES)
     marks, reach = points.marks, layout.smoothing.max_distance
-    scan = marks.kind.scans(marks, layout.strata, layout.options.alternative)["p"]
-    found = search(layout, scan, runner, steps["searching"]).patches(steps["selecting"])
+    scans = marks.kind.scans(marks, layout.strata, options.alternative)
+    parts = steps["searching"].steps(dict.fromkeys(scans, 1))
+    searches = {name: search(layout, scan, runner, parts[name]) for name, scan in scans.items()}
+    usual, *others = searches.values()
+    deciding = others[0] if options.poisson else usual
+    found = deciding.patches(steps["selecting"])
     facts = marks.kind.describe(marks, layout.strata, list(zip(found.members, found.column)))
-    sides = np.where(found.sign > 0, "upper", "lower")
+    observed, expected = (
+        np.array([getattr(one, name) for one in facts]) for name in ("observed", "expected")
+    )
+    every_p = {
+        name: one.p_like(deciding)[found.centre, found.level]
+        for name, one in searches.items()
+        if others
+    }
+    dissent = None
+    if others and not options.poisson:
+        dissent = _dissent(others[0], usual, found, steps["selecting"].finished)
     progress(1)
     return PatchResult(
         patch=np.where(points.label >= 0, found.number[points.label], 0),
-        side=np.array([one.side or side for one, side in zip(facts, sides)], dtype="U5"),
+        side=np.array([one.side or _side(s) for one, s in zip(facts, found.sign)], dtype="U5"),
         p=found.p,
         points=np.bincount(found.number)[1:],
         mean=np.array([one.mean for one in facts]),
-        expected=np.array([one.expected for one in facts]),
+        expected=expected,
         radius=found.radius,
         name=np.array([one.name for one in facts], dtype=object),
         max_distance=reach,
@@ -35,4 +49,35 @@ def run_patch_test(
         warnings=warnings,
         explained=layout.strata.explained,
         _outlines=Outlines.of(points.coordinates, found.number, points.space, reach),
+        observed=observed,
+        ratio=observed / expected,
+        statistic=found.statistic,
+        p_poisson=every_p.get("p_poisson", np.full(len(facts), np.nan)),
+        p_extra=every_p.get("p_extra", np.full(len(facts), np.nan)),
+        dispersion=marks.counts.dispersion if marks.counts else np.nan,
+        dissent=dissent,
     )
+
+
+def _dissent(lenient: Search, strict: Search, found: Patches, progress: Progress) -> Dissent | None:
+    layout, p_strict = strict.layout, strict.p_like(lenient)
+    best = lenient.best_apart(
+        p_strict > layout.options.alpha, np.flatnonzero(found.number), progress
+    )
+    if best is None:
+        return None
+    (inside, ball), marks = best, layout.points.marks
+    (facts,) = marks.kind.describe(marks, layout.strata, [(inside, 0)])
+    return Dissent(
+        rows=np.flatnonzero(np.isin(layout.points.label, inside)),
+        points=len(inside),
+        side=_side(lenient.balls.sign[ball]),
+        observed=float(facts.observed),
+        expected=float(facts.expected),
+        p_extra=float(p_strict[ball]),
+        p_poisson=float(lenient.p[ball]),
+    )
+
+
+def _side(sign: int) -> str:
+    return "upper" if sign > 0 else "lower"

@@ -50,6 +50,7 @@ def local_test(
     period: float = 24,
     category: Any = None,
     other_marks: Any = None,
+    population: Any = None,
 ) -> LocalResult:
     """Ask, for each point, whether the marks around it are unusual, and at which distances.
 
@@ -59,6 +60,7 @@ def local_test(
         exactly as if its row were deleted, and `reason` says so.
     function: a name from docs/method.md, or a vectorised callable t(m_i, m_j).
     groups, covariates, trend: known causes. Marks are shuffled among points alike in them.
+    population: (n,) what the marks are counts out of: people, length or expected counts.
     kind: "numbers", "category", "shares", "measures" or "cyclic".
     permutations: 0 gives the observed curves alone.
     refine: shuffles for a second look at points with p <= alpha; 0 for none.
@@ -107,6 +109,7 @@ def global_test(
     period: float = 24,
     category: Any = None,
     other_marks: Any = None,
+    population: Any = None,
 ) -> GlobalResult:
     """Average the test function over all pairs at each distance, and test that by total shuffles.
 
@@ -150,6 +153,7 @@ def pattern_test(
     period: float = 24,
     category: Any = None,
     other_marks: Any = None,
+    population: Any = None,
 ) -> PatternResult:
     """Test all the local curves together, under total shuffles that all points share.
 
@@ -189,11 +193,16 @@ def patch_test(
     period: float = 24,
     category: Any = None,
     other_marks: Any = None,
+    population: Any = None,
+    poisson: bool = False,
 ) -> PatchResult:
     """Find the sets of points whose own values are high or low.
 
     With no structure, any patch at all appears in at most `alpha` of patterns. The options are
     those of `local_test`.
+
+    poisson: with a `population`, test against chance alone, as SaTScan does. By default each
+        place's risk may also vary on its own.
 
     >>> import numpy as np
     >>> points = np.random.default_rng(1).random((200, 2))
@@ -211,7 +220,7 @@ def _ask(
     names = [option.name for option in fields(Options) if option.name in arguments]
     options = Options(**{name: arguments.pop(name) for name in names})
     if hasattr(table := arguments["points"], "columns"):
-        for name in ("marks", "other_marks", "groups", "covariates"):
+        for name in ("marks", "other_marks", "groups", "covariates", "population"):
             arguments[name] = _by_name(table, name, arguments[name])
     return question(Study(options=options, progress=steps["study"], **arguments), steps["test"])
 

@@ -53,6 +53,9 @@ class LocalResult:
     )  # the row itself, or the first of those merged with it
     explained: float = 0.0  # the share of the variance that fair shuffles allowed for
     _options: Options = field(default_factory=Options)
+    expected_count: np.ndarray = field(default_factory=_empty)  # with a population, like `ratio`
+    ratio: np.ndarray = field(default_factory=_empty)  # of observed to expected, smoothed
+    dispersion: float = np.nan  # φ: a count's variance is E + φE²
 
     def to_frame(self) -> Any:
         """A pandas table with a row for each point, and the result fields of the plugin."""
@@ -78,7 +81,7 @@ class LocalResult:
 
 def point_columns(result: LocalResult) -> dict[str, np.ndarray]:
     """The result fields. NaN and "" are empty."""
-    count, ranges = len(result.p), result.ranges
+    count, ranges, has_counts = len(result.p), result.ranges, len(result.ratio) > 0
     nearest, furthest = np.full((2, count), np.nan)
     np.fmin.at(nearest, ranges.point, ranges.r_from)
     np.fmax.at(furthest, ranges.point, ranges.r_to)
@@ -101,6 +104,7 @@ def point_columns(result: LocalResult) -> dict[str, np.ndarray]:
         "lima_rpeak": result.r_peak,
         "lima_near": result.near,
         "lima_exp": result.expected,
+        **({"lima_e": result.expected_count, "lima_ratio": result.ratio} if has_counts else {}),
     }
 
 
@@ -192,6 +196,23 @@ class PatternResult:
         return _summary(self, [f"p = {probability(self.p)} (statistic {self.statistic:.6g})."])
 
 
+@dataclass(frozen=True, eq=False)
+class Dissent:
+    """The best ball, apart from the patches, that only the test against chance alone would take."""
+
+    rows: np.ndarray
+    points: int
+    side: str
+    observed: float
+    expected: float
+    p_extra: float
+    p_poisson: float
+
+    @property
+    def ratio(self) -> float:
+        return self.observed / self.expected
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class PatchResult:
     """`patch` and `reason` have an entry for each input row, and the others one for each patch."""
@@ -209,6 +230,15 @@ class PatchResult:
     warnings: tuple[str, ...]
     explained: float
     _outlines: Outlines
+    # All but `statistic` are NaN without a population. With one, `expected` is a count too, and
+    # `mean` is the rate.
+    observed: np.ndarray = field(default_factory=_empty)
+    ratio: np.ndarray = field(default_factory=_empty)
+    statistic: np.ndarray = field(default_factory=_empty)  # of its best ball, like both p-values
+    p_poisson: np.ndarray = field(default_factory=_empty)  # against chance alone
+    p_extra: np.ndarray = field(default_factory=_empty)  # allowing for extra variation
+    dispersion: float = np.nan  # φ: a count's variance is E + φE²
+    dissent: Dissent | None = None
 
     @cached_property
     def rings(self) -> list[np.ndarray]:
@@ -222,17 +252,27 @@ class PatchResult:
 
     def to_frame(self) -> Any:
         """A pandas table with a row for each patch."""
-        names = ("side", "p", "points", "mean", "expected", "radius", "name")
+        names = ["side", "p", "points", "mean", "expected", "radius", "name"]
+        if not np.isnan(self.dispersion):
+            names += ["observed", "ratio", "statistic", "p_poisson", "p_extra"]
         numbers = np.arange(1, len(self.p) + 1)
         return _frame({"lima_patch": numbers, **{name: getattr(self, name) for name in names}})
 
     def __repr__(self) -> str:
+        is_mean = np.isnan(self.dispersion)
+        seen = self.mean if is_mean else self.observed
         lines = [
             f"{n + 1}: {f'{self.name[n]} {self.side[n]}'.strip()}, {self.points[n]:,} points, "
-            f"mean {rounded(self.mean[n])} against {rounded(self.expected[n])}, p = "
-            f"{probability(self.p[n])}"
+            f"{'mean' if is_mean else 'count'} {rounded(seen[n])} against "
+            f"{rounded(self.expected[n])}, p = {probability(self.p[n])}"
             for n in range(min(len(self.p), MOST_PATCHES_SHOWN))
         ]
+        if other := self.dissent:
+            lines.append(
+                f"Against chance alone (poisson=True): {other.side}, {other.points:,} points, "
+                f"count {rounded(other.observed)} against {rounded(other.expected)}, p = "
+                f"{probability(other.p_poisson)}; here p = {probability(other.p_extra)}"
+            )
         return _summary(self, [f"Patches: {len(self.p):,}.", *lines])
 
 

@@ -27,7 +27,7 @@ from ..marks import for_two_variables
 from ..network import Network
 from ..patches import check_patch_size
 from ..space import degrees_advice, point_array
-from ..support import SILENT, Progress, Runner, work
+from ..support import SILENT, LimaError, Progress, Runner, work
 from .all_pairs import run_global_test
 from .each_point import EachPoint
 from .patch_search import run_patch_test
@@ -48,27 +48,38 @@ class Study:
         other_marks: Any = None,
         groups: Any = None,
         covariates: Any = None,
+        population: Any = None,
         workers: int | None = None,
         executor: Executor | None = None,
         progress: Progress = SILENT,
     ) -> None:
         steps, coordinates = progress.steps(work.STUDY), point_array(points)
+        if population is not None and (options.kind, options.category) == (Options.kind, None):
+            options = replace(options, kind="counts")
         self.options, self._runner = options, Runner(workers, executor)
         self.function = options.test_function(progress.finished)
         columns = marks
         if not isinstance(marks, Columns):
             columns = read_columns(
-                len(coordinates), options, marks, other_marks, groups, covariates
+                len(coordinates), options, marks, other_marks, groups, covariates, population
             )
         if columns.other_marks is not None:
             self.function = for_two_variables(self.function)
         found = choose_participants(coordinates, columns, network, options, steps)
+        if options.poisson and found.marks.counts is None:
+            raise LimaError(
+                "`poisson` is for counts. Give their `population`, or set `poisson=off`."
+            )
         self.r = choose_distances(found, options, steps["distances"])
         causes = KnownCauses(found, options, self.r[-1], steps["strata"])
         marks, self.strata = found.marks.kind.allow_for(found.marks, causes)
         self.points = found = replace(found, marks=marks)
         # Cautions belong in the finding itself. They are among the warnings too.
-        self.cautions = (*outlier_caution(found, options), *repeats_caution(found))
+        self.cautions = (
+            *outlier_caution(found, options),
+            *repeats_caution(found),
+            *marks.kind.cautions(marks, options.poisson),
+        )
         self.warnings = (
             *self.cautions,
             *degrees_advice(points, options.geographic or bool(network and network.geographic)),
@@ -77,6 +88,7 @@ class Study:
             *self.strata.warnings,
             *distance_advice(found, self.r[-1]),
         )
+        self.counts = marks.counts
         self._layouts: dict[bool, Layout] = {}
         self._each_point: EachPoint | None = None
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..marks import mark_table, read_categories, usable_rows
+from ..marks import Given, mark_table, read_categories, usable_rows
 from ..support import LimaError, counted
 from .options import Options
 
@@ -27,7 +27,7 @@ class Covariate:
 
 @dataclass(frozen=True)
 class Columns:
-    marks: np.ndarray  # (rows × columns); for categories, their codes
+    marks: np.ndarray  # (rows × columns); categories' codes, or counts and their populations
     names: tuple[str, ...]  # of the categories, or of the columns
     other_marks: np.ndarray | None
     groups: np.ndarray | None
@@ -54,14 +54,16 @@ def read_columns(
     other_marks: Any = None,
     groups: Any = None,
     covariates: Any = None,
+    population: Any = None,
 ) -> Columns:
     if options.category is None:
-        table, names, warnings = options.mark_kind.read(marks, count)
+        given = options.mark_kind.read(marks, count)
     else:
         categories = read_categories("marks", marks, count)
         code, codes = categories.code_of(options.category), categories.codes[:, None]
-        table = np.where(np.isnan(codes), np.nan, codes == code)
-        names, warnings = (categories.names[code],), categories.notes()
+        is_it = np.where(np.isnan(codes), np.nan, codes == code)
+        given = Given(is_it, (categories.names[code],), categories.notes())
+    table, names, warnings = options.mark_kind.out_of(given, population)
     if other_marks is not None:
         other_marks = _other_table(other_marks, table, options)
     if groups is not None:

@@ -10,7 +10,8 @@ from .callables import own_function
 from .categories import read_categories
 from .functions import FUNCTIONS, MarkFunction, Pair
 from .kinds import KINDS, Kind
-from .kinds.kind import PatchFacts
+from .kinds.counts import NO_POPULATION
+from .kinds.kind import Given
 from .kinds.numbers import INCOMPLETE_CURVE
 from .other_forms import for_two_variables
 from .table import Marks, interpolated, mark_table, time_axis, trapezoid_weights, usable_rows
@@ -21,12 +22,13 @@ __all__ = [
     "FUNCTIONS",
     "INCOMPLETE_CURVE",
     "KINDS",
+    "NO_POPULATION",
     "TRANSFORMS",
+    "Given",
     "Kind",
     "MarkFunction",
     "Marks",
     "Pair",
-    "PatchFacts",
     "Terms",
     "for_two_variables",
     "interpolated",

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..scores import Counts
 from ..support import LimaError, MarkError, checks
 
 if TYPE_CHECKING:
@@ -28,6 +29,7 @@ class Marks:
     unencoded: np.ndarray | None = None
     names: tuple[str, ...] = ()  # of the categories, or of the columns
     other: Marks | None = None  # what the neighbours are judged by, if not by these
+    counts: Counts | None = None  # of which `values` are the residuals
 
     @property
     def plain(self) -> np.ndarray:

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple, Protocol
 
 import numpy as np
 
 from ...grouping import Strata, merged
-from ...scores import Scan, normal_scan
-from ...support import tr
+from ...scores import Counts, Scan, normal_scan
+from ...support import LimaError, tr
 from ..functions import MarkFunction
 from ..other_forms import ENCODED_FORMS, for_encoded
 from ..table import Marks, mark_table
@@ -31,6 +31,9 @@ class Causes(Protocol):
     def strata(self, marks: Marks) -> Strata:
         """Sets of points that they lead one to expect alike."""
 
+    def expected_counts(self, plain: Counts) -> tuple[Counts, Strata]:
+        """What they lead one to expect, and the bands of that."""
+
 
 class Pairs(NamedTuple):
     """(points × neighbours): what each neighbour is like, seen from its point."""
@@ -47,7 +50,7 @@ class PatchFacts:
     mean: float
     expected: float
     side: str = ""  # if not that of its best ball
-    more: Mapping[str, float] = field(default_factory=dict)  # other columns of the result
+    observed: float = np.nan  # for counts, of which `expected` is one too
 
 
 @dataclass(frozen=True)
@@ -73,6 +76,14 @@ class Kind:
         table = mark_table(marks, count)
         unnamed = [f"column {number}" for number in range(1, table.shape[1] + 1)]
         return Given(table, tuple(map(str, unnamed if named is None else named)), [])
+
+    def out_of(self, given: Given, population: Any) -> Given:
+        if population is not None:
+            raise LimaError(
+                "`population` is for counts. Leave it empty, or set `kind=numbers` and leave "
+                "`category` empty."
+            )
+        return given
 
     def reasons(self, table: np.ndarray, gaps: str) -> np.ndarray:
         """Why each row's mark cannot take part, or ""."""
@@ -143,7 +154,7 @@ class Kind:
         return (1, -1)
 
     def scans(self, marks: Marks, strata: Strata, alternative: str) -> dict[str, Scan]:
-        """Each by the name of its p-value in the result. The first is the default."""
+        """By the names of their p-values. Any but the first is against chance alone."""
         signs = self.scanned_signs(alternative)
         return {"p": normal_scan(self.scanned_columns(marks), strata, signs)}
 

@@ -1,0 +1,103 @@
+"""Expected counts under known causes: a Poisson regression, with the population as its offset."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..grouping import renumbered
+from ..scores import Counts
+from ..support import Progress
+from .columns import Covariate
+from .shapes import are_codes, hat_basis
+from .trend import Smoother
+
+HATS = 5
+MOST_ROUNDS, SETTLED = 100, 1e-8
+TREND_ROUNDS, REWEIGHTINGS = 12, 6
+NEGLIGIBLE = 1e-9  # of what the population alone expects, for a level with no case at all
+RIDGE = 1e-2  # in cases, so that a stretch with none has a finite fit
+
+
+@dataclass
+class _Regression:
+    """Each term in turn is fitted to what the others leave."""
+
+    observed: np.ndarray
+    expected: np.ndarray
+    factors: list[np.ndarray]
+    hats: np.ndarray
+    slopes: np.ndarray = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.floor = NEGLIGIBLE * self.expected
+        self.slopes = np.zeros(self.hats.shape[1])
+
+    def improve(self) -> float:
+        """Returns the largest relative change."""
+        before = self.expected
+        gradient = self.hats.T @ (self.observed - before) - RIDGE * self.slopes
+        curvature = (self.hats.T * before) @ self.hats + RIDGE * np.eye(len(self.slopes))
+        step = np.linalg.solve(curvature, gradient)
+        step /= max(1.0, np.abs(self.hats @ step).max())
+        self.slopes, self.expected = self.slopes + step, before * np.exp(self.hats @ step)
+        for codes in self.factors:
+            ratio = np.bincount(codes, self.observed) / np.bincount(codes, self.expected)
+            self.expected = np.maximum(self.expected * ratio[codes], self.floor)
+        return float(np.abs(self.expected / before - 1).max())
+
+    def settle(self, progress: Progress) -> None:
+        for _ in range(MOST_ROUNDS):
+            progress(0)
+            if self.improve() < SETTLED:
+                break
+
+    @property
+    def free(self) -> float:
+        """Degrees of freedom. A level with no case has none to give."""
+        alive = self.expected > self.floor
+        levels = sum(len(np.unique(codes[alive])) - 1 for codes in self.factors)
+        return alive.sum() - levels - np.linalg.matrix_rank(self.hats.T @ self.hats)
+
+
+def fitted_counts(
+    plain: Counts,
+    groups: np.ndarray | None,
+    covariates: list[Covariate],
+    smoother: Smoother | None,
+    progress: Progress,
+) -> Counts:
+    """From `plain`, whose expected counts follow the population alone."""
+    everywhere = np.zeros(len(plain.observed), dtype=np.intp)
+    factors, hats = [everywhere if groups is None else groups], [np.ones((len(everywhere), 1))]
+    for one in covariates:
+        if one.is_factor or are_codes(one.name, one.values, plain.residuals):
+            factors.append(renumbered(one.values))
+        else:
+            hats.append(hat_basis(one.values, HATS)[:, 1:])
+    fit = _Regression(plain.observed, plain.expected, factors, np.hstack(hats))
+    fit.settle(progress)
+
+    def counts() -> Counts:
+        return Counts.of(plain.observed, plain.population, fit.expected, fit.free)
+
+    if smoother is None:
+        return counts()
+    trend, trust = np.zeros(len(everywhere)), np.ones(len(everywhere))
+    for turn in range(TREND_ROUNDS):
+        now = counts()
+        working = trend + now.observed / now.expected - 1
+        step = smoother.fitted(working, trust * now.weight * now.expected) - trend
+        trend += np.clip(step, -1, 1)
+        fit.expected = np.maximum(fit.expected * np.exp(np.clip(step, -1, 1)), fit.floor)
+        fit.settle(progress)
+        if turn < REWEIGHTINGS:
+            trust = smoother.weights_without_patches(counts().residuals)
+    return counts()
+
+
+def explained_share(plain: Counts, fitted: Counts) -> float:
+    """Of the squared residuals, on the scale of the plain ones."""
+    left = ((fitted.observed - fitted.expected) / plain.spread) ** 2
+    return max(0.0, float(1 - left.sum() / (plain.residuals**2).sum()))

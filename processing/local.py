@@ -55,14 +55,13 @@ class LocalAlgorithm(LimaAlgorithm):
     def initAlgorithm(self, configuration: Any = None) -> None:
         self.add(
             *shared_settings.main_parameters(),
-            declare.choice(
-                "CORRECTION",
-                tr("Allow for testing many points"),
-                [tr("No correction"), tr("False discovery rate")],
-                tr("The correction flags fewer points, with few false alarms, and takes longer."),
-            ),
-            *shared_settings.expert_parameters(),
-            *declare.advanced(
+            *shared_settings.expert_parameters(
+                declare.choice(
+                    "CORRECTION",
+                    tr("Allow for testing many points"),
+                    [tr("No correction"), tr("False discovery rate")],
+                    tr("The correction flags fewer points, with few false alarms. It is slower."),
+                ),
                 declare.choice(
                     "SCHEME",
                     tr("Shuffle"),

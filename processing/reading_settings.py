@@ -17,11 +17,12 @@ from ..lima_algorithms.design import CHOICES
 from ..lima_algorithms.network import JUNCTIONS
 from ..lima_algorithms.support import tr
 from ..lima_qgis.common.dialog import Dialog, Parameter, Plain
-from ..lima_qgis.common.settings import Settings
+from ..lima_qgis.common.settings import STEPS, Settings
+from ..lima_qgis.reading.times import DATE_ORDERS
 from ..lima_qgis.running.record import Given, StoredLayer
 from .job import Job
 
-_CHOICES = {**CHOICES, "junctions": JUNCTIONS}
+_CHOICES = {**CHOICES, "junctions": JUNCTIONS, "step": STEPS, "date_order": DATE_ORDERS}
 
 
 def read_settings(job: Job) -> Settings:

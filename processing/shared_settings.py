@@ -1,8 +1,6 @@
-"""The parameters that several algorithms share, and how their values become settings."""
+"""The parameters that several algorithms share."""
 
 from __future__ import annotations
-
-from typing import Any
 
 from qgis.core import (
     QgsProcessingParameterField,
@@ -14,9 +12,83 @@ from qgis.core import (
 from ..lima_algorithms.marks import FUNCTIONS
 from ..lima_algorithms.support import tr
 from . import parameters as declare
+from .parameters import Definition
 
 
-def main_parameters() -> list[Any]:
+def named(*names: str) -> list[Definition]:
+    """New parameters, in this order."""
+    every = [*_what_and_where(), *_the_test(), *_known_causes(), *_kinds_of_value(), *_curves()]
+    by_name = {one.name(): one for one in (*every, *junction_parameters(), max_snap_parameter())}
+    return [by_name[name] for name in names]
+
+
+def main_parameters() -> list[Definition]:
+    """What fits on a small screen, in the order in which an analyst decides it."""
+    return named("INPUT", "MARKS", "NETWORK", "GROUP", "CATEGORY", "MAX_DISTANCE")
+
+
+def expert_parameters(*about_the_test: Definition) -> list[Definition]:
+    return declare.advanced(
+        *named("COVARIATES", "TREND", "TREND_SCALE"),
+        *named("KIND", "PERIOD", "TRANSFORM", "SAME_PLACE", "OTHER_MARKS", "TIMES", "GAPS"),
+        *named("JUNCTIONS", "TOLERANCE", "MAX_SNAP"),
+        *named("FUNCTION", "ALTERNATIVE", "ALPHA", "PERMUTATIONS", "SEED"),
+        *about_the_test,
+        *named("STEPS", "BANDWIDTH", "KERNEL", "NORMALISE"),
+    )
+
+
+def _what_and_where() -> list[Definition]:
+    marks = QgsProcessingParameterField(
+        "MARKS",
+        tr("Which value (several fields for a curve)"),
+        parentLayerParameterName="INPUT",
+        allowMultiple=True,
+    )
+    return [
+        declare.source(
+            "INPUT",
+            tr("Which layer (points, areas or streets)"),
+            declare.PLACES,
+            tr("Any CRS will do, degrees too."),
+        ),
+        declare.explained(
+            marks,
+            tr(
+                "What each point carries: a number such as a diameter, a category such as a "
+                "species, or one field for each time, in time order. Yes and no, dates, durations "
+                "and amounts are read too."
+            ),
+        ),
+        declare.other_field(
+            "POPULATION",
+            tr("Out of what population (for counts)"),
+            tr(
+                "If the value is a count, the field that says how many were at risk: people, "
+                "births, length, or expected counts. Without it, counts show where people are."
+            ),
+            several=False,
+        ),
+        declare.source(
+            "NETWORK",
+            tr("Along which streets (else in a straight line)"),
+            declare.LINES,
+            tr("Measure along these lines. Leave it empty to measure in a straight line."),
+            optional=True,
+        ),
+        declare.distance(
+            "MAX_DISTANCE",
+            tr("Largest distance (metres)"),
+            None,
+            tr(
+                "How far to look. If it is not set, it takes in about a fifth of the points, and "
+                "at most about 200. A layer with no CRS uses its own units."
+            ),
+        ),
+    ]
+
+
+def _the_test() -> list[Definition]:
     questions = [f"{tr(function.question)} ({name})" for name, function in FUNCTIONS.items()]
     alpha = QgsProcessingParameterNumber(
         "ALPHA",
@@ -28,31 +100,7 @@ def main_parameters() -> list[Any]:
         1,
     )
     alpha.setMetadata({"widget_wrapper": {"decimals": 4}})
-    marks = QgsProcessingParameterField(
-        "MARKS",
-        tr("Value field (several for a curve)"),
-        parentLayerParameterName="INPUT",
-        allowMultiple=True,
-    )
     return [
-        declare.source(
-            "INPUT", tr("Points or polygons"), declare.PLACES, tr("Any CRS will do, degrees too.")
-        ),
-        declare.explained(
-            marks,
-            tr(
-                "What each point carries: a number such as a diameter, a category such as a "
-                "species, or one field for each time, in time order. Yes and no, dates, durations "
-                "and amounts are read too."
-            ),
-        ),
-        declare.source(
-            "NETWORK",
-            tr("Street network"),
-            declare.LINES,
-            tr("Measure along these lines. Leave it empty to measure in a straight line."),
-            optional=True,
-        ),
         declare.choice(
             "FUNCTION",
             tr("Question"),
@@ -60,15 +108,6 @@ def main_parameters() -> list[Any]:
             tr(
                 "The first finds high and low patches; the second finds even and mixed ones. With "
                 "negative values, choose variogram or shimatani."
-            ),
-        ),
-        declare.distance(
-            "MAX_DISTANCE",
-            tr("Largest distance (metres)"),
-            None,
-            tr(
-                "How far to look. If it is not set, it takes in about a fifth of the points, and "
-                "at most about 200. A layer with no CRS uses its own units."
             ),
         ),
         declare.integer(
@@ -79,14 +118,30 @@ def main_parameters() -> list[Any]:
             tr("How often the values are shuffled. With 999, the smallest p-value is 0.001."),
         ),
         declare.explained(alpha, tr("The chance of a false alarm that you accept in each test.")),
+        declare.choice(
+            "ALTERNATIVE",
+            tr("Look for curves that are"),
+            [tr("Too high or too low (two-sided)"), tr("Too high (greater)"), tr("Too low (less)")],
+            tr("Choose one side only if you decided on it before seeing the data."),
+        ),
+        declare.integer(
+            "SEED", tr("Random seed"), 1, 0, tr("The same seed gives the same result.")
+        ),
+        declare.flag(
+            "POISSON",
+            tr("Test against chance alone (Poisson)"),
+            False,
+            tr(
+                "For counts: SaTScan's test. It finds more, but where places differ in risk on "
+                "their own it also finds clusters that are not there."
+            ),
+        ),
     ]
 
 
-def expert_parameters() -> list[Any]:
+def _curves() -> list[Definition]:
     times = QgsProcessingParameterString("TIMES", tr("Times of the fields"), optional=True)
-    return declare.advanced(
-        *_known_causes(),
-        *_kinds_of_value(),
+    return [
         declare.integer(
             "STEPS", tr("Number of distances"), 50, 1, tr("Equal steps up to the largest distance.")
         ),
@@ -108,15 +163,6 @@ def expert_parameters() -> list[Any]:
             True,
             tr("Scale the function so that chance gives 1 (or 0 for the last three questions)."),
         ),
-        declare.choice(
-            "ALTERNATIVE",
-            tr("Look for curves that are"),
-            [tr("Too high or too low (two-sided)"), tr("Too high (greater)"), tr("Too low (less)")],
-            tr("Choose one side only if you decided on it before seeing the data."),
-        ),
-        declare.integer(
-            "SEED", tr("Random seed"), 1, 0, tr("The same seed gives the same result.")
-        ),
         declare.explained(
             times,
             tr(
@@ -130,16 +176,14 @@ def expert_parameters() -> list[Any]:
             [tr("Leave the point out"), tr("Interpolate")],
             tr("Interpolation is linear, holds the ends level, and needs two values."),
         ),
-        *junction_parameters(),
-        max_snap_parameter(),
-    )
+    ]
 
 
-def _known_causes() -> list[Any]:
+def _known_causes() -> list[Definition]:
     return [
         declare.other_field(
             "GROUP",
-            tr("Compare within groups"),
+            tr("Compare within groups (such as species or plot)"),
             tr("A field such as species or plot. Values are shuffled only within each group."),
             several=False,
         ),
@@ -171,7 +215,7 @@ def _known_causes() -> list[Any]:
     ]
 
 
-def _kinds_of_value() -> list[Any]:
+def _kinds_of_value() -> list[Definition]:
     kinds = [
         tr("Numbers, or words as categories"),
         tr("Categories"),
@@ -183,7 +227,7 @@ def _kinds_of_value() -> list[Any]:
         "PERIOD", tr("Length of the cycle"), QgsProcessingParameterNumber.Type.Double, 24, False, 0
     )
     category = QgsProcessingParameterString(
-        "CATEGORY", tr("One category against the rest"), optional=True
+        "CATEGORY", tr("One category against the rest (type its name)"), optional=True
     )
     return [
         declare.choice(
@@ -218,7 +262,7 @@ def _kinds_of_value() -> list[Any]:
     ]
 
 
-def junction_parameters() -> list[Any]:
+def junction_parameters() -> list[Definition]:
     return [
         declare.choice(
             "JUNCTIONS",
@@ -245,7 +289,7 @@ def junction_parameters() -> list[Any]:
     ]
 
 
-def max_snap_parameter() -> Any:
+def max_snap_parameter() -> Definition:
     return declare.distance(
         "MAX_SNAP",
         tr("Furthest from a line (metres)"),
@@ -254,7 +298,7 @@ def max_snap_parameter() -> Any:
     )
 
 
-def report_parameter() -> Any:
+def report_parameter() -> Definition:
     report = QgsProcessingParameterFileDestination(
         "REPORT", tr("Report"), tr("HTML files (*.html)"), optional=True, createByDefault=False
     )

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from ...lima_algorithms.design import Options
 
+STEPS = ("automatic", "hour", "day", "week", "month", "quarter", "year")
 FIELD_SETTINGS = ("marks", "other_marks", "group", "covariates", "population")
 
 
@@ -23,6 +24,13 @@ class Settings(Options):
     tolerance: float = 0.01
     pattern_test: bool = False
     population: list[str] = field(default_factory=list)  # one field, or none
+    size: float | None = None  # of the cells in which events are counted
+    areas: bool = False
+    boundary: bool = False
+    traffic: list[str] = field(default_factory=list)  # one field of the network, or none
+    time_field: list[str] = field(default_factory=list)  # one field, or none
+    step: str = "automatic"
+    date_order: str = "automatic"
     old_reading: bool = False  # values are read as they were for formats 1 and 2
 
     @property

@@ -3,6 +3,9 @@
 LOCAL = {"reading": 3, "study": 4, "tests": 89, "writing": 4}
 EACH_SLOW_OUTPUT = 14  # added to the writing, for the curves, the zones and the report
 GLOBAL = {"reading": 10, "study": 10, "tests": 75, "writing": 5}
+EVENTS = {"reading": 4, "cells": 11, "study": 7, "tests": 63, "writing": 15}
+CELLS = {"boundary": 1, "layer": 2, "network": 1, "counting": 2, "drawing": 1}
+CHANGES = {"reading": 6, "places": 8, "tests": 74, "writing": 12}
 READING = {"points": 5, "marks": 1, "lines": 4}
 STUDY = {"network": 3, "core": 4, "sizing": 3}
 # For each row written, and for the whole report.

@@ -144,19 +144,25 @@ def prepare(
     if inputs.lines is not None:
         log.step(tr("Building the network"))
         network = build_network(inputs.lines, ground, settings, log, steps["network"])
+    return study_of(inputs, ground, coordinates, network, log, steps["core"])
+
+
+def study_of(
+    inputs: Inputs,
+    ground: Ground,
+    coordinates: np.ndarray,
+    network: Network | None,
+    log: Log,
+    progress: Progress,
+) -> Prepared:
+    settings = inputs.settings
     log.step(tr("Finding neighbours"))
     if settings.group:
         log.names["groups"] = f"“{settings.group[0]}” (GROUP)"
     with naming_the_input(inputs.points, inputs.lines, settings, log):
         trend = settings.trend if settings.trend_scale is None else settings.trend_scale
         options = replace(settings, geographic=ground.geographic, trend=trend)
-        study = Study(
-            coordinates,
-            options=options,
-            network=network,
-            progress=steps["core"],
-            **inputs.attributes.arguments,
-        )
+        study = Study(coordinates, inputs.columns, options, network=network, progress=progress)
     _report_on(study, settings, log)
     return Prepared(inputs, ground, coordinates, network, study)
 

@@ -105,7 +105,7 @@ def _fields_from_end(table: Table, marks: list[str]) -> list[int]:
     """A format may shorten names or put a key first, but places counted from the end stay put."""
     kept = table.kept_indices()
     indices = [table.base_fields.lookupField(name) for name in marks]
-    if not set(indices) <= set(kept):  # the marks were results of an earlier run, now replaced
+    if not set(indices) <= set(kept):  # they were an earlier run's results, or the output is cells
         return []
     return [kept.index(index) - len(kept) - len(table.columns) for index in indices]
 

@@ -6,6 +6,7 @@ import functools
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from datetime import date, datetime
 from typing import Any, Callable
 
 import numpy as np
@@ -19,14 +20,17 @@ from qgis.core import (
     QgsVectorLayer,
     QgsWkbTypes,
 )
-from qgis.PyQt.QtCore import QMetaType, QVariant
+from qgis.PyQt.QtCore import QDate, QDateTime, QMetaType, QVariant
 
 VALUES_PER_CHUNK = 100_000
 if Qgis.QGIS_VERSION_INT >= 33800:
-    _KINDS, _TEXT = QMetaType.Type, QMetaType.Type.QString
+    _KINDS = QMetaType.Type
+    _TYPES = {str: _KINDS.QString, date: _KINDS.QDate, datetime: _KINDS.QDateTime}
 else:
-    _KINDS, _TEXT = QVariant, QVariant.String
-_TYPES = {int: _KINDS.Int, np.int64: _KINDS.LongLong, float: _KINDS.Double, str: _TEXT}
+    _KINDS = QVariant
+    _TYPES = {str: _KINDS.String, date: _KINDS.Date, datetime: _KINDS.DateTime}
+_TYPES.update({int: _KINDS.Int, np.int64: _KINDS.LongLong, float: _KINDS.Double})
+_MOMENTS = {date: ("datetime64[D]", QDate), datetime: ("datetime64[s]", QDateTime)}
 
 
 def new_field(name: str, kind: type) -> QgsField:
@@ -43,9 +47,9 @@ def field_set(fields: Iterable[QgsField]) -> QgsFields:
 @dataclass(frozen=True)
 class Column:
     name: str
-    kind: type  # int, float or str
+    kind: type  # int, float, str, or date or datetime for datetime64 values
     alias: str
-    values: np.ndarray  # NaN, infinity and "" are written as NULL
+    values: np.ndarray  # NaN, NaT, infinity and "" are written as NULL
 
     def field(self) -> QgsField:
         return new_field(self.name, np.int64 if self._is_wide else self.kind)
@@ -58,6 +62,9 @@ class Column:
 
     def plain(self, rows: slice) -> list[Any]:
         """Python values: a NumPy scalar among the attributes makes QGIS drop the row."""
+        if self.kind in _MOMENTS:
+            unit, for_qt = _MOMENTS[self.kind]
+            return [one and for_qt(one) for one in self.values[rows].astype(unit).tolist()]
         values = self.values[rows].tolist()
         if self.kind is str:
             return [value or None for value in values]

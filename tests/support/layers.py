@@ -1,11 +1,11 @@
 """Building, running and reading layers in tests."""
 
+from datetime import date, datetime
 from pathlib import Path
 
 import numpy as np
 import processing
 from qgis.core import (
-    Qgis,
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransformContext,
     QgsFeature,
@@ -15,7 +15,7 @@ from qgis.core import (
     QgsVectorFileWriter,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QMetaType, QVariant
+from qgis.PyQt.QtCore import QVariant
 
 import lima_algorithms as lima
 
@@ -117,14 +117,10 @@ def make_layer(kind, shapes, columns=None, crs=UTM, name="trees"):
         first = type(next(value for value in values if value is not None))
         if first is int and max(abs(value or 0) for value in values) >= 2**31:
             first = np.int64
-        field = new_field(key, first if first in (int, np.int64, str) else float)
-        if first.__name__ in ("QDate", "QDateTime"):
-            is_new = Qgis.QGIS_VERSION_INT >= 33800
-            kinds, name = (
-                (QMetaType.Type, first.__name__) if is_new else (QVariant, first.__name__[1:])
-            )
-            field.setType(getattr(kinds, name))
-        fields.append(field)
+        first = {"QDate": date, "QDateTime": datetime}.get(first.__name__, first)
+        fields.append(
+            new_field(key, first if first in (int, np.int64, str, date, datetime) else float)
+        )
     layer.dataProvider().addAttributes(fields)
     layer.updateFields()
     features = []

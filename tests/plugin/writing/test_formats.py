@@ -1,10 +1,14 @@
 """Every format gets every row and field, whatever the fields are called."""
 
+import re
+from datetime import date, datetime
+
 import layers
 import numpy as np
 import pytest
 from layers import MARKS, as_dialog, expected, local, table_in, trees
 from qgis.core import QgsProcessingException
+from qgis.PyQt.QtCore import Qt
 
 from lima.lima_qgis.running.record import read_record
 from lima.lima_qgis.writing import formats
@@ -75,3 +79,17 @@ def test_a_whole_number_beyond_32_bits_gets_a_field_of_64():
     layer.updateFields()
     assert layer.dataProvider().addFeatures(list(table.features()))[0]
     assert layers.column(layer, "n") == [None, 5_000_000_000]
+
+
+@pytest.mark.parametrize("ending", ["gpkg", "shp", "geojson", "csv", "xlsx"])
+def test_dates_and_times_are_kept(ending, tmp_path):
+    moments = np.array(["2026-03-29T02:30:00", "NaT"], dtype="datetime64[s]")
+    table = Table([Column("day", date, "", moments), Column("hour", datetime, "", moments)])
+    day, hour = (column.plain(slice(None)) * 45 for column in table.columns)
+    given = trees({"size": MARKS, "day": day, "hour": hour})
+    layer = local(given, OUTPUT=tmp_path / f"out.{ending}").layer()
+    for name, wanted in (("day", "20260329"), ("hour", "202603290230")):
+        first, second = layers.column(layer, name)[:2]
+        text = first if isinstance(first, str) else first.toString(Qt.DateFormat.ISODate)
+        assert re.sub(r"\D", "", text).startswith(wanted)
+        assert not second

@@ -40,7 +40,7 @@ def crs_name(crs: QgsCoordinateReferenceSystem) -> str:
 
 
 def alive(crs: QgsCoordinateReferenceSystem) -> QgsCoordinateReferenceSystem:
-    if not crs.isValid() or not crs.authid() or crs.toWkt():
+    if not crs.isValid() or not crs.authid() or _wkt(crs):
         return crs
     _forget_cached()
     return QgsCoordinateReferenceSystem(crs.authid())
@@ -49,7 +49,7 @@ def alive(crs: QgsCoordinateReferenceSystem) -> QgsCoordinateReferenceSystem:
 def own_degrees(crs: QgsCoordinateReferenceSystem) -> QgsCoordinateReferenceSystem:
     """Staying on the CRS's own datum spares the user QGIS's questions about datum grids."""
     own = alive(QgsCoordinateReferenceSystem(alive(crs).geographicCrsAuthId()))
-    in_degrees = own.isValid() and "+pm=" not in own.toProj() and "grad" not in own.toWkt().lower()
+    in_degrees = own.isValid() and "+pm=" not in own.toProj() and 'UNIT["grad' not in _wkt(own)
     return own if in_degrees and own.isGeographic() else wgs84()
 
 
@@ -110,10 +110,10 @@ def _stays_put(
     place: np.ndarray, source: QgsCoordinateReferenceSystem, target: QgsCoordinateReferenceSystem
 ) -> bool:
     """GDAL's second opinion. It shares none of QGIS's caches."""
-    if not (source.toWkt() and target.toWkt()):
+    if not (_wkt(source) and _wkt(target)):
         return False
     try:
-        systems = [osr.SpatialReference(crs.toWkt()) for crs in (source, target)]
+        systems = [osr.SpatialReference(_wkt(crs)) for crs in (source, target)]
         for system in systems:
             system.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
         moved = osr.CoordinateTransformation(*systems).TransformPoint(*place.tolist())[:2]
@@ -121,6 +121,11 @@ def _stays_put(
         return False
     limit = MOST_DEGREES_IGNORED if target.isGeographic() else MOST_UNITS_IGNORED
     return bool(np.abs(place - moved).max() <= limit)
+
+
+def _wkt(crs: QgsCoordinateReferenceSystem) -> str:
+    """Empty for a dead CRS. The default, WKT1, is also empty for one with heights, or a new one."""
+    return crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED)
 
 
 def _forget_cached() -> None:

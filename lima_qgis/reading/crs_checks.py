@@ -26,6 +26,12 @@ def strays(coordinates: np.ndarray, taking_part: np.ndarray | bool = True) -> np
 def check_coordinates(
     coordinates: np.ndarray, crs: QgsCoordinateReferenceSystem, layer_name: str, log: Log
 ) -> None:
+    if crs.projectionAcronym() == "geocent":
+        text = tr(
+            "“{layer}” is in {crs}, whose x and y are measured from the Earth's centre and are no "
+            "place without z. Reproject it to a map's CRS, such as EPSG:4326."
+        )
+        raise QgsProcessingException(text.format(layer=layer_name, crs=crs_name(crs)))
     low, high = coordinates.min(axis=0), coordinates.max(axis=0)
     size = float((high - low).max())
     seen = tr(
@@ -51,13 +57,13 @@ def check_coordinates(
                 "because the CRS is {crs}.",
                 crs=crs_name(crs),
             )
-            log.warn(f"{seen} {text} {remedy}")
+            log.caution(f"{seen} {text} {remedy}")
     elif could_be_degrees and 0 < size < np.abs(low).max() / 5:
         text = tr(
             "They look like longitude and latitude, but the layer's CRS does not say so. If they "
             "are, set EPSG:4326 with Assign projection; until then distances are wrong."
         )
-        log.warn(f"{seen} {text}")
+        log.caution(f"{seen} {text}")
 
 
 def check_both_or_neither(*layers: tuple[str, QgsCoordinateReferenceSystem]) -> None:

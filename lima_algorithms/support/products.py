@@ -5,17 +5,17 @@ from __future__ import annotations
 import contextlib
 import ctypes
 import functools
-import timeit
+import sys
 from typing import Any, Callable
 
 import numpy as np
 
-from . import blas
 from .errors import LimaError, require
 
 Multiply = Callable[[np.ndarray, np.ndarray, np.ndarray], object]
 
-MUCH_FASTER = 3
+# SciPy's BLAS may take integers of 32 bits or of 64. With the low bytes first, this serves both.
+_Integer = ctypes.c_int64
 
 
 def multiply(left: np.ndarray, right: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
@@ -28,16 +28,21 @@ def multiply(left: np.ndarray, right: np.ndarray, out: np.ndarray | None = None)
 
 @functools.cache
 def chosen_way() -> Multiply:
-    """By a trial of a millisecond or two, because NumPy does not say alike in every version."""
-    left, right, out = np.ones((32, 128)), np.ones((128, 256)), np.empty((32, 256))
-
-    def seconds(way: Multiply) -> float:
-        return min(timeit.repeat(lambda: way(left, right, out), number=1, repeat=5))
-
-    with contextlib.suppress(LimaError, AttributeError, KeyError), blas.single_threaded():
-        if seconds(np.matmul) > MUCH_FASTER * seconds(through_scipy):
+    """By how NumPy was built. A trial by the clock would depend on what else is running."""
+    if _numpy_lacks_blas() and sys.byteorder == "little":
+        with contextlib.suppress(LimaError, AttributeError, KeyError):
+            _routine("dgemm")
             return through_scipy
     return np.matmul
+
+
+def _numpy_lacks_blas() -> bool:
+    build: Any = np.__config__
+    if hasattr(build, "CONFIG"):  # from NumPy 1.26; it leaves out whatever is false
+        return not build.CONFIG.get("Build Dependencies", {}).get("blas", {}).get("found")
+    libraries = (one for name, one in vars(build).items() if name.endswith("_info"))
+    macros = (one.get("define_macros", ()) for one in libraries if isinstance(one, dict))
+    return not any(name == "HAVE_CBLAS" for some in macros for name, _ in some)
 
 
 def through_scipy(left: np.ndarray, right: np.ndarray, out: np.ndarray) -> None:
@@ -58,7 +63,7 @@ def through_scipy(left: np.ndarray, right: np.ndarray, out: np.ndarray) -> None:
     # BLAS reads by columns, so it is asked for outᵀ = rightᵀ leftᵀ.
     sizes = (out.shape[1], len(out), len(right))
     _routine("dgemm" if number is ctypes.c_double else "sgemm")(
-        b"N", b"N", *(ctypes.byref(ctypes.c_int(size)) for size in sizes),
+        b"N", b"N", *(ctypes.byref(_Integer(size)) for size in sizes),
         ctypes.byref(number(1)), *_address_and_step(right), *_address_and_step(left),
         ctypes.byref(number(0)), *_address_and_step(out),
     )  # fmt: skip
@@ -70,7 +75,7 @@ def _has_plain_rows(array: np.ndarray) -> bool:
 
 
 def _address_and_step(array: np.ndarray) -> tuple[int, Any]:
-    return array.ctypes.data, ctypes.byref(ctypes.c_int(array.strides[0] // array.itemsize))
+    return array.ctypes.data, ctypes.byref(_Integer(array.strides[0] // array.itemsize))
 
 
 @functools.cache

@@ -1,28 +1,73 @@
 """The path that a NumPy with no BLAS takes."""
 
+import ctypes
 import threading
-import time
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
+import threadpoolctl
 from numpy.testing import assert_allclose, assert_array_equal
 
 import lima_algorithms as lima
 from lima_algorithms.support import blas, products
 
+BUILDS = {
+    "new": SimpleNamespace(CONFIG={"Build Dependencies": {"blas": {"found": True}}}),
+    "new, without": SimpleNamespace(CONFIG={"Build Dependencies": {"blas": {"name": "auto"}}}),
+    "old": SimpleNamespace(blas_ilp64_opt_info={"define_macros": [("HAVE_CBLAS", None)]}),
+    "old, without": SimpleNamespace(blas_opt_info={}, get_info=dict),
+}
+
 
 @pytest.fixture
 def no_blas(monkeypatch):
-    def loop(left, right, out):
-        time.sleep(0.005)
-        out[:] = np.einsum("ij,jk->ik", left, right)
-
     products.chosen_way.cache_clear()
     with monkeypatch.context() as patch:
-        patch.setattr(np, "matmul", loop)
+        patch.setattr(np, "__config__", BUILDS["new, without"])
         assert products.chosen_way() is products.through_scipy
     yield
     products.chosen_way.cache_clear()
+
+
+@pytest.mark.parametrize("build", BUILDS)
+def test_the_product_follows_from_how_numpy_was_built(build, monkeypatch):
+    monkeypatch.setattr(np, "__config__", BUILDS[build])
+    wanted = products.through_scipy if "without" in build else np.matmul
+    assert products.chosen_way.__wrapped__() is wanted
+
+
+def test_this_numpy_is_known_to_have_its_blas():
+    assert products.chosen_way() is np.matmul
+
+
+@pytest.mark.parametrize("integer", [ctypes.c_int32, ctypes.c_int64])
+def test_a_blas_reads_the_same_sizes_whatever_its_integers(integer, monkeypatch):
+    seen = []
+
+    @ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * 13)
+    def gemm(*addresses):
+        seen.extend(integer.from_address(addresses[place]).value for place in (2, 3, 4, 7, 9, 12))
+
+    monkeypatch.setattr(products, "_routine", lambda _: gemm)
+    products.through_scipy(np.ones((2, 3)), np.ones((3, 5)), np.empty((2, 5)))
+    assert seen == [5, 2, 3, 5, 3, 5]
+
+
+def test_blas_is_limited_without_asking_through_a_module_as_on_windows(monkeypatch):
+    def threads():
+        pools = threadpoolctl.threadpool_info()
+        return {pool["num_threads"] for pool in pools if pool["internal_api"] == "openblas"}
+
+    monkeypatch.setattr(blas, "ON_WINDOWS", True)
+    monkeypatch.setattr(blas, "_limiters", blas._limiters.__wrapped__)
+    monkeypatch.setattr(blas.importlib.util, "find_spec", lambda *_: None)  # QGIS has no other way
+    if not blas._limiters() and not threads():
+        pytest.skip("this NumPy has another BLAS than OpenBLAS")
+    with threadpoolctl.threadpool_limits(2):
+        with blas.single_threaded():
+            assert threads() == {1}
+        assert threads() == {2}
 
 
 @pytest.mark.parametrize("dtype", [np.float64, np.float32])

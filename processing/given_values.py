@@ -19,6 +19,7 @@ from ..lima_algorithms.support import tr
 from ..lima_qgis.common.addresses import shown
 from ..lima_qgis.common.file_layers import open_layer
 from ..lima_qgis.reading.text_faults import why_unreadable
+from ..lima_qgis.reading.text_files import TextFile
 from ..lima_qgis.reading.text_layouts import TextLayout
 
 
@@ -63,6 +64,27 @@ def with_text_layers(
     return opened, notes
 
 
+def with_every_line(value: Any, layer: QgsVectorLayer) -> QgsVectorLayer | None:
+    """A copy of a CSV layer whose line ends are mixed, if a copy can stand in for it."""
+    file = TextFile.of(layer)
+    if file is None or _is_narrowed(value) or not _has_own_fields_only(layer):
+        return None
+    return file.with_even_line_ends(layer)
+
+
+def _is_narrowed(value: Any) -> bool:
+    return hasattr(value, "selectedFeaturesOnly") and bool(
+        value.selectedFeaturesOnly
+        or value.featureLimit >= 0
+        or getattr(value, "filterExpression", "")
+    )
+
+
+def _has_own_fields_only(layer: QgsVectorLayer) -> bool:
+    own = layer.dataProvider().fields() if layer.isValid() else []
+    return not layer.vectorJoins() and layer.fields().count() == len(own)
+
+
 def unreadable_inputs(
     algorithm: QgsProcessingAlgorithm, parameters: dict, context: QgsProcessingContext
 ) -> list[str]:
@@ -93,25 +115,17 @@ def without_logins(message: str, parameters: dict) -> str:
 
 
 def _layout(value: Any, context: QgsProcessingContext) -> TextLayout | None:
+    if _is_narrowed(value):
+        return None
     if hasattr(value, "selectedFeaturesOnly"):  # how qgis_process and the dialog wrap a path
-        if (
-            value.selectedFeaturesOnly
-            or value.featureLimit >= 0
-            or getattr(value, "filterExpression", "")
-        ):
-            return None
         value = value.source.staticValue()
     if isinstance(value, str):
         value = QgsProcessingUtils.mapLayerFromString(value, context, False) or value
     if isinstance(value, QgsVectorLayer):
         if value.isValid() and value.dataProvider().encoding() not in ("", "UTF-8", "System"):
             return None  # its user has chosen one
-        is_bare = not (
-            value.isSpatial() or value.subsetString() or value.isEditable() or value.vectorJoins()
-        )
-        is_bare = is_bare and value.fields().count() == len(
-            value.dataProvider().fields() if value.isValid() else []
-        )
+        is_changed = value.isSpatial() or value.subsetString() or value.isEditable()
+        is_bare = not is_changed and _has_own_fields_only(value)
         value = (
             value.source().partition("|")[0] if is_bare and value.providerType() == "ogr" else None
         )

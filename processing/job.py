@@ -11,6 +11,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+from ..lima_algorithms.support import tr
 from ..lima_qgis.common.addresses import layer_address, safe_name
 from ..lima_qgis.common.log import Log
 from ..lima_qgis.common.transforms import claim_for_this_thread
@@ -19,7 +20,13 @@ from ..lima_qgis.reading.sources import Source
 from ..lima_qgis.reading.text_files import TextFile
 from ..lima_qgis.writing.destinations import layer_locations
 from ..lima_qgis.writing.outputs import Outputs
-from .given_values import check_numbers, unreadable_inputs, with_text_layers, without_logins
+from .given_values import (
+    check_numbers,
+    unreadable_inputs,
+    with_every_line,
+    with_text_layers,
+    without_logins,
+)
 
 
 class Job:
@@ -38,27 +45,12 @@ class Job:
             name = definition.name()
             if definition.type() != "source" or not self.has(name):
                 continue
-            features = algorithm.parameterAsSource(parameters, name, context)
-            if features is None:
-                cause = " ".join(unreadable_inputs(algorithm, {name: parameters[name]}, context))
-                said = without_logins(algorithm.invalidSourceError(parameters, name), parameters)
-                raise QgsProcessingException(cause or said)
-            title, layer = features.sourceName(), self._layer(name)
+            layer = self._layer(name)
+            self.sources[name] = self._source(name, layer)
+            claim_for_this_thread(self.sources[name].crs)
             if layer is not None:
-                title = safe_name(layer)
                 locations += layer_locations(layer, context.project())
                 self.origins[name] = layer_address(layer)[:2]
-            selected = getattr(parameters[name], "selectedFeaturesOnly", False)
-            text_file = None if layer is None else TextFile.of(layer)
-            self.sources[name] = Source(
-                title,
-                features,
-                selected,
-                text_file,
-                _display_name(layer),
-                "" if layer is None else layer.id(),
-            )
-            claim_for_this_thread(self.sources[name].crs)
         self.outputs.check(locations)
 
     @property
@@ -99,6 +91,30 @@ class Job:
 
     def choice(self, name: str, options: Any) -> str:
         return list(options)[self.algorithm.parameterAsEnum(self.parameters, name, self.context)]
+
+    def _source(self, name: str, layer: QgsVectorLayer | None) -> Source:
+        algorithm, given = self.algorithm, {name: self.parameters[name]}
+        whole = None if layer is None else with_every_line(given[name], layer)
+        if whole is not None:
+            self.parameters[name] = whole
+        features = algorithm.parameterAsSource(self.parameters, name, self.context)
+        if features is None:
+            cause = " ".join(unreadable_inputs(algorithm, given, self.context))
+            said = without_logins(algorithm.invalidSourceError(given, name), given)
+            raise QgsProcessingException(cause or said)
+        selected = getattr(given[name], "selectedFeaturesOnly", False)
+        if layer is None:
+            return Source(features.sourceName(), features, selected)
+        if whole is not None and whole.featureCount() > layer.featureCount():
+            text = tr(
+                "The lines of “{layer}” end in different ways, which hides some rows from QGIS. "
+                "All {rows:,} are read here."
+            )
+            self.notes.append(text.format(layer=safe_name(layer), rows=whole.featureCount()))
+        text_file = TextFile.of(layer if whole is None else whole)
+        return Source(
+            safe_name(layer), features, selected, text_file, _display_name(layer), layer.id()
+        )
 
     def _layer(self, name: str) -> QgsVectorLayer | None:
         value = self.parameters[name]

@@ -52,7 +52,7 @@ class Source:
     def examined(self, log: Log) -> Source:
         faults = text_faults(self.text_file, log.progress.paused) if self.text_file else []
         for fault in faults:
-            log.warn(fault)
+            log.caution(fault)
         return replace(self, faults=tuple(faults))
 
     def refusal(self, text: str) -> QgsProcessingException:

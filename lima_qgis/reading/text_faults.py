@@ -113,6 +113,8 @@ def _lost_rows(file: TextFile, lines: list[int], progress: Progress) -> list[str
         "{line:,}. They are in no output. Look for a stray quotation mark, or an x or y that is "
         "not a number or has another decimal separator."
     )
+    if file.has_mixed_line_ends():
+        text += tr(" Its lines also end in different ways: save it again, or give its plain path.")
     count, first = len(lines) - len(ids), next(suspects, lines[0])
     return [text.format(file=file.path.name, count=count, total=len(lines), line=first)]
 

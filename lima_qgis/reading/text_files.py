@@ -8,6 +8,7 @@ import csv
 import itertools
 import os
 import re
+import shutil
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,6 +18,7 @@ from urllib.parse import unquote
 from qgis.core import (
     QgsCoordinateTransformContext,
     QgsFeatureRequest,
+    QgsProcessingUtils,
     QgsProviderRegistry,
     QgsVectorLayer,
 )
@@ -26,6 +28,7 @@ from ..common.file_layers import open_layer
 
 SEPARATORS = ",;\t|"
 LINES_PER_REPORT = 1_000
+CHARACTERS_PER_CHUNK = 2**20
 LONGEST_VALUE = 2**31 - 1  # a line's WKT can pass the csv module's usual limit
 
 
@@ -78,8 +81,7 @@ class TextFile:
         """Of the whole file, whatever the layer's filter."""
         source = str(self.path)
         if self.provider != "ogr":
-            plain = {**self.options, "subset": "", "detectTypes": "no", "watchFile": "no"}
-            source = f"{self.path.absolute().as_uri()}?{'&'.join(map('='.join, plain.items()))}"
+            source = self._address(self.path, subset="", detectTypes="no")
         layer = open_layer(source, QgsCoordinateTransformContext(), provider=self.provider)
         ids: set[int] = set()
         for feature in layer.getFeatures(QgsFeatureRequest().setNoAttributes()):
@@ -87,6 +89,45 @@ class TextFile:
                 progress(1)
             ids.add(feature.id())
         return ids
+
+    def _address(self, path: Path, **changed: str) -> str:
+        options = {**self.options, "watchFile": "no", **changed}
+        return f"{path.absolute().as_uri()}?{'&'.join(map('='.join, options.items()))}"
+
+    def has_mixed_line_ends(self) -> bool:
+        """The delimited text provider splits lines only at the first kind of end that it meets."""
+        if self.provider == "ogr":
+            return False
+        with self.path.open(encoding=self._lossless_encoding, errors="replace") as file:
+            while file.read(CHARACTERS_PER_CHUNK):
+                if isinstance(file.newlines, tuple):
+                    return True
+        return False
+
+    def with_even_line_ends(self, layer: QgsVectorLayer) -> QgsVectorLayer | None:
+        """A temporary copy of the layer, if it needs one."""
+        if not self.has_mixed_line_ends():
+            return None
+        copy = Path(QgsProcessingUtils.generateTempFilename("copy")).with_name(self.path.name)
+        encoding = self._lossless_encoding
+        copy.write_bytes(self.path.read_text(encoding, "replace").encode(encoding))
+        if os.path.isfile(types := f"{self.path}t"):
+            shutil.copyfile(types, f"{copy}t")
+        whole = open_layer(self._address(copy), layer.transformContext(), provider=self.provider)
+        whole.setCrs(layer.crs())
+        whole.setSubsetString(layer.subsetString())
+        return whole if whole.isValid() else None
+
+    @property
+    def _lossless_encoding(self) -> str:
+        return (
+            self._python_encoding if self.encoding.startswith(("utf-16", "utf-32")) else "latin-1"
+        )
+
+    @property
+    def _python_encoding(self) -> str:
+        is_unmarked = self.encoding == "utf-16" and not is_utf16(self.path)
+        return "utf-16-le" if is_unmarked else self.encoding  # Python needs a byte-order mark
 
     def records(self, progress: Progress) -> Iterator[tuple[int, list[str]]]:
         """Each row that should be a header or a feature: its first line, and any values."""
@@ -132,10 +173,7 @@ class TextFile:
         )
 
     def lines(self, progress: Progress) -> Iterator[tuple[int, str]]:
-        encoding = self.encoding
-        if encoding == "utf-16" and not is_utf16(self.path):  # Python needs a byte-order mark
-            encoding = "utf-16-le"
-        with self.path.open(encoding=encoding, errors="replace") as file:
+        with self.path.open(encoding=self._python_encoding, errors="replace") as file:
             for number, line in enumerate(file, 1):
                 if number % LINES_PER_REPORT == 0:
                     progress(0)

@@ -2,6 +2,7 @@
 
 import layers
 import pytest
+from cases import CASES
 from layers import MARKS, ORIGIN, XY, expected, local, run, trees
 from qgis.core import QgsProcessingException, QgsProcessingFeatureSourceDefinition, QgsVectorLayer
 
@@ -169,3 +170,36 @@ def test_a_layer_given_as_a_uri_is_named_after_its_file(load):
 def test_the_wrong_separator(load):
     with pytest.raises(QgsProcessingException, match=r"“x;y;size;name”.*the right separator"):
         local(load(rows(";")))
+
+
+def test_the_case_of_mixed_line_ends(tmp_path):
+    even = tmp_path / "even.csv"
+    even.write_text((CASES / "line_ends.csv").read_text())
+    outcome = local(CASES / "line_ends.csv", MARKS=["value"])
+    assert outcome["TESTED"] == 60
+    assert outcome.column("lima_p") == local(even, MARKS=["value"]).column("lima_p")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "windows-1252", "utf-16"])
+@pytest.mark.parametrize("ends", [("\n", "\r"), ("\r", "\n"), ("\r\n", "\n"), ("\n", "\r\n")])
+def test_no_row_is_lost_to_mixed_line_ends(load, ends, encoding):
+    text = ends[0].join(rows()[:40]) + ends[0] + ends[1].join(rows()[40:])
+    layer = load([text], f"{POINTS}&encoding={encoding}", encoding)
+    for given in (layer, load([text], None, encoding)):
+        outcome = local(given)
+        assert outcome.column("lima_p") == CLEAN
+        assert (outcome.column("name"), outcome.warned) == (["Föhre"] * 90, "")
+
+
+def test_a_file_with_mixed_line_ends_is_still_known_as_the_input(load):
+    lines = [*rows()[:40], "\n".join(rows()[40:])]
+    with pytest.raises(QgsProcessingException, match="would overwrite the input"):
+        local(load(lines, None), OUTPUT=load(lines, None))
+
+
+def test_a_selection_cannot_be_read_again_so_the_line_ends_are_named(load, project):
+    layer = project.addMapLayer(load([*rows()[:60], "\n".join(rows()[60:])]))
+    layer.selectAll()
+    outcome = local(QgsProcessingFeatureSourceDefinition(layer.id(), True))
+    assert "did not load: 30 of 90" in outcome.warned
+    assert "end in different ways" in outcome.warned

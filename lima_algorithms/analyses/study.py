@@ -14,6 +14,7 @@ from ..design import (
     KnownCauses,
     Layout,
     Options,
+    StoredStrata,
     choose_distances,
     choose_participants,
     distance_advice,
@@ -36,7 +37,10 @@ from .whole_pattern import check_pattern_size, run_pattern_test
 
 
 class Study:
-    """Points, marks and options, checked and with the distances settled."""
+    """Points, marks and options, checked and with the distances settled.
+
+    To replay a stored run, give its `row_strata` as `strata`, or else `FORMAT_2`.
+    """
 
     def __init__(
         self,
@@ -49,6 +53,7 @@ class Study:
         groups: Any = None,
         covariates: Any = None,
         population: Any = None,
+        strata: StoredStrata | None = None,
         workers: int | None = None,
         executor: Executor | None = None,
         progress: Progress = SILENT,
@@ -71,7 +76,7 @@ class Study:
                 "`poisson` is for counts. Give their `population`, or set `poisson=off`."
             )
         self.r = choose_distances(found, options, steps["distances"])
-        causes = KnownCauses(found, options, self.r[-1], steps["strata"])
+        causes = KnownCauses(found, options, self.r[-1], steps["strata"], strata)
         marks, self.strata = found.marks.kind.allow_for(found.marks, causes)
         self.points = found = replace(found, marks=marks)
         # Cautions belong in the finding itself. They are among the warnings too.
@@ -91,6 +96,11 @@ class Study:
         self.counts = marks.counts
         self._layouts: dict[bool, Layout] = {}
         self._each_point: EachPoint | None = None
+
+    @property
+    def row_strata(self) -> np.ndarray:
+        """Each input row's stratum, or -1."""
+        return np.append(self.strata.of, -1)[self.points.label]
 
     def local(self, progress: Progress = SILENT) -> LocalResult:
         steps = progress.steps(work.TEST)

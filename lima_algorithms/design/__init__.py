@@ -9,7 +9,7 @@ from .cautions import outlier_caution, repeats_caution
 from .columns import Columns, read_columns
 from .defaults import automatic_max_distance, evenly_spread, no_pairs_error, plot_size
 from .kernels import Smoothing
-from .known_causes import KnownCauses
+from .known_causes import FORMAT_2, KnownCauses, StoredStrata
 from .layout import Layout, Plan, choose_distances, distance_advice, lay_out
 from .options import CHOICES, Options
 from .participants import choose_participants, reason_counts
@@ -17,6 +17,7 @@ from .strata import TREND_SCALE
 
 __all__ = [
     "CHOICES",
+    "FORMAT_2",
     "INCOMPLETE_CURVE",
     "TREND_SCALE",
     "Columns",
@@ -25,6 +26,7 @@ __all__ = [
     "Options",
     "Plan",
     "Smoothing",
+    "StoredStrata",
     "Strata",
     "automatic_max_distance",
     "choose_distances",

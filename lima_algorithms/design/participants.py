@@ -50,6 +50,16 @@ class Participants:
     def count(self) -> int:
         return len(self.rows)
 
+    @property
+    def group_numbers(self) -> np.ndarray:
+        """All 0 if there are no groups."""
+        return np.zeros(self.count, dtype=np.intp) if self.groups is None else self.groups
+
+    @property
+    def chart(self) -> np.ndarray:
+        """(points × 2) on a flat map."""
+        return self.space.surface.to_chart(self.coordinates)
+
 
 def choose_participants(
     coordinates: np.ndarray,

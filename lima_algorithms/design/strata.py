@@ -49,7 +49,7 @@ def choose_strata(
         fitted = _fit(scores, groups, covariates, smoother, progress)
         of = bands(fitted, Strata(groups), STRATUM_WIDTH * float((scores - fitted).std()))
         _check_variation(marks, of, "each set of points with like `covariates` or `trend`")
-    return Strata(of, _explained(marks, Strata(of)), tuple(warnings))
+    return Strata(of, explained_by(Strata(of), marks), tuple(warnings))
 
 
 def _check_sizes(codes: np.ndarray, name: str) -> list[str]:
@@ -138,7 +138,9 @@ def _means_by(codes: np.ndarray, values: np.ndarray) -> np.ndarray:
     return (np.bincount(codes, values) / np.bincount(codes))[codes]
 
 
-def _explained(marks: Marks, strata: Strata) -> float:
+def explained_by(strata: Strata, marks: Marks) -> float:
     """Adjusted for the number of strata, which would otherwise explain some by chance."""
+    if strata.is_plain:
+        return 0.0
     within = marks.kind.squares_within(marks, strata)
     return max(0.0, float(1 - within / (marks.count - len(strata.sizes)) / marks.total_variance))

@@ -7,8 +7,7 @@ import lima_algorithms as lima
 from lima_algorithms.analyses.study import Study
 from lima_algorithms.curves import shuffles
 from lima_algorithms.curves.shuffles import Stream
-from lima_algorithms.design.options import Options
-from lima_algorithms.design.strata import Strata
+from lima_algorithms.design import FORMAT_2, Options, Strata
 from lima_algorithms.support.progress import SILENT
 
 FIRST_DRAWS = {
@@ -19,6 +18,7 @@ FIRST_DRAWS = {
     "SEATING": 0.39482515435746646,
     "SIMULATION": 0.3852547981835801,
     "PATCHES": 0.14412567501984552,
+    "DRAWS": 0.3596767659247476,
 }
 GROUPS = Strata(np.array([0, 1, 0, 1, 0, 1, 1]))
 
@@ -52,8 +52,10 @@ def test_simulation():
     )
 
 
-def test_strata_from_a_covariate_and_a_trend():
+def test_format_2_strata_from_a_covariate_and_a_trend():
     made = lima.simulate("IV", intensity=200)
     marks = made.marks + made.points.sum(axis=1)
-    study = Study(made.points, marks, Options(trend=True), covariates=made.points[:, 0])
+    study = Study(
+        made.points, marks, Options(trend=True), covariates=made.points[:, 0], strata=FORMAT_2
+    )
     assert study.strata.sizes.tolist() == [44, 41, 22, 66, 22]

@@ -112,7 +112,7 @@ def choose_participants(
 
     pieces = []
     if network is None:
-        surface = surface_for(coordinates[rows], options.geographic, options.poisson)
+        surface = surface_for(coordinates[rows], options.geographic)
         space = Space(surface, surface.positions(coordinates[rows]))
     else:
         used = np.searchsorted(located, rows)

@@ -1,0 +1,150 @@
+"""Events counted in cells that are made for them: pieces of street, or hexagons."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsFields,
+    QgsGeometry,
+    QgsWkbTypes,
+)
+
+from ...lima_algorithms.cells import Cells, hexagon_cells, street_cells
+from ...lima_algorithms.space import surface_for
+from ...lima_algorithms.support import tr
+from ..common import wkb
+from ..common.ground import Ground
+from ..common.log import Log
+from ..common.settings import Settings
+from ..reading.lines import build_network, read_lines
+from ..reading.names import feature_names
+from ..reading.points import Points
+from ..reading.regions import (
+    ChartBoundary,
+    multipolygon,
+)
+from ..reading.sources import Source
+from .event_layer import EventCells, Events, Steps, read_population
+from .preparation import place_points
+from .wording import Noun
+
+
+@dataclass(frozen=True)
+class _MadeHere:
+    """Describes cells as a feature source describes a layer."""
+
+    crs: QgsCoordinateReferenceSystem
+    kind: QgsWkbTypes.Type
+
+    def sourceCrs(self) -> QgsCoordinateReferenceSystem:
+        return self.crs
+
+    def wkbType(self) -> QgsWkbTypes.Type:
+        return self.kind
+
+    def fields(self) -> QgsFields:
+        return QgsFields()
+
+
+def _placed(events: Events, log: Log) -> tuple[Ground, np.ndarray]:
+    ground, places = place_points(events.points, events.usual, events.context, log)
+    return ground, np.where((events.reason == "")[:, None], places, np.nan)
+
+
+def on_streets(
+    events: Events, source: Source, settings: Settings, log: Log, steps: Steps
+) -> EventCells:
+    ground, places = _placed(events, log)
+    lines = read_lines(source, log, steps["layer"])
+    if (region := events.region_in(source.crs)) is not None:
+        lines = region.clip_lines(lines, steps["layer"].finished)
+    network = build_network(lines, ground, settings, log, steps["network"])
+
+    weighed_by, weights, names = settings.traffic or settings.population, None, []
+    if weighed_by or source.display_name:
+        by_id = {feature.id(): feature for feature in source.read(steps["counting"].paused)}
+        features = [by_id[one] for one in lines.feature_ids]
+        names = feature_names(source, features)
+        if weighed_by:
+            weights = read_population(source, features, weighed_by, log, steps["counting"].paused)
+    cells = street_cells(
+        places,
+        network,
+        size=settings.size,
+        weights=weights,
+        max_snap=settings.max_snap,
+        progress=steps["counting"],
+    )
+    shapes = []
+    for parts in _in_layer_crs(cells.shapes, ground):
+        steps["drawing"](len(shapes) / len(cells.points))
+        shapes.append(QgsGeometry.collectGeometry([wkb.line(part) for part in parts]))
+    middles = cells.line.tolist() if names and cells.line is not None else []
+    return EventCells(
+        replace(cells, reason=events.reasons(places, cells.reason)),
+        _as_features(events, cells, ground, shapes, QgsWkbTypes.Type.MultiLineString),
+        ground,
+        Noun(tr("street piece"), tr("street pieces")),
+        [names[line] if line >= 0 else "" for line in middles],
+        lines,
+        network,
+    )
+
+
+def in_hexagons(events: Events, settings: Settings, log: Log, steps: Steps) -> EventCells:
+    ground, places = _placed(events, log)
+    boundary = None
+    if events.bounds is not None:
+        (source, region), surface = (
+            events.bounds,
+            surface_for(places[events.usual], ground.geographic),
+        )
+        on_chart = region.converted(
+            lambda given: surface.to_chart(ground.working(given, source.crs, source.name))
+        )
+        boundary = ChartBoundary(on_chart, surface)
+    cells = hexagon_cells(
+        places,
+        size=settings.size,
+        geographic=ground.geographic,
+        boundary=boundary,
+        progress=steps["counting"],
+    )
+    shapes, region = [], events.region_in(ground.crs)
+    for rings in _in_layer_crs(cells.shapes, ground):
+        steps["drawing"](len(shapes) / len(cells.points))
+        hexagons = [multipolygon([[ring]]) for ring in rings]
+        shape = QgsGeometry.unaryUnion(hexagons) if len(rings) > 1 else hexagons[0]
+        shapes.append(shape if region is None else region.clip(shape))
+    return EventCells(
+        replace(cells, reason=events.reasons(places, cells.reason)),
+        _as_features(events, cells, ground, shapes, QgsWkbTypes.Type.MultiPolygon),
+        ground,
+        Noun(tr("hexagon"), tr("hexagons")),
+    )
+
+
+def _in_layer_crs(shapes: list[list[np.ndarray]], ground: Ground) -> list[list[np.ndarray]]:
+    """In one transform, which is far quicker than one for each."""
+    parts = [part for shape in shapes for part in shape]
+    stops = np.cumsum([len(part) for part in parts])[:-1]
+    moved = iter(np.split(ground.in_layer_crs(np.concatenate(parts)), stops))
+    return [[next(moved) for _ in shape] for shape in shapes]
+
+
+def _as_features(
+    events: Events, cells: Cells, ground: Ground, shapes: list[QgsGeometry], kind: QgsWkbTypes.Type
+) -> Points:
+    features = [QgsFeature(row + 1) for row in range(len(shapes))]
+    for feature, shape in zip(features, shapes):
+        shape.convertToMultiType()
+        feature.setGeometry(shape)
+    given = events.points.source
+    source = Source(
+        given.name, _MadeHere(ground.crs, kind), given.is_selection, layer_id=given.layer_id
+    )
+    return Points(source, features, ground.in_layer_crs(cells.points), {})

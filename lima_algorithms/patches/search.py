@@ -103,7 +103,14 @@ def check_patch_size(layout: Layout, remedy: str = "Lower `permutations`.") -> N
     permutations = checks.whole_number("permutations", layout.options.permutations, 1)
     Level.of(layout.options)
     limits.check_labellings(layout.points.count, permutations, remedy)
-    limits.check_seats(int(layout.most_neighbours.max()), permutations, "permutations")
+    marks, neighbours = layout.points.marks, int(layout.most_neighbours.max())
+    limits.check_seats(neighbours, permutations, "permutations")
+    limits.refuse_over(
+        marks.kind.scanned_columns(marks).shape[1] * neighbours * permutations,
+        limits.MOST_SCANNED,
+        "fields × one point's neighbours × permutations, for patches,",
+        f"Choose fewer fields, such as their principal components. {remedy}",
+    )
 
 
 def search(layout: Layout, scan: Scan, runner: Runner, progress: Progress) -> Search:

@@ -10,6 +10,8 @@ MOST_NEIGHBOURS = 20_000  # of one point
 MOST_CURVE_VALUES = 200_000_000  # points × distances; four such arrays are returned
 MOST_VALUES_PER_TEST = 50_000_000  # distances × permutations
 MOST_SEATS = 200_000_000  # one point's neighbours × permutations
+MOST_SCANNED = 200_000_000  # columns × one point's neighbours × permutations
+MOST_SHARES = 25_000_000  # strata × categories
 MOST_LABELS = 1_000_000_000  # points × permutations, where whole labellings are held
 MOST_SHUFFLES = 50_000_000_000  # points × permutations, in any test
 

@@ -15,6 +15,7 @@ import numpy as np
 from ..support import LimaError
 
 WGS84_RADIUS = 6378137.0
+MEAN_RADIUS = 6371008.8
 WGS84_ECCENTRICITY = 0.0818191908426215
 
 
@@ -94,11 +95,19 @@ class Globe:
         return float(2 * _normal_radius(latitude) * np.cos(latitude) / np.cos(_conformal(latitude)))
 
 
+@dataclass(frozen=True)
+class Sphere(Globe):
+    """Great circles, as SaTScan measures. Up to 0.6% off, which can reorder near neighbours."""
+
+    def positions(self, coordinates: np.ndarray) -> np.ndarray:
+        return MEAN_RADIUS * _unit_vectors(*_radians(coordinates))
+
+
 Surface = Union[Plane, Globe]
 
 
-def surface_for(coordinates: np.ndarray, geographic: bool) -> Surface:
-    return Globe.around(coordinates) if geographic else Plane()
+def surface_for(coordinates: np.ndarray, geographic: bool, spherical: bool = False) -> Surface:
+    return (Sphere if spherical else Globe).around(coordinates) if geographic else Plane()
 
 
 def _chord(first: np.ndarray, second: np.ndarray) -> np.ndarray:

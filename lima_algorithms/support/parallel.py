@@ -32,8 +32,10 @@ class Runner:
     def __post_init__(self) -> None:
         if self.workers is not None:
             checks.whole_number("workers", self.workers, 1)
+        if of_client := getattr(self.executor, "get_executor", None):  # Dask's own futures differ
+            object.__setattr__(self, "executor", of_client(pure=False))
         if self.executor is not None and not hasattr(self.executor, "submit"):
-            raise LimaError("`executor` must be a concurrent.futures.Executor.")
+            raise LimaError("`executor` must be a concurrent.futures.Executor or a Dask client.")
 
     def on_threads(self) -> Runner:
         """For small steps whose data would cost more to send than to process."""

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from concurrent.futures import Executor
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any, Callable, TypeVar
 
 from ..design import Options
 from ..network import Network
-from ..support import Callback, LimaError, Progress, work
+from ..support import Callback, Progress, frames, work
 from .results import GlobalResult, LocalResult, PatchResult, PatternResult
 from .study import Study
 
 Result = TypeVar("Result")
+COLUMNS = ("marks", "other_marks", "groups", "covariates", "population")
 
 
 def local_test(
@@ -219,22 +220,9 @@ def _ask(
     steps = Progress(progress).steps(work.CALL)
     names = [option.name for option in fields(Options) if option.name in arguments]
     options = Options(**{name: arguments.pop(name) for name in names})
-    if hasattr(table := arguments["points"], "columns"):
-        for name in ("marks", "other_marks", "groups", "covariates", "population"):
-            arguments[name] = _by_name(table, name, arguments[name])
-    return question(Study(options=options, progress=steps["study"], **arguments), steps["test"])
-
-
-def _by_name(table: Any, argument: str, given: Any) -> Any:
-    """The columns that `given` names. A list as long as the table is values, not names."""
-    names = [given] if isinstance(given, str) else given
-    is_list = isinstance(names, (list, tuple)) and all(isinstance(name, str) for name in names)
-    if not is_list or (len(names) == len(table) and not set(names) <= set(table.columns)):
-        return given
-    for name in names:
-        if name not in table.columns:
-            listed = ", ".join(map(str, table.columns))
-            raise LimaError(
-                f"`{argument}` names “{name}”, which is no column. Choose from: {listed}."
-            )
-    return table[list(names)]
+    arguments = frames.with_columns_by_name(arguments, COLUMNS)
+    index = frames.shared_index({name: arguments[name] for name in ("points", *COLUMNS)})
+    if frames.is_categorical(arguments["marks"]) and options.kind == Options.kind:
+        options = replace(options, kind="category")
+    result = question(Study(options=options, progress=steps["study"], **arguments), steps["test"])
+    return replace(result, _index=index) if isinstance(result, LocalResult) else result

@@ -56,10 +56,11 @@ class LocalResult:
     expected_count: np.ndarray = field(default_factory=_empty)  # with a population, like `ratio`
     ratio: np.ndarray = field(default_factory=_empty)  # of observed to expected, smoothed
     dispersion: float = np.nan  # φ: a count's variance is E + φE²
+    _index: Any = None  # of the input, if it was pandas'
 
     def to_frame(self) -> Any:
         """A pandas table with a row for each point, and the result fields of the plugin."""
-        return _frame(point_columns(self))
+        return _frame(point_columns(self), self._index)
 
     def plot(self, point: int | None = None, *, ax: Any = None, unit: str = "") -> Any:
         """One row's curve in its envelope, by default the strongest's. Returns the Axes."""
@@ -288,9 +289,9 @@ def _summary(result: Any, lines: list[str]) -> str:
     return "\n  ".join([heading, *lines, *(f"Warning: {text}" for text in result.warnings)]) + ">"
 
 
-def _frame(columns: dict[str, np.ndarray]) -> Any:
+def _frame(columns: dict[str, np.ndarray], index: Any = None) -> Any:
     emptied = {
         name: np.where(values == "", np.array(None), values) if values.dtype == object else values
         for name, values in columns.items()
     }
-    return require("pandas", "Making a table").DataFrame(emptied)
+    return require("pandas", "Making a table").DataFrame(emptied, index=index)

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..support import LimaError, MarkError, counted
+from ..support import LimaError, MarkError, checks, counted
 
 MOST_NAMES_LISTED = 12
 
@@ -64,7 +64,7 @@ def read_categories(name: str, values: Any, count: int) -> Categories:
 def _spelling(value: Any) -> str:
     if isinstance(value, (float, np.floating)):
         return f"{value:.15g}" if math.isfinite(value) else ""
-    return "" if value is None or type(value).__name__ in ("NAType", "NaTType") else str(value)
+    return "" if checks.is_empty(value) else str(value)
 
 
 def _key(spelling: str) -> str:

@@ -13,8 +13,7 @@ from ..support import LimaError, checks
 
 def point_array(points: Any) -> np.ndarray:
     """(n, 2) coordinates. A missing or empty point is a row of NaN; Z is dropped."""
-    if hasattr(points, "columns") and hasattr(points, "crs"):  # a GeoDataFrame
-        points = points.geometry
+    points = _geometries(points)
     items = getattr(points, "geoms", points)
     is_numeric = isinstance(items, np.ndarray) and items.dtype != object
     if not is_numeric and not hasattr(items, "columns"):  # a data frame iterates over its names
@@ -32,8 +31,14 @@ def point_array(points: Any) -> np.ndarray:
 
 def line_arrays(lines: Any) -> list[np.ndarray]:
     """One (k, 2) array for each part of each line, in order. Empty lines give none."""
+    lines = _geometries(lines)
     items = [lines] if hasattr(lines, "geom_type") and isinstance(lines.geom_type, str) else lines
     return [part for line in _iterate("lines", items) for part in _parts(line)]
+
+
+def _geometries(given: Any) -> Any:
+    """A GeoDataFrame would iterate over its columns' names."""
+    return given.geometry if hasattr(given, "columns") and hasattr(given, "crs") else given
 
 
 def _iterate(name: str, items: Any) -> Iterator[Any]:
@@ -44,7 +49,7 @@ def _iterate(name: str, items: Any) -> Iterator[Any]:
 
 
 def _point(item: Any) -> Any:
-    if item is None or getattr(item, "is_empty", False):
+    if checks.is_empty(item) or getattr(item, "is_empty", False):
         return np.nan, np.nan
     if not hasattr(item, "geom_type"):
         return item
@@ -52,8 +57,12 @@ def _point(item: Any) -> Any:
         item = item.geoms[0]
     if item.geom_type.endswith("Polygon"):
         item = item.centroid if item.contains(item.centroid) else item.representative_point()
+    if item.geom_type.endswith("LineString"):
+        item = item.interpolate(0.5, normalized=True)
     if item.geom_type != "Point":
-        raise LimaError(f"`points` holds a {item.geom_type}. Give single points or polygons.")
+        raise LimaError(
+            f"`points` holds a {item.geom_type}. Give single points, lines or polygons."
+        )
     return item.x, item.y
 
 

@@ -3,7 +3,7 @@
 Offers nothing statistical. Every other subpackage may use it.
 """
 
-from . import checks, limits, work
+from . import checks, frames, limits, work
 from .errors import LimaError, MarkError, require
 from .large_arrays import filled
 from .limits import refuse_over
@@ -23,6 +23,7 @@ __all__ = [
     "chosen_way",
     "counted",
     "filled",
+    "frames",
     "limits",
     "multiply",
     "per_cent",

@@ -11,6 +11,8 @@ import numpy as np
 
 from .errors import LimaError
 
+MICROSECONDS_IN_A_DAY = 86_400e6
+
 
 def one_of(name: str, value: Any, choices: Collection[str]) -> str:
     if not isinstance(value, str) or value not in choices:
@@ -33,15 +35,39 @@ def length(name: str, value: Any, *, zero_allowed: bool = False) -> float:
 
 
 def floats(name: str, values: Any) -> np.ndarray:
-    """Convert to an array of floats; masked values become NaN."""
+    """Convert to an array of floats, with NaN where masked or empty. Times of pandas are days."""
     try:
-        if np.ma.isMaskedArray(values):
-            return np.ma.filled(values.astype(float), np.nan)
-        if hasattr(values, "isna"):  # pandas, whose own empty value is no float
-            values = values.astype(object).mask(values.isna(), np.nan)
-        return np.asarray(values, dtype=float)
+        return _floats(values)
     except (TypeError, ValueError) as error:
         raise LimaError(f"`{name}` must be an array of numbers, but: {error}") from error
+
+
+def is_empty(value: object) -> bool:
+    """None, and the empty values of pandas and of NumPy's times."""
+    is_time = isinstance(value, (np.datetime64, np.timedelta64))
+    return (
+        value is None
+        or type(value).__name__ in ("NAType", "NaTType")
+        or (is_time and str(value) == "NaT")
+    )
+
+
+def _floats(values: Any) -> np.ndarray:
+    if np.ma.isMaskedArray(values):
+        return np.where(np.ma.getmaskarray(values), np.nan, _floats(values.filled(0)))
+    if hasattr(values, "columns") and values.shape[1]:
+        return np.column_stack([_floats(column) for _, column in values.items()])
+    if hasattr(values, "isna") and values.dtype.kind in "mM":
+        times = np.asarray(values, dtype=f"{values.dtype.kind}8[us]")
+        return _floats(times) / MICROSECONDS_IN_A_DAY
+    if isinstance(values, np.ndarray) and values.dtype.kind in "mM":
+        return np.where(np.isnat(values), np.nan, values.astype(float))
+    try:
+        return np.asarray(values, dtype=float)
+    except (TypeError, ValueError):
+        cells = np.array(values, dtype=object)
+        cells[np.vectorize(is_empty, otypes=[bool])(cells)] = np.nan
+        return cells.astype(float)
 
 
 def increasing(name: str, values: Any) -> np.ndarray:

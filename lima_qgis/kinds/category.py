@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...lima_algorithms.inference import DIFFERENCE_CLASSES
+from ...lima_algorithms import PatchResult
 from ...lima_algorithms.support import per_cent, tr
 from ..reading.marks import read_category
 from .kind import Kind
@@ -32,15 +32,18 @@ class Category(Kind):
         )
 
     def differences_nearby(self) -> tuple[str, str]:
-        return tr("Among other kinds"), tr("Among its own kind")
-
-    def class_name(self, name: str) -> str:
-        if name not in DIFFERENCE_CLASSES:
-            return name
-        return f"{name}: " + (tr("among its own kind") if name == "Similar" else tr("mixed"))
+        return tr("Among other kinds"), tr("Among their own kind")
 
     def patch_kind(self, side: str, column: str) -> str:
         return column
+
+    def patch_phrase(self, patches: PatchResult, row: int) -> str:
+        return tr(
+            "where {field} is {name} unusually often", name=patches.name[row], field=self.subject
+        )
+
+    def patch_headings(self) -> list[str]:
+        return [tr("Share"), tr("Expected"), "p"]
 
     def patch_amount(self, value: float, column: str) -> str:
         return per_cent(value)

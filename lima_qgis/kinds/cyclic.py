@@ -2,9 +2,15 @@
 
 from __future__ import annotations
 
-from ...lima_algorithms.support import tr
+from qgis.PyQt.QtCore import QLocale
+
+from ...lima_algorithms import PatchResult
+from ...lima_algorithms.support import rounded, tr
 from ..reading.marks import read_cyclic
+from ..reading.quantities import MONTH, WEEKDAY
 from .kind import Kind
+
+HOURS, DEGREES = 24, 360
 
 
 class Cyclic(Kind):
@@ -13,10 +19,29 @@ class Cyclic(Kind):
     value_ramp = "cyclic"
 
     def round_neighbours(self) -> tuple[str, str]:
-        return tr("typically differ from it by "), tr(" in {field}", field=self.field)
+        steps = {WEEKDAY: tr(" days"), MONTH: tr(" months")}.get(self.unit)
+        steps = steps or {HOURS: tr(" hours"), DEGREES: "°"}.get(self.settings.period, "")
+        return tr("typically differ from it by "), steps + tr(" in {field}", field=self.field)
 
     def patch_kind(self, side: str, column: str) -> str:
-        return f"{self.field} {column}"
+        return tr("{field} near {value}", field=self.field, value=self._named(column))
+
+    def patch_phrase(self, patches: PatchResult, row: int) -> str:
+        value = self._named(patches.name[row])
+        return tr("where {field} is near {value} unusually often", field=self.subject, value=value)
+
+    def patch_amount(self, value: float, column: str) -> str:
+        if self.unit == WEEKDAY:
+            return QLocale().dayName(round(value) % 7 + 1)
+        if self.unit == MONTH:
+            return QLocale().standaloneMonthName((round(value) - 1) % 12 + 1)
+        if self.settings.period == HOURS:
+            return "{:02d}:{:02d}".format(*divmod(round(60 * value) % (60 * HOURS), 60))
+        return f"{round(value) % DEGREES}°" if self.settings.period == DEGREES else rounded(value)
+
+    def _named(self, name: str) -> str:
+        """The core's name for a patch ends with its part of the cycle."""
+        return self.patch_amount(float(name.rpartition(" ")[2].replace(",", "")), "")
 
     def methods(self) -> list[str]:
         return [tr("The marks were cyclic, with period {period:g}.", period=self.settings.period)]

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import ClassVar
 
-from ...lima_algorithms.support import rounded, tr
+from ...lima_algorithms import PatchResult
+from ...lima_algorithms.support import probability, rounded, tr
 from ..common.settings import Settings
 from ..reading.fields import Fields
 from ..reading.marks import ReadMarks
+from .names import field_names
 
 
 @dataclass(frozen=True)
@@ -17,6 +20,7 @@ class Kind:
 
     settings: Settings
     unit: str = ""  # of the values
+    origin: float | None = None  # for dates, the day that stands as 0
 
     is_over_time: ClassVar[bool] = False
     patches_by: ClassVar[str] = "side"  # the field that colours them, or "name" with no low side
@@ -32,6 +36,12 @@ class Kind:
     def field(self) -> str:
         """What the neighbours are measured by."""
         return (self.settings.other_marks or self.settings.marks)[0]
+
+    @property
+    def subject(self) -> str:
+        """What was tested."""
+        own, others = field_names(self.settings.marks), self.settings.other_marks
+        return tr("{own} against {other}", own=own, other=field_names(others)) if others else own
 
     @property
     def names_patches(self) -> bool:
@@ -69,17 +79,39 @@ class Kind:
         return tr("Higher {0} nearby").format(self.field), tr("Lower {0} nearby").format(self.field)
 
     def differences_nearby(self) -> tuple[str, str]:
-        return tr("Unlike its neighbours"), tr("Like its neighbours")
+        return tr("Unlike their neighbours"), tr("Like their neighbours")
 
-    def class_name(self, name: str) -> str:
-        return name
+    def column(self, name: str) -> str:
+        """The core calls two variables by its own arguments, so put in their fields."""
+        if not self.settings.other_marks:
+            return name
+        return {"marks": self.settings.marks[0], "other_marks": self.field}[name]
 
     def patch_kind(self, side: str, column: str) -> str:
+        """In a word or two, for a table or a legend."""
         return f"{tr('high') if side == 'upper' else tr('low')} {column}".strip()
 
+    def patch_phrase(self, patches: PatchResult, row: int) -> str:
+        """What follows "12 points"."""
+        column = self.column(patches.name[row])
+        what = f"“{column}”" if column else self.subject
+        return tr("with {kind}", kind=self.patch_kind(patches.side[row], what))
+
+    def patch_headings(self) -> list[str]:
+        mean = {"rank": tr("Mean rank"), "log": tr("Geometric mean")}
+        return [mean.get(self.settings.transform, tr("Mean")), tr("Expected"), "p"]
+
+    def patch_cells(self, patches: PatchResult, row: int) -> list[str]:
+        amounts, column = (patches.mean[row], patches.expected[row]), self.column(patches.name[row])
+        return [*(self.patch_amount(one, column) for one in amounts), probability(patches.p[row])]
+
+    def patch_figures(self, patches: PatchResult, row: int) -> str:
+        """The same as part of a sentence."""
+        text = tr("{0} {1} where {2} is expected, p = {3}")
+        return text.format(self.patch_headings()[0].lower(), *self.patch_cells(patches, row))
+
     def patch_amount(self, value: float, column: str) -> str:
-        scale = {"rank": tr("rank "), "log": tr("log ")}.get(self.settings.transform, "")
-        return scale + rounded(value)
+        return rounded(math.exp(value) if self.settings.transform == "log" else value)
 
     def methods(self) -> list[str]:
         """What a paper must say of the marks."""

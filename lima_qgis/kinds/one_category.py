@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from ...lima_algorithms.support import per_cent, rounded, tr
+from ...lima_algorithms import PatchResult
+from ...lima_algorithms.support import per_cent, tr
 from ..reading.marks import read_category
 from .numbers import Numbers
 
@@ -13,6 +14,11 @@ class OneCategory(Numbers):
     @property
     def in_per_cent(self) -> bool:
         return not self.settings.other_marks
+
+    @property
+    def subject(self) -> str:
+        own = f"“{self.settings.marks[0]}”"
+        return super().subject.replace(own, f"{own} = {self.settings.category}", 1)
 
     def round_neighbours(self) -> tuple[str, str]:
         if self.settings.other_marks:
@@ -34,13 +40,23 @@ class OneCategory(Numbers):
         return tr("More {0} nearby").format(name), tr("Less {0} nearby").format(name)
 
     def patch_kind(self, side: str, column: str) -> str:
-        if column:
+        if column in self.settings.other_marks:
             return super().patch_kind(side, column)
         text = tr("rich in {0}") if side == "upper" else tr("poor in {0}")
         return text.format(self.settings.category)
 
+    def patch_phrase(self, patches: PatchResult, row: int) -> str:
+        column = self.column(patches.name[row])
+        if column in self.settings.other_marks:
+            return tr("with {kind}", kind=super().patch_kind(patches.side[row], f"“{column}”"))
+        return self.patch_kind(patches.side[row], column)
+
+    def patch_headings(self) -> list[str]:
+        return [tr("Mean") if self.settings.other_marks else tr("Share"), tr("Expected"), "p"]
+
     def patch_amount(self, value: float, column: str) -> str:
-        return rounded(value) if column in self.settings.other_marks else per_cent(value)
+        is_other = column in self.settings.other_marks
+        return super().patch_amount(value, column) if is_other else per_cent(value)
 
     def methods(self) -> list[str]:
         return [tr("The mark was 1 for “{name}” and 0 otherwise.", name=self.settings.category)]

@@ -14,6 +14,9 @@ class Shares(Kind):
     def round_neighbours(self) -> tuple[str, str]:
         return tr("typically differ from it by "), tr(" (in log-ratios)")
 
+    def patch_headings(self) -> list[str]:
+        return [tr("Mean share"), tr("Expected"), "p"]
+
     def patch_amount(self, value: float, column: str) -> str:
         return per_cent(value)
 

@@ -81,9 +81,9 @@ class Finding:
 
     def sentences(self, most_patches: int = 10) -> list[str]:
         rows = [row.sentence for row in self.patches[:most_patches]]
-        lead = [self.headline] * (self.headline not in self.lines)
         cautions = [tr("Caution: {text}", text=text) for text in self.cautions]
-        return [*lead, *cautions, *rows, *self.lines]
+        lines = [line for line in self.lines if line != self.headline]
+        return [self.headline, *cautions, *rows, *lines]
 
     def remedies_for(self, sentence: str) -> list[Remedy]:
         return [remedy for remedy in self.remedies if remedy.about == sentence]

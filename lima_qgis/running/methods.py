@@ -6,9 +6,9 @@ from ...lima_algorithms import GlobalResult, LocalResult, __version__
 from ...lima_algorithms.design import TREND_SCALE
 from ...lima_algorithms.support import tr, with_unit
 from ..common.settings import Settings
-from ..kinds import Kind
+from ..kinds import Kind, field_names
 from .preparation import Prepared
-from .wording import allowed_for, field_names
+from .wording import allowed_for
 
 CITATIONS = (
     "Eckardt, M. and Moradi, M. Local Indicators of Mark Association for Spatial Marked Point "

@@ -18,15 +18,18 @@ from ..common import work
 from ..common.ground import Ground, choose_ground
 from ..common.log import Log
 from ..common.settings import Settings
-from ..kinds import kind_of
+from ..kinds import field_names, kind_of
 from ..reading.attributes import Attributes, read_attributes
 from ..reading.crs_checks import check_both_or_neither, check_coordinates
 from ..reading.field_times import FieldTimes, field_times
 from ..reading.lines import Lines, build_network, read_lines
 from ..reading.points import Points, read_points, without_strays
+from ..reading.quantities import DAYS
 from ..reading.sources import Source
 from .scene import Scene
-from .wording import Words, field_names
+from .wording import Noun, Words
+
+MOST_CUT_OFF = 0.1  # with more, a broken network changes the reading
 
 
 @dataclass(frozen=True)
@@ -62,9 +65,13 @@ class Prepared:
     def settings(self) -> Settings:
         return self.inputs.settings
 
-    @property
+    @cached_property
     def words(self) -> Words:
-        return Words(self.settings, self.ground.unit, self.inputs.attributes.unit, self.scene.noun)
+        attributes, noun = self.inputs.attributes, self.scene.noun
+        if self.scene.used.sum() > self.study.points.count:  # rows were merged
+            noun = Noun(tr("place"), tr("places"))
+        origin = attributes.origin if attributes.unit == DAYS else None
+        return Words(self.settings, self.ground.unit, attributes.unit, noun, origin)
 
     @cached_property
     def scene(self) -> Scene:
@@ -172,10 +179,13 @@ def _report_on(study: Study, settings: Settings, log: Log) -> None:
     if len(points.dropped_times):
         dropped = ", ".join(settings.marks[column] for column in points.dropped_times)
         log.warn(tr("Dropped, because empty for every point: {fields}.", fields=dropped))
+    cautions = study.cautions
+    if points.network_warnings and _cut_off(study) > MOST_CUT_OFF:
+        cautions = (*cautions, points.network_warnings[0])
     for warning in study.warnings:
-        (log.caution if warning in study.cautions else log.warn)(log.reworded(warning))
+        (log.caution if warning in cautions else log.warn)(log.reworded(warning))
     if points.network_warnings:
-        log.info(tr("“Check a street network” shows on the map where the network is broken."))
+        log.hint(log.reworded(tr("`lima:checknetwork` shows where the network is broken.")))
     if study.function.name != settings.function:
         log.info(tr("For this kind of value, the default question stands for the variogram."))
     if settings.max_distance is None and (size := plot_size(points.space)):
@@ -184,6 +194,12 @@ def _report_on(study: Study, settings: Settings, log: Log) -> None:
             "within a plot. To compare the plots themselves, set `max_distance`."
         )
         log.hint(log.reworded(text.format(size=size)))
+
+
+def _cut_off(study: Study) -> float:
+    """The share of points that are not on the piece of the network that holds most."""
+    reachable = study.points.space.reachable()
+    return 1 - (reachable.max() + 1) / len(reachable)
 
 
 @contextlib.contextmanager

@@ -67,6 +67,7 @@ class Record:
     has_curves: bool = False  # whether each feature's test can be replayed
     has_map: bool = True
     noun: Noun = field(default_factory=lambda: Noun.of(QgsWkbTypes.GeometryType.PointGeometry))
+    value_origin: float | None = None
     plugin_version: str = __version__
     format: int = FORMAT
 
@@ -86,6 +87,7 @@ class Record:
             has_curves=run.local is not None,
             has_map=run.overall is None,
             noun=run.words.noun,
+            value_origin=run.words.value_origin,
         )
 
     @property
@@ -98,7 +100,7 @@ class Record:
 
     @property
     def words(self) -> Words:
-        return Words(self.settings, self.unit, self.value_unit, self.noun)
+        return Words(self.settings, self.unit, self.value_unit, self.noun, self.value_origin)
 
     @property
     def distances(self) -> np.ndarray:

@@ -13,16 +13,19 @@ from .finding import Finding, Remedy
 
 
 def with_remedies(finding: Finding, log: Log, parameters: Mapping[str, Plain]) -> Finding:
-    """Adds the log's cautions and hints too. `parameters` are the run's own."""
+    """Adds the log's cautions, warnings and hints too. `parameters` are the run's own."""
     cautions = list(dict.fromkeys([*finding.cautions, *log.cautions]))
     advice = list(dict.fromkeys([*finding.advice, *log.hints]))
+    notes = {text: _fact(text, log.mentions) for text in log.warnings}
+    shown = {**notes, **{text: text for text in (*cautions, *advice, *finding.lines)}}
     remedies = [
-        remedy
-        for text in (*cautions, *advice, *finding.lines)
+        replace(remedy, about=shown[text])
+        for text in dict.fromkeys([*cautions, *advice, *shown])
         for remedy in _remedies(text, log.mentions, parameters)
     ]
     return replace(
         finding,
+        lines=[*finding.lines, *notes.values()],
         cautions=cautions,
         advice=advice,
         remedies=[*finding.remedies, *remedies],
@@ -52,7 +55,7 @@ def _remedy(text: str, mention: Mention, parameters: Mapping[str, Plain]) -> Rem
         value = not parameters[name]
     if value is None:
         return Remedy(text, mention.label, {}, mention.algorithm, name)
-    return Remedy(text, mention.label, {name: value})
+    return Remedy(text, mention.label.removesuffix("…"), {name: value})
 
 
 def _joined(first: Remedy, second: Remedy) -> Remedy:

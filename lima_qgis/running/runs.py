@@ -15,10 +15,12 @@ from ..common import work
 from ..common.log import Log
 from .finding import Finding
 from .findings import global_finding, local_finding
+from .flagged import Flagged
 from .methods import looked_twice, method_sentence, methods_text, settings_summary
 from .preparation import Inputs, Prepared, naming_the_input, prepare
 from .run import Run
-from .wording import title
+
+MOST_LEFT_OUT = 0.25  # with more, the result may not speak for the layer
 
 
 def run_local(
@@ -46,7 +48,7 @@ def run_local(
         if "patches" in tests:
             log.step(tr("Looking for patches"))
             patches = study.patches(tests["patches"])
-    _warn_of_left_out(prepared.reasons(result.reason), tr("Not tested"), log)
+    _warn_of_left_out(prepared, result.reason, tr("Not tested"), log)
     for warning in result.warnings[len(study.warnings) :]:
         log.warn(log.reworded(warning))
     if result.significant.any() and (looked_twice(result) or not result.refine):
@@ -55,14 +57,10 @@ def run_local(
             int(np.isfinite(result.p[study.points.rows]).sum()), settings
         ):
             log.info(log.reworded(note))
-    finding = local_finding(prepared, result, pattern_p, patches, log)
+    flagged = Flagged(result, study.points.rows, pattern_p, prepared.words)
+    finding = local_finding(prepared, flagged, patches, log)
     run = _run("local", prepared, result, finding, patches)
-    rows = study.points.rows  # merged rows count once
-    numbers = {
-        "TESTED": int(np.isfinite(result.p[rows]).sum()),
-        "SIGNIFICANT": int(result.significant[rows].sum()),
-        "PATTERN_P": pattern_p,
-    }
+    numbers = {"TESTED": flagged.tested, "SIGNIFICANT": flagged.count, "PATTERN_P": pattern_p}
     return replace(run, local=result, numbers={**numbers, **run.numbers})
 
 
@@ -74,9 +72,8 @@ def run_global(
     log.step(tr("Shuffling"))
     with naming_the_input(inputs.points, inputs.lines, inputs.settings, log):
         result = prepared.study.overall(steps["tests"])
-    _warn_of_left_out(prepared.reasons(result.reason), tr("Left out"), log)
+    _warn_of_left_out(prepared, result.reason, tr("Left out"), log)
     finding = global_finding(prepared, result)
-    finding = replace(finding, title=tr("{title} (global)", title=title(prepared.settings)))
     run = _run("global", prepared, result, finding, None)
     p = None if np.isnan(result.p) else result.p
     return replace(run, overall=result, numbers={"P_VALUE": p, **run.numbers})
@@ -117,13 +114,18 @@ def _warn_of_uneven_times(prepared: Prepared, log: Log) -> None:
         )
 
 
-def _warn_of_left_out(reasons: np.ndarray, heading: str, log: Log) -> None:
+def _warn_of_left_out(prepared: Prepared, core_reasons: np.ndarray, heading: str, log: Log) -> None:
+    reasons, noun = prepared.reasons(core_reasons), prepared.words.noun
     count = int((reasons != "").sum())
     if not count:
         return
-    text = tr("{heading}: {count:,} of {total:,} points. {reasons}.").format(
-        heading=heading, count=count, total=len(reasons), reasons=reason_counts(reasons)
+    text = tr("{heading}: {count:,} of {total:,} {features}. {reasons}.").format(
+        heading=heading,
+        features=noun.many if noun == prepared.scene.noun else tr("rows"),
+        count=count,
+        total=len(reasons),
+        reasons=reason_counts(reasons),
     )
     if INCOMPLETE_CURVE in reasons:
         text += " " + log.reworded(tr("To keep such curves, set `gaps=interpolate`."))
-    log.warn(text)
+    (log.caution if count > MOST_LEFT_OUT * len(reasons) else log.warn)(text)

@@ -9,33 +9,14 @@ import numpy as np
 from qgis.core import QgsWkbTypes
 
 from ...lima_algorithms import Ranges
-from ...lima_algorithms.support import per_cent, rounded, span, tr
+from ...lima_algorithms.inference import DIFFERENCE_CLASSES
+from ...lima_algorithms.support import per_cent, rounded, span, tr, with_unit
 from ..common.settings import Settings
 from ..kinds import Kind, kind_of
+from ..kinds import field_names as field_names
 
 MOST_RANGES_IN_A_SENTENCE = 3
-
-
-def field_names(fields: list[str]) -> str:
-    if len(fields) == 1:
-        return f"“{fields[0]}”"
-    if len({re.sub(r"\d+", "#", name) for name in fields}) > 1 and len(fields) <= 4:
-        return ", ".join(f"“{name}”" for name in fields)
-    return tr("“{first}” to “{last}”", first=fields[0], last=fields[-1])
-
-
-def subject(settings: Settings) -> str:
-    """The field or fields, as short as a layer's name needs."""
-    name = re.sub("[“”]", "", field_names(settings.marks))
-    if settings.category is not None:
-        name = f"{name} = {settings.category}"
-    if settings.other_marks:
-        name = tr(
-            "{own} against {other}",
-            own=name,
-            other=re.sub("[“”]", "", field_names(settings.other_marks)),
-        )
-    return name
+FEWEST_METRES_AS_KM = 10_000
 
 
 def allowed_for(settings: Settings) -> str:
@@ -50,7 +31,8 @@ def title(settings: Settings) -> str:
     extras += {"rank": [tr("ranks")], "log": [tr("logs")]}.get(settings.transform, [])
     extras += [tr("along streets")] * settings.network
     extras += [tr("given {causes}", causes=allowed_for(settings))] * settings.is_fair
-    return f"{subject(settings)}: {', '.join([question, *extras])}"
+    subject = re.sub("[“”]", "", kind_of(settings).subject)
+    return f"{subject}: {', '.join([question, *extras])}"
 
 
 @dataclass(frozen=True)
@@ -79,10 +61,11 @@ class Words:
     unit: str  # of distance
     value_unit: str = ""
     noun: Noun = field(default_factory=lambda: Noun.of(QgsWkbTypes.GeometryType.PointGeometry))
+    value_origin: float | None = None
 
     @property
     def kind(self) -> Kind:
-        return kind_of(self.settings, self.value_unit)
+        return kind_of(self.settings, self.value_unit, self.value_origin)
 
     @property
     def feature(self) -> str:
@@ -156,16 +139,18 @@ class Words:
         }
         return self._by_range(ranges, *sides[self.settings.test_function().compares])
 
+    def class_nearby(self, name: str) -> str:
+        """The same for a class."""
+        if name in DIFFERENCE_CLASSES:
+            return self.kind.differences_nearby()[name == "Similar"]
+        return self.kind.levels_nearby()[name.endswith("Low")]
+
     def class_name(self, name: str) -> str:
         """For a legend."""
-        return self.kind.class_name(name)
+        return self.class_nearby(name) if name in DIFFERENCE_CLASSES else name
 
     def patch_name(self, name: str) -> str:
-        """The core calls two variables by its own arguments, so put in their fields."""
-        settings = self.settings
-        if not settings.other_marks:
-            return name
-        return {"marks": settings.marks[0], "other_marks": settings.other_marks[0]}[name]
+        return self.kind.column(name)
 
     def patch_kind(self, side: str, name: str) -> str:
         return self.kind.patch_kind(side, self.patch_name(name))
@@ -174,18 +159,37 @@ class Words:
     def chance(self) -> str:
         return tr("is expected there") if self.settings.is_fair else tr("chance would give")
 
+    @property
+    def given(self) -> str:
+        """For a headline, which must say what was allowed for."""
+        return tr(", given {causes}", causes=allowed_for(self.settings)) * self.settings.is_fair
+
+    def distance(self, distance: float) -> str:
+        scale, unit = self._scale(distance)
+        return with_unit(distance / scale, unit)
+
+    def span(self, start: float, stop: float) -> str:
+        scale, unit = self._scale(stop)
+        if start == stop:
+            return self.distance(stop)
+        return span(start / scale, stop / scale, unit)
+
+    def _scale(self, distance: float) -> tuple[float, str]:
+        is_far = self.unit == tr("m") and distance >= FEWEST_METRES_AS_KM
+        return (1000, tr("km")) if is_far else (1, self.unit)
+
     def _by_range(self, ranges: Ranges, upper: str, lower: str) -> list[str]:
         sentences = []
         for side in dict.fromkeys(ranges.side.tolist()):
-            own = ranges[ranges.side == side]
-            spans = [span(start, stop, self.unit) for start, stop in zip(own.r_from, own.r_to)]
-            text = tr(" and ").join(spans)
-            if len(spans) > MOST_RANGES_IN_A_SENTENCE:
-                text = tr("in parts of {span}", span=span(own.r_from[0], own.r_to[-1], self.unit))
+            own, chance = ranges[ranges.side == side], self.chance
+            text = tr(" and ").join(map(self.span, own.r_from, own.r_to))
+            if len(own) > MOST_RANGES_IN_A_SENTENCE:
+                text = self.span(own.r_from[0], own.r_to[-1])
+                chance += tr(", at some of those distances")
             sentences.append(
                 (upper if side == "upper" else lower).format(
                     span=text,
-                    chance=self.chance,
+                    chance=chance,
                     category=self.settings.category,
                     feature=self.feature,
                     features=self.features,

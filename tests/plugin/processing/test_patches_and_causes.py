@@ -188,7 +188,7 @@ def test_patches_of_hours_are_named_and_coloured_by_their_hour():
     categories = outcome.layer("PATCHES").renderer().categories()
     assert {one.label() for one in categories} == {"near 0", "near 12"}
     assert len({one.symbol().color().name() for one in categories}) == 2
-    assert "the strongest is hour near" in outcome.log
+    assert re.search(r"the strongest is \d+ points where “hour” is near \d\d:00 ", outcome.log)
 
 
 def test_help_opens_the_manual():

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from ...lima_algorithms.design import Options
 
 STEPS = ("automatic", "hour", "day", "week", "month", "quarter", "year")
+STRATA_FIELD = "lima_strat"
 FIELD_SETTINGS = ("marks", "other_marks", "group", "covariates", "population")
 
 
@@ -31,6 +32,7 @@ class Settings(Options):
     time_field: list[str] = field(default_factory=list)  # one field, or none
     step: str = "automatic"
     date_order: str = "automatic"
+    strata_field: str = ""  # in a stored run's output, if it has strata
     old_reading: bool = False  # values are read as they were for formats 1 and 2
 
     @property

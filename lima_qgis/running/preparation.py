@@ -12,7 +12,7 @@ from qgis.core import QgsCoordinateTransformContext, QgsProcessingException
 
 from ...lima_algorithms import LimaError, Network
 from ...lima_algorithms.analyses import Study
-from ...lima_algorithms.design import Columns, plot_size, read_columns
+from ...lima_algorithms.design import FORMAT_2, Columns, StoredStrata, plot_size, read_columns
 from ...lima_algorithms.support import MarkError, Progress, tr
 from ..common import work
 from ..common.ground import Ground, choose_ground
@@ -20,6 +20,7 @@ from ..common.log import Log
 from ..common.settings import Settings
 from ..kinds import field_names, kind_of
 from ..reading.attributes import Attributes, read_attributes
+from ..reading.cells import is_null
 from ..reading.crs_checks import check_both_or_neither, check_coordinates
 from ..reading.field_times import FieldTimes, field_times
 from ..reading.lines import Lines, build_network, read_lines
@@ -39,6 +40,7 @@ class Inputs:
     settings: Settings  # with the kind of value that was found
     attributes: Attributes
     columns: Columns  # the same as the core sees them, before it looks at places
+    strata: StoredStrata = None  # of a run that is replayed
 
     @classmethod
     def of(cls, points: Points, settings: Settings, log: Log, progress: Progress) -> Inputs:
@@ -46,11 +48,21 @@ class Inputs:
         settings = attributes.settings
         with naming_the_input(points, None, settings, log):
             columns = read_columns(len(points.coordinates), settings, **attributes.arguments)
-        return cls(points, None, settings, attributes, columns)
+        return cls(points, None, settings, attributes, columns, _stored_strata(points, settings))
 
     @cached_property
     def reasons(self) -> np.ndarray:
         return self.columns.reasons(self.settings)
+
+
+def _stored_strata(points: Points, settings: Settings) -> StoredStrata:
+    if settings.old_reading:
+        return FORMAT_2
+    index = points.source.features.fields().indexOf(settings.strata_field)
+    if index < 0:  # a new run; or the field was deleted, and today's rule may give the same
+        return None
+    cells = (feature[index] for feature in points.features)
+    return np.array([-1 if is_null(cell) else int(cell) - 1 for cell in cells])
 
 
 @dataclass(frozen=True)
@@ -169,7 +181,14 @@ def study_of(
     with naming_the_input(inputs.points, inputs.lines, settings, log):
         trend = settings.trend if settings.trend_scale is None else settings.trend_scale
         options = replace(settings, geographic=ground.geographic, trend=trend)
-        study = Study(coordinates, inputs.columns, options, network=network, progress=progress)
+        study = Study(
+            coordinates,
+            inputs.columns,
+            options,
+            network=network,
+            strata=inputs.strata,
+            progress=progress,
+        )
     _report_on(study, settings, log)
     return Prepared(inputs, ground, coordinates, network, study)
 

@@ -13,6 +13,7 @@ from ...lima_algorithms.inference import resolution_advice
 from ...lima_algorithms.support import Progress, limits, tr
 from ..common import work
 from ..common.log import Log
+from ..common.settings import STRATA_FIELD
 from .finding import Finding
 from .findings import global_finding, local_finding
 from .flagged import Flagged
@@ -61,7 +62,8 @@ def run_local(
     finding = local_finding(prepared, flagged, patches, log)
     run = _run("local", prepared, result, finding, patches)
     numbers = {"TESTED": flagged.tested, "SIGNIFICANT": flagged.count, "PATTERN_P": pattern_p}
-    return replace(run, local=result, numbers={**numbers, **run.numbers})
+    used = replace(run.settings, strata_field="" if study.strata.is_plain else STRATA_FIELD)
+    return replace(run, settings=used, local=result, numbers={**numbers, **run.numbers})
 
 
 def run_global(

@@ -13,6 +13,7 @@ from ...lima_algorithms import GlobalResult, LocalResult, PatchResult, Ranges
 from ...lima_algorithms.analyses import point_columns
 from ...lima_algorithms.plots import strength_scale
 from ...lima_algorithms.support import tr
+from ..common.settings import STRATA_FIELD
 from ..running.patch_shapes import patch_shapes, shape_type
 from ..running.preparation import Prepared
 from ..running.run import Run
@@ -81,6 +82,9 @@ def point_table(run: Run, prepared: Prepared, result: LocalResult, with_patches:
         values[name] = _tidy(values[name])
     if run.patches is not None and with_patches:
         values["lima_patch"] = np.where(run.patches.patch > 0, run.patches.patch, np.nan)
+    if run.settings.strata_field:
+        strata = prepared.study.row_strata
+        values[STRATA_FIELD] = np.where(strata >= 0, strata + 1, np.nan)
     described = {
         "lima_id": (int, tr("Point number")),
         "lima_p": (float, tr("p-value")),
@@ -98,6 +102,9 @@ def point_table(run: Run, prepared: Prepared, result: LocalResult, with_patches:
         "lima_near": (float, tr("Neighbours there")),
         "lima_exp": (float, tr("Expected there")),
         "lima_patch": (int, tr("Patch")),
+        "lima_e": (float, tr("Expected count")),
+        "lima_ratio": (float, tr("Observed over expected, smoothed")),
+        STRATA_FIELD: (int, tr("Shuffled within stratum")),
     }
     look = PointLook(
         run.words,
@@ -106,7 +113,7 @@ def point_table(run: Run, prepared: Prepared, result: LocalResult, with_patches:
         run.finding.by_chance,
         "both" in values["lima_side"],
     )
-    columns = [Column(name, *described[name], column) for name, column in values.items()]
+    columns = [Column(name, *described[name], values[name]) for name in described if name in values]
     return feature_table(run.scene, columns, look.apply, described)
 
 

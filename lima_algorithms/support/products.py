@@ -28,21 +28,20 @@ def multiply(left: np.ndarray, right: np.ndarray, out: np.ndarray | None = None)
 
 @functools.cache
 def chosen_way() -> Multiply:
-    """By how NumPy was built. A trial by the clock would depend on what else is running."""
-    if _numpy_lacks_blas() and sys.byteorder == "little":
+    """By how each rounds: a clock depends on what else runs, and NumPy can misreport its build."""
+    if sys.byteorder == "little" and _adds_one_by_one(np.matmul):
         with contextlib.suppress(LimaError, AttributeError, KeyError):
-            _routine("dgemm")
-            return through_scipy
+            if not _adds_one_by_one(through_scipy):
+                return through_scipy
     return np.matmul
 
 
-def _numpy_lacks_blas() -> bool:
-    build: Any = np.__config__
-    if hasattr(build, "CONFIG"):  # from NumPy 1.26; it leaves out whatever is false
-        return not build.CONFIG.get("Build Dependencies", {}).get("blas", {}).get("found")
-    libraries = (one for name, one in vars(build).items() if name.endswith("_info"))
-    macros = (one.get("define_macros", ()) for one in libraries if isinstance(one, dict))
-    return not any(name == "HAVE_CBLAS" for some in macros for name, _ in some)
+def _adds_one_by_one(way: Multiply) -> bool:
+    """A plain loop loses every 1 that it adds to 2⁵³. A fast BLAS sums in blocks and keeps most."""
+    left, right, out = np.ones((16, 4096)), np.ones((4096, 32)), np.empty((16, 32))
+    left[:, 0] = 2.0**53
+    way(left, right, out)
+    return bool((out == 2.0**53).all())
 
 
 def through_scipy(left: np.ndarray, right: np.ndarray, out: np.ndarray) -> None:

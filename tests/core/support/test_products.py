@@ -2,7 +2,6 @@
 
 import ctypes
 import threading
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -12,33 +11,40 @@ from numpy.testing import assert_allclose, assert_array_equal
 import lima_algorithms as lima
 from lima_algorithms.support import blas, products
 
-BUILDS = {
-    "new": SimpleNamespace(CONFIG={"Build Dependencies": {"blas": {"found": True}}}),
-    "new, without": SimpleNamespace(CONFIG={"Build Dependencies": {"blas": {"name": "auto"}}}),
-    "old": SimpleNamespace(blas_ilp64_opt_info={"define_macros": [("HAVE_CBLAS", None)]}),
-    "old, without": SimpleNamespace(blas_opt_info={}, get_info=dict),
-}
+
+def plain_loop(left, right, out):
+    """What NumPy does when it has no BLAS."""
+    out[:] = 0
+    for column, row in zip(left.T, right):
+        out += column[:, None] * row
 
 
 @pytest.fixture
 def no_blas(monkeypatch):
     products.chosen_way.cache_clear()
     with monkeypatch.context() as patch:
-        patch.setattr(np, "__config__", BUILDS["new, without"])
+        patch.setattr(np, "matmul", plain_loop)
         assert products.chosen_way() is products.through_scipy
     yield
     products.chosen_way.cache_clear()
 
 
-@pytest.mark.parametrize("build", BUILDS)
-def test_the_product_follows_from_how_numpy_was_built(build, monkeypatch):
-    monkeypatch.setattr(np, "__config__", BUILDS[build])
-    wanted = products.through_scipy if "without" in build else np.matmul
-    assert products.chosen_way.__wrapped__() is wanted
+def test_a_numpy_with_a_blas_keeps_its_own_product():
+    assert products.chosen_way.__wrapped__() is np.matmul
 
 
-def test_this_numpy_is_known_to_have_its_blas():
-    assert products.chosen_way() is np.matmul
+def test_numpys_own_loop_adds_one_by_one():
+    """Long doubles have no BLAS in any build, so they show the order in which that loop adds."""
+    big = np.longdouble(2) ** (np.finfo(np.longdouble).nmant + 1)
+    left = np.ones((2, 4096), np.longdouble)
+    left[:, 0] = big
+    assert (left @ np.ones((4096, 2), np.longdouble) == big).all()
+
+
+def test_scipy_is_no_better_where_its_blas_is_a_plain_loop_too(monkeypatch):
+    monkeypatch.setattr(np, "matmul", plain_loop)
+    monkeypatch.setattr(products, "through_scipy", lambda *arrays: plain_loop(*arrays))
+    assert products.chosen_way.__wrapped__() is plain_loop
 
 
 @pytest.mark.parametrize("integer", [ctypes.c_int32, ctypes.c_int64])

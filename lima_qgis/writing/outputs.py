@@ -219,35 +219,48 @@ class Outputs:
         opened = {n: self._opened(w.layer_id) for n, w in self.written.items() if n in self._places}
         # Two files of one name share a style file, which a map needs more than a table does.
         for name in sorted(self.written, key=lambda n: n in opened and not opened[n].isSpatial()):
-            written = self.written[name]
             # A project may still show the file that was just replaced, so save through a new layer.
-            fresh = opened.pop(name, None)
-            if fresh is not None and fresh.isValid():
-                self._dress_layer(name, fresh)
-                problem = save_appearance(fresh, self._others_styles)
-                if problem:
-                    text = tr("The style of {output} could not be saved with it: {problem}")
-                    self.log.warn(text.format(output=name, problem=before_any_address(problem)))
-                if written.table.has_geometry and not fresh.isSpatial():
-                    text = tr(
-                        "{output} is a plain table: its format holds no geometry. For a map, "
-                        "choose a GeoPackage."
-                    )
-                    self.log.info(text.format(output=name))
-            del fresh
-            if name not in self._places or context.willLoadLayerOnCompletion(written.layer_id):
-                layer = QgsProcessingUtils.mapLayerFromString(written.layer_id, context)
+            if name in opened:
+                self._save_dressed(name, opened.pop(name))
+            layer_id = self.written[name].layer_id
+            if name not in self._places or context.willLoadLayerOnCompletion(layer_id):
+                layer = QgsProcessingUtils.mapLayerFromString(layer_id, context)
                 if layer is not None:
                     self._dress_layer(name, layer)
                     self._name(name, layer)
 
+    def _save_dressed(self, name: str, layer: QgsVectorLayer) -> None:
+        if not layer.isValid():
+            return
+        self._dress_layer(name, layer)
+        if problem := save_appearance(layer, self._others_styles):
+            text = tr("The style of {output} could not be saved with it: {problem}")
+            self.log.warn(text.format(output=name, problem=before_any_address(problem)))
+        if self.written[name].table.has_geometry and not layer.isSpatial():
+            text = tr(
+                "{output} is a plain table: its format holds no geometry. For a map, choose a "
+                "GeoPackage."
+            )
+            self.log.info(text.format(output=name))
+
     def _name(self, name: str, layer: QgsVectorLayer) -> None:
+        layer_id = self.written[name].layer_id
+        if isinstance(self._places.get(name), DatabaseTable):
+            # By its address Processing would not know this layer again, and would load a bare one.
+            layer_id = self._load_instead(layer_id, layer.id())
         if self.naming is None:
             return
         default = self.algorithm.parameterDefinition(name).description()
         if self._destinations[name] in ("TEMPORARY_OUTPUT", "memory:"):
             layer.setName(self.naming.layers.get(name, default))
-        arrange_when_loaded(self.written[name].layer_id, name, default, self.naming, self.context)
+        arrange_when_loaded(layer_id, name, default, self.naming, self.context)
+
+    def _load_instead(self, old_id: str, new_id: str) -> str:
+        pending = self.context.layersToLoadOnCompletion()
+        if old_id in pending:
+            pending[new_id] = pending.pop(old_id)
+            self.context.setLayersToLoadOnCompletion(pending)
+        return new_id
 
     def _dress_layer(self, name: str, layer: QgsVectorLayer) -> None:
         table = self.written[name].table
@@ -294,14 +307,7 @@ class Outputs:
         """A Shapefile with no geometry is only a .dbf, which QGIS would then fail to find."""
         if not layer_id.endswith(".shp") or os.path.exists(layer_id):
             return layer_id
-        table, pending = (
-            layer_id.removesuffix("shp") + "dbf",
-            self.context.layersToLoadOnCompletion(),
-        )
-        if layer_id in pending:
-            pending[table] = pending.pop(layer_id)
-            self.context.setLayersToLoadOnCompletion(pending)
-        return table
+        return self._load_instead(layer_id, layer_id.removesuffix("shp") + "dbf")
 
     def _verify(self, name: str, layer_id: str, table: Table) -> None:
         """Some drivers drop fields, or fail on closing, without a word."""

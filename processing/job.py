@@ -50,7 +50,7 @@ class Job:
             claim_for_this_thread(self.sources[name].crs)
             if layer is not None:
                 locations += layer_locations(layer, context.project())
-                self.origins[name] = layer_address(layer)[:2]
+                self.origins[name] = layer_address(layer)
         self.outputs.check(locations)
 
     @property

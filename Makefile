@@ -3,6 +3,8 @@ PYTHON := $(VENV)/bin/python
 TOOLS := .venv-lint/bin
 export QT_QPA_PLATFORM ?= offscreen
 export ARGS
+# Many tests wait for a program of their own, so they share the cores. ARGS=-n0 runs them in turn.
+PYTEST := -m pytest -n logical --maxprocesses 4 --dist worksteal
 
 .PHONY: setup package demo test test-core-newest test-core-oldest test-qgis-340 test-qgis-344 lint bench bench-cancel study
 
@@ -16,13 +18,14 @@ demo: setup package
 	$(PYTHON) scripts/demo.py
 
 test: setup
-	$(PYTHON) -m pytest $(ARGS)
+	$(PYTHON) $(PYTEST) $(ARGS)
 
 test-core-newest: setup
 	/usr/bin/python3 -m venv .venv-newest
 	.venv-newest/bin/python -m pip install --quiet --upgrade --upgrade-strategy eager \
-		numpy scipy shapely networkx geopandas matplotlib distributed threadpoolctl 'pytest>=8,<9'
-	.venv-newest/bin/python -m pytest tests/core
+		numpy scipy shapely networkx geopandas matplotlib distributed threadpoolctl \
+		'pytest>=8,<9' pytest-xdist
+	.venv-newest/bin/python $(PYTEST) tests/core
 
 PYTHON39 ?= python3.9
 test-core-oldest:

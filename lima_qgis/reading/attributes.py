@@ -40,7 +40,7 @@ class Attributes:
 def read_attributes(
     points: Points, settings: Settings, log: Log, progress: Progress, read: MarkReader
 ) -> Attributes:
-    _check_choice(points.source, settings)
+    _check_choice(points.source, settings, log)
     fields = Fields(points.source, points.features, log, progress)
     marks = read(fields, settings)
     other, unit, origin = None, marks.unit, marks.origin
@@ -70,15 +70,13 @@ def _covariate(fields: Fields, name: str, settings: Settings) -> np.ndarray | li
     return fields.numbers([name]).values[:, 0]
 
 
-def _check_choice(source: Source, settings: Settings) -> None:
+def _check_choice(source: Source, settings: Settings, log: Log) -> None:
     if not settings.marks:
-        raise QgsProcessingException(
-            tr(
-                "Choose at least one field of “{layer}”: LIMA needs a value at each point. For "
-                "bare events, count them by place (Count points in polygon), or use a heat map.",
-                layer=source.name,
-            )
+        text = tr(
+            "Choose at least one field of “{layer}”: this needs a value at each point. For bare "
+            "events, use `lima:events`, which tests what a heat map only shows."
         )
+        raise QgsProcessingException(log.reworded(text).format(layer=source.name))
     indices = [source.field_index(name) for name in settings.marks]
     for name, index in zip(settings.marks, indices):
         if indices.count(index) > 1:

@@ -32,22 +32,22 @@ class ScanTask:
     allowed: range  # the sizes of candidates, for ties can make a ball larger than was asked
     score: Score  # like the dealing, for the members alone
     dealing: Dealing
-    dealings: int
+    largest: np.ndarray  # in each dealing, among blocks that are done. It only saves work
     is_first: np.ndarray  # whether each member is the first at its place
 
 
 def scan_block(task: ScanTask) -> tuple[np.ndarray, Balls]:
     """The largest statistic in each dealing, the observed first, and the observed balls."""
-    dense, focal, score = task.around.distances(), task.around.focal, task.score
+    dense, focal = task.around.distances(), task.around.focal
     links = _links(dense, task)
     dense[np.arange(len(focal)), focal] = -1.0  # the centre comes first
     members, distances = neighbour_table(dense)
     order = np.argsort(distances, axis=1)
     members, distances = (np.take_along_axis(one, order, axis=1) for one in (members, distances))
     radius, sizes = _balls(np.maximum(distances, 0), task.sizes)
-    nests = list(_nests(members, sizes, task.allowed))
-
-    largest = np.zeros(task.dealings, dtype=np.float32)
+    is_candidate = (sizes >= task.allowed.start) & (sizes < task.allowed.stop)
+    nests = list(_nests(members, sizes, is_candidate))
+    score, largest = task.score.for_balls(members, sizes, is_candidate), task.largest.copy()
     balls = Balls(
         statistic=np.full(sizes.shape, -np.inf, dtype=np.float32),
         radius=radius,
@@ -69,11 +69,11 @@ def scan_block(task: ScanTask) -> tuple[np.ndarray, Balls]:
     return largest, balls
 
 
-def _nests(members: np.ndarray, sizes: np.ndarray, allowed: range) -> Iterator[Nest]:
+def _nests(members: np.ndarray, sizes: np.ndarray, is_candidate: np.ndarray) -> Iterator[Nest]:
     """Each stops at its first ball that holds all the neighbours."""
-    is_candidate = (sizes >= allowed.start) & (sizes < allowed.stop)
-    for near, size, candidates, last in zip(members, sizes, is_candidate, sizes.argmax(axis=1)):
-        yield Nest(near[: size[-1]], size[: last + 1], candidates[: last + 1])
+    for centre, stop in enumerate(sizes.argmax(axis=1) + 1):
+        near = members[centre, : sizes[centre, -1]]
+        yield Nest(near, sizes[centre, :stop], is_candidate[centre, :stop], centre)
 
 
 def _balls(distances: np.ndarray, ladder: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

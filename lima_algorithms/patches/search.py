@@ -54,8 +54,8 @@ class Search:
     def p(self) -> np.ndarray:
         """(centres × sizes)."""
         least = self.balls.statistic * (1 - ROUNDING) - ROUNDING
-        count = len(self.largest)
-        return (count - np.searchsorted(np.sort(self.largest), least)) / count
+        by_chance, count = np.sort(self.largest[1:]), len(self.largest)
+        return (count - np.searchsorted(by_chance, least)) / count
 
     def patches(self, progress: Progress) -> Patches:
         layout, balls, edges = self.layout, self.balls, self.scan.edges
@@ -121,6 +121,7 @@ def search(layout: Layout, scan: Scan, runner: Runner, progress: Progress) -> Se
     dealing = scan.deal(_Seeded(layout.strata, dealings - 1, layout.options.seed, steps["dealing"]))
     plan = layout.plan(np.arange(points.count), dealings, steps["scanning"], labels_for_all=True)
     sizes = scan.candidates.sizes(int(layout.most_neighbours.max()), points.count)
+    largest, parts = np.zeros(dealings, dtype=np.float32), []
     tasks = (
         ScanTask(
             around,
@@ -128,18 +129,20 @@ def search(layout: Layout, scan: Scan, runner: Runner, progress: Progress) -> Se
             range(scan.candidates.fewest, points.count),
             scan.score.around(around.members),
             dealing.around(around.members),
-            dealings,
+            largest,
             place[around.members] == around.members,
         )
         for around in layout.surroundings(plan, reach)
     )
-    largest, parts = zip(*runner.map(scan_block, tasks, plan.costs, steps["scanning"]))
+    for found, part in runner.map(scan_block, tasks, plan.costs, steps["scanning"]):
+        largest = np.maximum(largest, found)
+        parts.append(part)
     order = np.argsort(np.concatenate(plan.blocks))
     columns = (np.concatenate([getattr(part, one.name) for part in parts]) for one in fields(Balls))
     balls = Balls(*(column[order] for column in columns))
     if (balls.links < 0).all() and not balls.statistic.any():
         raise no_pairs_error(reach)
-    return Search(layout, scan, sizes, balls, np.max(largest, axis=0), place)
+    return Search(layout, scan, sizes, balls, largest, place)
 
 
 @dataclass(frozen=True)

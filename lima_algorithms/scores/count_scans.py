@@ -81,7 +81,8 @@ class Counts:
 
     def score(self, signs: tuple[int, ...]) -> PoissonRatio:
         load, excess = self.expected / self.expected.sum(), self.observed - self.expected
-        return PoissonRatio(signs, self._shares, self.weight * self.observed, load, excess)
+        counted = self.weight * self.observed
+        return PoissonRatio(signs, float(counted.sum()), self._shares, counted, load, excess)
 
     @cached_property
     def _shares(self) -> np.ndarray:

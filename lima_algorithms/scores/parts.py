@@ -44,6 +44,7 @@ class Nest:
     near: np.ndarray  # places among the block's members: the centre, then the nearest
     sizes: np.ndarray  # a ball is the first so many of `near`
     is_candidate: np.ndarray  # the others must score 0
+    centre: int  # its number in the block
 
     @property
     def inside(self) -> np.ndarray:
@@ -93,6 +94,10 @@ class Score:
 
     def around(self, members: np.ndarray) -> Score:
         """Only what one block needs. It may be sent to another process."""
+        return self
+
+    def for_balls(self, near: np.ndarray, sizes: np.ndarray, is_candidate: np.ndarray) -> Score:
+        """With what is best worked out for a whole block at once. Each row is a `Nest`'s."""
         return self
 
     def weigh(self, nest: Nest, hand: Hand, bar: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -7,14 +7,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..support import multiply
-from .parts import Hand, Nest, Score, turned
+from .parts import Hand, Nest, Score
 
 MOST_EXPECTED = 0.5 + 1e-12  # the share that one ball may hold
-SMALL_BALL = 64  # a product for these alone skips the far neighbours
+SMALL_BALL = 52  # a product for these alone skips the far neighbours
 TINY = 1e-300
 
 
-def likelihood_ratio(excess: np.ndarray, expected: np.ndarray, total: np.ndarray) -> np.ndarray:
+def likelihood_ratio(
+    excess: np.ndarray, expected: np.ndarray, total: np.ndarray | float
+) -> np.ndarray:
     """For a count of `expected + excess` out of `total`, high or low."""
     inside = np.maximum(expected + excess, TINY)
     outside = np.maximum(total - inside, TINY)
@@ -28,6 +30,7 @@ class PoissonRatio(Score):
     """Its hand holds each place's count less its `share` of the dealing's total."""
 
     signs: tuple[int, ...]
+    total: float  # of `counted`
     share: np.ndarray
     counted: np.ndarray  # as observed, and weighted like `share`
     load: np.ndarray  # the share before any weighting, for the limit on a ball
@@ -35,33 +38,24 @@ class PoissonRatio(Score):
 
     def around(self, members: np.ndarray) -> PoissonRatio:
         columns = (self.share, self.counted, self.load, self.excess)
-        return PoissonRatio(self.signs, *(column[members] for column in columns))
+        return PoissonRatio(self.signs, self.total, *(column[members] for column in columns))
 
-    def weigh(self, nest: Nest, hand: Hand, bar: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        last = nest.sizes - 1
-        share = np.cumsum(self.share[nest.near])[last]
-        allowed = nest.is_candidate & (np.cumsum(self.load[nest.near])[last] <= MOST_EXPECTED)
-        spread = np.sqrt(np.maximum(share * (1 - share), 1e-30))
-        weights = nest.inside * (allowed / spread).astype(np.float32)[:, None]
-        sums = _banded_product(weights, hand.values[0].take(nest.near, axis=0), nest.sizes)
-
-        # The ratio never exceeds Pearson's χ², so few sums can beat the bar and need a logarithm.
-        needed = turned(sums.copy(), self.signs) > np.sqrt(bar * hand.totals, dtype=np.float32)
-        needed[:, 0] = allowed
-        cells = np.flatnonzero(needed)
-        ball, dealing = np.divmod(cells, sums.shape[1])
-        excess, total = sums.ravel()[cells] * spread[ball], hand.totals[dealing]
-        ratios = np.copysign(likelihood_ratio(excess, share[ball] * total, total), excess)
-        observed = np.zeros((len(sums), 1))
-        observed[allowed, 0] = ratios[dealing == 0]
+    def for_balls(self, near: np.ndarray, sizes: np.ndarray, is_candidate: np.ndarray) -> Score:
+        share, counted, load, excess = (
+            np.take_along_axis(np.cumsum(column[near], axis=1), sizes - 1, axis=1)
+            for column in (self.share, self.counted, self.load, self.excess)
+        )
+        allowed, above = is_candidate & (load <= MOST_EXPECTED), counted - share * self.total
+        observed = np.copysign(likelihood_ratio(above, share * self.total, self.total), above)
         # A ball of small places may be high for them, and yet have fewer than were expected.
-        observed[observed[:, 0] * np.cumsum(self.excess[nest.near])[last] <= 0] = 0
-        return observed, _largest_by(dealing, turned(ratios, self.signs), len(bar))
+        observed *= allowed & (above * excess > 0)
+        spread = np.sqrt(np.maximum(share * (1 - share), 1e-30))
+        scale = (allowed / spread).astype(np.float32)
+        return _BlockOfRatios(self.signs, observed[:, :, None], share, spread, scale)
 
     def exactly(self, ball: np.ndarray, rough: float) -> float:
-        total = self.counted.sum()
-        expected = self.share[ball].sum() * total
-        return float(likelihood_ratio(self.counted[ball].sum() - expected, expected, total))
+        expected = self.share[ball].sum() * self.total
+        return float(likelihood_ratio(self.counted[ball].sum() - expected, expected, self.total))
 
     def contrary(self, inside: np.ndarray, sign: int) -> np.ndarray:
         """One large place may outweigh many small ones, which count for more in the scan."""
@@ -70,19 +64,40 @@ class PoissonRatio(Score):
         return inside[: np.append(from_here_on > 0, True).argmax()]
 
 
+@dataclass(frozen=True)
+class _BlockOfRatios(Score):
+    """(centres × sizes). A ratio is at most Pearson's χ², so few sums need their logarithm."""
+
+    signs: tuple[int, ...]
+    observed: np.ndarray
+    share: np.ndarray
+    spread: np.ndarray
+    scale: np.ndarray  # gives χ, times the root of the total; 0 for no candidate
+
+    def weigh(self, nest: Nest, hand: Hand, bar: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        centre, balls = nest.centre, len(nest.sizes)
+        weights = nest.inside * self.scale[centre, :balls, None]
+        sums = _banded_product(weights, hand.values[0].take(nest.near, axis=0), nest.sizes)
+        cells = np.flatnonzero(self._may_beat(sums, np.sqrt(bar * hand.totals)))
+        ball, dealing = np.divmod(cells, len(bar))
+        excess, total = sums.take(cells) * self.spread[centre].take(ball), hand.totals.take(dealing)
+        ratios = likelihood_ratio(excess, self.share[centre].take(ball) * total, total)
+        ratios = ratios.astype(np.float32)
+        higher, largest = np.flatnonzero(ratios > bar.take(dealing)), bar.copy()
+        np.maximum.at(largest, dealing.take(higher), ratios.take(higher))
+        return self.observed[centre, :balls], largest
+
+    def _may_beat(self, sums: np.ndarray, least: np.ndarray) -> np.ndarray:
+        if len(self.signs) == 2:
+            return np.abs(sums) > least
+        return sums > least if self.signs[0] > 0 else sums < -least
+
+
 def _banded_product(weights: np.ndarray, values: np.ndarray, sizes: np.ndarray) -> np.ndarray:
-    small, sums = (
-        int(sizes.searchsorted(SMALL_BALL)),
-        np.empty_like(values, shape=(len(sizes), values.shape[1])),
-    )
-    if small:
-        multiply(weights[:small, :SMALL_BALL], values[:SMALL_BALL], sums[:small])
+    sums = np.empty((len(sizes), values.shape[1]), dtype=values.dtype)
+    if small := int(sizes.searchsorted(SMALL_BALL)):
+        near = sizes[small - 1]
+        multiply(weights[:small, :near], values[:near], sums[:small])
     if small < len(sizes):
         multiply(weights[small:], values, sums[small:])
     return sums
-
-
-def _largest_by(dealing: np.ndarray, ratios: np.ndarray, dealings: int) -> np.ndarray:
-    largest = np.zeros(dealings, dtype=np.float32)
-    np.maximum.at(largest, dealing, ratios.astype(np.float32))
-    return largest

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import csv
 import os
 import sqlite3
 import sys
@@ -45,6 +46,21 @@ def read_geopackage(path: Path, *fields: str) -> tuple[list[np.ndarray], np.ndar
         start += 5 if blob[start + 1] == 1 else 9
         shapes.append(np.frombuffer(blob, "<f8", offset=start).reshape(-1, 2))
     return shapes, np.array([row[1:] for row in rows], dtype=float)
+
+
+def read_counts(name: str) -> tuple[np.ndarray, np.ndarray, np.ndarray, bool]:
+    """Places, counts, populations, and whether the places are in degrees."""
+    if name == "sids":
+        path = DATA / "sids" / "counties.gpkg"
+        with closing(sqlite3.connect(f"{path.as_uri()}?immutable=1", uri=True)) as database:
+            query = "SELECT seat_east, seat_north, deaths, births FROM counties"
+            table = np.array(database.execute(query).fetchall(), dtype=float)
+    else:
+        with next((DATA / name).glob("*.csv")).open(encoding="utf-8") as file:
+            names, *rows = csv.reader(file)
+        first = names.index("longitude")
+        table = np.array([row[first : first + 4] for row in rows], dtype=float)
+    return table[:, :2], table[:, 2], table[:, 3], name != "sids"
 
 
 def plain_local_test(points: np.ndarray, marks: np.ndarray) -> np.ndarray:

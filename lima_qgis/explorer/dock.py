@@ -53,7 +53,7 @@ class ExplorerDock(Panel):
             (self.remedy_clicked, self.again_asked),
             (self.pick_button.clicked, self._toggle_picking),
             (self.closed, self._leave_the_map),
-            (self.opened, self._follow_selection),
+            (self.opened, self.refresh),
             (self.canvas.currentLayerChanged, self._leave_the_slider),
             (QApplication.instance().focusChanged, self._focus_changed),
         ):
@@ -125,7 +125,7 @@ class ExplorerDock(Panel):
         self._show(view)
         self.fetcher.complete(view)
 
-    def _follow_selection(self) -> None:
+    def refresh(self) -> None:
         """The record is read again, as it may have been edited. The lists are kept."""
         view = self.view
         fresh = replace(View.of(view.layer), flagged=view.flagged, ranges=view.ranges)
@@ -174,7 +174,7 @@ class ExplorerDock(Panel):
 
     def _selection_changed(self, layer: QgsVectorLayer) -> None:
         if self.isVisible() and layer is self.layer:
-            self._follow_selection()
+            self.refresh()
         elif self.isVisible() and layer.selectedFeatureCount():
             self.choose(layer)
 
@@ -214,7 +214,9 @@ class ExplorerDock(Panel):
             with self.watcher.looking_away():
                 view.layer.removeSelection()
             self._go_to(view.at(row=row))
-            zoom_to(self.canvas, view.layer, QgsRectangle(*view.listings[view.listing].boxes[row]))
+            if view.has_map:
+                box = view.listings[view.listing].boxes[row]
+                zoom_to(self.canvas, view.layer, QgsRectangle(*box))
 
     def _select_neighbours(self) -> None:
         """The dock stays on the point that they surround."""

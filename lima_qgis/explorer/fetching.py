@@ -43,7 +43,7 @@ class Fetcher:
         self.worker.forget("view")
         if layer is None or not view.is_whole:
             return
-        if record and not view.has_map:
+        if record and not record.has_map:
             work = functools.partial(stored_curve, self._copies(layer, record).whole, None)
             self.worker.submit("view", work, lambda curve: self.arrived(curve=curve))
         if record and view.has_points and feature is not None and not is_null(feature["lima_p"]):

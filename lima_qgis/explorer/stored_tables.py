@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from qgis.core import QgsFeature, QgsFeatureRequest
@@ -18,25 +18,36 @@ from ..reading.sources import Source
 def read_table(
     source: Source, names: Sequence[str], log: Log, condition: str = ""
 ) -> dict[str, np.ndarray]:
-    """Numbers, with NaN where empty. `side` becomes 1 or -1, and `$id` is the feature's own."""
-    request = QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry)
-    if condition:
-        request.setFilterExpression(condition)
-    rows = []
-    for feature in source.features.getFeatures(request):
-        log.check_cancelled()
-        values = (feature.id() if name == "$id" else feature[name] for name in names)
-        rows.append([np.nan if is_null(v) else {"upper": 1, "lower": -1}.get(v, v) for v in values])
+    """Numbers, with NaN where empty. `side` becomes 1 or -1."""
+    words = {"upper": 1, "lower": -1, "": np.nan}
+    rows = [
+        [
+            np.nan if is_null(feature[name]) else words.get(feature[name], feature[name])
+            for name in names
+        ]
+        for feature in _features(source, log, condition)
+    ]
     return dict(zip(names, np.array(rows, dtype=float).reshape(-1, len(names)).T))
 
 
 def strongest_first(source: Source, log: Log) -> list[int]:
     """The ids of the significant features. An output with no strength goes by p."""
     has_strength = source.features.fields().lookupField("lima_z") >= 0
-    key = "lima_z" if has_strength else "lima_p"
-    table = read_table(source, ["$id", "lima_id", key], log, '"lima_sig" = 1')
-    order = np.lexsort((table["lima_id"], -np.abs(table[key]) if has_strength else table[key]))
-    return table["$id"][order].astype(int).tolist()
+
+    def weakness(feature: QgsFeature) -> float:
+        return -abs(feature["lima_z"] or 0) if has_strength else feature["lima_p"]
+
+    flagged = _features(source, log, '"lima_sig" = 1')
+    return [row[2] for row in sorted((weakness(one), one["lima_id"], one.id()) for one in flagged)]
+
+
+def _features(source: Source, log: Log, condition: str) -> Iterator[QgsFeature]:
+    request = QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry)
+    if condition:
+        request.setFilterExpression(condition)
+    for feature in source.features.getFeatures(request):
+        log.check_cancelled()
+        yield feature
 
 
 def stored_ranges(source: Source, log: Log) -> Ranges:

@@ -62,12 +62,13 @@ class View:
 
     @property
     def has_map(self) -> bool:
+        """A global run has none, nor has an output that was saved as a plain table."""
         return self.is_whole and self.layer is not None and self.layer.isSpatial()
 
     @property
     def has_points(self) -> bool:
         """Whether each feature has a test of its own."""
-        return self.is_whole and self.layer is not None and has_tested_points(self.layer)
+        return self.has_map and self.layer is not None and has_tested_points(self.layer)
 
     @property
     def listings(self) -> list[Listing]:

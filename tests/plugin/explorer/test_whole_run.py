@@ -138,7 +138,7 @@ def test_a_project_saved_at_one_distance_keeps_the_style_of_classes(dock, projec
 
 def test_the_global_run_shows_its_plot(dock):
     made = loaded(dock, "global", FUNCTION=1)
-    assert dock.sentence.text().startswith("p = 0.005: Points ")
+    assert dock.sentence.text().startswith("In “size”: points ")
     assert_allclose(
         dock.plot.figure.axes[0].lines[-1].get_ydata(),
         floats(layers.column(made["OUTPUT"], "observed")),

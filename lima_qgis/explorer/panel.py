@@ -210,7 +210,9 @@ class Remedies(QWidget):
             button.deleteLater()
         self._offered, self.buttons = remedies, []
         for label, remedy in {one.label: one for one in remedies}.items():
-            button = _button(label.replace("&", "&&") + "…", tr("Run again, with this change"))
+            button = _button(
+                label.replace("&", "&&").rstrip("…") + "…", tr("Run again, with this change")
+            )
             button.setMinimumWidth(100)  # a long field name must not widen the dock
             button.clicked.connect(lambda _, remedy=remedy: self.clicked.emit(remedy))
             self.layout().addWidget(button)

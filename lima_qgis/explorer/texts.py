@@ -56,7 +56,7 @@ def lost_text(layer: QgsVectorLayer) -> str:
         else tr("Its file is missing.")
     )
     return tr(
-        "This result is gone. {cause} Run the analysis again, and save the output to a GeoPackage.",
+        "This result is gone. {cause} Press “Run again…”, and save the output to a GeoPackage.",
         cause=cause,
     )
 

@@ -1,0 +1,111 @@
+"""What changed from one run to the next, in a sentence."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+from qgis.core import QgsApplication, QgsFeatureRequest, QgsVectorLayer
+
+from ...lima_algorithms.support import tr
+from ..common.dialog import Plain
+from ..explorer.view import View
+from ..running.record import Record
+from .again import setting_label, stored_parameters
+
+MOST_SETTINGS_NAMED = 3
+
+
+def what_changed(before: View, after: View) -> str:
+    """Such as "6 patches before; 2 are left within species." Empty if they cannot be compared."""
+    old, new = before.record, after.record
+    if not (old and new and old.finding and new.finding) or old.algorithm != new.algorithm:
+        return ""
+    if _name(old, "INPUT") not in (_name(new, "INPUT"), ""):
+        return ""
+    had, has, how = old.finding.patch_count, new.finding.patch_count, _difference(old, new)
+    if had is None or has is None:
+        said = tr("Before, with other settings: {headline}", headline=old.finding.headline)
+        return said if how else ""
+    if had == has and not how:
+        return ""
+    then = {0: tr("No patch"), 1: tr("1 patch")}.get(had, tr("{count:,} patches", count=had))
+    is_same_value = old.settings.marks == new.settings.marks
+    if is_same_value and had and not has:
+        now = tr("none is left")
+    elif is_same_value and 0 < has < had and _lie_in_earlier_patches(before, after):
+        now = tr("1 is left") if has == 1 else tr("{count:,} are left", count=has)
+    else:
+        now = tr("{count:,} now", count=has) if has else tr("none now")
+        now += "," * bool(how)
+    return " ".join(filter(None, [tr("{then} before; {now}", then=then, now=now), how])) + "."
+
+
+def _name(record: Record, parameter: str) -> str:
+    return record.layers[parameter].name if parameter in record.layers else ""
+
+
+def _difference(old: Record, new: Record) -> str:
+    was = stored_parameters(old)
+    said = [
+        _phrase(new.algorithm_id, name, value)
+        for name, value in new.parameters.items()
+        if name in was and not _are_same(value, was[name])
+    ]
+    for name in sorted({*old.layers, *new.layers}) if old.layers else ():
+        if _name(old, name) != _name(new, name):
+            said.append(_phrase(new.algorithm_id, name, _name(new, name) or None))
+    return tr("with other settings") if len(said) > MOST_SETTINGS_NAMED else tr(" and ").join(said)
+
+
+def _are_same(one: Plain, other: Plain) -> bool:
+    if isinstance(one, float) and isinstance(other, float):
+        return abs(one - other) < 1e-4  # the dialog rounds a distance
+    return one == other or not (one or other)
+
+
+def _phrase(algorithm_id: str, name: str, value: Plain) -> str:
+    algorithm = QgsApplication.processingRegistry().algorithmById(algorithm_id)
+    definition, label = algorithm.parameterDefinition(name), setting_label(algorithm_id, name)
+    if definition.type() == "enum":
+        value = f"“{definition.options()[value]}”"
+    elif value is None or value is False or value in ("", []):
+        return tr("without “{setting}”", setting=label)
+    elif isinstance(value, list):
+        value = ", ".join(value)
+    elif isinstance(value, float):
+        value = f"{value:,.10g}"
+    usual = tr("with “{setting}”") if value is True else tr("with “{setting}” set to {value}")
+    return {
+        "GROUP": tr("within {value}"),
+        "COVARIATES": tr("after allowing for {value}"),
+        "TREND": tr("after allowing for a trend"),
+        "POPULATION": tr("as counts out of {value}"),
+        "NETWORK": tr("along {value}"),
+        "MARKS": tr("for {value}"),
+    }.get(name, usual).format(setting=label, value=value)
+
+
+def _lie_in_earlier_patches(before: View, after: View) -> bool:
+    """Whether most of each new patch was in a patch of its kind. Only then is it "left"."""
+    was, now = _kinds_of_patch(before), _kinds_of_patch(after)
+    members = Counter(number for number, _ in now.values())
+    kept = Counter(
+        number for place, (number, kind) in now.items() if was.get(place, (0, None))[1] == kind
+    )
+    return bool(members) and all(2 * kept[number] > count for number, count in members.items())
+
+
+def _kinds_of_patch(view: View) -> dict[str, tuple[int, str]]:
+    """The number and kind of each member's patch, by its place."""
+    layer: QgsVectorLayer | None = view.layer
+    if layer is None or view.finding is None or layer.fields().lookupField("lima_patch") < 0:
+        return {}
+    kinds = {patch.number: patch.kind for patch in view.finding.patches}
+    members = layer.getFeatures(QgsFeatureRequest().setFilterExpression("lima_patch > 0"))
+    return {
+        one.geometry().boundingBox().toString(6): (
+            one["lima_patch"],
+            kinds.get(one["lima_patch"], ""),
+        )
+        for one in members
+    }

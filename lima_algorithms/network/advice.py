@@ -11,22 +11,22 @@ SMALL_FRAGMENT = 0.05  # of the network's length
 NEARLY_WHOLE = 0.9
 
 
-def pieces_advice(graph: Graph, point_component: np.ndarray) -> list[str]:
+def pieces_advice(graph: Graph, point_component: np.ndarray, noun: str = "point") -> list[str]:
     """Stray stubs are in every street layer, so pieces are worth a warning only if they matter."""
     share = graph.component_lengths / graph.component_lengths.sum()
     advice = []
     if share[0] < NEARLY_WHOLE or len(np.unique(point_component)) > 1:
         advice.append(
             f"The network is in {len(share):,} pieces; the longest has {int(100 * share[0])}% "
-            "of its length. Points on different pieces are never neighbours. If the lines should "
-            "join where they cross or touch, set `junctions` to `crossings` (this joins bridges "
-            "too); if they stop short of each other, also raise `tolerance`."
+            f"of its length. {noun.capitalize()}s on different pieces are never neighbours. "
+            "If the lines should join where they cross or touch, set `junctions` to `crossings` "
+            "(this joins bridges too); if they stop short of each other, also raise `tolerance`."
         )
     stranded = int(is_stranded(graph, point_component).sum())
     if stranded:
         advice.append(
             f"Stranded on a small fragment of the network, with few neighbours or none: "
-            f"{counted(stranded, 'point')}. Join the fragments to the rest, or delete them."
+            f"{counted(stranded, noun)}. Join the fragments to the rest, or delete them."
         )
     return advice
 

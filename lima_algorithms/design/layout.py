@@ -41,7 +41,13 @@ class Layout:
     most_neighbours: np.ndarray  # an upper bound for each point
 
     def plan(
-        self, focal: np.ndarray, curves: int, progress: Progress, *, labels_for_all: bool
+        self,
+        focal: np.ndarray,
+        curves: int,
+        progress: Progress,
+        *,
+        labels_for_all: bool,
+        most: int = 256,
     ) -> Plan:
         """Enough blocks to share out, each brief enough for progress and Cancel to feel live.
 
@@ -53,7 +59,7 @@ class Layout:
             unavoidable = 2 * self.most_neighbours[group].max()
             return max(LABELS_PER_BLOCK / curves, unavoidable) if labels_for_all else np.inf
 
-        size = int(np.clip(min(np.ceil(len(focal) / 8), 256_000 / curves), 16, 256))
+        size = min(int(max(min(np.ceil(len(focal) / 8), 256_000 / curves), 16)), most)
         blocks = []
         for block in self.points.space.blocks(focal, self.smoothing.reach, size, most_around):
             progress(0)

@@ -119,7 +119,13 @@ def search(layout: Layout, scan: Scan, runner: Runner, progress: Progress) -> Se
     numbers = place_numbers(points.space.positions)
     place = np.unique(numbers, return_index=True)[1][numbers]
     dealing = scan.deal(_Seeded(layout.strata, dealings - 1, layout.options.seed, steps["dealing"]))
-    plan = layout.plan(np.arange(points.count), dealings, steps["scanning"], labels_for_all=True)
+    plan = layout.plan(
+        np.arange(points.count),
+        dealings,
+        steps["scanning"],
+        labels_for_all=True,
+        most=scan.most_centres,
+    )
     sizes = scan.candidates.sizes(int(layout.most_neighbours.max()), points.count)
     largest, parts = np.zeros(dealings, dtype=np.float32), []
     tasks = (

@@ -137,6 +137,7 @@ class Scan:
     score: Score
     deal: Callable[[Chance], Dealing]
     edges: Edges | None  # None leaves the balls as they are
+    most_centres: int = 256  # in a block; fewer if each is slow, so that Cancel is noticed
 
 
 def signs_for(alternative: str) -> tuple[int, ...]:

@@ -76,6 +76,8 @@ def text_faults(file: TextFile, progress: Progress) -> list[str]:
             "discard it in Add Delimited Text Layer; otherwise choose the right separator there."
         )
         return [*_misreadings(file), text.format(file=name, title=names[0][:60])]
+    if not lines:
+        return [tr("{file} has no rows of values.", file=name)]
     faults = _lost_rows(file, lines, progress)
     if too_long:
         text = tr(
@@ -111,7 +113,7 @@ def _lost_rows(file: TextFile, lines: list[int], progress: Progress) -> list[str
     text = tr(
         "Rows of {file} that QGIS did not load: {count:,} of {total:,}, the first near line "
         "{line:,}. They are in no output. Look for a stray quotation mark, or an x or y that is "
-        "not a number or has another decimal separator."
+        "not a number, or has a thousands separator or another decimal separator."
     )
     if file.has_mixed_line_ends():
         text += tr(" Its lines also end in different ways: save it again, or give its plain path.")

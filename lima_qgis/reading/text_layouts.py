@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import codecs
-import collections
 import csv
 import itertools
 import os
 import re
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import quote
@@ -155,19 +155,24 @@ def _sample(path: Path) -> tuple[str, list[str]]:
     """The encoding, as Qt names it, and the first lines."""
     with path.open("rb") as file:
         start = file.read(BYTES_SAMPLED)
-        if is_utf16(path) or b"\0" in start[:200]:
+        if is_utf16(path) or start[:200].count(b"\0") > len(start[:200]) / 5:
             encoding = (
                 "UTF-16" if is_utf16(path) else "UTF-16LE" if start[1:2] == b"\0" else "UTF-16BE"
             )
         else:
             chunks = itertools.chain([start], iter(lambda: file.read(2**20), b""))
-            try:
-                encoding = "UTF-8"
-                collections.deque(codecs.iterdecode(chunks, "utf-8"), maxlen=0)
-            except UnicodeDecodeError:
-                encoding = "windows-1252"
+            encoding = "UTF-8" if _is_mostly_utf8(chunks) else "windows-1252"
     lines = re.split(r"\r\n|\r|\n", start.decode(encoding, "replace").lstrip("\ufeff"))
     return encoding, lines[:-1] if len(start) == BYTES_SAMPLED else lines
+
+
+def _is_mostly_utf8(chunks: Iterable[bytes]) -> bool:
+    """A stray byte is then reported. A code page would garble every other letter, silently."""
+    broken = beyond_ascii = 0
+    for text in codecs.iterdecode(chunks, "utf-8", "replace"):
+        broken += text.count("\ufffd")
+        beyond_ascii += len(text) - len(text.encode("ascii", "ignore"))
+    return 2 * broken <= beyond_ascii
 
 
 def _layout_with(

@@ -203,3 +203,20 @@ def test_a_selection_cannot_be_read_again_so_the_line_ends_are_named(load, proje
     outcome = local(QgsProcessingFeatureSourceDefinition(layer.id(), True))
     assert "did not load: 30 of 90" in outcome.warned
     assert "end in different ways" in outcome.warned
+
+
+def test_one_stray_byte_is_reported_and_garbles_no_other_row(load):
+    path = load(rows(), None)
+    path.write_bytes(path.read_bytes().replace("ö".encode(), "ö".encode("windows-1252"), 1))
+    outcome = local(path)
+    assert outcome.column("name")[1:] == ["Föhre"] * 89
+    assert "garbled letters: 1." in outcome.warned
+
+
+def test_one_nul_does_not_make_a_file_utf16(load):
+    assert local(load([rows()[0], rows()[1] + "\0", *rows()[2:]], None)).column("lima_p") == CLEAN
+
+
+def test_a_file_of_field_names_alone_is_said_to_have_no_rows(load):
+    with pytest.raises(QgsProcessingException, match="has no rows of values"):
+        local(load(rows()[:1], None))

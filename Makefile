@@ -63,5 +63,4 @@ bench-cancel: setup
 	$(PYTHON) benchmarks/cancel.py
 
 study: setup
-	$(PYTHON) benchmarks/paper_study.py $(ARGS)
-	$(PYTHON) benchmarks/useful_study.py $(ARGS)
+	set -e; for study in benchmarks/*_study.py; do echo "$$study"; $(PYTHON) "$$study" $(ARGS); done

@@ -13,6 +13,8 @@ import streets
 from layers import MEMORY, Feedback, local, run, trees
 from postgis import HOST, PASSWORDS, SECRETS
 from qgis.core import (
+    QgsApplication,
+    QgsAuthMethodConfig,
     QgsDataProvider,
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
@@ -77,6 +79,17 @@ def named_by_source(source, provider):
     return QgsVectorLayer(source, source, provider)
 
 
+def with_stored_login(database, name):
+    """QGIS's password manager puts the login in place of the id whenever it is asked to."""
+    manager, login = QgsApplication.authManager(), QgsAuthMethodConfig("Basic")
+    assert manager.setMasterPassword(SECRETS[1], True)
+    login.setName(name)
+    login.setConfigMap({"username": "plain", "password": PASSWORDS["plain"]})
+    assert manager.storeAuthenticationConfig(login)[0]
+    server = f"dbname=forest host={HOST} port={database.port} authcfg={login.id()}"
+    return f'postgres://{server} table="public"."{name}" (geom)'
+
+
 def gdal_source(database, name):
     login = f"host={HOST} port={database.port} user=plain password={PASSWORDS['plain']}"
     return f"PG:dbname=forest {login}|layername={name}"
@@ -89,6 +102,7 @@ WAYS = {
     "named by its source": lambda name, database, _: named_by_source(
         database.uri(name, user="spaced"), "postgres"
     ),
+    "stored login": lambda name, database, _: with_stored_login(database, name),
     "filter": lambda name, database, _: database.layer(name, sql=f"'{TOKEN}' <> ''"),
     "query": lambda name, database, _: database.address(
         f"(SELECT * FROM {name} WHERE '{TOKEN}' <> '')", schema=""
@@ -174,6 +188,17 @@ def test_no_refusal_leaks(loaded, web, tmp_path):
             local(trees(), feedback=feedback, **parameters)
         feedback.warnings.append(str(error.value))
         assert not leaks(tmp_path, feedback, loaded), feedback.warnings
+
+
+def test_no_shipped_model_leaks(loaded, tmp_path):
+    outputs = {"local:Points": tmp_path / "o.gpkg", "local:Ranges": loaded.address("ranges")}
+    outputs.update({"global:Function": MEMORY, "extract:Significant": tmp_path / "s.shp"})
+    pines, feedback = loaded.address("pines", user="spaced"), Feedback()
+    assert run("paperworkflow", INPUT=pines, MARKS="size", **outputs).layer("local:Points")
+    with pytest.raises(QgsProcessingException) as error:
+        run("paperworkflow", feedback, INPUT=loaded.address("absent"), MARKS="size", **outputs)
+    feedback.warnings.append(str(error.value))
+    assert not leaks(tmp_path, feedback, loaded)
 
 
 def test_an_output_made_permanent_does_not_take_its_relations_logins(loaded, project, tmp_path):

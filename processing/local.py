@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsProcessingOutputNumber
+from qgis.core import QgsProcessingContext, QgsProcessingFeedback, QgsProcessingOutputNumber
 
 from ..lima_algorithms.inference import Level
 from ..lima_algorithms.plots import require_matplotlib
 from ..lima_algorithms.support import tr
 from ..lima_qgis.common import work
+from ..lima_qgis.common.log import Log
 from ..lima_qgis.running.preparation import read_inputs
 from ..lima_qgis.running.runs import run_local
 from ..lima_qgis.writing.result_tables import local_tables
@@ -18,7 +19,7 @@ from . import parameters as declare
 from . import shared_settings
 from .base import LimaAlgorithm
 from .job import Job
-from .reading_settings import given, read_settings
+from .reading_settings import dialog_names, given, read_settings
 
 
 class LocalAlgorithm(LimaAlgorithm):
@@ -32,6 +33,7 @@ class LocalAlgorithm(LimaAlgorithm):
 
     def tags(self) -> list[str]:
         return tr(
+            "counts,rates,satscan,disease,"
             "hotspot,hot spots,getis,gi*,local "
             "moran,geary,lisa,bivariate,colocation,mingling,scan "
             "statistic,cluster,autocorrelation,point pattern,network"
@@ -45,17 +47,20 @@ class LocalAlgorithm(LimaAlgorithm):
             "<p>Where are the values unusual, and at which distances? LIMA compares each point's "
             "neighbours with what shuffling the values gives.</p><p>Choose the layer and a field "
             "of numbers or categories, and press Run. Add a street network to measure along "
-            "streets, or several fields to compare curves.</p><p><b>Patches</b> outline where the "
-            "values themselves are high or low. Look there first.</p><p><b>Points</b> are flagged "
-            "for their <i>neighbours</i>: Low-High is a low value among high ones. Larger is "
-            "stronger. Chance alone flags about 1 in 20.</p><p>If most points are flagged, allow "
-            "for groups, other fields or a trend under Advanced Parameters.</p>"
+            "streets, or several fields to compare curves. For counts, also choose the "
+            "population that they are out of. Points with no value need the algorithm for events, "
+            "and a row for each place and time the one for changes.</p>"
+            "<p><b>Patches</b> outline where the values themselves are high or low. Look there "
+            "first.</p><p><b>Points</b> are flagged for their <i>neighbours</i>, whatever their "
+            "own value. Chance alone flags about 1 in 20.</p><p>If most are flagged, compare "
+            "within groups, or allow for other fields or a trend under Advanced Parameters.</p>"
         )
 
     def initAlgorithm(self, configuration: Any = None) -> None:
         self.add(
             *shared_settings.main_parameters(),
             *shared_settings.expert_parameters(
+                *shared_settings.named("POISSON"),
                 declare.choice(
                     "CORRECTION",
                     tr("Allow for testing many points"),
@@ -132,6 +137,14 @@ class LocalAlgorithm(LimaAlgorithm):
             ("USED_BANDWIDTH", tr("Bandwidth used")),
         ):
             self.addOutput(QgsProcessingOutputNumber(name, label))
+
+    def checkParameterValues(
+        self, parameters: dict, context: QgsProcessingContext
+    ) -> tuple[bool, str]:
+        if not parameters.get("MARKS"):
+            text = tr("Choose a field as `marks`. For points with no value, use `lima:events`.")
+            return False, Log(QgsProcessingFeedback(), dialog_names(self)).reworded(text)
+        return super().checkParameterValues(parameters, context)
 
     def execute(self, job: Job) -> dict[str, Any]:
         log, outputs, settings = job.log, job.outputs, read_settings(job)

@@ -11,6 +11,7 @@ from qgis.core import (
 
 from ..lima_algorithms.marks import FUNCTIONS
 from ..lima_algorithms.support import tr
+from ..lima_qgis.kinds import kind_labels
 from . import parameters as declare
 from .parameters import Definition
 
@@ -24,7 +25,7 @@ def named(*names: str) -> list[Definition]:
 
 def main_parameters() -> list[Definition]:
     """What fits on a small screen, in the order in which an analyst decides it."""
-    return named("INPUT", "MARKS", "NETWORK", "GROUP", "CATEGORY", "MAX_DISTANCE")
+    return named("INPUT", "MARKS", "POPULATION", "NETWORK", "GROUP", "CATEGORY", "MAX_DISTANCE")
 
 
 def expert_parameters(*about_the_test: Definition) -> list[Definition]:
@@ -216,13 +217,6 @@ def _known_causes() -> list[Definition]:
 
 
 def _kinds_of_value() -> list[Definition]:
-    kinds = [
-        tr("Numbers, or words as categories"),
-        tr("Categories"),
-        tr("Shares of a whole"),
-        tr("Several measures"),
-        tr("Cyclic (hour, direction)"),
-    ]
     period = QgsProcessingParameterNumber(
         "PERIOD", tr("Length of the cycle"), QgsProcessingParameterNumber.Type.Double, 24, False, 0
     )
@@ -245,7 +239,7 @@ def _kinds_of_value() -> list[Definition]:
         declare.choice(
             "KIND",
             tr("Kind of value"),
-            kinds,
+            kind_labels(),
             tr("Choose Categories for codes. Shares and measures take several fields."),
         ),
         declare.explained(

@@ -1,27 +1,40 @@
-"""Each kind of mark's reading, wording and colours. Other code asks the kind."""
+"""Each kind of mark's reading, wording and colours. Other code asks the kind.
+
+A kind is the `KIND` of the file here that has its name in the core.
+"""
 
 from __future__ import annotations
 
-from ..common.settings import Settings
-from .category import Category
-from .curves import Curves
-from .cyclic import Cyclic
-from .kind import Kind
-from .measures import Measures
-from .names import field_names
-from .numbers import Numbers
-from .one_category import OneCategory
-from .shares import Shares
+import importlib
 
-_CHOSEN = {"category": Category, "shares": Shares, "measures": Measures, "cyclic": Cyclic}
+from ...lima_algorithms.design import CHOICES
+from ..common.settings import Settings
+from .kind import Kind, Remarks
+from .names import Noun, field_names, listed
 
 
 def kind_of(settings: Settings, unit: str = "", origin: float | None = None) -> Kind:
     """`unit` and `origin` are those of the values, once they have been read."""
+    return _named(_name(settings))(settings, unit, origin)
+
+
+def kind_labels() -> list[str]:
+    """For the dialog's choices."""
+    return [_named(name).label() for name in CHOICES["kind"]]
+
+
+def _name(settings: Settings) -> str:
     if settings.category is not None:
-        return OneCategory(settings, unit, origin)
-    plain = Curves if len(settings.marks) > 1 else Numbers
-    return _CHOSEN.get(settings.kind, plain)(settings, unit, origin)
+        return "one_category"
+    if settings.kind != Settings.kind:
+        return settings.kind
+    if settings.population:
+        return "counts"
+    return "curves" if len(settings.marks) > 1 else "numbers"
 
 
-__all__ = ["Kind", "field_names", "kind_of"]
+def _named(name: str) -> type[Kind]:
+    return importlib.import_module(f".{name}", __name__).KIND
+
+
+__all__ = ["Kind", "Noun", "Remarks", "field_names", "kind_labels", "kind_of", "listed"]

@@ -12,6 +12,10 @@ class Category(Kind):
     read = staticmethod(read_category)
     patches_by = "name"
 
+    @staticmethod
+    def label() -> str:
+        return tr("Categories")
+
     @property
     def in_per_cent(self) -> bool:
         return True
@@ -48,5 +52,15 @@ class Category(Kind):
     def patch_amount(self, value: float, column: str) -> str:
         return per_cent(value)
 
+    def scan_method(self) -> str:
+        return tr(
+            "Patches were found by a scan of each category's likelihood ratio over balls of "
+            "nearest points (after Kulldorff 1997), with p-values from the largest statistic in as "
+            "many permutations; their edges were then fitted to the data."
+        )
+
     def methods(self) -> list[str]:
         return [tr("The marks were categories.")]
+
+
+KIND = Category

@@ -8,6 +8,7 @@ from .numbers import Numbers
 
 class Curves(Numbers):
     is_over_time = True
+    may_be_counts = False
 
     def after_a_mean(self) -> str:
         return f" {self.unit}".rstrip() + tr(" over time")
@@ -27,3 +28,6 @@ class Curves(Numbers):
                 gaps=tr("left out") if settings.gaps == "omit" else tr("interpolated"),
             )
         ]
+
+
+KIND = Curves

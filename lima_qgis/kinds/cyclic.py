@@ -18,6 +18,10 @@ class Cyclic(Kind):
     patches_by = "name"
     value_ramp = "cyclic"
 
+    @staticmethod
+    def label() -> str:
+        return tr("Cyclic (hour, direction)")
+
     def round_neighbours(self) -> tuple[str, str]:
         steps = {WEEKDAY: tr(" days"), MONTH: tr(" months")}.get(self.unit)
         steps = steps or {HOURS: tr(" hours"), DEGREES: "°"}.get(self.settings.period, "")
@@ -45,3 +49,6 @@ class Cyclic(Kind):
 
     def methods(self) -> list[str]:
         return [tr("The marks were cyclic, with period {period:g}.", period=self.settings.period)]
+
+
+KIND = Cyclic

@@ -3,15 +3,24 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
+
+import numpy as np
 
 from ...lima_algorithms import PatchResult
+from ...lima_algorithms.analyses import Study
 from ...lima_algorithms.support import probability, rounded, tr
 from ..common.settings import Settings
 from ..reading.fields import Fields
 from ..reading.marks import ReadMarks
-from .names import field_names
+from .names import Noun, field_names
+
+
+class Remarks(NamedTuple):
+    lines: Sequence[str] = ()
+    advice: Sequence[str] = ()  # with `settings` in the core's words
 
 
 @dataclass(frozen=True)
@@ -26,10 +35,16 @@ class Kind:
     patches_by: ClassVar[str] = "side"  # the field that colours them, or "name" with no low side
     map_field: ClassVar[str] = "lima_class"  # the field that colours the features
     has_level: ClassVar[bool] = False  # whether neighbours can be high or low
+    may_be_counts: ClassVar[bool] = False  # that lack their population
     value_ramp: ClassVar[str] = ""  # "ordered" or "cyclic", if there is one value to colour by
 
     @staticmethod
     def read(fields: Fields, settings: Settings) -> ReadMarks:
+        raise NotImplementedError
+
+    @staticmethod
+    def label() -> str:
+        """If it is among the dialog's choices."""
         raise NotImplementedError
 
     @property
@@ -55,6 +70,12 @@ class Kind:
     def round_neighbours(self) -> tuple[str, str]:
         """What stands before and after the neighbours' value."""
         raise NotImplementedError
+
+    def round_chance(self) -> tuple[str, str]:
+        """And what chance gives for that."""
+        if self.settings.is_fair:
+            return tr(", where "), tr(" is expected there")
+        return tr(", where chance gives "), ""
 
     def levels(self) -> tuple[str, str]:
         return (
@@ -113,6 +134,37 @@ class Kind:
     def patch_amount(self, value: float, column: str) -> str:
         return rounded(math.exp(value) if self.settings.transform == "log" else value)
 
+    def patch_fields(self) -> dict[str, str]:
+        """The aliases of those columns of the patches that are its own to name."""
+        return {"mean": tr("Mean"), "expected": tr("Expected there")}
+
+    def remarks(
+        self, study: Study, patches: PatchResult | None, noun: Noun, names: list[str]
+    ) -> Remarks:
+        """What else the finding must say. `names` are the features' own, if they have any."""
+        return Remarks()
+
+    def left_out(self, marks: np.ndarray, noun: Noun) -> list[str]:
+        """Cautions about the marks of the rows that took no part."""
+        return []
+
+    def merging(self) -> str:
+        """What rows at one place were merged by."""
+        return tr("their sum") if self.settings.same_place == "sum" else tr("their mean")
+
     def methods(self) -> list[str]:
         """What a paper must say of the marks."""
         return []
+
+    def causes_methods(self, study: Study, causes: str) -> list[str]:
+        text = tr("Marks were permuted only within {count:,} strata, which allowed for: {causes}.")
+        fitted = tr("These strata were fitted to the marks, so the level is approximate.")
+        is_fitted = self.settings.has_trend or bool(self.settings.covariates)
+        return [text.format(count=len(study.strata.sizes), causes=causes), *[fitted] * is_fitted]
+
+    def scan_method(self) -> str:
+        return tr(
+            "Patches were found by a scan of the marks' normal scores over balls of nearest points "
+            "(after Kulldorff 1997), with p-values from the largest statistic in as many "
+            "permutations; their edges were then fitted to the data."
+        )

@@ -10,8 +10,15 @@ from .kind import Kind
 class Measures(Kind):
     read = staticmethod(read_parts)
 
+    @staticmethod
+    def label() -> str:
+        return tr("Several measures")
+
     def round_neighbours(self) -> tuple[str, str]:
         return tr("typically differ from it by "), tr(" (standard deviations)")
 
     def methods(self) -> list[str]:
         return [tr("The marks were several measures, each standardised.")]
+
+
+KIND = Measures

@@ -1,10 +1,36 @@
-"""Fields as a sentence names them."""
+"""Fields and features as a sentence names them."""
 
 from __future__ import annotations
 
 import re
+from dataclasses import dataclass
+
+import numpy as np
+from qgis.core import QgsWkbTypes
 
 from ...lima_algorithms.support import tr
+
+MOST_NAMED = 6
+
+
+@dataclass(frozen=True)
+class Noun:
+    """What the features are called."""
+
+    one: str
+    many: str
+
+    @classmethod
+    def of(cls, geometry: QgsWkbTypes.GeometryType) -> Noun:
+        types = QgsWkbTypes.GeometryType
+        if geometry == types.PolygonGeometry:
+            return cls(tr("area"), tr("areas"))
+        if geometry == types.LineGeometry:
+            return cls(tr("street"), tr("streets"))
+        return cls(tr("point"), tr("points"))
+
+    def counted(self, count: int) -> str:
+        return f"{count:,} {self.one if count == 1 else self.many}"
 
 
 def field_names(fields: list[str]) -> str:
@@ -13,6 +39,12 @@ def field_names(fields: list[str]) -> str:
     if len({re.sub(r"\d+", "#", name) for name in fields}) > 1 and len(fields) <= 4:
         return ", ".join(f"“{name}”" for name in fields)
     return tr("“{first}” to “{last}”", first=fields[0], last=fields[-1])
+
+
+def listed(names: list[str], rows: np.ndarray) -> str:
+    """These rows' names in brackets, if there are few and the layer has names."""
+    own = list(dict.fromkeys(names[row] for row in rows)) if names else []
+    return f" ({', '.join(own)})" if 0 < len(own) <= MOST_NAMED and all(own) else ""
 
 
 def is_plural(field: str) -> bool:

@@ -13,8 +13,12 @@ from .names import is_plural
 
 class Numbers(Kind):
     read = staticmethod(read_numbers)
-    has_level = True
+    has_level = may_be_counts = True
     value_ramp = "ordered"
+
+    @staticmethod
+    def label() -> str:
+        return tr("Numbers, or words as categories")
 
     @property
     def names_patches(self) -> bool:
@@ -64,3 +68,6 @@ class Numbers(Kind):
 
     def _date(self, days: float) -> str:
         return (EPOCH + timedelta(days + (self.origin or 0))).date().isoformat()
+
+
+KIND = Numbers

@@ -10,6 +10,7 @@ from .numbers import Numbers
 
 class OneCategory(Numbers):
     read = staticmethod(read_category)
+    may_be_counts = False
 
     @property
     def in_per_cent(self) -> bool:
@@ -60,3 +61,6 @@ class OneCategory(Numbers):
 
     def methods(self) -> list[str]:
         return [tr("The mark was 1 for “{name}” and 0 otherwise.", name=self.settings.category)]
+
+
+KIND = OneCategory

@@ -11,6 +11,10 @@ class Shares(Kind):
     read = staticmethod(read_parts)
     patches_by = "name"
 
+    @staticmethod
+    def label() -> str:
+        return tr("Shares of a whole")
+
     def round_neighbours(self) -> tuple[str, str]:
         return tr("typically differ from it by "), tr(" (in log-ratios)")
 
@@ -22,3 +26,6 @@ class Shares(Kind):
 
     def methods(self) -> list[str]:
         return [tr("The marks were shares of a whole, taken as centred log-ratios.")]
+
+
+KIND = Shares

@@ -9,6 +9,7 @@ import numpy as np
 from ...lima_algorithms import GlobalResult, PatchResult
 from ...lima_algorithms.support import probability, tr
 from ..common.log import Log
+from ..kinds import listed
 from .finding import Finding, PatchRow
 from .flagged import Flagged
 from .preparation import Prepared
@@ -22,8 +23,7 @@ def local_finding(
 ) -> Finding:
     count = None if patches is None else len(patches.p)
     if patches is None:
-        headline = _about(prepared, flagged.headline())
-        found = Finding(headline, _context(prepared))
+        found = _with_context(_about(prepared, flagged.headline()), prepared, None, log)
     else:
         found = patch_finding(prepared, patches, log)
     lines = flagged.lines()
@@ -43,7 +43,7 @@ def local_finding(
 
 
 def patch_finding(prepared: Prepared, patches: PatchResult, log: Log) -> Finding:
-    words, count, lines = prepared.words, len(patches.p), _context(prepared)
+    words, count = prepared.words, len(patches.p)
     headline = tr(
         "No patch stands out in {subject}{given}.", subject=words.kind.subject, given=words.given
     )
@@ -60,17 +60,18 @@ def patch_finding(prepared: Prepared, patches: PatchResult, log: Log) -> Finding
             phrase=words.kind.patch_phrase(patches, 0),
             p=probability(patches.p[0]),
         )
+    found = _with_context(headline, prepared, patches, log)
     if count and prepared.settings.has_trend:
-        lines.append(tr("A weak patch may be a bend in the trend that the fit missed."))
+        found.lines.append(tr("A weak patch may be a bend in the trend that the fit missed."))
     headings = [tr("Patch"), tr("Kind"), words.features.capitalize(), *words.kind.patch_headings()]
     rows = [_patch_row(prepared, patches, row) for row in range(min(count, MOST_PATCHES_STORED))]
-    return Finding(headline, lines, patches=rows, patch_count=count, headings=headings)
+    return replace(found, patches=rows, patch_count=count, headings=headings)
 
 
-def global_finding(prepared: Prepared, result: GlobalResult) -> Finding:
+def global_finding(prepared: Prepared, result: GlobalResult, log: Log) -> Finding:
     words, p = prepared.words, f" (p = {probability(result.p)})."
     used = tr("{size} took part.", size=words.noun.counted(prepared.study.points.count))
-    lines = [used, *_context(prepared)]
+    lines = [used]
     if np.isnan(result.p):
         headline = tr("With no permutations, the function is not tested.")
     elif not result.significant:
@@ -81,7 +82,8 @@ def global_finding(prepared: Prepared, result: GlobalResult) -> Finding:
         first, *others = words.overall(result.ranges)
         headline, lines = first.removesuffix(".") + p, [*others, *lines]
     name = tr("{title} (global)", title=title(prepared.settings))
-    return Finding(_about(prepared, headline), lines, title=name)
+    found = _with_context(_about(prepared, headline), prepared, None, log)
+    return replace(found, lines=[*lines, *found.lines], title=name)
 
 
 def _about(prepared: Prepared, sentence: str) -> str:
@@ -95,11 +97,15 @@ def _about(prepared: Prepared, sentence: str) -> str:
     )
 
 
-def _context(prepared: Prepared) -> list[str]:
-    settings, study, lines = prepared.settings, prepared.study, []
-    if (rows := int(prepared.scene.used.sum())) > study.points.count:
+def _with_context(
+    headline: str, prepared: Prepared, patches: PatchResult | None, log: Log
+) -> Finding:
+    settings, study, words = prepared.settings, prepared.study, prepared.words
+    remarks = words.kind.remarks(study, patches, words.noun, prepared.names)
+    lines = list(remarks.lines)
+    if prepared.is_merged:
         text = tr("{rows:,} rows were merged into {places:,} places.")
-        lines.append(text.format(rows=rows, places=study.points.count))
+        lines.append(text.format(rows=prepared.scene.used.sum(), places=study.points.count))
     if settings.is_fair:
         lines.append(
             tr(
@@ -110,19 +116,24 @@ def _context(prepared: Prepared) -> list[str]:
                 feature=prepared.words.feature,
             )
         )
-    return lines
+    left_out = prepared.inputs.columns.marks[~prepared.scene.used]
+    cautions = words.kind.left_out(left_out, prepared.row_noun)
+    return Finding(headline, lines, cautions, advice=list(map(log.reworded, remarks.advice)))
 
 
 def _patch_row(prepared: Prepared, patches: PatchResult, row: int) -> PatchRow:
     words, side, size = prepared.words, str(patches.side[row]), int(patches.points[row])
-    kind = words.patch_kind(side, patches.name[row])
+    kind, inside = (
+        words.patch_kind(side, patches.name[row]),
+        np.flatnonzero(patches.patch == row + 1),
+    )
     sentence = tr(
         "Patch {number}: {kind}, {size}, {figures}.",
         number=row + 1,
         kind=kind,
-        size=words.noun.counted(size),
+        size=words.noun.counted(size) + listed(prepared.names, inside),
         figures=words.kind.patch_figures(patches, row),
     )
     cells = [str(row + 1), kind, f"{size:,}", *words.kind.patch_cells(patches, row)]
-    box = prepared.scene.box(patches.patch == row + 1)
+    box = prepared.scene.box(inside)
     return PatchRow(row + 1, side, kind, size, float(patches.p[row]), box, cells, sentence)

@@ -134,8 +134,10 @@ class Flagged:
         said = np.array([words.class_nearby(name) for name in result.classes[nearest.point]])
         for name, count in Counter(said.tolist()).most_common():
             start, stop = (np.median(r[said == name]) for r in (nearest.r_from, nearest.r_to))
+            is_from_the_start = start <= result.r[0]
+            start, stop = (float(f"{distance:.2g}") for distance in (start, stop))
             where = tr("{span} away", span=words.span(start, stop))
-            if start <= result.r[0]:
+            if is_from_the_start:
                 where = tr("within {distance}", distance=words.distance(stop))
             text = tr("{name}: {count}, typically {where}.")
             lines.append(text.format(name=name, count=words.noun.counted(count), where=where))

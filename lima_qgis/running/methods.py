@@ -8,7 +8,8 @@ from ...lima_algorithms.support import tr, with_unit
 from ..common.settings import Settings
 from ..kinds import Kind, field_names
 from .preparation import Prepared
-from .wording import allowed_for
+from .scene import Scene
+from .wording import Words, allowed_for
 
 CITATIONS = (
     "Eckardt, M. and Moradi, M. Local Indicators of Mark Association for Spatial Marked Point "
@@ -21,58 +22,92 @@ CITATIONS = (
 )
 
 
-def settings_summary(prepared: Prepared, result: LocalResult | GlobalResult) -> str:
+def settings_summary(prepared: Prepared, result: LocalResult | GlobalResult | None) -> str:
+    """With no `result`, of a search for patches alone; likewise below."""
     settings = prepared.settings
 
     def distance(used: float, given: float | None) -> str:
         return with_unit(used, prepared.ground.unit) + ("" if given else tr(" (automatic)"))
 
+    bandwidth = ""
+    if result is not None:
+        bandwidth = tr("bandwidth {0}, ").format(distance(result.bandwidth, settings.bandwidth))
     return tr(
-        "{function} of {fields}, {route}, up to {largest}, bandwidth {bandwidth}, "
-        "{permutations:,} permutations, seed {seed}.",
-        function=tr(prepared.study.function.title),
-        fields=field_names(settings.marks),
+        "{function} of {subject}, {route}, up to {largest}, {bandwidth}{permutations:,} "
+        "permutations, seed {seed}.",
+        function=tr("Patches") if result is None else tr(prepared.study.function.title),
+        subject=prepared.words.kind.subject,
         route=tr("along the network") if prepared.network else tr("in a straight line"),
-        largest=distance(result.max_distance, settings.max_distance),
-        bandwidth=distance(result.bandwidth, settings.bandwidth),
+        largest=distance(prepared.scene.reach, settings.max_distance),
+        bandwidth=bandwidth,
         permutations=settings.permutations,
         seed=settings.seed,
     )
 
 
-def method_sentence(settings: Settings, with_patches: bool) -> str:
+def method_sentence(words: Words, with_curves: bool, with_patches: bool) -> str:
     """For the foot of a page."""
+    tests = [tr("mark association (Eckardt and Moradi)")] * with_curves
+    tests += [tr("a scan for patches (after Kulldorff 1997)")] * with_patches
     return tr(
-        "Compared with {permutations:,} shuffles of the values{within}, by mark association "
-        "(Eckardt and Moradi){scan}; seed {seed}.",
-        permutations=settings.permutations,
-        within=tr(", given {causes}", causes=allowed_for(settings)) * settings.is_fair,
-        scan=tr(" and a scan for patches (after Kulldorff 1997)") * with_patches,
-        seed=settings.seed,
+        "Tested by {tests}, against {permutations:,} random dealings of the values{given}; seed "
+        "{seed}.",
+        tests=tr(" and ").join(tests),
+        permutations=words.settings.permutations,
+        given=words.given,
+        seed=words.settings.seed,
     )
 
 
 def methods_text(
-    prepared: Prepared, result: LocalResult | GlobalResult, with_patches: bool = False
+    prepared: Prepared, result: LocalResult | GlobalResult | None, with_patches: bool
 ) -> str:
     """Every setting, as a paragraph for a paper."""
-    settings, unit, local = prepared.settings, prepared.ground.unit, isinstance(result, LocalResult)
-    sentences = [
-        tr(
-            "We computed the {scope} form of {function} ({scaling}; Eckardt and Moradi) for "
-            "{fields} of {count:,} points in “{layer}”, with LIMA for QGIS {version}.",
-            scope=tr("local") if local else tr("global"),
+    settings, words, points = prepared.settings, prepared.words, prepared.inputs.points
+    opening = tr("We looked for patches of")
+    if result is not None:
+        opening = tr(
+            "We computed the {scope} form of {function} ({scaling}; Eckardt and Moradi) for",
+            scope=tr("local") if isinstance(result, LocalResult) else tr("global"),
             function=tr(prepared.study.function.title),
             scaling=tr("normalised") if settings.normalise else tr("not normalised"),
-            fields=field_names(settings.marks),
-            count=prepared.study.points.count,
-            layer=prepared.inputs.points.source.name,
+        )
+    sentences = [
+        tr(
+            "{opening} {subject} at {size} in “{layer}”, with LIMA for QGIS {version}.",
+            opening=opening,
+            subject=words.kind.subject,
+            size=words.noun.counted(prepared.study.points.count),
+            layer=points.source.name,
             version=__version__,
         ),
-        *_mark_sentences(prepared.words.kind),
-        *[tr("Each polygon stood as a point inside it.")] * prepared.inputs.points.are_polygons,
-        _route_sentence(prepared),
+        *_mark_sentences(words.kind),
+        *_cause_sentences(prepared),
+        *[tr("Each polygon stood as a point inside it.")] * points.are_polygons,
+        *[tr("Each line stood as the point halfway along it.")] * points.are_lines,
+        route_sentence(prepared.scene, settings),
         prepared.ground.description,
+        *([] if result is None else _curve_sentences(prepared, result)),
+        *[words.kind.scan_method()] * with_patches,
+    ]
+    if result is None:
+        sentences.append(
+            tr(
+                "Balls reached up to {reach:g} {unit}; the alternative was {alternative}, the "
+                "level {alpha:g} and the seed {seed}.",
+                reach=prepared.scene.reach,
+                unit=words.unit,
+                alternative=settings.alternative,
+                alpha=settings.alpha,
+                seed=settings.seed,
+            )
+        )
+    return " ".join(sentences)
+
+
+def _curve_sentences(prepared: Prepared, result: LocalResult | GlobalResult) -> list[str]:
+    settings = prepared.settings
+    sentences = [
         tr(
             "The function was evaluated at {steps} distances up to {largest:g} {unit}, with the "
             "{kernel} kernel, a bandwidth (standard deviation) of {bandwidth:.6g} {unit} and no "
@@ -81,26 +116,35 @@ def methods_text(
             largest=result.max_distance,
             kernel=settings.kernel.replace("epan", "Epan").replace("gaus", "Gaus"),
             bandwidth=result.bandwidth,
-            unit=unit,
-        ),
-        tr(
-            "It was tested by an extreme rank length envelope (Myllymäki et al. 2017; alternative: "
-            "{alternative}) at level {alpha:g}, from {permutations:,} {scheme} permutations of the "
-            "marks with seed {seed}.",
-            alternative=settings.alternative,
-            alpha=settings.alpha,
-            permutations=settings.permutations,
-            scheme=settings.scheme if local else "total",
-            seed=settings.seed,
-        ),
+            unit=prepared.ground.unit,
+        )
     ]
-    sentences += _strata_sentences(prepared)
-    if isinstance(result, LocalResult) and looked_twice(result):
+    if settings.permutations:
+        sentences.append(
+            tr(
+                "It was tested by an extreme rank length envelope (Myllymäki et al. 2017; "
+                "alternative: {alternative}) at level {alpha:g}, from {permutations:,} {scheme} "
+                "permutations of the marks with seed {seed}.",
+                alternative=settings.alternative,
+                alpha=settings.alpha,
+                permutations=settings.permutations,
+                scheme=settings.scheme if isinstance(result, LocalResult) else "total",
+                seed=settings.seed,
+            )
+        )
+    if isinstance(result, LocalResult):
+        sentences += _flagging_sentences(settings, result)
+    return sentences
+
+
+def _flagging_sentences(settings: Settings, result: LocalResult) -> list[str]:
+    sentences = []
+    if looked_twice(result):
         text = tr("Points with p ≤ {alpha:g} were tested again with {refine:,} fresh permutations.")
         sentences.append(text.format(alpha=settings.second_look_limit, refine=result.refine))
-    if local and settings.correction == "fdr":
+    if settings.correction == "fdr":
         sentences.append(tr("Significance was judged by Benjamini-Hochberg q-values."))
-    elif local:
+    else:
         sentences.append(
             tr(
                 "Points were flagged by their own p-values; Benjamini-Hochberg q-values, which "
@@ -108,30 +152,20 @@ def methods_text(
             )
         )
     if settings.pattern_test:
-        sentences.append(
-            tr(
-                "The whole pattern was tested by as many total permutations; the statistic was the "
-                "sum over points of a², where a is the mean square of the point's standardised "
-                "curve."
-            )
+        text = tr(
+            "The whole pattern was tested by {count:,} total permutations; the statistic was the "
+            "sum over points of a², where a is the mean square of the point's standardised curve."
         )
-    if with_patches:
-        sentences.append(
-            tr(
-                "Patches were found by a scan of the marks' normal scores over balls of nearest "
-                "points (after Kulldorff 1997), with p-values from the largest statistic in as "
-                "many permutations; their edges were then fitted to the data."
-            )
-        )
-    return " ".join(sentences)
+        sentences.append(text.format(count=settings.permutations))
+    return sentences
 
 
 def looked_twice(result: LocalResult) -> bool:
     return bool(result.refine and (result.permutations == result.refine).any())
 
 
-def _route_sentence(prepared: Prepared) -> str:
-    network, lines, unit = prepared.settings, prepared.inputs.lines, prepared.ground.unit
+def route_sentence(scene: Scene, settings: Settings) -> str:
+    lines, unit = scene.lines, scene.ground.unit
     if lines is None:
         return tr("Distances were straight lines.")
     joins = {
@@ -140,14 +174,14 @@ def _route_sentence(prepared: Prepared) -> str:
         "ends": tr("at their ends"),
     }
     limit = ""
-    if network.max_snap is not None:
-        limit = tr(" if within {limit:g} {unit}", limit=network.max_snap, unit=unit)
+    if settings.max_snap is not None:
+        limit = tr(" if within {limit:g} {unit}", limit=settings.max_snap, unit=unit)
     return tr(
         "Distances were shortest paths along “{layer}”, whose lines joined {joins} with a "
         "tolerance of {tolerance:g} {unit}; points were snapped to the nearest line{limit}.",
         layer=lines.source.name,
-        joins=joins[network.junctions],
-        tolerance=network.tolerance,
+        joins=joins[settings.junctions],
+        tolerance=settings.tolerance,
         unit=unit,
         limit=limit,
     )
@@ -155,14 +189,15 @@ def _route_sentence(prepared: Prepared) -> str:
 
 def _mark_sentences(kind: Kind) -> list[str]:
     settings = kind.settings
-    said = {
-        tr(
-            "Rows at one place were merged by their {how}.", how=settings.same_place
-        ): settings.same_place != "keep",
-        tr("Each field was replaced by its ranks."): settings.transform == "rank",
-        tr("Each field was replaced by its logarithm."): settings.transform == "log",
-    }
-    sentences = [text for text, holds in said.items() if holds] + kind.methods()
+    sentences = []
+    if settings.same_place != "keep":
+        text = tr("Rows at one place were merged by {how}.")
+        if settings.group and settings.same_place != "across_groups":
+            text = tr("Rows of one group at one place were merged by {how}.")
+        sentences.append(text.format(how=kind.merging()))
+    if scale := {"rank": tr("ranks"), "log": tr("logarithm")}.get(settings.transform):
+        sentences.append(tr("Each field was replaced by its {scale}.", scale=scale))
+    sentences += kind.methods()
     if settings.other_marks:
         sentences.append(
             tr(
@@ -173,22 +208,14 @@ def _mark_sentences(kind: Kind) -> list[str]:
     return sentences
 
 
-def _strata_sentences(prepared: Prepared) -> list[str]:
+def _cause_sentences(prepared: Prepared) -> list[str]:
     settings, study = prepared.settings, prepared.study
     if not settings.is_fair:
         return []
-    sentences = [
-        tr(
-            "Marks were permuted only within {count:,} strata, which allowed for: {causes}.",
-            count=len(study.strata.sizes),
-            causes=allowed_for(settings),
-        )
-    ]
-    if study.options.trend:
+    sentences = prepared.words.kind.causes_methods(study, allowed_for(settings))
+    if settings.has_trend:
         scale = with_unit(settings.trend_scale or TREND_SCALE * study.r[-1], prepared.ground.unit)
         sentences.append(
             tr("The trend was a robust local linear fit at a scale of {scale}.", scale=scale)
         )
-    if study.options.trend or settings.covariates:
-        sentences.append(tr("These strata were fitted to the marks, so the level is approximate."))
     return sentences

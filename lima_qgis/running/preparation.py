@@ -24,6 +24,7 @@ from ..reading.cells import is_null
 from ..reading.crs_checks import check_both_or_neither, check_coordinates
 from ..reading.field_times import FieldTimes, field_times
 from ..reading.lines import Lines, build_network, read_lines
+from ..reading.names import feature_names
 from ..reading.points import Points, read_points, without_strays
 from ..reading.quantities import DAYS
 from ..reading.sources import Source
@@ -40,7 +41,7 @@ class Inputs:
     settings: Settings  # with the kind of value that was found
     attributes: Attributes
     columns: Columns  # the same as the core sees them, before it looks at places
-    strata: StoredStrata = None  # of a run that is replayed
+    strata: StoredStrata | None = None  # of a run that is replayed
 
     @classmethod
     def of(cls, points: Points, settings: Settings, log: Log, progress: Progress) -> Inputs:
@@ -55,7 +56,7 @@ class Inputs:
         return self.columns.reasons(self.settings)
 
 
-def _stored_strata(points: Points, settings: Settings) -> StoredStrata:
+def _stored_strata(points: Points, settings: Settings) -> StoredStrata | None:
     if settings.old_reading:
         return FORMAT_2
     index = points.source.features.fields().indexOf(settings.strata_field)
@@ -72,6 +73,7 @@ class Prepared:
     coordinates: np.ndarray  # working coordinates of every feature
     network: Network | None
     study: Study
+    noun: Noun | None = None  # if the features' geometry does not say enough
 
     @property
     def settings(self) -> Settings:
@@ -79,11 +81,19 @@ class Prepared:
 
     @cached_property
     def words(self) -> Words:
-        attributes, noun = self.inputs.attributes, self.scene.noun
-        if self.scene.used.sum() > self.study.points.count:  # rows were merged
+        attributes, noun = self.inputs.attributes, self.row_noun
+        if self.is_merged:
             noun = Noun(tr("place"), tr("places"))
         origin = attributes.origin if attributes.unit == DAYS else None
         return Words(self.settings, self.ground.unit, attributes.unit, noun, origin)
+
+    @property
+    def is_merged(self) -> bool:
+        return bool(self.scene.used.sum() > self.study.points.count)
+
+    @property
+    def row_noun(self) -> Noun:
+        return Noun(tr("row"), tr("rows")) if self.is_merged else self.noun or self.scene.noun
 
     @cached_property
     def scene(self) -> Scene:
@@ -102,6 +112,11 @@ class Prepared:
             source.features.fields().at(source.field_index(name)).alias() for name in settings.marks
         ]
         return field_times(settings.marks, aliases, settings.times)
+
+    @cached_property
+    def names(self) -> list[str]:
+        """The features' own, if the layer has any."""
+        return feature_names(self.inputs.points.source, self.inputs.points.features)
 
     def reasons(self, core_reasons: np.ndarray) -> np.ndarray:
         """The core's reasons for leaving rows out, made exact where the reading knows more."""
@@ -206,7 +221,14 @@ def _report_on(study: Study, settings: Settings, log: Log) -> None:
     if points.network_warnings:
         log.hint(log.reworded(tr("`lima:checknetwork` shows where the network is broken.")))
     if study.function.name != settings.function:
-        log.info(tr("For this kind of value, the default question stands for the variogram."))
+        text = tr("For this kind of value, the default question stands for {function}.")
+        log.info(
+            text.format(
+                function=tr("the variogram")
+                if study.function.similar_side
+                else tr(study.function.title)
+            )
+        )
     if settings.max_distance is None and (size := plot_size(points.space)):
         text = tr(
             "The points lie in far-apart plots of about {size:,}, so the largest distance stays "
@@ -230,7 +252,7 @@ def naming_the_input(
         yield
     except LimaError as error:
         where = f"“{points.source.name}”"
-        if isinstance(error, MarkError):
+        if isinstance(error, MarkError) and settings.marks:
             where = tr("{fields} of {layer}", fields=field_names(settings.marks), layer=where)
         elif lines is not None:
             where = tr("{layer} along “{lines}”", layer=where, lines=lines.source.name)

@@ -8,6 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from ...lima_algorithms import GlobalResult, LocalResult
+from ...lima_algorithms.scores import Counts
 from ..common.settings import Settings
 from .finding import Finding
 from .preparation import Prepared
@@ -29,16 +30,6 @@ class Patches(Protocol):
 
 
 @dataclass(frozen=True)
-class Counts:
-    """An entry for each feature, NaN where it took no part."""
-
-    observed: np.ndarray
-    expected: np.ndarray
-    ratio: np.ndarray  # smoothed
-    dispersion: float
-
-
-@dataclass(frozen=True)
 class Run:
     algorithm: str  # its id, without the provider's
     settings: Settings  # with the distance and bandwidth that were used
@@ -48,7 +39,7 @@ class Run:
     methods: str  # a paragraph for a paper
     summary: str  # the settings in one line
     patches: Patches | None = None
-    counts: Counts | None = None
+    counts: Counts | None = None  # for each feature
     prepared: Prepared | None = None  # if it came from a `Study`
     local: LocalResult | None = None
     overall: GlobalResult | None = None

@@ -15,11 +15,12 @@ from ..common import work
 from ..common.log import Log
 from ..common.settings import STRATA_FIELD
 from .finding import Finding
-from .findings import global_finding, local_finding
+from .findings import global_finding, local_finding, patch_finding
 from .flagged import Flagged
 from .methods import looked_twice, method_sentence, methods_text, settings_summary
 from .preparation import Inputs, Prepared, naming_the_input, prepare
 from .run import Run
+from .signposts import check_question
 
 MOST_LEFT_OUT = 0.25  # with more, the result may not speak for the layer
 
@@ -32,6 +33,7 @@ def run_local(
     steps: dict[str, Progress],
 ) -> Run:
     """Patches are "needed", "welcome" if the layer is not too large for them, or not wanted."""
+    check_question(inputs, log)
     preparing = steps["study"].steps(work.STUDY)
     prepared = prepare(inputs, context, log, preparing)
     settings, study, pattern_p, patches = inputs.settings, prepared.study, None, None
@@ -69,37 +71,50 @@ def run_local(
 def run_global(
     inputs: Inputs, context: QgsCoordinateTransformContext, log: Log, steps: dict[str, Progress]
 ) -> Run:
+    check_question(inputs, log)
     prepared = prepare(inputs, context, log, steps["study"].steps(work.STUDY))
     _warn_of_uneven_times(prepared, log)
     log.step(tr("Shuffling"))
     with naming_the_input(inputs.points, inputs.lines, inputs.settings, log):
         result = prepared.study.overall(steps["tests"])
     _warn_of_left_out(prepared, result.reason, tr("Left out"), log)
-    finding = global_finding(prepared, result)
+    finding = global_finding(prepared, result, log)
     run = _run("global", prepared, result, finding, None)
     p = None if np.isnan(result.p) else result.p
     return replace(run, overall=result, numbers={"P_VALUE": p, **run.numbers})
 
 
+def run_patches(algorithm: str, prepared: Prepared, log: Log, progress: Progress) -> Run:
+    """Patches alone, with no curves."""
+    inputs = prepared.inputs
+    log.step(tr("Looking for patches"))
+    with naming_the_input(inputs.points, inputs.lines, inputs.settings, log):
+        patches = prepared.study.patches(progress)
+    _warn_of_left_out(prepared, patches.reason, tr("Left out"), log)
+    return _run(algorithm, prepared, None, patch_finding(prepared, patches, log), patches)
+
+
 def _run(
     algorithm: str,
     prepared: Prepared,
-    result: LocalResult | GlobalResult,
+    result: LocalResult | GlobalResult | None,
     finding: Finding,
     patches: PatchResult | None,
 ) -> Run:
-    settings, has_patches = prepared.settings, patches is not None
+    settings, study, has_patches = prepared.settings, prepared.study, patches is not None
+    reach, bandwidth = prepared.scene.reach, None if result is None else result.bandwidth
     return Run(
         algorithm,
-        replace(settings, max_distance=result.max_distance, bandwidth=result.bandwidth),
+        replace(settings, max_distance=reach, bandwidth=bandwidth),
         prepared.scene,
         prepared.words,
-        replace(finding, method=method_sentence(settings, has_patches)),
+        replace(finding, method=method_sentence(prepared.words, result is not None, has_patches)),
         methods_text(prepared, result, has_patches),
         settings_summary(prepared, result),
         patches,
-        prepared=prepared,
-        numbers={"USED_MAX_DISTANCE": result.max_distance, "USED_BANDWIDTH": result.bandwidth},
+        study.counts and study.counts.by_row(study.points.label),
+        prepared,
+        numbers={"USED_MAX_DISTANCE": reach, **({"USED_BANDWIDTH": bandwidth} if result else {})},
     )
 
 
@@ -117,13 +132,13 @@ def _warn_of_uneven_times(prepared: Prepared, log: Log) -> None:
 
 
 def _warn_of_left_out(prepared: Prepared, core_reasons: np.ndarray, heading: str, log: Log) -> None:
-    reasons, noun = prepared.reasons(core_reasons), prepared.words.noun
+    reasons, noun = prepared.reasons(core_reasons), prepared.row_noun
     count = int((reasons != "").sum())
     if not count:
         return
     text = tr("{heading}: {count:,} of {total:,} {features}. {reasons}.").format(
         heading=heading,
-        features=noun.many if noun == prepared.scene.noun else tr("rows"),
+        features=noun.many,
         count=count,
         total=len(reasons),
         reasons=reason_counts(reasons),

@@ -13,6 +13,7 @@ from ...lima_algorithms.inference import DIFFERENCE_CLASSES
 from ...lima_algorithms.support import per_cent, rounded, span, tr, with_unit
 from ..common.settings import Settings
 from ..kinds import Kind, kind_of
+from ..kinds import Noun as Noun
 from ..kinds import field_names as field_names
 
 MOST_RANGES_IN_A_SENTENCE = 3
@@ -27,32 +28,12 @@ def title(settings: Settings) -> str:
     """The field and the question."""
     function = settings.test_function()
     question = tr("alike or mixed") if function.similar_side else tr("high or low")
-    extras = [function.name] * (function.name not in ("stoyan", "variogram"))
+    extras = [function.name] * (settings.function not in ("stoyan", "variogram"))
     extras += {"rank": [tr("ranks")], "log": [tr("logs")]}.get(settings.transform, [])
     extras += [tr("along streets")] * settings.network
     extras += [tr("given {causes}", causes=allowed_for(settings))] * settings.is_fair
     subject = re.sub("[“”]", "", kind_of(settings).subject)
     return f"{subject}: {', '.join([question, *extras])}"
-
-
-@dataclass(frozen=True)
-class Noun:
-    """What the features are called."""
-
-    one: str
-    many: str
-
-    @classmethod
-    def of(cls, geometry: QgsWkbTypes.GeometryType) -> Noun:
-        types = QgsWkbTypes.GeometryType
-        if geometry == types.PolygonGeometry:
-            return cls(tr("area"), tr("areas"))
-        if geometry == types.LineGeometry:
-            return cls(tr("street"), tr("streets"))
-        return cls(tr("point"), tr("points"))
-
-    def counted(self, count: int) -> str:
-        return f"{count:,} {self.one if count == 1 else self.many}"
 
 
 @dataclass(frozen=True)
@@ -84,10 +65,8 @@ class Words:
 
     def strength(self) -> list[str]:
         """What stands before, between and after the neighbours' value and that of chance."""
-        before, after = self.kind.round_neighbours()
-        if self.settings.is_fair:
-            return [before, after + tr(", where "), tr(" is expected there")]
-        return [before, after + tr(", where chance gives "), ""]
+        (before, after), (between, end) = self.kind.round_neighbours(), self.kind.round_chance()
+        return [before, after + between, end]
 
     def peak(self, near: float, expected: float) -> str:
         before, between, after = self.strength()

@@ -118,14 +118,16 @@ def point_table(run: Run, prepared: Prepared, result: LocalResult, with_patches:
 
 
 def patch_table(run: Run, patches: PatchResult) -> Table:
+    aliases = run.words.kind.patch_fields()
+    own = [Column(name, float, alias, getattr(patches, name)) for name, alias in aliases.items()]
     columns = [
         Column("lima_patch", int, tr("Patch"), np.arange(1, len(patches.p) + 1)),
         Column("side", str, tr("High (upper) or low (lower)"), patches.side),
         Column("p", float, tr("p-value"), patches.p),
-        Column("points", int, tr("Points"), patches.points),
-        Column("mean", float, tr("Mean"), patches.mean),
-        Column("expected", float, tr("Expected there"), patches.expected),
+        Column("points", int, run.words.features.capitalize(), patches.points),
+        *own[:2],
         Column("radius", float, tr("Radius tested ({unit})", unit=run.words.unit), patches.radius),
+        *own[2:],
     ]
     is_named = run.words.kind.names_patches
     if is_named:

@@ -338,6 +338,7 @@ def test_parameters_follow_the_contract_and_explain_themselves():
     assert [one.name() for one in definitions if not one.flags() & advanced] == [
         "INPUT",
         "MARKS",
+        "POPULATION",
         "NETWORK",
         "GROUP",
         "CATEGORY",

@@ -1,0 +1,62 @@
+"""Signs that a layer asks another question than the one that was set."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from ...lima_algorithms.support import tr
+from ..common.log import Log
+from ..kinds import kind_of
+from ..reading.long_tables import time_field_of
+from ..reading.populations import population_beside
+from .preparation import Inputs
+
+_NAMED_LIKE_AN_ID = re.compile(r"(ogc_)?fid|g?id|oid|object_?id|.*[_ ]id", re.IGNORECASE)
+
+
+def check_question(inputs: Inputs, log: Log) -> None:
+    _check_for_ids(inputs, log)
+    settings = inputs.settings
+    if kind_of(settings).may_be_counts:
+        _suggest_population(inputs, log)
+    if settings.same_place == "keep" and (time := time_field_of(inputs.points)):
+        text = tr(
+            "The layer has a row for each place and “{field}”, and each row is tested as a place "
+            "of its own. To see where and when the values changed, use `lima:changes` with "
+            "`time_field={field}`."
+        )
+        log.caution(log.reworded(text.format(field=time)))
+
+
+def _check_for_ids(inputs: Inputs, log: Log) -> None:
+    marks, table = inputs.settings.marks, inputs.columns.marks
+    known = table[~np.isnan(table).all(axis=1)]
+    if len(marks) > 1 or inputs.settings.category is not None or len(known) < 2:
+        return
+    if _NAMED_LIKE_AN_ID.fullmatch(marks[0]) and len(np.unique(known[:, 0])) == len(known):
+        text = tr(
+            "“{field}” looks like the rows' numbers, so this may show only the order in which they "
+            "were entered. To find where points with no value are dense, use `lima:events`."
+        )
+        log.caution(log.reworded(text.format(field=marks[0])))
+
+
+def _suggest_population(inputs: Inputs, log: Log) -> None:
+    marks, values = inputs.settings.marks, inputs.columns.marks
+    population = population_beside(marks, inputs.points.source.features.fields())
+    values = values[~np.isnan(values)]
+    if not population or inputs.attributes.origin or (values < 0).any():
+        return
+    text = tr(
+        "If “{field}” is a count out of “{population}”, this mostly shows where “{population}” is "
+        "large or small. To see where the risk is, set `population={population}`."
+    )
+    if (values % 1).any():
+        text = tr(
+            "If “{field}” is a rate out of “{population}”, it is most extreme where “{population}” "
+            "is small, which can invent patches. Then choose the counts behind it as `marks` with "
+            "`population={population}`."
+        )
+    log.hint(log.reworded(text.format(field=marks[0], population=population)))

@@ -1,4 +1,4 @@
-"""Today's code beside release 1.0.0, beside GeoDa, and beside its own plainest run."""
+"""Today's code beside the last release, beside GeoDa, and beside its own plainest run."""
 
 from __future__ import annotations
 
@@ -15,14 +15,14 @@ from unittest import mock
 
 import numpy as np
 from timing import Rows, best_times, in_fresh_process, peak_gigabytes, ratio
-from workloads import DATA, PAPER, ROOT, read_geopackage, street_grid, uniform
+from workloads import DATA, PAPER, ROOT, read_counts, read_geopackage, street_grid, uniform
 
 import lima_algorithms as lima
 from lima_algorithms.analyses import Study
 from lima_algorithms.design import Options
 from lima_algorithms.support import products
 
-RELEASE = "cb9834b"
+RELEASE = "3758575"
 ALL_TESTS = ("local", "pattern", "patches")
 
 
@@ -41,7 +41,7 @@ def default_run(
 
 @functools.cache
 def released() -> Any:
-    """The core of 1.0.0, from the repository's history."""
+    """The core of the last release, from the repository's history."""
     folder = ROOT / "build" / "released"
     archive = subprocess.run(
         ["git", "archive", RELEASE, "lima_algorithms"], cwd=ROOT, capture_output=True, check=True
@@ -77,7 +77,11 @@ def lucas() -> Rows:
         *(partial(_both_tests, core, *data, found) for core in (released(), lima)), rounds=3
     )
     same = "the same p-values" if len(set(found)) == 1 else "DIFFERENT p-values"
-    yield "Local and pattern tests on Lucas, 1.0.0 / now", f"{ratio(old, new)}, {same}", "≥ 1.5"
+    yield (
+        "Local and pattern tests on Lucas, last release / now",
+        f"{ratio(old, new)}, {same}",
+        "≥ 1",
+    )
     label = "The same / GeoDa's local Moran for one 790 m band"
     yield (
         label,
@@ -109,7 +113,43 @@ def _geoda(points: np.ndarray, marks: np.ndarray) -> float:
 
 def paper() -> Rows:
     works = (partial(core.local_test, *uniform(500), **PAPER) for core in (released(), lima))
-    yield "The paper's workload, 1.0.0 / now", ratio(*best_times(*works, rounds=25)), "≥ 1"
+    yield "The paper's workload, last release / now", ratio(*best_times(*works, rounds=25)), "≥ 1"
+
+
+def kinds() -> Rows:
+    (points, numbers), rng = uniform(2_000), np.random.default_rng(2)
+    table, streets = rng.gamma(3, size=(2_000, 3)), street_grid(60)
+    cases: dict[str, dict[str, Any]] = {
+        "numbers": {"marks": numbers},
+        "numbers in groups": {"marks": numbers, "groups": rng.integers(0, 20, 2_000)},
+        "numbers along streets": {"marks": numbers},
+        "curves": {"marks": table},
+        "categories": {"marks": rng.integers(0, 45, 2_000), "kind": "category"},
+        "shares": {"marks": table, "kind": "shares"},
+        "hours": {"marks": rng.integers(0, 24, 2_000), "kind": "cyclic"},
+    }
+
+    def all_tests(core: Any, label: str) -> None:
+        network = core.Network.from_lines(streets) if "streets" in label else None
+        for test in (core.local_test, core.global_test, core.pattern_test, core.patch_test):
+            test(points, network=network, **cases[label])
+
+    for label in cases:
+        times = best_times(
+            *(partial(all_tests, one, label) for one in (released(), lima)), rounds=2
+        )
+        yield f"All four tests on {label}, last release / now", ratio(*times), "≥ 1"
+
+
+def counts() -> Rows:
+    label = "Patches of counts with both p-values / of their rates, counties"
+    if not DATA.is_dir():
+        yield label, "skipped: no data", "≤ 3"
+        return
+    points, cases, population, _ = read_counts("counties")
+    run = partial(lima.patch_test, points, geographic=True)
+    works = partial(run, cases, population=population), partial(run, cases / population)
+    yield label, ratio(*best_times(*works, rounds=5)), "≤ 3"
 
 
 def correction() -> Rows:

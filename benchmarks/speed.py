@@ -167,6 +167,8 @@ BENCHMARKS = (
     local,
     comparisons.paper,
     comparisons.lucas,
+    comparisons.kinds,
+    comparisons.counts,
     comparisons.correction,
     comparisons.no_blas,
     comparisons.network,

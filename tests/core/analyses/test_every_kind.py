@@ -2,9 +2,7 @@
 
 import functools
 import inspect
-import os
 from dataclasses import fields, is_dataclass
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,7 +12,6 @@ from numpy.testing import assert_allclose, assert_array_equal
 import lima_algorithms as lima
 from lima_algorithms.marks import KINDS
 
-ROOT = Path(__file__).parents[3]
 RNG = np.random.default_rng(11)
 POINTS = RNG.random((90, 2))
 DISC = np.hypot(*(POINTS - 0.3).T) < 0.27
@@ -125,18 +122,6 @@ def test_the_unit_of_distance_does_not_matter(kind, route):
 
 def test_workers_do_not_matter(kind, route):
     assert_same(run(kind, route, workers=1), run(kind, route, workers=5))
-
-
-@pytest.fixture(scope="module")
-def dask_client():
-    distributed = pytest.importorskip("distributed")
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("PYTHONPATH", str(ROOT), prepend=os.pathsep)
-        patch.syspath_prepend(str(ROOT))
-        options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-        cluster = distributed.LocalCluster(n_workers=2, threads_per_worker=1, **options)
-        with cluster, distributed.Client(cluster) as client:
-            yield client
 
 
 def test_a_dask_cluster_does_not_matter(kind, route, dask_client):

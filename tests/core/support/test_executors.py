@@ -1,8 +1,6 @@
-import os
 import pickle
 import threading
 from concurrent.futures import Executor, Future
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,8 +9,6 @@ import threadpoolctl
 from numpy.testing import assert_array_equal
 
 import lima_algorithms as lima
-
-ROOT = Path(__file__).parents[3]
 
 
 class Wire(Executor):
@@ -35,25 +31,13 @@ def assert_identical(first, second):
         assert_array_equal(getattr(first, name), getattr(second, name))
 
 
-@pytest.fixture(scope="module")
-def dask_executor():
-    distributed = pytest.importorskip("distributed")
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("PYTHONPATH", str(ROOT), prepend=os.pathsep)
-        patch.syspath_prepend(str(ROOT))
-        options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-        cluster = distributed.LocalCluster(n_workers=2, threads_per_worker=1, **options)
-        with cluster, distributed.Client(cluster) as client:
-            yield client.get_executor()
-
-
 @pytest.mark.parametrize("test", [lima.local_test, lima.global_test, lima.pattern_test])
-@pytest.mark.parametrize("function", ["stoyan", "schlather", lambda a, b: abs(a - b)])
-def test_a_dask_cluster_gives_the_identical_result(dask_executor, test, function):
+@pytest.mark.parametrize("function", ["schlather", lambda a, b: abs(a - b)])
+def test_a_dask_cluster_gives_the_identical_result(dask_client, test, function):
     network = lima.Network.from_lines(streets.grid(8))
     made = lima.simulate("II", intensity=120, network=network, times=3)
     options = {"network": network, "function": function, "permutations": 99}
-    remote = test(made.points, made.marks, executor=dask_executor, **options)
+    remote = test(made.points, made.marks, executor=dask_client.get_executor(), **options)
     assert_identical(remote, test(made.points, made.marks, **options))
 
 

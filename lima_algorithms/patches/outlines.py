@@ -114,7 +114,8 @@ def _margins(sites: np.ndarray, owner: np.ndarray, reach: float) -> np.ndarray:
     third = kd_tree(sites).query(sites, k=[min(4, len(sites))])[0][:, 0]
     for patch in np.unique(owner[owner > 0]):
         inside = owner == patch
-        third[inside] = np.maximum(third[inside], np.percentile(third[inside], 75))
+        usual = np.percentile(third[inside], 75)
+        third[inside] = np.clip(third[inside], usual, 2 * usual)
     return np.clip(MARGIN * third, LEAST_MARGIN * reach, MOST_MARGIN * reach)
 
 

@@ -1,6 +1,7 @@
-"""Colours of the map, the plots and the report, from ColorBrewer.
+"""Colours of the map, the plots and the report.
 
-Its colour-blind-safe schemes serve wherever colour is the only cue. Named patches have labels too.
+Hue tells the neighbours' side: warm where they are high. Colours that share a legend differ in
+lightness too, so that they hold in grey and for colour-blind readers.
 """
 
 from __future__ import annotations
@@ -12,28 +13,42 @@ from ..inference import NOT_SIGNIFICANT, NOT_TESTED
 from ..marks import Marks
 from ..support import tr
 
-WARM, COLD, INK = "#b2182b", "#3f8fc5", "#1a1a1a"
+WARM, PALE_WARM, DARK_WARM = "#c0202f", "#f4a582", "#6e0a18"
+COLD, PALE_COLD, DARK_COLD = "#4393c3", "#b5d9f5", "#0b3d78"
+ALIKE, UNLIKE = "#7d6a58", "#e3a400"  # neither is cold, since either may lie among high values
+PALE_UNLIKE = "#f7cf6a"
+INK, DOUBT, QUIET, QUIET_FILL = "#1a1a1a", "#8f8f8f", "#bdbdbd", "#f3f3f3"
 SIDE_COLOURS = {"upper": WARM, "lower": COLD}
+SIDE_RINGS = {"upper": DARK_WARM, "lower": DARK_COLD}
 STATUS_COLOURS = {
-    "new": "#e8590c",
-    "growing": "#7a0c1e",
-    "fading": "#e3b505",
-    "falling": COLD,
-    "past": "#666666",
+    "new": "#e8480c",
+    "growing": DARK_WARM,
+    "fading": "#f2c230",
+    "falling": "#1b62a8",
+    "past": "#9a9a9a",
 }
 CLASS_COLOURS = {
-    "High-High": "#ca0020",
-    "High-Low": "#f4a582",
-    "Low-High": "#92c5de",
-    "Low-Low": "#0571b0",
-    "Similar": "#5e3c99",
-    "Dissimilar": "#e66101",
-    NOT_SIGNIFICANT: "#c8c8c8",
+    "High-High": WARM,
+    "High-Low": PALE_COLD,
+    "Low-High": PALE_WARM,
+    "Low-Low": COLD,
+    "Similar": ALIKE,
+    "Dissimilar": UNLIKE,
+    NOT_SIGNIFICANT: QUIET,
     NOT_TESTED: "#525252",
 }
-NAME_COLOURS = ("#01665e", "#e7298a", "#e6ab02", "#1f78b4", "#66a61e", "#8c510a", "#e31a1c")
-LOW_TO_HIGH = ("#0571b0", "#92c5de", "#f7f7f7", "#f4a582", "#ca0020")
+RATIO_COLOURS = ("#5b9fd0", "#bcdffa", QUIET, "#f7ae85", "#d4492d", "#7f0c1e")
+# A named patch is rich in what it is named for, so none is blue.
+NAME_COLOURS = ("#d94801", "#4f0b3f", "#f7cf3a", "#f79ac0", "#1d5c2a")
+LOW_TO_HIGH = (COLD, PALE_COLD, QUIET_FILL, PALE_WARM, WARM)
 LIKE_TO_UNLIKE = ("#5e3c99", "#b2abd2", "#f7f7f7", "#fdb863", "#e66101")
+
+
+def darkened(colour: str, lightest: float) -> str:
+    """The same hue, dark enough to be read on white."""
+    parts = np.frombuffer(bytes.fromhex(colour[1:]), np.uint8)
+    lightness = parts @ np.array([0.3, 0.59, 0.11]) / 255
+    return "#" + (parts * min(1, lightest / lightness)).astype(np.uint8).tobytes().hex()
 
 
 def side_labels(options: Options | None = None) -> dict[str, str]:
@@ -46,18 +61,18 @@ def side_labels(options: Options | None = None) -> dict[str, str]:
                 function.similar_side: tr("Neighbours are like it"),
                 other: tr("Neighbours are unlike it"),
             }
-        if function.name in ("stoyan", "beisbart", "rmark") and options.normalise:
+        if _tells_level(options):
             return {"upper": tr("Neighbours are high"), "lower": tr("Neighbours are low")}
     return {"upper": tr("Above the envelope"), "lower": tr("Below the envelope")}
 
 
 def colours_by_side(options: Options) -> dict[str, str]:
-    upper, lower = {
-        "": ("High-High", "Low-Low"),
-        "lower": ("Dissimilar", "Similar"),
-        "upper": ("Similar", "Dissimilar"),
-    }[options.test_function().similar_side]
-    return {"upper": CLASS_COLOURS[upper], "lower": CLASS_COLOURS[lower]}
+    """Warm and cold only where a curve's side is sure to be that of the neighbours."""
+    if _tells_level(options):
+        return SIDE_COLOURS
+    if options.test_function().similar_side == "lower":
+        return {"upper": UNLIKE, "lower": ALIKE}
+    return {"upper": ALIKE, "lower": UNLIKE}
 
 
 def patch_colours(options: Options, names: np.ndarray) -> tuple[str, dict[str, str]]:
@@ -67,6 +82,10 @@ def patch_colours(options: Options, names: np.ndarray) -> tuple[str, dict[str, s
         others = {"": CLASS_COLOURS[NOT_TESTED]} if len(best_first) > len(NAME_COLOURS) else {}
         return "name", {**dict(zip(best_first, NAME_COLOURS)), **others}
     return "side", {"upper": CLASS_COLOURS["High-High"], "lower": CLASS_COLOURS["Low-Low"]}
+
+
+def _tells_level(options: Options) -> bool:
+    return options.normalise and options.test_function().name in ("stoyan", "beisbart", "rmark")
 
 
 def strength_scale(flagged_z: np.ndarray) -> tuple[float, float]:

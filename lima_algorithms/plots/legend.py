@@ -1,0 +1,42 @@
+"""One entry of a map's legend. QGIS and Matplotlib draw from the same ones."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .palette import QUIET, QUIET_FILL, darkened
+
+DOT = 1.5  # mm, on a layer of up to 600 features
+LINE_PER_DOT = 0.42
+PATCH_LINE, PATCH_CASING, PATCH_OPACITY = 0.65, 1.25, 0.2  # mm, mm and a share
+BAND, BAND_CASING = 1.9, 2.6  # mm: a patch of lines lies under them
+NUMBERED_PART = 0.04  # of the width of the map: every part of a patch so wide gets its number
+
+
+@dataclass(frozen=True)
+class Swatch:
+    label: str
+    colour: str
+    size: float = DOT
+    level: int = 2  # higher ones are drawn on top
+    ring: str = ""  # the colour round a pale dot, or round a patch
+    is_graded: bool = False  # dots grow with the evidence, to twice the size
+    is_dashed: bool = False
+    is_crossed: bool = False
+
+    @property
+    def fill(self) -> str:
+        """A grey that suits a dot is too heavy for an area."""
+        return QUIET_FILL if self.colour == QUIET else self.colour
+
+    @property
+    def ink(self) -> str:
+        """Behind a patch's number, which is white."""
+        return darkened(self.ring or self.colour, 0.3)
+
+
+def crowding(count: int) -> float:
+    """What sizes are multiplied by on a map of so many features."""
+    return float(np.clip((600 / max(count, 1)) ** 0.3, 0.4, 1.25))

@@ -1,4 +1,4 @@
-"""What hovering over a point shows."""
+"""What hovering over a feature or a patch shows."""
 
 from __future__ import annotations
 
@@ -6,59 +6,110 @@ import html
 
 from qgis.core import QgsExpression, QgsVectorLayer
 
+from ...lima_algorithms.inference import NOT_SIGNIFICANT
 from ...lima_algorithms.support import tr
+from ..running.finding import Finding
 from ..running.wording import Words
+from .looks import Look
 
 
 def add_map_tip(
     layer: QgsVectorLayer, mark_fields: list[str], words: Words, display_name: str
 ) -> None:
-    def text(plain: str) -> str:
-        return html.escape(plain).replace("[", "&#91;")
-
-    def when(field: str, expression: str) -> str:
-        return f"[% if(\"{field}\" IS NULL, '', '<br>' || {expression}) %]"
-
-    def quoted(plain: str) -> str:
-        return QgsExpression.quotedString(text(plain).replace("%]", "%&#93;"))
-
-    def amount(field: str) -> str:
-        if words.in_per_cent and not words.settings.other_marks:
-            return f"round(100 * {field}, if({field} < 0.01, 3, 0)) || '%'"
-        return _three_digits(field)
-
-    parts = ['<b>[% "lima_class" %]</b>']
+    """For a layer whose features were each tested."""
+    parts = [f"<b>[% {_verdict(words)} %]</b>"]
     if len(mark_fields) == 1:
-        parts.append(f"<br>{text(mark_fields[0])}: [% {_escaped_value(mark_fields[0])} %]")
-    distances = f'round("lima_rmin", 2) || {quoted(tr(" to "))} || round("lima_rmax", 2)'
-    before, between, after = map(quoted, words.strength())
-    where = [
-        quoted(tr("Neighbours about ")),
-        _three_digits("lima_rpeak"),
-        quoted(tr(" {unit} away ", unit=words.unit)),
-    ]
+        parts.append(f"<br>{_text(mark_fields[0])}: [% {_escaped_value(mark_fields[0])} %]")
+    before, between, after = map(_quoted, words.strength())
     strength = [
-        *where,
+        _quoted(tr("Neighbours about ")),
+        _three_digits("lima_rpeak"),
+        _quoted(tr(" {unit} away ", unit=words.unit)),
         before,
-        amount("lima_near"),
+        _amount("lima_near", words),
         between,
-        amount("lima_exp"),
+        _amount("lima_exp", words),
         after,
-        "' (z = '",
-        'round("lima_z", 1)',
-        "')'",
     ]
+    test = "lima_class || ': p = ' || round(lima_p, 5) || ', q = ' || round(lima_q, 5)"
     parts += [
-        when("lima_p", "'p = ' || round(\"lima_p\", 5) || ', q = ' || round(\"lima_q\", 5)"),
-        when(
-            "lima_rmin",
-            f"{quoted(tr('Unusual from '))} || {distances} || {quoted(' ' + words.unit)}",
-        ),
-        when("lima_z", " || ".join(strength)),
-        when("lima_note", _escaped_value("lima_note")),
+        *_counts(layer),
+        _line("lima_z", " || ".join(strength)),
+        _line("lima_p", test + " || coalesce(', z = ' || round(lima_z, 1), '')"),
+        _line("lima_note", _escaped_value("lima_note")),
     ]
     layer.setMapTipTemplate("".join(parts))
     layer.setDisplayExpression(display_name or '"lima_id" || \': \' || "lima_class"')
+
+
+def add_legend_tip(layer: QgsVectorLayer, look: Look) -> None:
+    """Names the feature's entry in the legend, and its patch."""
+    entries = (f"WHEN {rows.expression} THEN {_quoted(one.label)}" for one, rows in look.entries)
+    parts = [f"<b>[% CASE {' '.join(entries)} END %]</b>", *_counts(layer)]
+    if "lima_patch" in layer.fields().names():
+        parts.append(_line("lima_patch", _quoted(tr("In patch ")) + " || lima_patch"))
+    layer.setMapTipTemplate("".join(parts))
+
+
+def add_patch_tip(layer: QgsVectorLayer, finding: Finding) -> None:
+    sentences = ", ".join(_quoted(row.sentence) for row in finding.patches)
+    plain = _quoted(tr("Patch ")) + " || lima_patch"
+    layer.setMapTipTemplate(
+        f"[% coalesce(array_get(array({sentences}), lima_patch - 1), {plain}) %]"
+    )
+
+
+def _verdict(words: Words) -> str:
+    """Such as "Higher than chance within 40 m"."""
+    said = tr("Neighbours higher than {0}"), tr("Neighbours lower than {0}")
+    is_first = "lima_class LIKE '%-High'"
+    if words.settings.test_function().similar_side:
+        said = tr("More like its neighbours than {0}"), tr("Less like its neighbours than {0}")
+        is_first = "lima_class = 'Similar'"
+    usual = tr("expected") if words.settings.is_fair else tr("chance")
+    first, second = (_quoted(text.format(usual)) for text in said)
+    # A range that starts at the first distance starts half a step from 0.
+    nearest = float(words.settings.max_distance or 0) / words.settings.steps
+    start = f"{_quoted(tr(' at '))} || {_three_digits('lima_rmin')} || {_quoted(tr(' to '))}"
+    reach = f"if(lima_rmin < {nearest!r}, {_quoted(tr(' within '))}, {start})"
+    return (
+        f"CASE WHEN lima_class = '{NOT_SIGNIFICANT}' THEN {_quoted(tr('Nothing unusual nearby'))} "
+        f"WHEN lima_side IS NULL THEN {_quoted(tr('Not tested'))} "
+        f"ELSE if(lima_side = 'both', {_quoted(tr('Unusual both ways'))}, "
+        f"if({is_first}, {first}, {second})) "
+        f"|| {reach} || {_three_digits('lima_rmax')} || {_quoted(' ' + words.unit)} END"
+    )
+
+
+def _counts(layer: QgsVectorLayer) -> list[str]:
+    labels = {
+        "lima_n": tr("Counted: "),
+        "lima_e": tr("Expected: "),
+        "lima_ratio": tr("Smoothed ratio: "),
+    }
+    return [
+        _line(field, f"{_quoted(label)} || {_three_digits(field)}")
+        for field, label in labels.items()
+        if field in layer.fields().names()
+    ]
+
+
+def _text(plain: str) -> str:
+    return html.escape(plain).replace("[", "&#91;")
+
+
+def _quoted(plain: str) -> str:
+    return QgsExpression.quotedString(_text(plain).replace("%]", "%&#93;"))
+
+
+def _line(field: str, expression: str) -> str:
+    return f"[% if(\"{field}\" IS NULL, '', '<br>' || {expression}) %]"
+
+
+def _amount(field: str, words: Words) -> str:
+    if words.in_per_cent:
+        return f"round(100 * {field}, if({field} < 0.01, 3, 0)) || '%'"
+    return _three_digits(field)
 
 
 def _three_digits(field: str) -> str:

@@ -16,6 +16,7 @@ from qgis.core import (
     QgsLineSymbol,
     QgsMapRendererParallelJob,
     QgsMapSettings,
+    QgsRectangle,
     QgsRenderContext,
     QgsVectorLayer,
     QgsWkbTypes,
@@ -23,7 +24,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QSize
 from qgis.PyQt.QtGui import QColor, QImage, QPainter
 
-MAP_WIDTH, LEGEND_WIDTH, HEIGHT, DOTS_PER_INCH = 1000, 390, 800, 120
+MAP_WIDTH, LEGEND_WIDTH, HEIGHT, DOTS_PER_INCH = 1000, 520, 800, 120
 
 
 def render(target: str, sources: list[str]) -> None:
@@ -41,7 +42,10 @@ def render(target: str, sources: list[str]) -> None:
     settings = QgsMapSettings()
     settings.setLayers(layers)
     settings.setDestinationCrs(layers[0].crs())
-    settings.setExtent(layers[0].extent().scaled(1.08))
+    extent = QgsRectangle(tree.findLayers()[0].layer().extent())
+    for node in tree.findLayers():
+        extent.combineExtentWith(node.layer().extent())
+    settings.setExtent(extent.scaled(1.08))
     settings.setOutputSize(QSize(MAP_WIDTH, HEIGHT))
     settings.setOutputDpi(DOTS_PER_INCH)
     job = QgsMapRendererParallelJob(settings)

@@ -21,11 +21,11 @@ from qgis.core import (
 from qgis.PyQt import sip
 
 from ...lima_algorithms.support import tr
-from ..reading.points import POLYGON
+from ..reading.points import LINE
 from ..running.record import NewerFormatError, Record, read_record
 
-# From the top of the group down, so that patches lie under the points.
-LAYER_ORDER = ("ISSUES", "SNAPS", "OUTPUT", "PATCHES", "ZONES", "RANGES", "CURVES")
+# From the top of the group down, so that patches lead.
+LAYER_ORDER = ("ISSUES", "SNAPS", "PATCHES", "OUTPUT", "ZONES", "RANGES", "CURVES")
 GROUP_PROPERTY, ORDER_PROPERTY, INPUT_PROPERTY = "lima/group", "lima/order", "lima/input"
 
 # Called with a run's main layer and its sentence, once that layer is in a project.
@@ -51,8 +51,8 @@ class _Arrange(QgsProcessingLayerPostProcessorInterface):
     def postProcessLayer(self, layer: QgsVectorLayer, context: Any, feedback: Any) -> None:
         project = layer.project() or QgsProject.instance()
         order = 2 * LAYER_ORDER.index(self.output)
-        if self.output == "OUTPUT" and layer.geometryType() == POLYGON:  # they would hide patches
-            order = 2 * LAYER_ORDER.index("PATCHES") + 1
+        if self.output == "PATCHES" and layer.geometryType() == LINE:  # a band under its streets
+            order = 2 * LAYER_ORDER.index("OUTPUT") + 1
         if layer.name() in self.naming.layers.values():  # a second run must not look like the first
             others = [one.name() for one in project.mapLayers().values() if one is not layer]
             layer.setName(unused_name(layer.name(), others))

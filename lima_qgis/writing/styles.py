@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Callable
+
 import numpy as np
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
@@ -26,6 +28,8 @@ from ...lima_algorithms.plots import colours_by_side, patch_colours, side_labels
 from ...lima_algorithms.support import tr
 from ..common.settings import Settings
 
+Style = Callable[[QgsVectorLayer], None]
+
 
 def marker(colour: str, size: float, outline: str, shape: str = "circle") -> QgsSymbol:
     return QgsMarkerSymbol.createSimple(
@@ -40,7 +44,8 @@ def marker(colour: str, size: float, outline: str, shape: str = "circle") -> Qgs
 
 
 def stroke(colour: str, width: float) -> QgsSymbol:
-    return QgsLineSymbol.createSimple({"color": colour, "width": str(width), "capstyle": "round"})
+    ends = {"capstyle": "round", "joinstyle": "round"}
+    return QgsLineSymbol.createSimple({"color": colour, "width": str(width), **ends})
 
 
 def set_rules(layer: QgsVectorLayer, rules: list[tuple[str, str, QgsSymbol, int]]) -> None:

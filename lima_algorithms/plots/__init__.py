@@ -3,11 +3,13 @@
 Offers functions that draw on an Axes. Matplotlib is imported only when one is called.
 """
 
+from . import legend, palette
 from .comparisons import Comparison, TimeAxis, draw_groups_over_time
 from .covariates import draw_covariate
 from .funnel import draw_funnel
+from .legend import Swatch
 from .lettering import cycle_ticks, literal
-from .maps import Sheet, draw_classes, draw_patches, draw_values
+from .maps import Sheet, draw_features, draw_patches, draw_values, frame_map
 from .one_curve import (
     FONT_SIZE,
     Envelope,
@@ -35,25 +37,29 @@ __all__ = [
     "Comparison",
     "Envelope",
     "Sheet",
+    "Swatch",
     "TimeAxis",
     "axes_or_new",
     "colours_by_side",
     "cycle_ticks",
-    "draw_classes",
     "draw_counts",
     "draw_covariate",
     "draw_distance_time",
     "draw_envelope",
+    "draw_features",
     "draw_funnel",
     "draw_groups_over_time",
     "draw_patches",
     "draw_range_rows",
     "draw_series",
     "draw_values",
+    "frame_map",
+    "legend",
     "legend_above",
     "literal",
     "neighbour_colours",
     "new_figure",
+    "palette",
     "patch_colours",
     "plot_envelope",
     "require_matplotlib",

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
-import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..design import evenly_spread
 from ..marks import Marks
 from ..support import tr
-from .one_curve import finish, legend_above, literal
+from .legend import Swatch
+from .lettering import cycle_ticks, drawing, literal, shortened
+from .one_curve import finish, legend_above
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 NEIGHBOURS, EVERYBODY = "#e66101", "#9e9e9e"
 MOST_BARS, MOST_TICKS = 6, 5
@@ -23,7 +27,7 @@ class TimeAxis:
     positions: np.ndarray
     labels: Sequence[str] = ()
 
-    def finish(self, axes: Any, y_label: str) -> None:
+    def finish(self, axes: Axes, y_label: str) -> None:
         axes.margins(x=0)
         if len(self.labels):
             shown = evenly_spread(len(self.labels), MOST_TICKS)
@@ -32,8 +36,7 @@ class TimeAxis:
                 [literal(self.labels[index]) for index in shown], rotation=20, ha="right"
             )
         elif (self.positions % 1 == 0).all():
-            axes.xaxis.get_major_locator().set_params(integer=True)
-            axes.ticklabel_format(axis="x", useOffset=False)
+            axes.xaxis.set_major_locator(drawing("ticker").MaxNLocator("auto", integer=True))
         finish(axes, tr("Time"), y_label)
 
 
@@ -50,7 +53,7 @@ class Comparison:
     def is_worth_drawing(self) -> bool:
         return bool(self.marks.kind.picture) or self.times is not None
 
-    def draw(self, axes: Any) -> None:
+    def draw(self, axes: Axes) -> None:
         if self.times is not None:
             self._over_time(axes, self.times)
             return
@@ -66,7 +69,7 @@ class Comparison:
     def _label(self) -> str:
         return tr("{span} away", span=self.span)
 
-    def _over_time(self, axes: Any, axis: TimeAxis) -> None:
+    def _over_time(self, axes: Axes, axis: TimeAxis) -> None:
         times, others = axis.positions, self.marks.of_neighbours
         axes.plot(
             times,
@@ -88,7 +91,7 @@ class Comparison:
         axes.plot(times, others.mean, "--", color="#6b6b6b", linewidth=1, label=tr("All"))
         axis.finish(axes, tr("Value\n(band: middle half)"))
 
-    def _round_the_cycle(self, axes: Any) -> None:
+    def _round_the_cycle(self, axes: Axes) -> None:
         values = self.marks.plain[:, 0]
         bins = int(self.period) if self.period in (7, 12) else 24
         edges = np.linspace(0, self.period, bins + 1)
@@ -107,10 +110,10 @@ class Comparison:
                 label=label,
             )
         axes.axvline(values[self.point], color="black", linewidth=1.5, label=tr("This point"))
-        axes.set_xticks(np.linspace(0, self.period, 5))
+        cycle_ticks(axes.xaxis, self.period)
         finish(axes, tr("Place in the cycle"), tr("Per cent"))
 
-    def _by_category(self, axes: Any) -> None:
+    def _by_category(self, axes: Axes) -> None:
         codes, own = self.marks.codes, self.marks.codes[self.point]
         everybody = np.bincount(codes) / len(codes)
         near = np.bincount(codes[self.neighbours], minlength=len(everybody)) / max(
@@ -118,7 +121,7 @@ class Comparison:
         )
         commonest = np.argsort(-np.maximum(near, everybody), kind="stable")
         shown = [own, *commonest[commonest != own][: MOST_BARS - 1]]
-        names = [textwrap.shorten(self.marks.names[code], 22, placeholder="…") for code in shown]
+        names = [shortened(self.marks.names[code], 22) for code in shown]
         names[0] += "\n" + tr("(this point)")
         _bars(
             axes,
@@ -130,12 +133,12 @@ class Comparison:
             tr("Per cent"),
         )
 
-    def _by_part(self, axes: Any) -> None:
+    def _by_part(self, axes: Axes) -> None:
         table = 100 * self.marks.plain
         series = {**self._own_and_near(table), tr("All"): (table.mean(axis=0), EVERYBODY)}
         _bars(axes, self.marks.names, series, tr("Per cent"))
 
-    def _by_column(self, axes: Any) -> None:
+    def _by_column(self, axes: Axes) -> None:
         series = self._own_and_near(self.marks.values)
         _bars(axes, self.marks.names, series, tr("Standard deviations from the mean"))
 
@@ -147,20 +150,21 @@ class Comparison:
 
 
 def draw_groups_over_time(
-    axes: Any, axis: TimeAxis, curves: np.ndarray, groups: dict[str, tuple[np.ndarray, str]]
+    axes: Axes, axis: TimeAxis, curves: np.ndarray, groups: list[tuple[Swatch, np.ndarray]]
 ) -> None:
-    """The mean curve of each named set of points, in its colour."""
-    for label, (members, colour) in groups.items():
-        axes.plot(axis.positions, curves[members].mean(axis=0), color=colour, label=label)
+    """The mean curve of the points under each entry of a legend."""
+    for swatch, members in groups:
+        look = {"color": swatch.ring or swatch.colour, "linestyle": ":" if swatch.ring else "-"}
+        axes.plot(axis.positions, curves[members].mean(axis=0), label=literal(swatch.label), **look)
     axes.plot(
         axis.positions, curves.mean(axis=0), "--", color="#6b6b6b", linewidth=1, label=tr("All")
     )
     axis.finish(axes, tr("Mean value"))
-    legend_above(axes, 5)
+    legend_above(axes, 3)
 
 
 def _bars(
-    axes: Any, names: Sequence[str], series: dict[str, tuple[np.ndarray, str]], x_label: str
+    axes: Axes, names: Sequence[str], series: dict[str, tuple[np.ndarray, str]], x_label: str
 ) -> None:
     rows, height = np.arange(len(names)), 0.8 / len(series)
     for number, (label, (values, colour)) in enumerate(series.items()):

@@ -1,154 +1,209 @@
-"""Maps of values, classes and patches."""
+"""Maps of values, and of features and patches as a legend has them."""
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Callable
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..inference import NOT_SIGNIFICANT, NOT_TESTED
-from ..support import require, tr
+from ..support import tr
+from . import legend
+from .legend import Swatch
+from .lettering import cycle_ticks, drawing, literal, plain_number, plain_ticks
 from .one_curve import FONT_SIZE
-from .palette import CLASS_COLOURS
+from .palette import INK
+
+if TYPE_CHECKING:
+    from matplotlib.artist import Artist
+    from matplotlib.axes import Axes
+    from matplotlib.collections import Collection
 
 MOST_PATCHES_NUMBERED = 10
+POINTS_PER_MM = 2.1  # not 2.83: this map is smaller than one on the screen
+Shape = list[np.ndarray]  # the parts of a line, or the rings of a polygon
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """What a map needs besides its colours, on a chart that is true around the points."""
+    """What a map needs besides its colours, on a chart that is true around the features."""
 
     places: np.ndarray  # of every row; NaN where there is none
-    used: np.ndarray  # the rows that took part: the others may be anywhere
+    used: np.ndarray  # whether each took part: the others may be anywhere
     streets: np.ndarray  # vertices, with a row of NaN between lines
-    max_distance: float
     unit: str
-    polygons: Sequence[list[np.ndarray]] = ()  # each row's outer rings, if the rows are polygons
+    shapes: Sequence[Shape] = ()  # of every row, unless they are points
+    are_lines: bool = False
 
     @property
-    def dot_size(self) -> float:
-        return float(np.clip(22_000 / len(self.used), 1.5, 26))
+    def scale(self) -> float:
+        return POINTS_PER_MM * legend.crowding(len(self.places))
+
+    @property
+    def corners(self) -> np.ndarray:
+        rows = np.flatnonzero(self.used) if self.shapes else []
+        vertices = np.vstack([self.places[self.used], *(p for r in rows for p in self.shapes[r])])
+        return np.array([vertices.min(axis=0), vertices.max(axis=0)])
 
 
-def draw_values(axes: Any, sheet: Sheet, values: np.ndarray, label: str) -> None:
-    low, high = np.percentile(values, [2, 98])
-    x, y = sheet.places[sheet.used].T
-    dots = axes.scatter(x, y, sheet.dot_size, values, vmin=low, vmax=high, linewidths=0)
-    axes.figure.colorbar(dots, ax=axes, shrink=0.6, extend="both").set_label(label)
-    _frame(axes, sheet)
-
-
-def _frame(axes: Any, sheet: Sheet) -> None:
-    for start in range(0, len(sheet.streets), 20_000):  # Agg refuses a very long path
-        axes.plot(
-            *sheet.streets[start : start + 20_001].T, color="#d9d9d9", linewidth=0.4, zorder=0
-        )
-    x, y = np.vstack([sheet.places[sheet.used], *_rings_of(sheet, sheet.used)[0]]).T
-    margin = 0.04 * max(np.ptp(x), np.ptp(y)) or 1.0
-    axes.set_xlim(x.min() - margin, x.max() + margin)
-    axes.set_ylim(y.min() - 2.5 * margin, y.max() + margin)
-    axes.set_aspect("equal")
-    axes.set_axis_off()
-    _draw_scale_bar(axes, x.min(), y.min() - 2 * margin, sheet.max_distance, sheet.unit)
-
-
-def draw_classes(
-    axes: Any,
-    sheet: Sheet,
-    classes: np.ndarray,
-    strong: np.ndarray,
-    grades: np.ndarray,
-    label: Callable[[str], str],
+def draw_values(
+    axes: Axes, sheet: Sheet, values: np.ndarray, label: str, period: float | None = None
 ) -> None:
-    """`grades` run from 0 for the weakest to 1 for the strongest."""
-    colours = np.array([CLASS_COLOURS[name] for name in classes])
-    for name, colour in CLASS_COLOURS.items():
-        if count := int((classes == name).sum()):
-            axes.plot(
-                [],
-                [],
-                "x" if name == NOT_TESTED else "o",
-                color=colour,
-                label=f"{label(name)} ({count:,})",
-            )
-    quiet, untested = (np.flatnonzero(classes == name) for name in (NOT_SIGNIFICANT, NOT_TESTED))
-    flagged = np.setdiff1d(np.argsort(grades), [*quiet, *untested], assume_unique=True)
-    edges, size = np.where(strong[flagged], "black", "none"), sheet.dot_size
-    if sheet.polygons:
-        rgba = require("matplotlib.colors", tr("Drawing plots")).to_rgba_array(colours)
-        rgba[:, 3] = 0.72 + 0.28 * grades * np.isin(np.arange(len(grades)), flagged)
-        rings, rows = _rings_of(sheet, np.append(quiet, flagged))
-        shapes = require("matplotlib.collections", tr("Drawing plots")).PolyCollection
-        outlines = np.where(strong[rows], "black", "white")
-        axes.add_collection(
-            shapes(rings, facecolors=rgba[rows], edgecolors=outlines, linewidths=0.3)
-        )
+    """`values` has an entry for each row that took part. With a `period` they come round."""
+    rows, limits = np.flatnonzero(sheet.used), np.percentile(values, [2, 98])
+    colours = drawing("cm").ScalarMappable(cmap="twilight_shifted" if period else "YlOrRd")
+    colours.set_clim(*((0, period) if period else limits))
+    _draw_rows(axes, sheet, rows, Swatch("", INK), 2).set_color(colours.to_rgba(values))
+    bar = axes.figure.colorbar(colours, ax=axes, shrink=0.6, extend="neither" if period else "both")
+    bar.set_label(literal(label))
+    if period:
+        cycle_ticks(bar.ax.yaxis, period)
     else:
-        axes.scatter(*sheet.places[quiet].T, size / 3, CLASS_COLOURS[NOT_SIGNIFICANT], linewidths=0)
-        sizes = size * (0.55 + 1.3 * grades[flagged]) ** 2
-        axes.scatter(
-            *sheet.places[flagged].T,
-            sizes,
-            colours[flagged],
-            edgecolors=edges,
-            linewidths=min(0.4, size / 40),
-            zorder=2,
-        )
-    axes.scatter(
-        *sheet.places[untested].T, size / 2, CLASS_COLOURS[NOT_TESTED], marker="x", linewidths=0.5
-    )
-    axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=FONT_SIZE)
-    _frame(axes, sheet)
+        plain_ticks(bar.ax.yaxis)
+    frame_map(axes, sheet, [])
+
+
+def draw_features(
+    axes: Axes, sheet: Sheet, entries: Sequence[tuple[Swatch, np.ndarray]], grades: np.ndarray
+) -> list[Artist]:
+    """Each swatch with its rows; `grades` run from 0 to 1. Returns the legend's entries."""
+    keys: list[Artist] = []
+    for swatch, is_in in entries:
+        rows = np.flatnonzero(is_in)
+        rows = rows[np.argsort(grades[rows], kind="stable")]
+        _draw_rows(axes, sheet, rows, swatch, swatch.size * (1 + grades[rows] * swatch.is_graded))
+        keys.append(_key(sheet, swatch))
+    return keys
 
 
 def draw_patches(
-    axes: Any, outlines: Sequence[list[np.ndarray]], colours: Sequence[str], filled: bool
-) -> None:
-    """Each patch is one or more rings. The best are numbered."""
-    stroked = require("matplotlib.patheffects", tr("Drawing plots")).withStroke
-    halo, casing = (
-        [stroked(linewidth=3, foreground="white")],
-        [stroked(linewidth=3.5, foreground="black")],
+    axes: Axes, sheet: Sheet, shapes: Sequence[Shape], entries: Sequence[tuple[Swatch, np.ndarray]]
+) -> list[Artist]:
+    """Each swatch with its patches. Returns the legend's entries."""
+    keys: list[Artist] = []
+    for swatch, is_in in entries:
+        own = [shapes[row] for row in np.flatnonzero(is_in)]
+        lines, dash = [part for shape in own for part in shape], "--" if swatch.is_dashed else "-"
+        fill = drawing("colors").to_rgba(swatch.colour, legend.PATCH_OPACITY * (not sheet.shapes))
+        strokes = [
+            ("white", legend.PATCH_CASING, "-", 4),
+            (swatch.ring, legend.PATCH_LINE, dash, 5),
+        ]
+        if sheet.are_lines:
+            strokes = [
+                (swatch.ring, legend.BAND_CASING, "-", 0.5),
+                ("white", legend.BAND, "-", 0.6),
+            ]
+        else:
+            _add(axes, _areas(own), facecolor=fill, linewidth=0, zorder=3.5)
+        for colour, width, style, level in strokes:
+            look = {"linewidth": POINTS_PER_MM * width, "linestyle": style, "zorder": level}
+            _add(axes, _lines(lines, style), color=colour, clip_on=False, **look)
+        look = {"edgecolor": swatch.ring, "linewidth": 1.4, "linestyle": dash}
+        keys.append(drawing("patches").Patch(facecolor=fill, label=swatch.label, **look))
+    inks = {row: one.ink for one, is_in in entries for row in np.flatnonzero(is_in).tolist()}
+    _number(axes, sheet, shapes, inks)
+    return keys
+
+
+def _number(axes: Axes, sheet: Sheet, shapes: Sequence[Shape], inks: dict[int, str]) -> None:
+    """On top of the large parts of the best patches, clear of the numbers before."""
+    look = {"ha": "center", "va": "bottom", "weight": "bold", "size": FONT_SIZE - 1}
+    taken, room = np.empty((0, 2)), legend.NUMBERED_PART * np.ptp(sheet.corners, axis=0).max()
+    for row, shape in enumerate(shapes[:MOST_PATCHES_NUMBERED]):
+        for part in [np.vstack(shape)] if shape and sheet.are_lines else _large(shape, room**2):
+            top = part[np.argsort(-part[:, 1], kind="stable")]
+            clear = np.linalg.norm(top[:, None] - taken, axis=2).min(axis=1, initial=np.inf)
+            place = top[np.minimum(clear, room).argmax()]
+            taken = np.vstack([taken, place])
+            badge = {"boxstyle": "round,pad=0.2", "fc": inks[row], "ec": "white", "lw": 0.6}
+            axes.text(*place, str(row + 1), c="white", bbox=badge, zorder=6 + 1 / (row + 1), **look)
+
+
+def _large(rings: Shape, least: float) -> Shape:
+    """Outer rings run clockwise, so the area of a hole is negative."""
+    areas = [np.diff(x) @ (y[1:] + y[:-1]) / 2 for x, y in ((ring - ring[0]).T for ring in rings)]
+    return [ring for ring, area in zip(rings, areas) if area >= min(least, max(areas))]
+
+
+def frame_map(axes: Axes, sheet: Sheet, keys: list[Artist]) -> None:
+    """Adds the streets, a scale bar and the legend."""
+    for start in range(0, len(sheet.streets), 20_000):  # Agg refuses a very long path
+        axes.plot(*sheet.streets[start : start + 20_001].T, color="#dedede", lw=0.4, zorder=0)
+    (left, bottom), (right, top) = sheet.corners
+    margin = 0.04 * max(right - left, top - bottom) or 1.0
+    axes.set_xlim(left - margin, right + margin)
+    axes.set_ylim(bottom - 2.5 * margin, top + margin)
+    axes.set_aspect("equal")
+    axes.set_axis_off()
+    _draw_scale_bar(axes, left, bottom - 2 * margin, 6 * margin, sheet.unit)
+    if keys:
+        labels = [literal(textwrap.fill(str(key.get_label()), 38)) for key in keys]
+        place = {"loc": "upper left", "bbox_to_anchor": (1, 1)}
+        if right - left > 1.6 * (top - bottom):
+            place = {"loc": "upper left", "bbox_to_anchor": (0, 0), "ncol": 3}
+        axes.legend(keys, labels, frameon=False, fontsize=FONT_SIZE - 1, **place)
+
+
+def _draw_rows(
+    axes: Axes, sheet: Sheet, rows: np.ndarray, swatch: Swatch, sizes: np.ndarray | float
+) -> Collection:
+    level, sizes = 1 + swatch.level / 10, sheet.scale * np.asarray(sizes)
+    if not sheet.shapes or swatch.is_crossed:
+        look = {"marker": "x", "linewidths": 0.3 * sheet.scale}
+        if not swatch.is_crossed:
+            look = {"edgecolors": swatch.ring or "none", "linewidths": 0.17 * sheet.scale}
+        return axes.scatter(*sheet.places[rows].T, sizes**2, swatch.colour, zorder=level, **look)
+    shapes = _areas([sheet.shapes[row] for row in rows], are_closed=not sheet.are_lines)
+    if sheet.are_lines:
+        look = {"linewidth": legend.LINE_PER_DOT * sizes, "capstyle": "round"}
+        return _add(axes, shapes, facecolor="none", edgecolor=swatch.colour, zorder=level, **look)
+    width = 0.3 if len(sheet.shapes) < 2_000 else 0
+    return _add(
+        axes, shapes, facecolor=swatch.fill, edgecolor="#c4c4c4", linewidth=width, zorder=level
     )
-    for number, (rings, colour) in enumerate(zip(outlines, colours), 1):
-        for ring in rings:
-            axes.fill(
-                *ring.T, color=colour, alpha=0.16 * filled, linewidth=0, zorder=0.5, clip_on=False
-            )
-            axes.plot(
-                *ring.T,
-                color=colour,
-                linewidth=1.2 if filled else 2,
-                zorder=3,
-                clip_on=False,
-                path_effects=[] if filled else casing,
-            )
-        if number <= MOST_PATCHES_NUMBERED and rings:
-            ring = max(rings, key=len)
-            top = ring[ring[:, 1].argmax()]
-            axes.text(
-                *top,
-                str(number),
-                ha="center",
-                va="center",
-                weight="bold",
-                path_effects=halo,
-                zorder=5 + 1 / number,
-            )
 
 
-def _rings_of(sheet: Sheet, rows: np.ndarray) -> tuple[list[np.ndarray], list[int]]:
-    pairs = (
-        [(ring, row) for row in rows.tolist() for ring in sheet.polygons[row]]
-        if sheet.polygons
-        else []
-    )
-    return [ring for ring, _ in pairs], [row for _, row in pairs]
+def _key(sheet: Sheet, swatch: Swatch) -> Artist:
+    line, look = drawing("lines").Line2D, {"label": swatch.label, "color": swatch.colour}
+    if swatch.is_crossed:
+        return line([], [], marker="x", linestyle="", markersize=4, **look)
+    if sheet.are_lines:
+        return line([], [], linewidth=3 * legend.LINE_PER_DOT * swatch.size, **look)
+    if sheet.shapes:
+        patch = drawing("patches").Patch
+        return patch(facecolor=swatch.fill, edgecolor="#c4c4c4", label=swatch.label)
+    ring = swatch.ring or swatch.colour
+    return line([], [], marker="o", linestyle="", markersize=3.5 * swatch.size, mec=ring, **look)
 
 
-def _draw_scale_bar(axes: Any, x: float, y: float, length: float, unit: str) -> None:
-    axes.plot([x, x + length], [y, y], color="black", linewidth=2, solid_capstyle="butt")
-    text = tr("{length:,g} {unit}, the largest distance", length=length, unit=unit)
+def _areas(shapes: Sequence[Shape], are_closed: bool = True) -> Collection:
+    """One path for each shape, so that holes stay open."""
+    path = drawing("path").Path
+    paths = [
+        path.make_compound_path(*(path(part, closed=are_closed) for part in shape))
+        for shape in shapes
+    ]
+    return drawing("collections").PathCollection(paths)
+
+
+def _lines(parts: Shape, style: str) -> Collection:
+    ends = "round" if style == "-" else "butt"
+    return drawing("collections").LineCollection(parts, capstyle=ends, joinstyle="round")
+
+
+def _add(axes: Axes, shapes: Collection, **look: object) -> Collection:
+    shapes.set(**look)
+    return axes.add_collection(shapes, autolim=False)
+
+
+def _draw_scale_bar(axes: Axes, x: float, y: float, most: float, unit: str) -> None:
+    lengths = 10 ** np.floor(np.log10(most)) * np.array([1, 2, 5])
+    length = lengths[lengths <= most * (1 + 1e-9)].max()
+    axes.plot([x, x + length], [y, y], color=INK, lw=2, solid_capstyle="butt", clip_on=False)
+    text = f"{plain_number(length)} {unit}"
+    if unit == "m" and length >= 1_000:
+        text = tr("{length} km", length=plain_number(length / 1_000))
     axes.annotate(text, (x, y), (0, 4), textcoords="offset points", fontsize=FONT_SIZE - 1)

@@ -13,7 +13,6 @@ from ..design import Options
 from ..inference import Ranges
 from ..support import tr
 from .lettering import drawing, fit_fonts, plain_ticks
-from .lettering import literal as literal
 from .palette import colours_by_side
 
 if TYPE_CHECKING:

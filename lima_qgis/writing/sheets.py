@@ -10,44 +10,43 @@ from qgis.core import QgsGeometry
 
 from ...lima_algorithms.plots import Sheet
 from ..common import wkb
-from ..running.preparation import Prepared
+from ..reading.points import POLYGON
+from ..running.scene import Scene
 
 
-def sheet_for(prepared: Prepared) -> Sheet:
-    ground, lines, points = prepared.ground, prepared.inputs.lines, prepared.inputs.points
-    chart, used = _chart(prepared), prepared.study.points.rows
-    streets, polygons = np.empty((0, 2)), []
+def sheet_for(scene: Scene) -> Sheet:
+    ground, lines, points, chart = scene.ground, scene.lines, scene.points, _chart(scene)
+    streets, shapes = np.empty((0, 2)), []
     if lines is not None:
         vertices = chart(ground.working(lines.vertices, lines.source.crs, lines.source.name))
         streets = np.insert(vertices, lines.stops, np.nan, axis=0)
-    if points.are_polygons:
-        taking_part = zip(points.features, prepared.study.points.label >= 0)
-        polygons = outer_rings(
-            (one.geometry() if is_in else QgsGeometry() for one, is_in in taking_part), prepared
-        )
-    return Sheet(
-        chart(prepared.coordinates), used, streets, prepared.study.r[-1], ground.unit, polygons
-    )
+    if points.are_polygons or points.are_lines:
+        taking_part = zip(points.features, scene.used)
+        own = (one.geometry() if is_in else QgsGeometry() for one, is_in in taking_part)
+        shapes = on_chart(own, scene)
+    places = chart(scene.coordinates)
+    return Sheet(places, scene.used, streets, ground.unit, shapes, points.are_lines)
 
 
-def outer_rings(shapes: Iterable[QgsGeometry], prepared: Prepared) -> list[list[np.ndarray]]:
-    """For each polygon in the layer's CRS, the outside of each of its parts."""
-    rings = [
-        [
-            ring
-            for part in shape.constParts()
-            if not part.isEmpty()
-            for ring in wkb.line_parts(QgsGeometry(part.exteriorRing().clone()))
-        ]
-        if not shape.isEmpty()
-        else []
-        for shape in shapes
-    ]
-    flat, source = [ring for one in rings for ring in one], prepared.inputs.points.source
-    vertices = _chart(prepared)(prepared.ground.working(np.vstack(flat), source.crs, source.name))
-    moved = iter(np.split(vertices, np.cumsum([len(ring) for ring in flat])))
-    return [[next(moved) for _ in one] for one in rings]
+def on_chart(shapes: Iterable[QgsGeometry], scene: Scene) -> list[list[np.ndarray]]:
+    """For each shape in the layer's CRS, the parts of a line or the rings of a polygon."""
+    parts = [_parts(shape) for shape in shapes]
+    flat, source = [part for own in parts for part in own], scene.points.source
+    if not flat:
+        return parts
+    vertices = _chart(scene)(scene.ground.working(np.vstack(flat), source.crs, source.name))
+    moved = iter(np.split(vertices, np.cumsum([len(part) for part in flat])))
+    return [[next(moved) for _ in own] for own in parts]
 
 
-def _chart(prepared: Prepared) -> Callable[[np.ndarray], np.ndarray]:
-    return prepared.ground.chart_for(prepared.study.points.coordinates)
+def _parts(shape: QgsGeometry) -> list[np.ndarray]:
+    if shape.isEmpty():
+        return []
+    if shape.type() == POLYGON:
+        turned = shape.forceRHR()  # a hole stays open only if it runs the other way
+        shape = QgsGeometry(turned.constGet().boundary())
+    return [part for part in wkb.line_parts(shape) if len(part) > 1]
+
+
+def _chart(scene: Scene) -> Callable[[np.ndarray], np.ndarray]:
+    return scene.ground.chart_for(scene.coordinates[scene.used])

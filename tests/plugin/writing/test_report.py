@@ -45,8 +45,9 @@ def test_the_local_report_is_whole_and_in_order(tmp_path):
     )
     wanted = [
         f"Of {len(XY)} points tested, {outcome['SIGNIFICANT']} ", "Chance alone would give",
-        "Pattern test: p = ", "Where", "At which distances", "How many, by distance",
-        "The strongest points", "Empty mark: 1", "shortest paths along “streets”",
+        "Pattern test: p = ", "Empty mark: 1", "Where",
+        "At which distances", "How many, by distance",
+        "The strongest points", "shortest paths along “streets”",
         "99 conditional permutations of the marks with seed 7", "Eckardt, M. and Moradi, M.",
     ]  # fmt: skip
     places = [page.text.index(text) for text in wanted]
@@ -112,7 +113,8 @@ def test_users_names_and_values_stay_text(name, tmp_path):
             algorithm, trees({name: MARKS.astype(str)}, name=name), tmp_path, MARKS=[name]
         )
         assert "script" not in page.tags
-        assert f"“{name}” in “{name}”" in page.text
+        assert f"{name}: high or low" in page.text
+        assert f"in “{name}”" in page.text
     layer = outcome.layer()
     feature = layer.getFeature(1)
     feature[name] = name

@@ -83,7 +83,7 @@ class Study:
         self.cautions = (
             *outlier_caution(found, options),
             *repeats_caution(found),
-            *marks.kind.cautions(marks, options.poisson),
+            *marks.kind.cautions(marks, options.poisson, options.from_events),
         )
         self.warnings = (
             *self.cautions,
@@ -126,6 +126,10 @@ class Study:
         """One point's test, just as `local` makes it."""
         tests = self._local_tests(progress.paused)
         return next(tests.look(np.array([label]), second_look, progress))
+
+    def layout(self, progress: Progress = SILENT) -> Layout:
+        """For a scan of one's own over the same points."""
+        return self._layout(progress)
 
     def work_of(self, questions: Sequence[str], progress: Progress) -> dict[str, float]:
         """The relative work of some of `work.TESTS`. Refuses now what would be too large later."""

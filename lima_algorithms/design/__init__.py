@@ -12,7 +12,7 @@ from .kernels import Smoothing
 from .known_causes import FORMAT_2, KnownCauses, StoredStrata
 from .layout import Layout, Plan, choose_distances, distance_advice, lay_out
 from .options import CHOICES, Options
-from .participants import choose_participants, reason_counts
+from .participants import Participants, choose_participants, reason_counts
 from .strata import TREND_SCALE
 
 __all__ = [
@@ -24,6 +24,7 @@ __all__ = [
     "KnownCauses",
     "Layout",
     "Options",
+    "Participants",
     "Plan",
     "Smoothing",
     "StoredStrata",

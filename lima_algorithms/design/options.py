@@ -54,6 +54,7 @@ class Options:
     category: Any = None
     poisson: bool = False
     ongoing: bool = False
+    from_events: bool = False  # the counts are of events in cells, so no field can be mistaken
 
     def __post_init__(self) -> None:
         for name, choices in {**CHOICES, "kind": tuple(KINDS)}.items():

@@ -112,14 +112,16 @@ def choose_participants(
 
     pieces = []
     if network is None:
-        surface = surface_for(coordinates[rows], options.geographic)
+        surface = surface_for(coordinates[rows], options.geographic, options.poisson)
         space = Space(surface, surface.positions(coordinates[rows]))
     else:
         used = np.searchsorted(located, rows)
         with_points, nodes = graph.cut(snaps.segment[used], snaps.fraction[used])
         space = NetworkSpace(with_points, nodes, steps["paths"])
         _check_connected(space, network)
-        pieces = pieces_advice(graph, snaps.component[used])
+        pieces = pieces_advice(
+            graph, snaps.component[used], "cell" if options.from_events else "point"
+        )
     return Participants(
         rows=rows,
         label=label,
@@ -169,9 +171,8 @@ def _marks(
         mark = f"{table[0, 0]:g}{', …' if table.shape[1] > 1 else ''}"
         raise MarkError(
             f"Every point has the same mark ({mark}), so no neighbours can be unusual. LIMA needs "
-            "a value that varies from point to point. If the points are bare events, count them "
-            "by place (Count points in polygon, or with a field of ones set `same_place=sum`) "
-            "and test the counts, or use a heat map to see where they are dense."
+            "a value that varies from point to point. For bare events, use `lima:events` (in "
+            "Python, count_events)."
         )
     return marks, warnings
 

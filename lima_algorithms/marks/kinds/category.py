@@ -44,7 +44,8 @@ class Category(Kind):
         if (alone := int((counts == 1).sum())) > MOST_ALONE * len(table):
             raise MarkError(
                 f"{alone:,} of {len(table):,} points have a category to themselves, as with names "
-                "or ids. Choose a field whose values repeat, or group them into broader categories."
+                "or ids. Choose a field whose values repeat, or group them into broader "
+                "categories. For bare events, use `lima:events` (in Python, count_events)."
             )
         return self._encoded(table, table, names), []
 

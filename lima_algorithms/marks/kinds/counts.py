@@ -42,9 +42,10 @@ class CountsOutOfAPopulation(Kind):
         faults = [np.isnan(table[:, 0]), ~(np.nan_to_num(table[:, 1]) > 0)]
         return np.select(faults, [EMPTY_MARK, NO_POPULATION], "")
 
-    def cautions(self, marks: Marks, poisson: bool) -> list[str]:
+    def cautions(self, marks: Marks, poisson: bool, from_events: bool) -> list[str]:
         counts = _counts(marks)
-        return _mistaken_fields(counts) + (_more_than_chance(counts) if poisson else [])
+        mistakes = [] if from_events else _mistaken_fields(counts)
+        return mistakes + (_more_than_chance(counts) if poisson else [])
 
     def merge(self, table: np.ndarray, place: np.ndarray, how: str) -> np.ndarray:
         return merged(table, place, "sum")

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...grouping import Strata, merged
-from ...support import MarkError
+from ...support import MarkError, rounded
 from ..table import Marks
 from .kind import Given, Kind, PatchFacts
 
@@ -53,7 +53,7 @@ class Cyclic(Kind):
             means = [marks.values[inside].mean(axis=0), expected[strata.of[inside]].mean(axis=0)]
             mean, chance = self._direction(np.array(means))
             nearest = np.round(mean / self.period * DIRECTIONS) % DIRECTIONS
-            name = f"near {nearest * self.period / DIRECTIONS:.3g}"
+            name = f"near {rounded(nearest * self.period / DIRECTIONS)}"
             facts.append(PatchFacts(name, mean, chance, "upper"))
         return facts
 

@@ -94,7 +94,7 @@ class Kind:
         """(columns × points) in which one far value would hide patches."""
         return np.empty((0, marks.count))
 
-    def cautions(self, marks: Marks, poisson: bool) -> list[str]:
+    def cautions(self, marks: Marks, poisson: bool, from_events: bool) -> list[str]:
         """What else would make a correct test mislead."""
         return []
 

@@ -82,7 +82,7 @@ def test_only_rows_that_share_place_and_value_beyond_chance_raise_the_caution(va
 def test_bare_events_are_explained_and_can_be_counted_by_place():
     place = np.sort(np.append(np.arange(40), RNG.integers(0, 40, 100)))
     points = RNG.random((40, 2))
-    with pytest.raises(lima.LimaError, match=r"needs a value.*count them by place.*heat map"):
+    with pytest.raises(lima.LimaError, match=r"needs a value.*lima:events"):
         lima.local_test(points[place], np.ones(140))
     counted = lima.local_test(points[place], np.ones(140), same_place="sum", **QUICK)
     assert_array_equal(counted.p, lima.local_test(points, np.bincount(place), **QUICK).p[place])

@@ -1,0 +1,224 @@
+"""Periods of the calendar, and the one that each row falls in."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..support import LimaError, counted, per_cent
+from . import steps
+from .steps import DAY, MOST_PERIODS, NAMED, Step, as_dates
+from .times import are_strays, read_times
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+FEWEST_PERIODS = 2
+EMPTY_TIME, STRAY_TIME = "Empty time", "Time far from the rest"
+SHORT_DAY = 0.75  # events seldom come at both ends of a day, so a little is always missing
+
+
+@dataclass(frozen=True, eq=False)
+class Periods:
+    """Times are `datetime64` if dates were given, else numbers."""
+
+    starts: np.ndarray  # the first time in each period
+    lasts: np.ndarray  # the last time in it
+    ends: np.ndarray  # the first time after it
+    covered: np.ndarray  # the share of it that the data reach
+    step: str = ""  # "week", "10 days"; "" if the periods are uneven, or not dates
+    warnings: tuple[str, ...] = ()
+    # For each row, where rows were sorted into the periods:
+    index: np.ndarray = field(default_factory=lambda: np.empty(0, dtype=np.intp))  # or -1
+    times: np.ndarray = field(default_factory=lambda: np.empty(0))  # a date is in seconds
+
+    @classmethod
+    def given(cls, times: ArrayLike | None, count: int) -> Periods:
+        """One for each column of a table, at these times or else numbered from 0."""
+        cause = f"The marks have {counted(count, 'time')}"
+        _check_count(count, cause, "Give a value for each time.", "Sum them into longer periods.")
+        values, is_dated = read_times("times", np.arange(count) if times is None else times)
+        _check_given(values, count, is_dated)
+        step = (steps.own_step(values) or steps.step_of_visits(values)) if is_dated else None
+        after = values[-1] + np.diff(values).min()
+        if step is not None:
+            after = step.start(step.number(values[-1:]) + 1)[0]
+        starts, ends = (_as_given(one, is_dated) for one in (values, np.append(values[1:], after)))
+        return cls(starts, starts, ends, np.ones(count), step.name if step else "")
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    @property
+    def is_dated(self) -> bool:
+        return self.starts.dtype.kind == "M"
+
+    @property
+    def strays(self) -> np.ndarray:
+        return (self.index < 0) & ~np.isnan(self.times)
+
+    @property
+    def reason(self) -> np.ndarray:
+        """Why each row is in no period, or ""."""
+        faults = [self.strays, self.index < 0]
+        return np.select(faults, [STRAY_TIME, EMPTY_TIME], "").astype(object)
+
+    @cached_property
+    def labels(self) -> list[str]:
+        if self.step not in ("month", "quarter", "year"):
+            return [written(start) for start in self.starts]
+        months = self.starts.astype("M8[M]")
+        if self.step == "quarter":
+            return [f"{str(one)[:-3]} Q{one.astype(int) % 12 // 3 + 1}" for one in months]
+        return [str(one) if self.step == "month" else str(one)[:-3] for one in months]
+
+    def only(self, kept: np.ndarray) -> Periods:
+        """Without the periods that are not `kept`."""
+        number = np.append(np.where(kept, np.cumsum(kept) - 1, -1), -1)
+        starts, lasts, ends = self.starts[kept], self.lasts[kept], self.ends[kept]
+        covered, index = self.covered[kept], number[self.index]
+        return replace(self, starts=starts, lasts=lasts, ends=ends, covered=covered, index=index)
+
+
+def periods_of(
+    times: ArrayLike, step: str | float | None = None, *, events: bool = False
+) -> Periods:
+    """Sort rows into periods, from the first time to the last. A few stray times are left out.
+
+    step: one of `STEPS`, or a number of days. Weeks start on Monday. By default, times that are
+        already regular keep their own step, and others get the shortest that gives a few dozen.
+    events: each row is an event, and not a value that was read at its time.
+
+    >>> periods_of(["2021-01-31", "2021-02-28", "2021-04-30"]).labels
+    ['2021-01', '2021-02', '2021-03', '2021-04']
+    """
+    values, is_dated = read_times("dates", times)
+    if np.isnan(values).all():
+        raise LimaError("Every time is empty. Give dates, or numbers such as years.")
+    strays = are_strays(values, is_dated)
+    used = ~np.isnan(values) & ~strays
+    distinct = np.unique(values[used])
+    grain, chosen = _choose_steps(distinct, step, is_dated, events)
+    count, span = steps.count_periods(chosen, distinct), _span(distinct, is_dated)
+    _check_count(
+        count,
+        f"The times ({span}) make {counted(count, 'period')}" + _of_length(chosen),
+        "Set a shorter `step`." if len(distinct) > 1 else "Give rows from more than one time.",
+        "Set a longer `step`, or leave out the oldest rows.",
+    )
+    first = int(chosen.number(distinct[:1])[0])
+    edges = chosen.start(first + np.arange(count + 1))
+    index = np.full(len(values), -1)
+    index[used] = chosen.number(values[used]) - first
+
+    reached = np.clip(edges, *grain.start(grain.number(distinct[[0, -1]]) + np.array([0, 1])))
+    covered = np.round(np.diff(reached) / np.diff(edges), 9)
+    if chosen.name == "day":
+        covered[covered >= SHORT_DAY] = 1.0
+    tick = _tick(edges, grain, is_dated)
+    bounds = np.where(np.append(covered, covered[-1]) < 1, reached, edges)
+    bounds = bounds // DAY * DAY if tick == DAY else bounds
+    bounds[-1] = max(bounds[-1], bounds[-2] + tick)
+    starts, lasts, ends = (
+        _as_given(one, is_dated, in_days=tick == DAY)
+        for one in (bounds[:-1], np.maximum(bounds[1:] - tick, bounds[:-1]), bounds[1:])
+    )
+    warnings = (
+        *_stray_warning(values[strays], span, is_dated),
+        *_short_warnings(covered, distinct, is_dated),
+    )
+    return Periods(starts, lasts, ends, covered, chosen.name, warnings, index, values)
+
+
+def written(time: np.generic) -> str:
+    if not isinstance(time, np.datetime64):
+        return f"{time:.10g}"
+    return str(time).replace("T", " ")[:16]
+
+
+def _choose_steps(
+    distinct: np.ndarray, step: str | float | None, is_dated: bool, events: bool
+) -> tuple[Step, Step]:
+    """The time that one row stands for, and the periods' step."""
+    asked = None if step is None else steps.asked_step(step, distinct, is_dated)
+    if not is_dated:
+        own = steps.step_of_numbers(distinct, MOST_PERIODS)
+        most = steps.MOST_AUTOMATIC_PERIODS if events else MOST_PERIODS
+        return own, asked or steps.step_of_numbers(distinct, most)
+    grain = steps.own_step(distinct) or (None if events else steps.step_of_visits(distinct))
+    if grain is not None and len(distinct) > 1:
+        fits = steps.count_periods(grain, distinct) <= MOST_PERIODS
+        return grain, asked or (grain if fits else steps.automatic_step(distinct))
+    chosen = asked or steps.automatic_step(distinct)
+    is_brief = np.diff(chosen.start(np.arange(2)))[0] <= DAY
+    return NAMED["hour" if is_brief and np.ptp(distinct % DAY) else "day"], chosen
+
+
+def _tick(edges: np.ndarray, grain: Step, is_dated: bool) -> float:
+    """From the last time in a period to the first in the next."""
+    if not is_dated:
+        return float(np.diff(grain.start(np.arange(2)))[0])
+    return 1 if (edges % DAY).any() else DAY
+
+
+def _as_given(values: np.ndarray, is_dated: bool, in_days: bool = True) -> np.ndarray:
+    if is_dated:
+        return as_dates(values).astype("M8[D]" if in_days and not (values % DAY).any() else "M8[s]")
+    is_whole = not (values % 1).any() and np.abs(values).max() < 2**53
+    return values.astype(np.int64) if is_whole else values
+
+
+def _span(distinct: np.ndarray, is_dated: bool) -> str:
+    return " to ".join(map(written, _as_given(np.unique(distinct[[0, -1]]), is_dated)))
+
+
+def _of_length(step: Step) -> str:
+    return f" of {'one ' * (step.name in NAMED)}{step.name}" if step.name else ""
+
+
+def _check_count(count: int, cause: str, if_few: str, if_many: str) -> None:
+    if count < FEWEST_PERIODS:
+        raise LimaError(f"Too few periods. {cause}, and a change needs {FEWEST_PERIODS}. {if_few}")
+    if count > MOST_PERIODS:
+        raise LimaError(f"Too many periods. {cause}, and the limit is {MOST_PERIODS:,}. {if_many}")
+
+
+def _check_given(values: np.ndarray, count: int, is_dated: bool) -> None:
+    if len(values) != count:
+        raise LimaError(
+            f"`times` has {len(values)} values, but each mark has {count}. Give one time for each, "
+            "or none for equal spacing."
+        )
+    if np.isnan(values).any():
+        raise LimaError("`times` has an empty value. Give a date or a number for each column.")
+    if len(falls := np.flatnonzero(np.diff(values) <= 0)):
+        before, after = map(written, _as_given(values[falls[0] : falls[0] + 2], is_dated))
+        raise LimaError(
+            f"`times` must increase, but {before} is followed by {after}. Put the columns in the "
+            "order of time, each time once."
+        )
+
+
+def _stray_warning(strays: np.ndarray, span: str, is_dated: bool) -> list[str]:
+    if not len(strays):
+        return []
+    distinct = np.unique(strays)
+    examples = [written(_as_given(one, is_dated)[0]) for one in distinct[:3, None]]
+    return [
+        f"Left out: {counted(len(strays), 'row')} with a time far from the rest "
+        f"({', '.join(examples)}{' …' * (len(distinct) > 3)}). The others run from {span}."
+    ]
+
+
+def _short_warnings(covered: np.ndarray, distinct: np.ndarray, is_dated: bool) -> list[str]:
+    ends = zip(("first", "last"), ("start", "end"), _as_given(distinct[[0, -1]], is_dated))
+    return [
+        f"The {which} period is short: the times {verb} at {written(time)}, so they cover "
+        f"{per_cent(min(share, 0.99))} of it. Places are compared with the whole map in the same "
+        "period, so that is not taken for a change."
+        for (which, verb, time), share in zip(ends, covered[[0, -1]])
+        if share < 1
+    ]

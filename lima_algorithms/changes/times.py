@@ -1,0 +1,75 @@
+"""Times as they are given, and the few that cannot belong with the rest."""
+
+from __future__ import annotations
+
+import numbers
+import re
+from datetime import date, datetime
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..support import LimaError, checks
+from .steps import DAY, as_seconds
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+ISO_DATE = re.compile(r"(\d{4}(?:-\d\d){0,2})(?:[T ](\d\d:\d\d(?::\d\d)?)[.\d]*)?(?:Z|[+-][\d:]+)?")
+EMPTY_TEXTS = ("", "None", "nan", "NaT", "<NA>")
+# The share of the rows at each end that may be strays, and the gap that sets them apart, in spans
+# of the other rows.
+STRAY_RULES = ((0.05, 1), (0.3, 20))
+LEAST_GAP = 90 * DAY
+
+
+def read_times(name: str, times: ArrayLike) -> tuple[np.ndarray, bool]:
+    """Numbers, NaN where empty, and whether they are dates. A time zone's own clock is kept."""
+    given = np.asarray(times)
+    if given.ndim == 2 and given.shape[1] == 1:
+        given = given[:, 0]
+    if given.ndim != 1:
+        raise LimaError(f"`{name}` has shape {given.shape}. Give a flat list of dates or numbers.")
+    if given.dtype.kind == "M":
+        return as_seconds(given), True
+    if given.dtype.kind in "iuf":
+        values = checks.floats(name, times).ravel()
+        return np.where(np.isfinite(values), values, np.nan), False
+    cells = [None if str(cell).strip() in EMPTY_TEXTS else cell for cell in given.tolist()]
+    if all(cell is None or isinstance(cell, numbers.Real) for cell in cells):
+        return read_times(name, np.array(cells, dtype=float))
+    return as_seconds(np.array([_date(name, cell) for cell in cells], dtype="M8[s]")), True
+
+
+def _date(name: str, cell: object) -> np.datetime64:
+    if cell is None:
+        return np.datetime64("NaT")
+    if hasattr(cell, "start_time"):  # a period of pandas
+        cell = cell.start_time
+    if isinstance(cell, datetime):
+        cell = cell.replace(tzinfo=None).isoformat()
+    refusal = LimaError(
+        f"`{name}` holds “{cell}”, which is not a date such as 2020-03-17 or 2020-03-17 14:30. "
+        "Convert the values to dates first."
+    )
+    is_text = isinstance(cell, (str, date, np.datetime64))
+    if not is_text or not (parts := ISO_DATE.fullmatch(str(cell).strip())):
+        raise refusal
+    try:
+        return np.datetime64("T".join(filter(None, parts.groups())), "s")
+    except ValueError:
+        raise refusal from None
+
+
+def are_strays(times: np.ndarray, is_dated: bool) -> np.ndarray:
+    """Those beyond a long gap, such as 1900-01-01 for a date that nobody knew."""
+    ordered, strays = np.sort(times[~np.isnan(times)]), np.zeros(len(times), dtype=bool)
+    for share, spans in STRAY_RULES:
+        few = int(share * len(ordered))
+        low, high = ordered[few], ordered[-1 - few]
+        longest = max(spans * (high - low), LEAST_GAP * is_dated) if high > low else np.inf
+        gaps = np.flatnonzero(np.diff(ordered) > longest)
+        before, after = ordered[gaps], ordered[gaps + 1]
+        strays |= times <= before[before < low].max(initial=-np.inf)
+        strays |= times >= after[after > high].min(initial=np.inf)
+    return strays

@@ -1,0 +1,67 @@
+"""Windows: runs of periods, at most half of them, in which a change is looked for."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+GROWTH = 1.5
+STARTS_PER_LENGTH = 3
+
+
+@dataclass(frozen=True)
+class Windows:
+    """One that starts at the first period is told as its mirror: low until May is high since."""
+
+    start: np.ndarray
+    stop: np.ndarray  # the period after it
+    periods: int
+
+    @classmethod
+    def scanned(cls, periods: int, ongoing: bool) -> Windows:
+        """Lengths grow by half, and starts step by a third of the length."""
+        longest = periods // 2
+        if ongoing:
+            return cls(periods - np.arange(1, longest + 1), np.full(longest, periods), periods)
+        growth = GROWTH ** np.arange(np.log(longest) / np.log(GROWTH) + 1)
+        runs = [
+            (start, start + length)
+            for length in np.unique(np.minimum(np.round(growth), longest)).astype(int)
+            for start in {0, *range(periods - length, 0, -max(1, length // STARTS_PER_LENGTH))}
+        ]
+        start, stop = np.array(sorted(runs)).T
+        return cls(start, stop, periods)
+
+    @classmethod
+    def every(cls, periods: int) -> Windows:
+        start, stop = np.triu_indices(periods + 1, 1)
+        brief = stop - start <= periods // 2
+        return cls(start[brief], stop[brief], periods)
+
+    def __len__(self) -> int:
+        return len(self.start)
+
+    @property
+    def turn(self) -> np.ndarray:
+        """-1 for a mirror, else 1."""
+        return np.where(self.start == 0, -1, 1)
+
+    @property
+    def first(self) -> np.ndarray:
+        """As told."""
+        return np.where(self.start == 0, self.stop, self.start)
+
+    @property
+    def last(self) -> np.ndarray:
+        return np.where(self.start == 0, self.periods, self.stop) - 1
+
+    def sums(self, table: np.ndarray) -> np.ndarray:
+        """(… × windows) from (… × periods), over the runs themselves and not their mirrors."""
+        running = running_sums(table)
+        return running[..., self.stop] - running[..., self.start]
+
+
+def running_sums(table: np.ndarray) -> np.ndarray:
+    """Along the last axis, from 0."""
+    return np.concatenate([np.zeros_like(table[..., :1]), np.cumsum(table, axis=-1)], axis=-1)

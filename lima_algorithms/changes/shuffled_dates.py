@@ -1,0 +1,166 @@
+"""Kulldorff's space-time permutation test: the Poisson ratio, against shuffles of the dates."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Callable
+
+import numpy as np
+
+from ..grouping import Strata
+from ..scores import Candidates, Chance, Hand, Nest, Scan, Score, likelihood_ratio, turned
+from ..support import limits, refuse_over
+from .events import VALUES_PER_CHUNK
+from .panel import Panel
+from .windows import Windows, running_sums
+
+EVERY_SIZE_TO = 50
+NEWTON_STEPS = 3
+WORTH_RENEWING = 1.15  # the rise in the bar at which the counts that beat it are worked out again
+COUNTS_PER_PASS = 300_000  # they stay in the processor's cache
+
+Tables = Callable[[int, np.random.Generator], Iterator[np.ndarray]]
+
+
+@dataclass(frozen=True)
+class ShuffledDates:
+    panel: Panel
+    tables: Tables  # so many that chance would give, a few at a time
+    name: str = "dates"
+
+    @property
+    def strata(self) -> Strata:
+        return Strata(np.zeros(len(self.panel.observed), dtype=np.intp))
+
+    def scan(self, windows: Windows, signs: tuple[int, ...]) -> Scan:
+        total = int(self.panel.observed.sum())
+        score = WindowRatio(signs, windows, running_sums(self.panel.expected), total)
+        deal = functools.partial(self._deal, len(windows))
+        return Scan(Candidates(fewest=1, every_size_to=EVERY_SIZE_TO), score, deal, None)
+
+    def strength(self, members: np.ndarray, windows: Windows) -> np.ndarray:
+        part = self.panel.part(members)
+        excess, expected = (windows.sums(one.sum(axis=0)) for one in (part.excess, part.expected))
+        ratios = likelihood_ratio(excess, expected, self.panel.observed.sum())
+        return windows.turn * np.sign(excess) * np.sqrt(2 * np.maximum(ratios, 0))
+
+    def _deal(self, columns: int, chance: Chance) -> RunningCounts:
+        observed, dealings = self.panel.observed, chance.permutations + 1
+        kind = np.min_scalar_type(int(observed.sum(axis=1).max()))
+        what = "places × periods × permutations"
+        remedy = "Set a longer `step`, or lower `permutations`."
+        refuse_over(observed.size * dealings, limits.MOST_LABELS // kind.itemsize, what, remedy)
+        counts = np.zeros((len(observed), observed.shape[1] + 1, dealings), dtype=kind)
+        counts[:, 1:, 0], done = observed.cumsum(axis=1), 1
+        for tables in self.tables(chance.permutations, chance.generator()):
+            running = tables.cumsum(axis=2).astype(kind)
+            counts[:, 1:, done : done + len(tables)] = running.transpose(1, 2, 0)
+            chance.progress((done := done + len(tables)) / dealings)
+        return RunningCounts(counts, np.arange(len(counts)), columns)
+
+
+def drawn_tables(panel: Panel, count: int, rng: np.random.Generator) -> Iterator[np.ndarray]:
+    """Where populations change, dates are not alike: each place's are drawn as it is expected."""
+    totals, step = panel.observed.sum(axis=1), max(1, VALUES_PER_CHUNK // panel.observed.size)
+    shares = panel.expected / np.maximum(panel.expected.sum(axis=1, keepdims=True), 1e-300)
+    for start in range(0, count, step):
+        size = min(step, count - start)
+        yield np.stack([rng.multinomial(int(n), p, size) for n, p in zip(totals, shares)], axis=1)
+
+
+@dataclass(frozen=True)
+class RunningCounts:
+    """A window's count is the difference of two of these, so one hand serves every window."""
+
+    counts: np.ndarray  # (places × periods + 1 × dealings)
+    members: np.ndarray
+    columns: int
+
+    def around(self, members: np.ndarray) -> RunningCounts:
+        return replace(self, members=members)
+
+    def hands(self) -> Iterator[Hand]:
+        yield Hand(np.arange(self.columns), self.counts[self.members])
+
+    def __reduce__(self) -> tuple[type, tuple[np.ndarray, np.ndarray, int]]:
+        """Another process is sent only the places that it needs."""
+        own = np.arange(len(self.members))
+        return RunningCounts, (self.counts[self.members], own, self.columns)
+
+
+@dataclass(frozen=True)
+class WindowRatio(Score):
+    """No dealing changes what is expected, so only counts beyond known limits need a logarithm."""
+
+    signs: tuple[int, ...]
+    windows: Windows
+    expected: np.ndarray  # (places × periods + 1), running
+    total: int
+
+    def around(self, members: np.ndarray) -> WindowRatio:
+        return replace(self, expected=self.expected[members])
+
+    def weigh(self, nest: Nest, hand: Hand, bar: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        start, stop, bar = self.windows.start, self.windows.stop, bar.copy()
+        running = np.cumsum(self.expected[nest.near], axis=0)[nest.sizes - 1]
+        expected = np.maximum(running[:, stop] - running[:, start], 0)
+        allowed = nest.is_candidate & (running[:, -1] <= self.total / 2 + 1e-6)
+        allowed &= np.diff(nest.sizes, prepend=0) > 0
+        counts = np.zeros(hand.values.shape[1:], np.min_scalar_type(2 * self.total + 2))
+        observed, taken, floor = expected.copy(), 0, -1.0
+        for ball in np.flatnonzero(allowed):
+            for place in nest.near[taken : nest.sizes[ball]]:
+                counts += hand.values[place]
+            taken, observed[ball] = nest.sizes[ball], counts[stop, 0] - counts[start, 0]
+            if bar.min() > WORTH_RENEWING * floor:
+                floor = float(bar.min())
+                low, width = (one.astype(counts.dtype) for one in self._harmless(expected, floor))
+            self._raise(bar, counts, expected[ball], low[ball], width[ball])
+        return self._ratios(observed, expected, self.windows.turn), bar
+
+    def _raise(
+        self,
+        bar: np.ndarray,
+        running: np.ndarray,
+        expected: np.ndarray,
+        low: np.ndarray,
+        width: np.ndarray,
+    ) -> None:
+        step, windows = max(1, COUNTS_PER_PASS // len(bar)), self.windows
+        for first in range(0, len(windows), step):
+            some = slice(first, first + step)
+            counts = running.take(windows.stop[some], axis=0)
+            counts -= running.take(windows.start[some], axis=0)
+            counts -= low[some, None]  # one below it wraps round, and so is beyond the width too
+            cells = np.flatnonzero(counts > width[some, None])
+            if len(cells):
+                window, dealing = np.divmod(cells + first * len(bar), len(bar))
+                found = counts.ravel()[cells] + low[window]
+                ratios = self._ratios(found, expected[window], windows.turn[window])
+                better = turned(ratios, self.signs) > bar[dealing]
+                np.maximum.at(bar, dealing[better], ratios[better].astype(bar.dtype))
+
+    def _ratios(self, counts: np.ndarray, expected: np.ndarray, turn: np.ndarray) -> np.ndarray:
+        excess = counts - expected
+        ratios = np.maximum(likelihood_ratio(excess, expected, np.asarray(self.total)), 0)
+        return turn * np.sign(excess) * ratios
+
+    def _harmless(self, expected: np.ndarray, floor: float) -> tuple[np.ndarray, np.ndarray]:
+        """The least count that cannot beat `floor`, and how many more cannot either."""
+        total, sides = np.asarray(self.total), np.outer(self.signs, self.windows.turn)
+        # The ratio never exceeds Pearson's χ². For high counts that is loose, so it is improved.
+        safe = np.sqrt(floor * expected * (1 - expected / total).clip(0))
+        excess = np.sqrt(2) * safe + floor
+        with np.errstate(all="ignore"):
+            for _ in range(NEWTON_STEPS):
+                slope = np.log1p(excess / expected) - np.log1p(-excess / (total - expected))
+                excess -= (likelihood_ratio(excess, expected, total) - floor) / slope
+            high = np.floor(expected + excess)
+            is_safe = likelihood_ratio(high - expected, expected, total) <= floor
+        high = np.where(is_safe, high, np.floor(expected + safe))
+        high = np.where((sides > 0).any(axis=0), np.minimum(high, total), total)
+        low = np.where((sides < 0).any(axis=0), np.ceil(expected - safe).clip(0), 0)
+        # If no count is harmless, none is within a width of 0 of one that cannot occur.
+        return np.where(high < low, total + 1, low), np.maximum(high - low, 0)

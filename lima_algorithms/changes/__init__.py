@@ -1,5 +1,46 @@
-"""Change over time. Offers `Periods` of the calendar."""
+"""Change over time: where, and when, places left their usual level beyond what the whole map did.
 
-from .periods import Periods, periods_of
+Offers `Periods` of the calendar, a `Panel` of places by periods, two methods that make a scan of it
+with windows for columns (`WholeCurves` and `ShuffledDates`), and each patch's `Episode`.
+"""
 
-__all__ = ["Periods", "periods_of"]
+from .episodes import STATUSES, Episode, fitted_episodes, joined
+from .events import MOST_DRIFT, Events
+from .panel import Method, Panel
+from .periods import FEWEST_PERIODS, Periods, periods_of, written
+from .places import cell_of_events, cells_over_time, seldom_repeat
+from .rhythms import Rhythm, rhythm_of_events, rhythm_of_periods
+from .shuffled_dates import ShuffledDates, drawn_tables
+from .steps import STEPS
+from .usual import alike_in, expected_counts, expected_values
+from .whole_curves import WholeCurves
+from .windows import Windows
+
+__all__ = [
+    "FEWEST_PERIODS",
+    "MOST_DRIFT",
+    "STATUSES",
+    "STEPS",
+    "Episode",
+    "Events",
+    "Method",
+    "Panel",
+    "Periods",
+    "Rhythm",
+    "ShuffledDates",
+    "WholeCurves",
+    "Windows",
+    "alike_in",
+    "cell_of_events",
+    "cells_over_time",
+    "drawn_tables",
+    "expected_counts",
+    "expected_values",
+    "fitted_episodes",
+    "joined",
+    "periods_of",
+    "rhythm_of_events",
+    "rhythm_of_periods",
+    "seldom_repeat",
+    "written",
+]

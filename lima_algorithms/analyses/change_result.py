@@ -1,0 +1,119 @@
+"""What the tests of change return."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..changes import Periods, written
+from ..patches import Outlines
+from ..plots import TimeAxis, axes_or_new, draw_series
+from ..support import LimaError, checks, counted, probability, rounded, tr
+from .results import MOST_PATCHES_SHOWN, _frame, _summary
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from pandas import DataFrame
+    from shapely.geometry.base import BaseGeometry
+
+COLUMNS = ("side", "status", "start", "end", "p", "points", "observed", "expected")
+METHODS = {
+    "values": "values were dealt as whole curves",
+    "counts": "counts were dealt as whole curves",
+    "dates": "dates were shuffled",
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ChangeResult:
+    """`patch` and `reason` have an entry for each input row, and other arrays one for each patch.
+
+    What is expected is the places' own level over the whole time, moved as the whole map moved.
+    """
+
+    patch: np.ndarray  # 1, 2 …, best first; 0 outside
+    side: np.ndarray  # "upper" if `observed` is above `expected`, else "lower"
+    status: np.ndarray  # "past", or if it reaches the last period: new, growing, fading, falling
+    first: np.ndarray  # the window's first and last period, as places in `periods`
+    last: np.ndarray
+    p: np.ndarray  # of its best ball and window in the scan, like `statistic` and `radius`
+    points: np.ndarray
+    observed: np.ndarray  # in the window: the total of counts, or the mean of values
+    expected: np.ndarray
+    series: np.ndarray  # (patches × periods): the same in each period
+    expected_series: np.ndarray
+    statistic: np.ndarray
+    radius: np.ndarray
+    recurrence: np.ndarray  # with `ongoing`: chance gives one as strong once in so many periods
+    periods: Periods
+    method: str  # "values" or "counts" if whole curves were dealt; "dates" if those were shuffled
+    drift: float  # of dated events' places, in standard deviations; NaN if it was not checked
+    by_weekday: bool  # each place was compared with its own level on the same weekday
+    least_p: float  # of the best candidate, significant or not
+    max_distance: float
+    reason: np.ndarray
+    cautions: tuple[str, ...]  # they change how the result is to be read
+    warnings: tuple[str, ...]  # the cautions too
+    _outlines: Outlines
+
+    @property
+    def start(self) -> np.ndarray:
+        """The first time in each window: a date, a value of `times`, or a column's number."""
+        return self.periods.starts[self.first]
+
+    @property
+    def end(self) -> np.ndarray:
+        """The last time in each window."""
+        return self.periods.lasts[self.last]
+
+    @cached_property
+    def rings(self) -> list[np.ndarray]:
+        """Each patch's outline as closed (k × 2) coordinates."""
+        return self._outlines.rings()
+
+    @property
+    def outlines(self) -> list[BaseGeometry]:
+        """The same as Shapely polygons, or multipolygons where a patch is in several parts."""
+        return self._outlines.polygons()
+
+    def to_frame(self) -> DataFrame:
+        """A pandas table with a row for each patch."""
+        names = (*COLUMNS, "statistic", "recurrence")
+        numbers = np.arange(1, len(self.p) + 1)
+        return _frame({"lima_patch": numbers, **{name: getattr(self, name) for name in names}})
+
+    def plot(self, patch: int = 1, *, ax: Axes | None = None) -> Axes:
+        """A patch's series beside what was expected, with its window shaded. Returns the Axes."""
+        if not len(self.p):
+            axes = axes_or_new(ax)
+            axes.set_title(tr("No patch of change stands out"))
+            axes.set_axis_off()
+            return axes
+        if checks.whole_number("patch", patch, 1) > len(self.p):
+            raise LimaError(f"`patch` is {patch}. Give a number from 1 to {len(self.p):,}.")
+        axes, n, periods = axes_or_new(ax), patch - 1, self.periods
+        draw_series(
+            axes,
+            TimeAxis((periods.starts - periods.starts[0]).astype(float), periods.labels),
+            self.series[n],
+            self.expected_series[n],
+            (self.first[n], self.last[n]),
+            tr("Mean") if self.method == "values" else tr("Count"),
+            self.status[n],
+        )
+        return axes
+
+    def __repr__(self) -> str:
+        periods = counted(len(self.periods), "period")
+        heading = f"Patches: {len(self.p):,}, in {periods}; {METHODS[self.method]}."
+        lines = [
+            f"{n + 1}: {self.status[n]}, {self.side[n]} from {written(self.start[n])} to "
+            f"{written(self.end[n])}, {counted(self.points[n], 'place')}, "
+            f"{rounded(self.observed[n])} against {rounded(self.expected[n])}, p = "
+            f"{probability(self.p[n])}"
+            for n in range(min(len(self.p), MOST_PATCHES_SHOWN))
+        ]
+        return _summary(self, [heading, *lines])

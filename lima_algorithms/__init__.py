@@ -1,13 +1,16 @@
 """Local indicators of mark association (LIMA), on arrays. Needs neither QGIS nor Qt."""
 
 from .analyses import (
+    ChangeResult,
     GlobalResult,
     LocalResult,
     PatchResult,
     PatternResult,
     Simulation,
+    change_test,
     global_test,
     local_test,
+    outbreak_test,
     patch_test,
     pattern_test,
     simulate,
@@ -21,6 +24,7 @@ __version__ = "1.1.0"
 
 __all__ = [
     "Cells",
+    "ChangeResult",
     "EnvelopeResult",
     "GlobalResult",
     "LimaError",
@@ -30,10 +34,12 @@ __all__ = [
     "PatternResult",
     "Ranges",
     "Simulation",
+    "change_test",
     "count_events",
     "envelope_test",
     "global_test",
     "local_test",
+    "outbreak_test",
     "patch_test",
     "pattern_test",
     "simulate",

@@ -6,7 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import (
+    QgsProcessingContext,
     QgsProcessingException,
+    QgsProcessingFeedback,
     QgsProcessingModelAlgorithm,
     QgsProcessingProvider,
     QgsProcessingUtils,
@@ -19,6 +21,7 @@ from ..lima_qgis.common import resources
 from ..lima_qgis.common.transforms import wgs84
 from ..lima_qgis.writing.persistence import copy_style
 from .check_network import CheckNetworkAlgorithm
+from .given_values import without_logins
 from .global_function import GlobalAlgorithm
 from .job import Job
 from .local import LocalAlgorithm
@@ -41,23 +44,38 @@ class ShippedModel(QgsProcessingModelAlgorithm):
     def createInstance(self) -> ShippedModel:
         return ShippedModel(self.path)
 
-    def checkParameterValues(self, parameters: dict, context: Any) -> tuple[bool, str]:
+    def checkParameterValues(
+        self, parameters: dict, context: QgsProcessingContext
+    ) -> tuple[bool, str]:
         accepted, message = super().checkParameterValues(parameters, context)
+        message = without_logins(message, parameters)
         try:
             return accepted and self.prepareAlgorithm(parameters, context, None), message
         except QgsProcessingException as error:
             return False, str(error)
 
-    def prepareAlgorithm(self, parameters: dict, context: Any, feedback: Any) -> bool:
+    def prepareAlgorithm(
+        self,
+        parameters: dict,
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback | None,
+    ) -> bool:
         """A step knows only its own layers, so it could overwrite the input of another."""
         Job(self, parameters, context)
         return True
 
-    def processAlgorithm(self, parameters: dict, context: Any, feedback: Any) -> dict[str, Any]:
+    def processAlgorithm(
+        self,
+        parameters: dict,
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback | None,
+    ) -> dict[str, Any]:
         self._results = super().processAlgorithm(parameters, context, feedback)
         return self._results
 
-    def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, Any]:
+    def postProcessAlgorithm(
+        self, context: QgsProcessingContext, feedback: QgsProcessingFeedback | None
+    ) -> dict[str, Any]:
         """QGIS's own extracting step knows nothing of our style."""
         made = [self._results.get(name) for name in ("local:Points", "extract:Significant")]
         if all(made):

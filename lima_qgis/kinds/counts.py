@@ -13,8 +13,8 @@ from ...lima_algorithms.support import per_cent, probability, rounded, tr
 from ..common.settings import Settings
 from ..reading.fields import Fields
 from ..reading.marks import ReadMarks, read_counts
-from .kind import Kind, Remarks
-from .names import Noun, field_names, is_plural, listed
+from .kind import Kind, Namer, Remarks
+from .names import Noun, count_text, field_names, is_plural
 
 
 class Counts(Kind):
@@ -70,7 +70,7 @@ class Counts(Kind):
 
     def patch_cells(self, patches: PatchResult, row: int) -> list[str]:
         other = patches.p_extra if self.settings.poisson else patches.p_poisson
-        counts = map(_count, (patches.observed[row], patches.expected[row]))
+        counts = map(count_text, (patches.observed[row], patches.expected[row]))
         return [
             *counts,
             _ratio(patches.ratio[row]),
@@ -96,7 +96,7 @@ class Counts(Kind):
         }
 
     def remarks(
-        self, study: Study, patches: PatchResult | None, noun: Noun, names: list[str]
+        self, study: Study, patches: PatchResult | None, noun: Noun, names: Namer
     ) -> Remarks:
         if (counts := study.counts) is None:
             return Remarks()
@@ -114,13 +114,18 @@ class Counts(Kind):
         lines += [self._variation(counts.dispersion, noun), *self._total(counts.observed, noun)]
         return Remarks(lines, advice)
 
+    def about_the_map(self, study: Study) -> list[str]:
+        if study.counts is not None and study.counts.dispersion:
+            return [tr("The mapped ratios are smoothed towards 1, most where few were expected.")]
+        return [tr("With no variation beyond chance, every smoothed ratio on the map is 1.")]
+
     def left_out(self, marks: np.ndarray, noun: Noun) -> list[str]:
         counts = marks[marks[:, 0] > 0, 0]
         if not len(counts):
             return []
         text = tr("{count} {cases}, in {features} that took no part, are left out of every figure.")
         size = noun.counted(len(counts))
-        return [text.format(count=_count(counts.sum()), cases=self.cases, features=size)]
+        return [text.format(count=count_text(counts.sum()), cases=self.cases, features=size)]
 
     def merging(self) -> str:
         return tr("the sums of their counts and of their populations")
@@ -164,35 +169,31 @@ class Counts(Kind):
         if not observed:
             text = tr("no {cases} where {expected} were expected")
         return text.format(
-            observed=_count(observed),
+            observed=count_text(observed),
             cases=self.cases,
-            expected=_count(expected),
+            expected=count_text(expected),
             ratio=_ratio(observed / expected),
         )
 
-    def _dissent(self, best: Dissent, noun: Noun, names: list[str]) -> str:
+    def _dissent(self, best: Dissent, noun: Noun, names: Namer) -> str:
         return tr(
             "The two tests disagree on {size}{names} with {excess}: p = {alone} against chance "
             "alone, but {extra} allowing for variation in risk, so it is not drawn as a patch.",
             size=noun.counted(best.points),
-            names=listed(names, best.rows),
+            names=names(best.rows),
             excess=self.excess(best.observed, best.expected),
             alone=probability(best.p_poisson),
             extra=probability(best.p_extra),
         )
 
     def _variation(self, dispersion: float, noun: Noun) -> str:
-        if not dispersion:
-            text = tr(
-                "Taken one by one, the {features} differ no more than chance would make them, so "
-                "the smoothed ratio is 1 everywhere."
-            )
-            return text.format(features=noun.many)
         text = tr(
-            "Beyond chance, the risk is estimated to vary by {share} from {feature} to {feature}. "
-            "Each {feature}'s ratio is smoothed towards 1, most where few were expected."
+            "Beyond chance, the risk is estimated to vary by {share} from {feature} to {feature}."
         )
-        return text.format(share=per_cent(math.sqrt(dispersion)), feature=noun.one)
+        if not dispersion:
+            text = tr("Taken one by one, the {features} differ no more than chance would give.")
+        share = per_cent(math.sqrt(dispersion))
+        return text.format(share=share, feature=noun.one, features=noun.many)
 
     def _total(self, observed: np.ndarray, noun: Noun) -> list[str]:
         if self.unit:  # whoever counted them says out of what
@@ -201,16 +202,12 @@ class Counts(Kind):
             "The expected counts share all {total} {cases} among the {features} by {population}"
         )
         said = text.format(
-            total=_count(observed.sum()),
+            total=count_text(observed.sum()),
             cases=self.cases,
             features=noun.many,
             population=field_names(self.settings.population),
         )
         return [said + tr(" and what was allowed for") * self.settings.is_fair + "."]
-
-
-def _count(count: float) -> str:
-    return f"{count:,.0f}" if count >= 10 else f"{count:.2g}"
 
 
 def _ratio(ratio: float) -> str:

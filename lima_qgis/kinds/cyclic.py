@@ -25,7 +25,7 @@ class Cyclic(Kind):
     def round_neighbours(self) -> tuple[str, str]:
         steps = {WEEKDAY: tr(" days"), MONTH: tr(" months")}.get(self.unit)
         steps = steps or {HOURS: tr(" hours"), DEGREES: "°"}.get(self.settings.period, "")
-        return tr("typically differ from it by "), steps + tr(" in {field}", field=self.field)
+        return tr("typically differ from it by "), steps or tr(" in {field}", field=self.field)
 
     def patch_kind(self, side: str, column: str) -> str:
         return tr("{field} near {value}", field=self.field, value=self._named(column))

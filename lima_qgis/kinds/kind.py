@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple
+from typing import Callable, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,8 @@ from ..common.settings import Settings
 from ..reading.fields import Fields
 from ..reading.marks import ReadMarks
 from .names import Noun, field_names
+
+Namer = Callable[[np.ndarray], str]  # some rows' own names in brackets, or ""
 
 
 class Remarks(NamedTuple):
@@ -139,10 +141,13 @@ class Kind:
         return {"mean": tr("Mean"), "expected": tr("Expected there")}
 
     def remarks(
-        self, study: Study, patches: PatchResult | None, noun: Noun, names: list[str]
+        self, study: Study, patches: PatchResult | None, noun: Noun, names: Namer
     ) -> Remarks:
-        """What else the finding must say. `names` are the features' own, if they have any."""
+        """What else the finding must say."""
         return Remarks()
+
+    def about_the_map(self, study: Study) -> list[str]:
+        return []
 
     def left_out(self, marks: np.ndarray, noun: Noun) -> list[str]:
         """Cautions about the marks of the rows that took no part."""

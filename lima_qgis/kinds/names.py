@@ -5,12 +5,9 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
-import numpy as np
 from qgis.core import QgsWkbTypes
 
 from ...lima_algorithms.support import tr
-
-MOST_NAMED = 6
 
 
 @dataclass(frozen=True)
@@ -41,10 +38,9 @@ def field_names(fields: list[str]) -> str:
     return tr("“{first}” to “{last}”", first=fields[0], last=fields[-1])
 
 
-def listed(names: list[str], rows: np.ndarray) -> str:
-    """These rows' names in brackets, if there are few and the layer has names."""
-    own = list(dict.fromkeys(names[row] for row in rows)) if names else []
-    return f" ({', '.join(own)})" if 0 < len(own) <= MOST_NAMED and all(own) else ""
+def count_text(count: float) -> str:
+    """Observed or expected."""
+    return f"{count:,.0f}" if count >= 10 else f"{count:.2g}"
 
 
 def is_plural(field: str) -> bool:

@@ -7,7 +7,7 @@ import re
 from qgis.core import QgsFields
 
 _POPULATION = re.compile(
-    r"(tot(al)?)?pop(n|ul\w*|tot(al)?|est)?|poblaci[oó]n|bev(ölkerung|oelkerung|olking)?|einwohner"
+    r"(tot(al)?)?pop(n|ul|ula[tc]\w*|tot(al)?|est)?|poblaci[oó]n|bev(ölkerung|oelkerung|olking)?|einwohner"
     r"|inhabitants|habitant(s|es)|residents|persons|people|households|births|expected|exposure"
     r"|atrisk|aadt"
 )

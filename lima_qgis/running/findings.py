@@ -9,7 +9,6 @@ import numpy as np
 from ...lima_algorithms import GlobalResult, PatchResult
 from ...lima_algorithms.support import probability, tr
 from ..common.log import Log
-from ..kinds import listed
 from .finding import Finding, PatchRow
 from .flagged import Flagged
 from .preparation import Prepared
@@ -24,6 +23,7 @@ def local_finding(
     count = None if patches is None else len(patches.p)
     if patches is None:
         found = _with_context(_about(prepared, flagged.headline()), prepared, None, log)
+        found.lines.extend(prepared.words.kind.about_the_map(prepared.study))
     else:
         found = patch_finding(prepared, patches, log)
     lines = flagged.lines()
@@ -61,6 +61,7 @@ def patch_finding(prepared: Prepared, patches: PatchResult, log: Log) -> Finding
             p=probability(patches.p[0]),
         )
     found = _with_context(headline, prepared, patches, log)
+    found.lines.extend(words.kind.about_the_map(prepared.study))
     if count and prepared.settings.has_trend:
         found.lines.append(tr("A weak patch may be a bend in the trend that the fit missed."))
     headings = [tr("Patch"), tr("Kind"), words.features.capitalize(), *words.kind.patch_headings()]
@@ -101,7 +102,7 @@ def _with_context(
     headline: str, prepared: Prepared, patches: PatchResult | None, log: Log
 ) -> Finding:
     settings, study, words = prepared.settings, prepared.study, prepared.words
-    remarks = words.kind.remarks(study, patches, words.noun, prepared.names)
+    remarks = words.kind.remarks(study, patches, words.noun, prepared.names_of)
     lines = list(remarks.lines)
     if prepared.is_merged:
         text = tr("{rows:,} rows were merged into {places:,} places.")
@@ -131,7 +132,7 @@ def _patch_row(prepared: Prepared, patches: PatchResult, row: int) -> PatchRow:
         "Patch {number}: {kind}, {size}, {figures}.",
         number=row + 1,
         kind=kind,
-        size=words.noun.counted(size) + listed(prepared.names, inside),
+        size=words.noun.counted(size) + prepared.names_of(inside),
         figures=words.kind.patch_figures(patches, row),
     )
     cells = [str(row + 1), kind, f"{size:,}", *words.kind.patch_cells(patches, row)]

@@ -31,6 +31,7 @@ from ..reading.sources import Source
 from .scene import Scene
 from .wording import Noun, Words
 
+MOST_NAMED = 6
 MOST_CUT_OFF = 0.1  # with more, a broken network changes the reading
 
 
@@ -113,9 +114,16 @@ class Prepared:
         ]
         return field_times(settings.marks, aliases, settings.times)
 
+    def names_of(self, rows: np.ndarray) -> str:
+        """In brackets, for a few areas or streets. A point's name may be a person's."""
+        points = self.inputs.points
+        if len(rows) > MOST_NAMED or not (points.are_polygons or points.are_lines):
+            return ""
+        own = list(dict.fromkeys(self._names[row] for row in rows)) if self._names else [""]
+        return f" ({', '.join(own)})" if all(own) else ""
+
     @cached_property
-    def names(self) -> list[str]:
-        """The features' own, if the layer has any."""
+    def _names(self) -> list[str]:
         return feature_names(self.inputs.points.source, self.inputs.points.features)
 
     def reasons(self, core_reasons: np.ndarray) -> np.ndarray:

@@ -42,7 +42,7 @@ class CheckNetworkAlgorithm(LimaAlgorithm):
             "right, then use the same ones in the analysis.</p>"
         )
 
-    def initAlgorithm(self, configuration: Any = None) -> None:
+    def initAlgorithm(self, configuration: dict | None = None) -> None:
         self.add(
             declare.source(
                 "NETWORK", tr("Street network"), declare.LINES, tr("The lines to check.")

@@ -45,7 +45,7 @@ class GlobalAlgorithm(LimaAlgorithm):
             "association finds such patches.</p>"
         )
 
-    def initAlgorithm(self, configuration: Any = None) -> None:
+    def initAlgorithm(self, configuration: dict | None = None) -> None:
         self.add(
             *shared_settings.main_parameters(),
             *shared_settings.expert_parameters(),

@@ -56,7 +56,7 @@ class LocalAlgorithm(LimaAlgorithm):
             "within groups, or allow for other fields or a trend under Advanced Parameters.</p>"
         )
 
-    def initAlgorithm(self, configuration: Any = None) -> None:
+    def initAlgorithm(self, configuration: dict | None = None) -> None:
         self.add(
             *shared_settings.main_parameters(),
             *shared_settings.expert_parameters(

@@ -55,7 +55,7 @@ class SimulateAlgorithm(LimaAlgorithm):
             "square.</p>"
         )
 
-    def initAlgorithm(self, configuration: Any = None) -> None:
+    def initAlgorithm(self, configuration: dict | None = None) -> None:
         scenarios = [
             tr("I: no structure"),
             tr("II: a high disc and a low disc"),

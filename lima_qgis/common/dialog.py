@@ -56,9 +56,11 @@ class Dialog:
     algorithms: dict[str, str] = field(default_factory=dict)  # titles by id
 
     def mention(self, word: str) -> Mention | None:
-        if word in self.algorithms:
-            title = self.algorithms[word]
-            return Mention(f"“{title}” ({word})", f"{title}…", algorithm=word)
+        algorithm, _, setting = word.partition(" ")
+        if algorithm in self.algorithms:  # with a field to be passed to it, if one follows
+            title, (name, _, value) = self.algorithms[algorithm], setting.partition("=")
+            said = f"“{title}” ({algorithm})"
+            return Mention(said, f"{title}…", name.upper(), value or None, algorithm)
         name, is_set, value = word.partition("=")
         if name in self.parameters:
             return self.parameters[name].set_to(value) if is_set else self.parameters[name].mention

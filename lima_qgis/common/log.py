@@ -66,7 +66,7 @@ class Log:
             self.mentions[said] = mention
             return said
 
-        return re.sub(r"`(row \d+|\w+=[^`]+|[\w.,+:-]+)`", replacement, core_message)
+        return re.sub(r"`(row \d+|(?:lima:\w+ )?\w+=[^`]+|[\w.,+:-]+)`", replacement, core_message)
 
     def _report(self, fraction: float) -> None:
         percent = round(100 * fraction, 1)

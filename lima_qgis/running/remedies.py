@@ -55,7 +55,8 @@ def _remedy(text: str, mention: Mention, parameters: Mapping[str, Plain]) -> Rem
         value = not parameters[name]
     if value is None:
         return Remedy(text, mention.label, {}, mention.algorithm, name)
-    return Remedy(text, mention.label.removesuffix("…"), {name: value})
+    label = mention.label if mention.algorithm else mention.label.removesuffix("…")
+    return Remedy(text, label, {name: value}, mention.algorithm)
 
 
 def _joined(first: Remedy, second: Remedy) -> Remedy:

@@ -24,8 +24,8 @@ def check_question(inputs: Inputs, log: Log) -> None:
     if settings.same_place == "keep" and (time := time_field_of(inputs.points)):
         text = tr(
             "The layer has a row for each place and “{field}”, and each row is tested as a place "
-            "of its own. To see where and when the values changed, use `lima:changes` with "
-            "`time_field={field}`."
+            "of its own. To see where and when the values changed, use "
+            "`lima:changes time_field={field}`."
         )
         log.caution(log.reworded(text.format(field=time)))
 
@@ -50,7 +50,7 @@ def _suggest_population(inputs: Inputs, log: Log) -> None:
     if not population or inputs.attributes.origin or (values < 0).any():
         return
     text = tr(
-        "If “{field}” is a count out of “{population}”, this mostly shows where “{population}” is "
+        "If “{field}” is a count out of “{population}”, this may show only where “{population}” is "
         "large or small. To see where the risk is, set `population={population}`."
     )
     if (values % 1).any():

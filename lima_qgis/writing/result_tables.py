@@ -7,11 +7,10 @@ from collections.abc import Iterable
 from typing import Callable
 
 import numpy as np
-from qgis.core import QgsVectorLayer, QgsWkbTypes
+from qgis.core import QgsWkbTypes
 
 from ...lima_algorithms import GlobalResult, LocalResult, PatchResult, Ranges
 from ...lima_algorithms.analyses import point_columns
-from ...lima_algorithms.plots import strength_scale
 from ...lima_algorithms.support import tr
 from ..common.settings import STRATA_FIELD
 from ..running.patch_shapes import patch_shapes, shape_type
@@ -20,11 +19,11 @@ from ..running.run import Run
 from ..running.scene import Scene
 from ..running.zones import zone_shapes
 from . import styles
+from .feature_styles import feature_style
 from .formats import SPARE_KEY
-from .point_styles import PointLook
+from .patch_styles import patch_style
+from .styles import Style
 from .tables import Column, Table
-
-Style = Callable[[QgsVectorLayer], None]
 
 
 def local_tables(run: Run, wants: Callable[[str], bool]) -> dict[str, Table]:
@@ -106,15 +105,8 @@ def point_table(run: Run, prepared: Prepared, result: LocalResult, with_patches:
         "lima_ratio": (float, tr("Observed over expected, smoothed")),
         STRATA_FIELD: (int, tr("Shuffled within stratum")),
     }
-    look = PointLook(
-        run.words,
-        len(result.p),
-        strength_scale(result.z[result.significant]),
-        run.finding.by_chance,
-        "both" in values["lima_side"],
-    )
     columns = [Column(name, *described[name], values[name]) for name in described if name in values]
-    return feature_table(run.scene, columns, look.apply, described)
+    return feature_table(run.scene, columns, feature_style(run), described)
 
 
 def patch_table(run: Run, patches: PatchResult) -> Table:
@@ -133,14 +125,7 @@ def patch_table(run: Run, patches: PatchResult) -> Table:
     if is_named:
         names = np.array([run.words.patch_name(name) for name in patches.name], dtype=object)
         columns.append(Column("name", str, tr("Of"), names))
-    style = functools.partial(
-        styles.style_patches,
-        settings=run.settings,
-        names=patches.name,
-        is_named=is_named,
-        is_filled=not run.scene.points.are_polygons,
-    )
-    return shape_table(run, columns, style)
+    return shape_table(run, columns, patch_style(run, patches))
 
 
 def range_table(prepared: Prepared, ranges: Ranges, *, local: bool) -> Table:

@@ -52,8 +52,7 @@ def write_run(
     for name, table in tables.items():
         outputs.write(name, table, steps[name])
     if outputs.wants("REPORT"):
-        make = report.local_report if run.local else report.global_report
-        outputs.write_text("REPORT", make(run, log.warnings, steps["REPORT"]))
+        outputs.write_text("REPORT", report.run_report(run, steps["REPORT"]))
 
     record = replace(Record.of(run, given), sources=_sources(given, outputs))
     places = {

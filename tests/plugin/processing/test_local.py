@@ -24,7 +24,7 @@ from qgis.PyQt.QtCore import QSize
 
 import lima_algorithms as lima
 from lima.lima_qgis.running.record import read_record
-from lima_algorithms.plots.palette import CLASS_COLOURS
+from lima_algorithms.plots.palette import CLASS_COLOURS, DOUBT
 
 FIELDS = [
     "id",
@@ -55,7 +55,7 @@ def symbol_of(layer, feature):
     drawn_size = varied.valueAsDouble(
         QgsSymbolLayer.Property.PropertySize, context.expressionContext(), symbol.size()
     )[0]
-    found = symbol.color().name(), drawn_size, symbol.symbolLayer(0).strokeColor().name()
+    found = symbol.color().name(), drawn_size
     renderer.stopRender(context)
     return found
 
@@ -67,19 +67,19 @@ def map_tip(layer, feature):
 
 
 def assert_styled(layer):
-    """Colour is the class, size follows strength, and a dark outline means a small q."""
+    """Colour is the class, unless the flag is in doubt, and size follows strength."""
     flagged, quiet = [], set()
     for feature in layer.getFeatures():
-        colour, size, outline = symbol_of(layer, feature)
-        assert colour == CLASS_COLOURS[feature["lima_class"]]
-        assert (outline == "#1a1a1a") == (feature["lima_q"] <= 0.05)
-        if feature["lima_sig"]:
+        colour, size = symbol_of(layer, feature)
+        if colour != CLASS_COLOURS[feature["lima_class"]]:
+            assert (colour == DOUBT and feature["lima_q"] > 0.05) or feature["lima_side"] == "both"
+        elif feature["lima_sig"]:
             flagged.append((abs(feature["lima_z"]), size))
         else:
             quiet.add(size)
     sizes = [size for _, size in sorted(flagged)]
     assert sizes == sorted(sizes)
-    assert max(quiet) < sizes[0] < sizes[-1] / 2
+    assert max(quiet) < sizes[0] < sizes[-1] / 1.5
     assert layer.attributeAlias(layer.fields().lookupField("lima_rmin")) == "Unusual from (m)"
 
 
@@ -130,11 +130,10 @@ def test_values_and_styles_in_each_format(ending, tmp_path):
     upper, lower = ranges.conditionalStyles().rowStyles()
     assert upper.backgroundColor().red() > lower.backgroundColor().red()
     flagged = next(layer.getFeatures('"lima_sig" = 1'))
-    assert f"<b>{flagged['lima_class']}</b><br>size: {flagged['size']:g}<br>p = " in map_tip(
-        layer, flagged
-    )
+    assert f" m</b><br>size: {flagged['size']:g}<br>" in map_tip(layer, flagged)
+    assert f"<br>{flagged['lima_class']}: p = " in map_tip(layer, flagged)
     near, chance = (f"{flagged[name]:.3g}" for name in ("lima_near", "lima_exp"))
-    assert f"away average {near} in size, where chance gives {chance} (z = " in map_tip(
+    assert f"away average {near} in size, where chance gives {chance}<br>" in map_tip(
         layer, flagged
     )
     assert read_record(layer).settings.seed == 1

@@ -3,13 +3,14 @@
 import re
 from pathlib import Path
 
+import drawn
 import layers
 import numpy as np
 import pytest
 import streets
 from layers import MARKS, MEMORY, XY, expected, floats, line_layer, local, reprojected, run, trees
 from numpy.testing import assert_allclose
-from qgis.core import QgsApplication, QgsGeometry, QgsProcessingException, QgsRenderContext
+from qgis.core import QgsApplication, QgsGeometry, QgsProcessingException
 from qgis.PyQt.QtCore import QUrl
 
 import lima_algorithms as lima
@@ -48,16 +49,11 @@ def test_patches_of_a_category_are_coloured_by_it_and_none_is_left_undrawn(tmp_p
         PATCHES=tmp_path / "p.gpkg",
         REPORT=tmp_path / "r.html",
     )
-    patches, context = outcome.layer("PATCHES"), QgsRenderContext()
-    renderer = patches.renderer().clone()
-    renderer.startRender(context, patches.fields())
-    colours = {
-        patch["name"]: renderer.symbolForFeature(patch, context).color().name()
-        for patch in patches.getFeatures()
-    }
-    renderer.stopRender(context)
-    assert (len(colours), len(set(colours.values()))) == (9, 8)
-    assert [one.label() for one in renderer.categories()] == [*list(colours)[:7], "Other"]
+    patches = outcome.layer("PATCHES")
+    colours = dict(zip(outcome.column("name", "PATCHES"), drawn.entries(patches)))
+    assert (len(colours), len(set(colours.values()))) == (9, 6)
+    named = [f"Patch: {name}" for name in list(colours)[:5]]
+    assert drawn.legend(patches) == [*named, "Other patches"]
 
 
 @pytest.mark.parametrize(
@@ -185,9 +181,9 @@ def test_patches_of_hours_are_named_and_coloured_by_their_hour():
     hours = np.where(PLOT == "west", 23.8, 12.2) + (np.arange(len(XY)) % 5 - 2) / 2
     outcome = local(trees({"hour": hours % 24}), MARKS=["hour"], KIND=4, PATCHES=MEMORY)
     assert set(outcome.column("name", "PATCHES")) == {"near 0", "near 12"}
-    categories = outcome.layer("PATCHES").renderer().categories()
-    assert {one.label() for one in categories} == {"near 0", "near 12"}
-    assert len({one.symbol().color().name() for one in categories}) == 2
+    labels, colours = map(set, zip(*drawn.entries(outcome.layer("PATCHES"))))
+    assert labels == {"Patch: hour near 00:00", "Patch: hour near 12:00"}
+    assert len(colours) == 2
     assert re.search(r"the strongest is \d+ points where “hour” is near \d\d:00 ", outcome.log)
 
 

@@ -58,12 +58,12 @@ def plain_number(value: float, separated: bool = True) -> str:
     return "−" * int(value < 0) + (f"{int(whole):,}" if separated else whole) + point + rest
 
 
-def plain_ticks(axis: Axis) -> None:
+def plain_ticks(axis: Axis, per: float = 1) -> None:
     """No exponent or offset. Thousands are set apart only where they cannot be years."""
 
     def written(value: float, _: int) -> str:
         largest = np.abs(axis.get_view_interval()).max()
-        return plain_number(value * (abs(value) > 1e-12 * largest), largest >= 10_000)
+        return plain_number(value / per * (abs(value) > 1e-12 * largest), largest >= 10_000 * per)
 
     axis.set_major_formatter(drawing("ticker").FuncFormatter(written))
 

@@ -17,10 +17,12 @@ from .palette import colours_by_side
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
     from matplotlib.backend_bases import RendererBase
     from matplotlib.figure import Figure
 
 FONT_SIZE = 9
+FEWEST_METRES_AS_KM = 10_000
 
 
 @dataclass(frozen=True)
@@ -77,7 +79,11 @@ def finish(axes: Axes, x_label: str, y_label: str) -> None:
     fit_fonts(axes)
 
 
-def distance_label(unit: str) -> str:
+def distance_label(axis: Axis, unit: str) -> str:
+    """Far distances are written in kilometres, though the data stay in metres."""
+    if unit == "m" and axis.get_view_interval().max() >= FEWEST_METRES_AS_KM:
+        plain_ticks(axis, per=1_000)
+        unit = tr("km")
     return tr("Distance ({unit})", unit=unit) if unit else tr("Distance")
 
 
@@ -121,7 +127,7 @@ def draw_envelope(axes: Axes, curve: Envelope, options: Options, unit: str) -> N
     axes.set_xlim(0, curve.r[-1])
     axes.set_ylim(low - margin, high + margin)
     title = options.mark_kind.function_title(options.test_function())
-    finish(axes, distance_label(unit), title)
+    finish(axes, distance_label(axes.xaxis, unit), title)
 
 
 def plot_envelope(

@@ -77,7 +77,7 @@ def draw_distance_time(
     bar.set_label(tr("Function minus chance"), fontsize=FONT_SIZE - 1)
     bar.ax.tick_params(labelsize=FONT_SIZE - 1)
     plain_ticks(bar.ax.yaxis)
-    times.finish(axes, distance_label(unit))
+    times.finish(axes, distance_label(axes.yaxis, unit))
     axes.set_title(tr("A description, not a test"), loc="left", fontsize=FONT_SIZE - 1)
 
 

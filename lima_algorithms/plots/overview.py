@@ -52,7 +52,7 @@ def draw_range_rows(
     axes.set_ylim(len(points) - 0.3, -0.7)
     axes.set_yticks(np.arange(len(points)) if labelled else [])
     axes.set_yticklabels((points + 1).tolist() if labelled else [])
-    finish(axes, distance_label(unit), "lima_id" if labelled else _flagged(features))
+    finish(axes, distance_label(axes.xaxis, unit), "lima_id" if labelled else _flagged(features))
     legend_above(axes, 2)
     return len(points)
 
@@ -68,7 +68,7 @@ def draw_counts(
     axes.set_xlim(0, r[-1])
     axes.set_ylim(bottom=0)
     axes.yaxis.set_major_locator(drawing("ticker").MaxNLocator("auto", integer=True))
-    finish(axes, distance_label(unit), _flagged(features))
+    finish(axes, distance_label(axes.xaxis, unit), _flagged(features))
     legend_above(axes, 2)
 
 

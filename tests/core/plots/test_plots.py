@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 
 from lima_algorithms import plots
 from lima_algorithms.design import Options
+from lima_algorithms.inference import joined_ranges
 from lima_algorithms.plots.funnel import funnel_limits
 from lima_algorithms.plots.one_curve import finish
 
@@ -35,6 +36,14 @@ def test_numbers_are_plain(axes, span, written):
     found = texts(axes)
     assert written in found
     assert not [text for text in found if "e" in text]
+
+
+@pytest.mark.parametrize(
+    ("far", "written"), [(800, {"Distance (m)", "400"}), (8e4, {"Distance (km)", "40"})]
+)
+def test_far_distances_are_in_kilometres(axes, far, written):
+    plots.draw_counts(axes, joined_ranges([]), np.linspace(0, far, 9), Options(), "m")
+    assert written <= set(texts(axes))
 
 
 def test_a_day_is_labelled_in_clock_times(axes):

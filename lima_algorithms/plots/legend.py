@@ -11,6 +11,7 @@ from .palette import QUIET, QUIET_FILL, darkened
 DOT = 1.5  # mm, on a layer of up to 600 features
 LINE_PER_DOT = 0.42
 PATCH_LINE, PATCH_CASING, PATCH_OPACITY = 0.65, 1.25, 0.2  # mm, mm and a share
+OVER_AREAS = 1.4  # times as bold, since it has no fill there
 BAND, BAND_CASING = 1.9, 2.6  # mm: a patch of lines lies under them
 NUMBERED_PART = 0.04  # of the width of the map: every part of a patch so wide gets its number
 

@@ -83,6 +83,7 @@ def draw_patches(
 ) -> list[Artist]:
     """Each swatch with its patches. Returns the legend's entries."""
     keys: list[Artist] = []
+    bold = legend.OVER_AREAS if sheet.shapes and not sheet.are_lines else 1
     for swatch, is_in in entries:
         own = [shapes[row] for row in np.flatnonzero(is_in)]
         lines, dash = [part for shape in own for part in shape], "--" if swatch.is_dashed else "-"
@@ -99,7 +100,7 @@ def draw_patches(
         else:
             _add(axes, _areas(own), facecolor=fill, linewidth=0, zorder=3.5)
         for colour, width, style, level in strokes:
-            look = {"linewidth": POINTS_PER_MM * width, "linestyle": style, "zorder": level}
+            look = {"linewidth": POINTS_PER_MM * bold * width, "linestyle": style, "zorder": level}
             _add(axes, _lines(lines, style), color=colour, clip_on=False, **look)
         look = {"edgecolor": swatch.ring, "linewidth": 1.4, "linestyle": dash}
         keys.append(drawing("patches").Patch(facecolor=fill, label=swatch.label, **look))

@@ -148,8 +148,8 @@ def _by_patch(run: Run, patches: Patches, statuses: np.ndarray) -> Look:
 
 def by_ratio(values: np.ndarray, shows_low: bool) -> Look:
     ratio, known = Field("lima_ratio", values), values[np.isfinite(values)]
-    high = np.percentile(known, 99) if len(known) else 1
-    edges = [RATIO_EDGES[0], *(one for one in RATIO_EDGES if one[-1] <= high)][-1]
+    high = np.percentile(known, 98) if len(known) else 1
+    edges = [RATIO_EDGES[0], *(one for one in RATIO_EDGES if one[-2] <= high)][-1]
     between = tr("{0:g} to {1:g} times expected")
     labels = [
         tr("Up to {0:g} times expected").format(edges[0]),
@@ -168,7 +168,7 @@ def by_ratio(values: np.ndarray, shows_low: bool) -> Look:
         ]
     caption = tr(
         "Colour is the count over what was expected, drawn towards 1 where there is little to go "
-        "on. It is a description: only the patches are tested."
+        "on. It is a description, not a test."
     )
     return Look([*entries[::-1], (not_tested_swatch(), ~over[0])], caption)
 
@@ -176,18 +176,21 @@ def by_ratio(values: np.ndarray, shows_low: bool) -> Look:
 def _by_class(run: Run, result: LocalResult) -> Look:
     classes, alpha = Field("lima_class", result.classes), run.settings.alpha
     flagged = ~classes.among([NOT_SIGNIFICANT, NOT_TESTED])
-    caption = tr(
-        "Each {feature} is coloured for its neighbours, not for its own value, so colour spreads "
-        "beyond the patches.",
-        feature=run.words.feature,
-    )
+    caption = tr("Each {feature} is coloured for its neighbours.", feature=run.words.feature)
+    if run.patches is not None and len(run.patches.p):
+        text = tr(
+            "A patch is about its {features}' own values. Each {feature} is coloured for its "
+            "neighbours, so colour can spread beyond the patches."
+        )
+        caption = text.format(feature=run.words.feature, features=run.words.features)
     doubted = []
     if (run.numbers.get("PATTERN_P") or 0) > alpha:
         is_weak = Field("lima_q", result.q).above(alpha)
         swatch = Swatch(tr("Flagged, but could be chance"), palette.DOUBT, QUIET_DOT + 0.2, 1)
         doubted, flagged = [(swatch, flagged & is_weak)], flagged & ~is_weak
     if not flagged.mask.any():
-        caption = tr("No {feature} stands out from chance by itself.", feature=run.words.feature)
+        text = tr("Taken one by one, the {features} show no more than chance gives.")
+        caption = text.format(features=run.words.features)
     found = _sides_of_neighbours if run.words.kind.has_level else _likeness
     entries = [
         *(

@@ -58,7 +58,8 @@ def _outline(swatch: Swatch, is_filled: bool) -> QgsSymbol:
     """In a white casing, so that it shows over its own colour and over a base map."""
 
     def ringed(colour: str, width: float, **look: str) -> QgsSymbol:
-        ring = {"outline_color": colour, "outline_width": str(width), "joinstyle": "round"}
+        width *= 1 if is_filled else legend.OVER_AREAS
+        ring = {"outline_color": colour, "outline_width": f"{width:.2f}", "joinstyle": "round"}
         return QgsFillSymbol.createSimple({**ring, **look})
 
     symbol = ringed("#ffffff", legend.PATCH_CASING, color=swatch.colour)

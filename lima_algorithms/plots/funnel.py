@@ -56,7 +56,7 @@ def draw_funnel(
 
     size = float(np.clip(8_000 / len(ratio), 3, 16))
     for side, shape, label in (
-        ("", "o", None),
+        ("", "o", ""),
         ("lower", "v", tr("In a low patch")),
         ("upper", "^", tr("In a high patch")),
     ):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -43,8 +44,8 @@ class Sheet:
 
     @property
     def corners(self) -> np.ndarray:
-        rows = np.flatnonzero(self.used) if self.shapes else []
-        vertices = np.vstack([self.places[self.used], *(p for r in rows for p in self.shapes[r])])
+        parts = (part for shape in itertools.compress(self.shapes, self.used) for part in shape)
+        vertices = np.vstack([self.places[self.used], *parts])
         return np.array([vertices.min(axis=0), vertices.max(axis=0)])
 
 
@@ -89,8 +90,8 @@ def draw_patches(
         lines, dash = [part for shape in own for part in shape], "--" if swatch.is_dashed else "-"
         fill = drawing("colors").to_rgba(swatch.colour, legend.PATCH_OPACITY * (not sheet.shapes))
         strokes = [
-            ("white", legend.PATCH_CASING, "-", 4),
-            (swatch.ring, legend.PATCH_LINE, dash, 5),
+            ("white", legend.PATCH_CASING, "-", 4.0),
+            (swatch.ring, legend.PATCH_LINE, dash, 5.0),
         ]
         if sheet.are_lines:
             strokes = [
@@ -142,9 +143,8 @@ def frame_map(axes: Axes, sheet: Sheet, keys: list[Artist]) -> None:
     _draw_scale_bar(axes, left, bottom - 2 * margin, 6 * margin, sheet.unit)
     if keys:
         labels = [literal(textwrap.fill(str(key.get_label()), 38)) for key in keys]
-        place = {"loc": "upper left", "bbox_to_anchor": (1, 1)}
-        if right - left > 1.6 * (top - bottom):
-            place = {"loc": "upper left", "bbox_to_anchor": (0, 0), "ncol": 3}
+        corner, columns = ((0, 0), 3) if right - left > 1.6 * (top - bottom) else ((1, 1), 1)
+        place = {"loc": "upper left", "bbox_to_anchor": corner, "ncol": columns}
         axes.legend(keys, labels, frameon=False, fontsize=FONT_SIZE - 1, **place)
 
 

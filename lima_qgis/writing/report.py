@@ -19,7 +19,7 @@ MOST_PATCH_ROWS = 10
 
 
 def run_report(run: Run, progress: Progress) -> str:
-    finding, sections = run.finding, []
+    finding, sections = run.finding, list[str]()
     for done, plates in enumerate(PLATES):
         progress(done / len(PLATES))
         sections += map(_picture, plates(run))

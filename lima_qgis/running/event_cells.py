@@ -78,6 +78,11 @@ def _check_choice(sources: Mapping[str, Source], settings: Settings, log: Log) -
         text = tr("`traffic` is a field of the streets. Choose `network` too, or leave it empty.")
     elif settings.traffic and settings.population and settings.traffic != settings.population:
         text = tr("`population` and `traffic` name two fields. Leave one of them empty.")
+    elif (settings.group or settings.covariates) and "AREAS" not in sources:
+        text = tr(
+            "For events, `group` and `covariates` are fields of the areas in which they are "
+            "counted. Choose `areas` too, or leave those empty."
+        )
     elif settings.size == 0:
         text = tr("`size` is 0. Give a length above 0, or leave it unset.")
     else:

@@ -1,0 +1,245 @@
+"""What a run on bare events adds to the finding for counts."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...lima_algorithms.cells import TOO_FAR, share_holding_half, share_holding_half_by_chance
+from ...lima_algorithms.scores import Counts
+from ...lima_algorithms.support import per_cent, rounded, tr
+from ..common.log import Log
+from ..kinds import count_text, field_names
+from ..reading.regions import corners
+from .event_cells import left_out_sentence
+from .event_layer import OUTSIDE_BOUNDARY, EventCells
+from .finding import Finding, Listing
+from .run import Patches, Run
+
+MOST_RANKED = 10
+MOST_LEFT_OUT = 0.05  # with more, the map may not speak for the layer
+
+
+def event_finding(run: Run, counted: EventCells, log: Log) -> Finding:
+    found = run.finding
+    if run.counts is None or run.patches is None:
+        return found
+    said = _Account(run, counted, run.counts, run.patches)
+    left_out, is_much = said.left_out()
+    if left_out:
+        (log.caution if is_much else log.warn)(left_out)
+    lines = [
+        said.meaning(),
+        said.half(),
+        said.single_cells(),
+        said.cells(),
+        left_out * (not is_much),
+        *found.lines,
+    ]
+    return replace(
+        found,
+        headline=said.headline() or found.headline,
+        lines=[line for line in lines if line],
+        advice=[*map(log.reworded, said.advice()), *found.advice],
+        title=said.title(),
+        ranking=said.ranking(),
+    )
+
+
+def cell_ranks(counts: Counts) -> np.ndarray:
+    """1 for the highest smoothed ratio, or among equals the greatest excess. NaN if not tested."""
+    rows = np.flatnonzero(np.isfinite(counts.ratio))
+    excess = (counts.observed - counts.expected)[rows] / np.sqrt(counts.expected[rows])
+    keys = -np.column_stack([counts.ratio[rows], excess]).round(9)
+    _, level, alike = np.unique(keys, axis=0, return_inverse=True, return_counts=True)
+    ranks = np.full(len(counts.ratio), np.nan)
+    ranks[rows] = (np.cumsum(alike) - alike + 1)[level.ravel()]
+    return ranks
+
+
+@dataclass(frozen=True)
+class _Account:
+    run: Run
+    counted: EventCells
+    counts: Counts
+    patches: Patches
+
+    @property
+    def events(self) -> str:
+        return self.run.words.value_unit
+
+    @property
+    def field(self) -> str:
+        """That says what was at risk, if there is one."""
+        names = self.run.settings.traffic or self.run.settings.population
+        return field_names(names) if names else ""
+
+    @property
+    def whole(self) -> str:
+        """What a share of the cells is a share of."""
+        settings = self.run.settings
+        if self.field:
+            text = (
+                tr("the exposure (length × {field})")
+                if settings.network
+                else tr("the population ({field})")
+            )
+            return text.format(field=self.field)
+        return tr("the road length") if settings.network else tr("the area")
+
+    def title(self) -> str:
+        what = tr("for {field}", field=self.field) if self.field else tr("density")
+        where = (
+            tr("along streets")
+            if self.run.settings.network
+            else tr("in {cells}", cells=self.run.words.features)
+        )
+        title = f"{self.events}: {what} {where}{self.run.words.given}"
+        return title.replace("“", "").replace("”", "")
+
+    def headline(self) -> str:
+        high = np.flatnonzero(self.patches.side == "upper") + 1
+        if not len(high):
+            return ""
+        inside, low = np.isin(self.patches.patch, high), len(self.patches.side) - len(high)
+        text = tr("{share} of {whole} holds {events} of the {what}, in {patches}{given}.")
+        said = text.format(
+            share=_share(self.counts.population, inside),
+            whole=self.whole,
+            events=_share(self.counts.observed, inside),
+            what=self.events,
+            patches=_patches(len(high)),
+            given=self.run.words.given,
+        )
+        fewer = tr(" Fewer than expected: {patches}.", patches=_patches(low))
+        return said + fewer * bool(low)
+
+    def meaning(self) -> str:
+        if self.field:
+            text = tr("The expected {what} are in proportion to {whole}.")
+        elif self.run.settings.network:
+            text = tr(
+                "This shows where {what} are dense for the length of road, not where the risk is "
+                "high: busier streets will have more."
+            )
+        else:
+            text = tr(
+                "This shows where {what} are dense for the area, not where the risk is high: "
+                "busier places will have more."
+            )
+        if self.field and self.run.settings.is_fair:
+            text = tr("The expected {what} follow {whole} and what was allowed for.")
+        return text.format(what=self.events, whole=self.whole)
+
+    def half(self) -> str:
+        used = np.isfinite(self.counts.ratio)
+        observed, population = self.counts.observed[used], self.counts.population[used]
+        return tr(
+            "Taking the densest {cells} one by one, {share} of {whole} holds half of the {what}. "
+            "Scattered by chance, half would take about {chance}.",
+            cells=self.run.words.features,
+            share=per_cent(share_holding_half(observed, population)),
+            whole=self.whole,
+            what=self.events,
+            chance=per_cent(
+                share_holding_half_by_chance(max(round(observed.sum()), 1), population)
+            ),
+        )
+
+    def cells(self) -> str:
+        cells, settings = self.counted.cells, self.run.settings
+        text = tr("{count:,} {what} were counted in {cells}.")
+        if settings.network:
+            text = tr("{count:,} {what} were counted on {cells}, typically {length} long.")
+        elif not settings.areas:
+            text = tr("{count:,} {what} were counted in {cells}, {size} wide.")
+            text += tr(
+                " With no boundary, hexagons were kept only near {what}, so wide empty ground such "
+                "as water is no part of the area."
+            ) * (not settings.boundary)
+        return text.format(
+            count=cells.counted,
+            what=self.events,
+            cells=self.run.words.noun.counted(int((cells.measure > 0).sum())),
+            length=self.run.words.distance(float(f"{np.median(cells.measure):.2g}")),
+            size=self.run.words.distance(cells.size or 0),
+        )
+
+    def left_out(self) -> tuple[str, bool]:
+        """And whether they are many, other than those that the user's boundary was to leave out."""
+        cells = self.counted.cells
+        unmeant = cells.left_out - int((cells.reason == OUTSIDE_BOUNDARY).sum())
+        return left_out_sentence(cells), unmeant > MOST_LEFT_OUT * (cells.counted + unmeant)
+
+    def single_cells(self) -> str:
+        top = self._top()
+        if not len(top) or not self.counts.dispersion:
+            return ""
+        text = tr("The top-ranked {cell}{name} has {count} where {expected} were expected.")
+        if alone := int((self.patches.patch[top] == 0).sum()):
+            text += tr(" In no patch: {alone} of the top {top}.")
+            text += tr(" A lone busy {cell} is not a patch.") * (not self.run.settings.poisson)
+        name = self.counted.names[top[0]] if self.counted.names else ""
+        return text.format(
+            cell=self.run.words.feature,
+            name=f" ({name})" * bool(name),
+            count=count_text(self.counts.observed[top[0]]),
+            expected=count_text(self.counts.expected[top[0]]),
+            alone=alone,
+            top=len(top),
+        )
+
+    def ranking(self) -> Listing | None:
+        top, counts, names = self._top(), self.counts, self.counted.names
+        if not len(top):
+            return None
+        ranks, features = cell_ranks(counts), self.counted.points.features
+        columns = {
+            tr("Rank"): [f"{ranks[row]:.0f}" for row in top],
+            **({tr("Name"): [names[row] for row in top]} if names else {}),
+            self.events.capitalize(): [count_text(counts.observed[row]) for row in top],
+            tr("Expected"): [count_text(counts.expected[row]) for row in top],
+            tr("Smoothed ratio"): [rounded(float(f"{counts.ratio[row]:.2g}")) for row in top],
+            tr("Patch"): [str(self.patches.patch[row] or "") for row in top],
+        }
+        return Listing(
+            tr("Single {cells}, ranked and not tested", cells=self.run.words.features),
+            list(columns),
+            [list(row) for row in zip(*columns.values())],
+            [corners(features[row].geometry()).ravel().tolist() for row in top],
+        )
+
+    def advice(self) -> list[str]:
+        settings, advice = self.run.settings, []
+        if settings.network and not self.field:
+            advice.append(tr("To map risk, give the streets' `traffic`."))
+        elif settings.areas and not self.field:
+            advice.append(tr("To map risk, give the areas' `population`."))
+        elif not settings.network and not settings.areas:
+            advice.append(
+                tr(
+                    "If they happen on streets, give `network`. To map risk, give `areas` "
+                    "with `population`."
+                )
+            )
+            advice += [tr("To test the whole study area, give `boundary`.")] * (
+                not settings.boundary
+            )
+        if TOO_FAR in self.counted.cells.reason.tolist():
+            advice.append(tr("To count events that lie further from a street, set `max_snap`."))
+        return advice
+
+    def _top(self) -> np.ndarray:
+        """The best ranked of the cells that have more than were expected."""
+        order = np.argsort(cell_ranks(self.counts), kind="stable")[:MOST_RANKED]
+        return order[np.nan_to_num(self.counts.observed - self.counts.expected)[order] > 0]
+
+
+def _share(values: np.ndarray, inside: np.ndarray) -> str:
+    share = values[inside].sum() / np.nansum(values)
+    return tr("over 99%") if 0.995 <= share < 1 else per_cent(share)
+
+
+def _patches(count: int) -> str:
+    return tr("one patch") if count == 1 else tr("{count:,} patches", count=count)

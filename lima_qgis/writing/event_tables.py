@@ -1,0 +1,41 @@
+"""The tables of a run on bare events."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...lima_algorithms import PatchResult
+from ...lima_algorithms.support import tr
+from ..running.event_finding import cell_ranks
+from ..running.event_layer import EventCells
+from ..running.event_run import COUNT_FIELD
+from ..running.run import Run
+from .feature_styles import feature_style
+from .result_tables import feature_table, patch_table
+from .tables import Column, Table
+
+
+def event_tables(run: Run, counted: EventCells) -> dict[str, Table]:
+    prepared, counts, patches = run.prepared, run.counts, run.patches
+    if prepared is None or counts is None or not isinstance(patches, PatchResult):
+        return {}
+    cells, unit = counted.cells, run.words.unit
+    size = tr("Length ({unit})") if run.settings.network else tr("Area ({unit}²)")
+    columns = [
+        Column("lima_id", int, tr("Cell number"), np.arange(1, len(cells.points) + 1)),
+        Column(COUNT_FIELD, float, tr("Events"), cells.counts.round(9)),
+        Column("lima_e", float, tr("Expected count"), counts.expected),
+        Column("lima_ratio", float, tr("Observed over expected, smoothed"), counts.ratio),
+        Column("lima_rank", int, tr("Rank by that ratio"), cell_ranks(counts)),
+        Column("lima_patch", int, tr("Patch"), np.where(patches.patch > 0, patches.patch, np.nan)),
+        Column("lima_size", float, size.format(unit=unit), cells.measure),
+        Column("lima_note", str, tr("Why not tested"), prepared.reasons(patches.reason)),
+    ]
+    if counted.names and run.settings.network:  # areas keep their own fields
+        columns.append(
+            Column("lima_name", str, tr("Street"), np.array(counted.names, dtype=object))
+        )
+    return {
+        "OUTPUT": feature_table(run.scene, columns, feature_style(run)),
+        "PATCHES": patch_table(run, patches),
+    }

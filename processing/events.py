@@ -1,0 +1,185 @@
+"""lima:events"""
+
+from __future__ import annotations
+
+from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterField
+
+from ..lima_algorithms.inference import Level
+from ..lima_algorithms.plots import require_matplotlib
+from ..lima_algorithms.support import tr
+from ..lima_qgis.common import work
+from ..lima_qgis.reading.points import read_points
+from ..lima_qgis.running.event_cells import count_in_cells
+from ..lima_qgis.running.event_run import run_events
+from ..lima_qgis.writing.event_tables import event_tables
+from ..lima_qgis.writing.results import write_run
+from . import parameters as declare
+from . import shared_settings
+from .base import LimaAlgorithm
+from .job import Job
+from .parameters import Definition
+from .reading_settings import given, read_settings
+
+HIGH_ONLY = 1  # among the alternatives
+
+
+class EventsAlgorithm(LimaAlgorithm):
+    manual_page = "reading-results"
+
+    def name(self) -> str:
+        return "events"
+
+    def displayName(self) -> str:
+        return tr("Hot spots of events")
+
+    def tags(self) -> list[str]:
+        return tr(
+            "hotspot,hot spots,black spots,crash,accident,crime,incident,density,heat map,hexagon,"
+            "scan statistic,satscan,cluster,point pattern,network"
+        ).split(",")
+
+    def shortDescription(self) -> str:
+        return tr("Finds where events such as crashes or thefts are denser than expected.")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "<p>Where do events pile up? Choose a layer with a point for each crash, theft or "
+            "case, and press Run. No field is needed.</p><p>They are counted in hexagons, or on "
+            "pieces of your streets, or in your areas.</p><p><b>Patches</b> are tested: they hold "
+            "more than chance explains. <b>Cells</b> are coloured and ranked by their count over "
+            "what was expected.</p><p>Without a population, the map shows where events are dense, "
+            "not where the risk is high. For risk, give the areas' people or the streets' "
+            "traffic.</p>"
+        )
+
+    def initAlgorithm(self, configuration: dict[str, object] | None = None) -> None:
+        self.add(
+            *_what_and_where(),
+            *declare.advanced(*_the_test()),
+            declare.sink(
+                "OUTPUT",
+                tr("Cells"),
+                declare.ANY_GEOMETRY,
+                tr("Each hexagon, piece of street or area, with its count, ratio and rank."),
+            ),
+            declare.sink(
+                "PATCHES",
+                tr("Patches"),
+                declare.ANY_GEOMETRY,
+                tr("Where there are more events than expected, best first."),
+                optional=True,
+            ),
+            shared_settings.report_parameter(),
+        )
+        for name, label in (
+            ("COUNTED", tr("Events counted")),
+            ("LEFT_OUT", tr("Events left out")),
+            ("USED_SIZE", tr("Size of the cells")),
+            ("USED_MAX_DISTANCE", tr("Largest distance used")),
+        ):
+            self.addOutput(QgsProcessingOutputNumber(name, label))
+
+    def execute(self, job: Job) -> dict[str, float | None]:
+        log, outputs, settings = job.log, job.outputs, read_settings(job)
+        Level.of(settings).check_enough(settings.permutations)  # before a large layer is read
+        if outputs.wants("REPORT"):
+            require_matplotlib()
+        steps, source = log.progress.steps(work.EVENTS), job.sources["INPUT"]
+        log.step(tr("Reading the layers"))
+        points, context = read_points(source, log, steps["reading"]), job.context.transformContext()
+        counted = count_in_cells(points, job.sources, settings, context, log, steps["cells"])
+        run = run_events(counted, source.name, settings, log, steps)
+        write_run(run, event_tables(run, counted), outputs, given(job), log, steps["writing"])
+        return run.numbers
+
+
+def _what_and_where() -> list[Definition]:
+    return [
+        declare.source(
+            "INPUT",
+            tr("Which events (a point for each)"),
+            declare.POINTS,
+            tr("No field is needed. Any CRS will do, degrees too."),
+        ),
+        declare.source(
+            "NETWORK",
+            tr("Count on these streets (else in hexagons)"),
+            declare.LINES,
+            tr("They are cut into pieces that stop at junctions, and distance runs along them."),
+            optional=True,
+        ),
+        _field_of(
+            "NETWORK",
+            "TRAFFIC",
+            tr("Traffic (a field of the streets)"),
+            tr("Events are then expected in proportion to length times this. Else, to length."),
+        ),
+        declare.source(
+            "AREAS",
+            tr("Count in these areas (else in hexagons)"),
+            declare.POLYGONS,
+            tr("An event on a border goes to the first of its areas in this layer."),
+            optional=True,
+        ),
+        _field_of(
+            "AREAS",
+            "POPULATION",
+            tr("Population (a field of the areas)"),
+            tr(
+                "Events are then expected in proportion to this. Else, to area. In a script, it "
+                "may name the streets' traffic instead."
+            ),
+        ),
+        declare.distance(
+            "SIZE",
+            tr("Size of a hexagon or piece of street (metres)"),
+            None,
+            tr("A hexagon's width, or a piece's length. If not set, each holds a few events."),
+        ),
+        declare.source(
+            "BOUNDARY",
+            tr("Boundary of the study (else near the events)"),
+            declare.POLYGONS,
+            tr("Events outside are left out, and empty ground inside counts as 0."),
+            optional=True,
+        ),
+    ]
+
+
+def _the_test() -> list[Definition]:
+    reach, side, snap = shared_settings.named("MAX_DISTANCE", "ALTERNATIVE", "MAX_SNAP")
+    side.setDefaultValue(HIGH_ONLY)
+    reach.setHelp(tr("The largest radius of a patch. If not set, it takes in about 200 cells."))
+    snap.setHelp(
+        tr("Events further from a street are left out. If not set, those plainly beyond it are.")
+    )
+    return [
+        reach,
+        side,
+        *shared_settings.named("POISSON"),
+        _field_of(
+            "AREAS",
+            "GROUP",
+            tr("Compare within groups (a field of the areas)"),
+            tr("Such as town and country. Each group then has its own expected rate."),
+        ),
+        _field_of(
+            "AREAS",
+            "COVARIATES",
+            tr("Allow for other fields (of the areas)"),
+            tr("Known causes. The patches are what they leave unexplained."),
+            several=True,
+        ),
+        *shared_settings.named("TREND", "TREND_SCALE", "JUNCTIONS", "TOLERANCE"),
+        snap,
+        *shared_settings.named("ALPHA", "PERMUTATIONS", "SEED"),
+    ]
+
+
+def _field_of(
+    layer: str, name: str, label: str, tooltip: str, *, several: bool = False
+) -> Definition:
+    parameter = QgsProcessingParameterField(
+        name, label, parentLayerParameterName=layer, allowMultiple=several, optional=True
+    )
+    return declare.explained(parameter, tooltip)

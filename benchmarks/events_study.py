@@ -1,0 +1,124 @@
+"""False and planted patches in bare events, along real roads and in hexagons with no boundary.
+
+Usage: events_study.py [--patterns 200] [--permutations 199] [roads] [hexagons] [planted]
+"""
+
+from __future__ import annotations
+
+import functools
+from functools import partial
+
+import numpy as np
+from trials import Cases, Outcome, run_study
+from workloads import DATA, read_geopackage
+
+import lima_algorithms as lima
+
+ROADS = DATA / "czech_crashes" / "roads.gpkg"
+CRASHES, PIECE = 7_700, 200  # as many as there were, and the size that they get by default
+VARIATIONS = (0.0, 0.3, 0.6)
+PLANTED_PIECES, PLANTED_RISK = 60, 1.5
+
+
+@functools.cache
+def roads() -> tuple[lima.Network, lima.Cells]:
+    lines = read_geopackage(ROADS)[0]
+    network = lima.Network.from_lines(lines)
+    return network, lima.count_events(lines[0], network=network, size=PIECE)
+
+
+def own_risks(count: int, variation: float, rng: np.random.Generator) -> np.ndarray:
+    return rng.gamma(variation**-2, variation**2, count) if variation else np.ones(count)
+
+
+def along_roads(risk: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Events with this risk for each piece, anywhere along it."""
+    shapes = roads()[1].shapes
+    parts = [(line, piece) for piece, shape in enumerate(shapes) for line in shape]
+    start, end = (np.vstack([line[ends] for line, _ in parts]) for ends in np.s_[:-1, 1:])
+    piece = np.repeat([piece for _, piece in parts], [len(line) - 1 for line, _ in parts])
+    weight = np.linalg.norm(end - start, axis=1) * risk[piece]
+    on = np.repeat(np.arange(len(weight)), rng.poisson(CRASHES * weight / weight.sum()))
+    return start[on] + rng.random((len(on), 1)) * (end - start)[on]
+
+
+def patches(
+    cells: lima.Cells, network: lima.Network | None, seed: int, permutations: int, poisson: bool
+) -> np.ndarray:
+    """As lima:events looks for them."""
+    return lima.patch_test(
+        cells.points,
+        cells.counts,
+        population=cells.population,
+        network=network,
+        alternative="greater",
+        poisson=poisson,
+        permutations=permutations,
+        seed=seed,
+        workers=1,
+    ).patch
+
+
+def road_trial(seed: int, permutations: int, variation: float) -> Outcome:
+    rng, (network, pieces) = np.random.default_rng([seed, 1]), roads()
+    events = along_roads(own_risks(len(pieces.points), variation, rng), rng)
+    cells = lima.count_events(events, network=network, size=PIECE)
+    return {"Any patch": patches(cells, network, seed, permutations, poisson=False).any()}
+
+
+def planted_trial(seed: int, permutations: int) -> Outcome:
+    """The patch is the pieces nearest to one of them in a straight line, so it is no ball."""
+    rng, (network, pieces) = np.random.default_rng([seed, 2]), roads()
+    away = np.linalg.norm(pieces.points - rng.choice(pieces.points), axis=1)
+    planted = away <= np.sort(away)[PLANTED_PIECES - 1]
+    events = along_roads(np.where(planted, PLANTED_RISK, 1), rng)
+    cells = lima.count_events(events, network=network, size=PIECE)
+    return {
+        name: patches(cells, network, seed, permutations, poisson)[planted].any()
+        for name, poisson in (("Found", False), ("Found with POISSON", True))
+    }
+
+
+def hexagon_trial(seed: int, permutations: int, ground: str, size: float | None) -> Outcome:
+    """Events scattered evenly over ground whose outline LIMA is not told."""
+    rng = np.random.default_rng([seed, 3])
+    events = rng.uniform(-1_000, 1_000, (2_000, 2))
+    if ground != "a square":
+        radius, angle = np.hypot(*events.T), np.arctan2(*events.T)
+        events = events[(radius < 800 + 200 * np.sin(5 * angle)) & (radius > 250)]
+    if ground == "repeated addresses":
+        events = np.repeat(events, rng.geometric(0.4, len(events)), axis=0)
+    cells = lima.count_events(events + rng.uniform(0, 1_000, 2), size=size)
+    return {"Any patch": patches(cells, None, seed, permutations, poisson=False).any()}
+
+
+def road_cases() -> Cases:
+    return {
+        f"Each piece's risk varies by {variation:.0%}": partial(road_trial, variation=variation)
+        for variation in VARIATIONS
+        if ROADS.exists()
+    }
+
+
+def planted_cases() -> Cases:
+    label = f"A risk of {PLANTED_RISK} on {PLANTED_PIECES} pieces"
+    return {label: planted_trial} if ROADS.exists() else {}
+
+
+def hexagon_cases() -> Cases:
+    return {
+        f"{ground}, {f'{size} wide' if size else 'automatic'}": partial(
+            hexagon_trial, ground=ground, size=size
+        )
+        for ground, sizes in (
+            ("a square", (None, 200)),
+            ("an island with bays and a lake", (None, 40, 200)),
+            ("repeated addresses", (None,)),
+        )
+        for size in sizes
+    }
+
+
+if __name__ == "__main__":
+    tables = {"roads": road_cases, "planted": planted_cases, "hexagons": hexagon_cases}
+    run_study(__doc__, {name: (cases, 200) for name, cases in tables.items()})

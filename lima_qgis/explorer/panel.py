@@ -217,6 +217,7 @@ class Remedies(QWidget):
             button.clicked.connect(lambda _, remedy=remedy: self.clicked.emit(remedy))
             self.layout().addWidget(button)
             self.buttons.append(button)
+            button.show()
 
 
 def _say(label: QLabel, lines: Sequence[str]) -> None:

@@ -27,6 +27,7 @@ from .view import View
 
 @dataclass(frozen=True)
 class PageLayers:
+    main: QgsVectorLayer
     own: list[QgsVectorLayer]  # from the top down
     beneath: list[QgsMapLayer]
     styles: dict[str, str]  # by layer id, so that later changes cannot alter the page
@@ -50,7 +51,7 @@ def page_layers(view: View, main: QgsVectorLayer, project: QgsProject) -> PageLa
     if streets is not None and streets.project() is not None:
         beneath.insert(0, streets)
         styles[streets.id()] = _style(streets, QgsSingleSymbolRenderer(stroke("#c4c4c4", 0.18)))
-    return PageLayers(own, beneath, styles)
+    return PageLayers(main, own, beneath, styles)
 
 
 def _marking(layer: QgsVectorLayer, feature_id: int) -> QgsFeatureRenderer:

@@ -34,10 +34,14 @@ class Window:
     unit: str
     scale: float  # those units in one of the map's
 
+    @property
+    def shape(self) -> float:
+        return self.extent.height() / self.extent.width()
 
-def window_on(layers: list[QgsVectorLayer], project: QgsProject) -> Window:
+
+def window_on(first: QgsVectorLayer, layers: list[QgsVectorLayer], project: QgsProject) -> Window:
     """In the run's own CRS, unless that distorts: then in one that is true around the data."""
-    first, context = layers[0], project.transformContext()
+    context = project.transformContext()
     corners = np.vstack([_corners(layer) for layer in layers])
     if not len(corners):  # a filter hides every feature
         return Window(first.crs(), QgsRectangle(0, 0, 1, 1), "", 1.0)

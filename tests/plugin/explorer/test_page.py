@@ -47,7 +47,7 @@ def test_the_page_shows_the_docks_run_whatever_is_ticked(dock, project):
     finding = dock.view.finding
     assert items["title"].text() == finding.headline
     assert items["subject"].text().startswith("size")
-    table = items["table 1"].multiFrame().tableContents()
+    table = items["patches"].multiFrame().tableContents()
     assert [[cell.content() for cell in row] for row in table] == [
         finding.headings,
         *(patch.cells for patch in finding.patches),
@@ -61,8 +61,10 @@ def test_the_page_shows_the_docks_run_whatever_is_ticked(dock, project):
     assert colour.red() > colour.blue() + 50  # in the other run it is cold
 
 
-def test_nothing_overlaps_or_leaves_the_page(dock):
-    loaded(dock, layer=trees({"size": [*MARKS[:-1].tolist(), 500.0]}), PATCHES=MEMORY)
+@pytest.mark.parametrize("stretch", [(1, 1), (1, 3), (5, 1)], ids=["square", "tall", "wide"])
+def test_nothing_overlaps_or_leaves_the_page(dock, stretch):
+    given = trees({"size": [*MARKS[:-1].tolist(), 500.0]}, XY * stretch + layers.ORIGIN)
+    loaded(dock, layer=given, PATCHES=MEMORY)
     press(dock, dock.next_button)
     layout, items = printed(dock)
     assert items["cautions"].text().startswith("Caution: The value 500 in row 90")

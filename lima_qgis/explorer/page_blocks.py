@@ -1,0 +1,118 @@
+"""The page's texts, tables and plot, as blocks whose heights are known before they are placed."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Callable
+
+from qgis.core import QgsPrintLayout
+from qgis.PyQt.QtCore import QRectF
+
+from ...lima_algorithms import LimaError
+from ...lima_algorithms.support import tr
+from ..running.finding import Finding, Listing
+from . import page_items as items
+from .content import content_of
+from .view import View
+
+GAP = 2.5  # mm
+TEXT_SIZES = (8.0, 7.5, 7.0, 6.5, 6.0, 5.5, 5.0)  # a longer finding is set smaller
+MOST_PATCHES, MOST_RANKED = 8, 5
+HIGHEST_PLOT = 110
+
+
+@dataclass(frozen=True)
+class Block:
+    height: float
+    draw: Callable[[QgsPrintLayout, QRectF], None]
+
+
+def height_of(blocks: list[Block]) -> float:
+    return sum(block.height + GAP for block in blocks if block.height)
+
+
+def stack(
+    layout: QgsPrintLayout, blocks: list[Block], left: float, top: float, width: float
+) -> float:
+    """Draw one under another. Returns where the next would start."""
+    for block in blocks:
+        if block.height:
+            block.draw(layout, QRectF(left, top, width, block.height))
+            top += block.height + GAP
+    return top
+
+
+def text_block(name: str, text: str, width: float, size: float, *, bold: bool = False) -> Block:
+    return Block(
+        items.text_height(text, width, size, bold=bold),
+        lambda layout, box: items.add_text(layout, name, box, text, size, bold=bold),
+    )
+
+
+def finding_blocks(view: View, width: float, most_height: float) -> list[Block]:
+    """Advice is for the analyst, and stays off the page."""
+    finding = view.finding
+    if finding is None:
+        return []
+    cautions = "\n".join(tr("Caution: {text}", text=text) for text in finding.facts)
+    lines = "\n".join(line for line in finding.lines if line != finding.headline)
+    for size in TEXT_SIZES:
+        blocks = [
+            text_block("cautions", cautions, width, size, bold=True),
+            *_patch_blocks(view, finding, size),
+            text_block("finding", lines, width, size),
+        ]
+        if height_of(blocks) <= most_height:
+            break
+    return blocks
+
+
+def ranking_blocks(view: View) -> list[Block]:
+    ranking = view.finding.ranking if view.finding else None
+    if ranking is None or not ranking.rows:
+        return []
+    return [_table("ranking", replace(ranking, rows=ranking.rows[:MOST_RANKED]), TEXT_SIZES[0])]
+
+
+def plot_blocks(view: View, width: float) -> list[Block]:
+    content, size = content_of(view), TEXT_SIZES[0]
+    said = content.sentence if view.feature is not None or view.patch is not None else ""
+    if view.feature is not None:
+        said = tr("Ringed in yellow on the map. {sentence}", sentence=said)
+    below = text_block("plot text", said, width, size - 0.5)
+    try:
+        figure = content.plot.draw() if content.plot else None
+    except LimaError:  # no matplotlib, as the dock says
+        figure = None
+    if content.plot is None or figure is None:
+        return [
+            text_block("plot title", content.heading * bool(said), width, size, bold=True),
+            below,
+        ]
+    height = min(HIGHEST_PLOT, width * (0.3 + 0.8 * figure.get_figheight() / figure.get_figwidth()))
+    return [
+        text_block("plot title", content.plot.caption * view.has_map, width, size, bold=True),
+        Block(height, lambda layout, box: items.add_figure(layout, "plot", box, figure)),
+        below,
+    ]
+
+
+def _patch_blocks(view: View, finding: Finding, size: float) -> list[Block]:
+    if not finding.patches:
+        return []
+    listing, count = view.listings[0], finding.patch_count or 0
+    if count > MOST_PATCHES:
+        title = tr("The {most} strongest of {count:,} patches", most=MOST_PATCHES, count=count)
+        listing = replace(listing, title=title, rows=listing.rows[:MOST_PATCHES])
+    return [_table("patches", listing, size)]
+
+
+def _table(name: str, listing: Listing, size: float) -> Block:
+    above = 0.55 * size
+
+    def draw(layout: QgsPrintLayout, box: QRectF) -> None:
+        line = QRectF(box.left(), box.top(), box.width(), above)
+        items.add_text(layout, f"{name} title", line, listing.title, size, bold=True)
+        items.add_table(layout, name, box.adjusted(0, above, 0, 0), listing, size - 0.5)
+
+    return Block(above + items.table_height(listing, size - 0.5), draw)

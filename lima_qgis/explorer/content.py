@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Callable
 
 from qgis.core import QgsFeature, QgsVectorLayer
 
-from ...lima_algorithms.support import tr, with_unit
+from ...lima_algorithms.support import tr
 from ..reading.cells import is_null
 from ..running.finding import Finding, Listing, PatchRow, Remedy
 from ..running.record import Record
@@ -31,6 +31,7 @@ class Content:
     heading: str
     sentence: str
     cautions: Sequence[str] = ()
+    hints: Sequence[str] = ()
     remedies: Sequence[Remedy] = ()
     details: Sequence[str] = ()
     listings: list[Listing] = field(default_factory=list)
@@ -60,7 +61,7 @@ def position_text(view: View) -> str:
 def distance_text(view: View) -> str:
     if view.distance is None or view.record is None:
         return tr("All distances")
-    return tr("At {where}", where=with_unit(view.distance, view.record.unit))
+    return tr("At {where}", where=view.record.words.distance(view.distance))
 
 
 def _of_run(view: View, heading: str) -> Content:
@@ -74,8 +75,9 @@ def _of_run(view: View, heading: str) -> Content:
         heading,
         " ".join(lead),
         finding.cautions,
+        finding.advice,
         finding.remedies,
-        [line for line in finding.details if line != finding.change],
+        [line for line in finding.lines if line != finding.headline],
         view.listings,
         _run_plot(view, record),
     )

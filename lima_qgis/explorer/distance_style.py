@@ -16,7 +16,7 @@ from qgis.core import (
 from ...lima_algorithms import Ranges
 from ...lima_algorithms.plots import colours_by_side, side_labels
 from ...lima_algorithms.space import WITHIN
-from ...lima_algorithms.support import tr, with_unit
+from ...lima_algorithms.support import tr
 from ..writing.point_styles import Symbols
 from .view import View
 
@@ -36,7 +36,7 @@ def show_distance(view: View) -> None:
     layer, record, at = view.layer, view.record, view.distance
     if layer is None or record is None or view.ranges is None or at is None:
         return
-    sides, where = sides_at(view.ranges, at), with_unit(at, record.unit)
+    sides, where = sides_at(view.ranges, at), record.words.distance(at)
     styles = layer.styleManager()
     if STYLE_NAME not in styles.styles():
         styles.addStyleFromLayer(STYLE_NAME)

@@ -17,7 +17,7 @@ from qgis.core import QgsFeature, QgsGeometry, QgsProcessingException
 from ...lima_algorithms import LimaError, Ranges
 from ...lima_algorithms.plots import Comparison, Envelope, neighbour_colours
 from ...lima_algorithms.space import WITHIN
-from ...lima_algorithms.support import span, tr
+from ...lima_algorithms.support import tr
 from ..common import work
 from ..common.log import Log
 from ..reading.lines import Lines, read_lines
@@ -167,7 +167,7 @@ def _with_surroundings(
         points.marks,
         label,
         around.members[compared],
-        span(*limits, record.unit),
+        record.words.span(*limits),
         record.settings.period,
         times.axis(points.dropped_times) if times else None,
     )

@@ -70,7 +70,8 @@ class Panel(QgsDockWidget):
         )
 
     def _make_page(self) -> None:
-        self.heading, self.sentence, self.cautions, self.details = (_label() for _ in range(4))
+        self.heading, self.sentence, self.details = _label(), _label(), _label()
+        self.cautions, self.hints = _label(), _label()
         font = self.heading.font()
         font.setBold(True)
         self.heading.setFont(font)
@@ -97,8 +98,8 @@ class Panel(QgsDockWidget):
             page.addWidget(widget)
         page.addLayout(_row(None, self.select_button, self.time_button))
         page.addWidget(self.plot, 1)
-        page.addWidget(self.details)
-        page.addWidget(self.hint_remedies)
+        for widget in (self.hints, self.hint_remedies, self.details):
+            page.addWidget(widget)
         page.addStretch(0)
         scroll.setWidget(_holding(page))
         scroll.setWidgetResizable(True)
@@ -127,6 +128,7 @@ class Panel(QgsDockWidget):
         self.sentence.setText(content.sentence)
         _say(self.heading, [content.heading])
         _say(self.cautions, [tr("Caution: {text}", text=text) for text in content.cautions])
+        _say(self.hints, content.hints)
         _say(self.details, content.details)
         urgent = [one for one in content.remedies if one.about in content.cautions]
         self.caution_remedies.offer(urgent)

@@ -11,7 +11,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ...lima_algorithms.support import probability, rounded, span, tr, with_unit
+from ...lima_algorithms.support import probability, rounded, tr
 from ..common.addresses import safe_name
 from ..reading.cells import is_null
 from ..reading.times import as_plain
@@ -83,9 +83,12 @@ def feature_heading(layer: QgsVectorLayer, feature: QgsFeature, record: Record |
     has_number = feature.fields().lookupField("lima_id") >= 0
     heading = f"{noun.capitalize()} {feature['lima_id'] if has_number else feature.id()}"
     if has_tested_points(layer):
-        heading += f": {feature['lima_class']}"
+        name = feature["lima_class"]
+        heading += (
+            f": {record.words.class_nearby(name) if record and feature['lima_sig'] else name}"
+        )
         if not is_null(p := feature["lima_p"]):
-            heading += f", p = {probability(p)}, q = {probability(feature['lima_q'])}"
+            heading += f"\np = {probability(p)}, q = {probability(feature['lima_q'])}"
     if "lima_" not in layer.displayExpression():  # otherwise it only repeats the heading
         context = QgsExpressionContext(QgsExpressionContextUtils.globalProjectLayerScopes(layer))
         context.setFeature(feature)
@@ -119,12 +122,12 @@ def point_sentence(feature: QgsFeature, evidence: Evidence, record: Record) -> s
                 np.clip(feature["lima_rpeak"], ranges.r_from, ranges.r_to) - feature["lima_rpeak"]
             ).argmin()
         )
-        where = span(ranges.r_from[peak], ranges.r_to[peak], record.unit)
+        where = words.span(ranges.r_from[peak], ranges.r_to[peak])
         said = words.peak(feature["lima_near"], feature["lima_exp"])
         text = tr("At {peak} they {said} ({z}).")
         if len(ranges) > 1:
             text = tr("The strongest: neighbours {where} away {said} ({z}).")
-        at, z = with_unit(feature["lima_rpeak"], record.unit), feature["lima_z"]
+        at, z = words.distance(feature["lima_rpeak"]), feature["lima_z"]
         # Shuffles hardly vary round a rare value, so the digits of a huge z say nothing.
         strength = f"z = {z:.1f}" if abs(z) < 100 else "|z| > 100"
         sentences.append(text.format(peak=at, where=where, said=said, z=strength))
@@ -144,7 +147,7 @@ def stored_results(layer: QgsVectorLayer, feature: QgsFeature) -> list[str]:
 
 def own_value(feature: QgsFeature, record: Record) -> list[str]:
     names = [name for name in record.mark_fields if feature.fields().lookupField(name) >= 0]
-    if not names or (len(names) > 1 and record.settings.kind == "numbers"):
+    if not names or record.words.kind.is_over_time:
         return []
     values = (as_plain(feature[name]) for name in names)
     shown = (

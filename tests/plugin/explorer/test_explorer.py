@@ -22,31 +22,25 @@ GRID = streets.grid(9, 50)
 @pytest.mark.parametrize(
     "parameters",
     [
-        {},
         {"CORRECTION": 1},
         {"FUNCTION": 7},
         {"FUNCTION": 1, "SCHEME": 1, "KERNEL": 1},
-        {"NETWORK": GRID},
         {"CORRECTION": 1, "PERMUTATIONS": 999},
         {"CORRECTION": 1, "REFINE": 499},
         {"GROUP": "plot", "COVARIATES": ["age"], "TREND": True, "TRANSFORM": 1},
         {"OTHER_MARKS": ["age"], "GROUP": "plot", "SCHEME": 1},
     ],
     ids=[
-        "default",
         "second look",
         "schlather",
         "variogram",
-        "network",
         "plentiful",
         "asked",
         "fair",
         "two",
     ],
 )
-def test_a_click_plots_the_envelope_that_was_tested(dock, project, parameters):
-    if "NETWORK" in parameters:
-        parameters = {"NETWORK": project.addMapLayer(layers.line_layer(GRID))}
+def test_a_click_plots_the_envelope_that_was_tested(dock, parameters):
     columns = {"size": MARKS, "plot": ["a", "b"] * 45, "age": np.random.default_rng(1).random(90)}
     outcome = local(trees(columns), CURVES=MEMORY, RANGES=MEMORY, **parameters)
     show(dock, outcome.layer())

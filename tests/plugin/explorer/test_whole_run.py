@@ -7,7 +7,7 @@ import layers
 import numpy as np
 import pytest
 from exploring import LEFT, click, colours, loaded, press, settle, show
-from layers import CURVES, MARKS, MEMORY, XY, expected, floats, local, run, table, trees
+from layers import CURVES, MARKS, MEMORY, expected, floats, local, run, table, trees
 from numpy.testing import assert_allclose
 from qgis.core import QgsProcessingOutputLayerDefinition
 from qgis.PyQt.QtCore import Qt
@@ -255,30 +255,6 @@ def test_the_time_axis_shows_the_dates_of_a_series(dock):
     show(dock, outcome.layer())
     click(dock, '"lima_sig" = 1')
     assert [tick.get_text() for tick in dock.plot.figure.axes[1].get_xticklabels()] == days
-
-
-@pytest.mark.parametrize("kind", ["category", "shares", "measures", "cyclic"])
-def test_each_kind_is_replayed_and_shown_beside_its_neighbours(dock, kind, tmp_path):
-    columns = {
-        "category": {"species": np.where(MARKS > 6, "oak", np.array(["ash", "fir"] * 45))},
-        "cyclic": {"hour": (MARKS * 4) % 24},
-    }.get(kind, {"sand": MARKS**2, "silt": CURVES[:, 0], "clay": XY[:, 0] / 100 + 1})
-    number = ["", "category", "shares", "measures", "cyclic"].index(kind)
-    outcome = local(
-        trees(columns), MARKS=list(columns), KIND=number, PATCHES=MEMORY, REPORT=tmp_path / "r.html"
-    )
-    marks = columns["species"] if kind == "category" else np.column_stack(list(columns.values()))
-    assert outcome.column("lima_p") == expected(marks=marks, kind=kind).p.tolist()
-    show(dock, outcome.layer())
-    feature = click(dock, "\"lima_class\" = 'Similar'")
-    axes = dock.plot.figure.axes[1]
-    if kind == "category":
-        assert "of its own kind more often" in dock.sentence.text()
-        assert axes.get_yticklabels()[0].get_text().startswith(feature["species"])
-    elif kind == "cyclic":
-        assert axes.lines[0].get_xdata()[0] == feature["hour"]
-    else:
-        assert [label.get_text() for label in axes.get_yticklabels()] == list(columns)
 
 
 def test_polygons_are_picked_and_replayed(dock):

@@ -17,7 +17,7 @@ from ...lima_algorithms import Ranges
 from ...lima_algorithms.plots import colours_by_side, side_labels
 from ...lima_algorithms.space import WITHIN
 from ...lima_algorithms.support import tr
-from ..writing.point_styles import Symbols
+from ..writing.feature_styles import Symbols
 from .view import View
 
 STYLE_NAME = "LIMA at one distance"

@@ -51,7 +51,7 @@ def series_figure(series: Series, status: str) -> Figure:
 def counts_figure(ranges: Ranges, distance: float | None, record: Record) -> Figure:
     figure = new_figure(5, 2.8)
     axes = figure.subplots()
-    draw_counts(axes, ranges, record.distances, record.settings, record.unit)
+    draw_counts(axes, ranges, record.distances, record.settings, record.unit, record.words.features)
     if distance is not None:
         axes.axvline(distance, color="black", linewidth=1)
     return figure

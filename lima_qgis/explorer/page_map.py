@@ -77,8 +77,8 @@ def add_scale_bar(
     bar.setBoxContentSpace(0.5)
     bar.setTextFormat(text_format(7.5))
     bar.resizeToMinimumWidth()
-    bar.setPos(box.right() - bar.rect().width(), box.top())
-    bar.attemptSetSceneRect(QRectF(bar.pos(), bar.rect().size()))
+    width = bar.rect().width()
+    bar.attemptSetSceneRect(QRectF(box.right() - width, box.top(), width, box.height()))
 
 
 def _corners(layer: QgsVectorLayer) -> np.ndarray:

@@ -41,7 +41,7 @@ def test_a_saved_run_replays(dock, tmp_path, kind, is_on_network):
         given["NETWORK"] = layers.saved(lines, tmp_path / "streets.gpkg")
     outcome = local(trees(COLUMNS), OUTPUT=tmp_path / "out.gpkg", **given)
     show(dock, outcome.layer())
-    for condition in ('"lima_p" > 0.5', '"lima_sig" = 1'):
+    for condition in ('"lima_p" > 0.05', '"lima_sig" = 1'):
         click(dock, condition)
         assert_plot_shows(dock, outcome.layer("CURVES"), outcome.layer("RANGES"))
         assert not dock.view.evidence.caveat

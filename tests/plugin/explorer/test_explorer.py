@@ -113,7 +113,7 @@ def test_the_plot_saves_with_its_title(dock, tmp_path):
     dock.save_plot(str(tmp_path / "plot.svg"))
     assert QImage(str(tmp_path / "plot.png")).width() == 1200
     assert 'id="observed"' in (tmp_path / "plot.svg").read_text()
-    for said in ("size: high or low", dock.heading.text()):
+    for said in ("size: high or low", *dock.heading.text().splitlines()):
         assert said in (tmp_path / "plot.svg").read_text()
     dock.save_plot(str(tmp_path / "plot.pdf"))
     assert (tmp_path / "plot.pdf").read_bytes().startswith(b"%PDF")

@@ -29,11 +29,11 @@ def test_a_runs_layers_are_named_grouped_and_ordered(dock, project):
         ("trees", False),
     ]
     assert [node.name() for node in nodes[1].children()] == [
-        "size: high or low",
         "size: patches",
+        "size: high or low",
         "size: unusual distances",
     ]
-    assert dock.layer is nodes[0].children()[0].layer()
+    assert dock.layer is nodes[0].children()[1].layer()
     named = QgsProcessingOutputLayerDefinition(MEMORY, project)
     named.destinationName = "Mine"
     assert loaded(dock, OUTPUT=named)["OUTPUT"].name() == "Mine"
@@ -176,7 +176,7 @@ def test_flags_that_chance_gives_are_no_finding(dock, tmp_path):
     layer = show(dock, loaded(dock, layer=noise, REPORT=str(tmp_path / "r.html"))["OUTPUT"])
     assert "are what chance gives" in dock.sentence.text()
     assert "are what chance gives" in (tmp_path / "r.html").read_text(encoding="utf-8")
-    assert "High-High (what chance gives)" in [
+    assert "Flagged, but could be chance" in [
         item.label() for item in layer.renderer().legendSymbolItems()
     ]
     click(dock, '"lima_sig" = 1')

@@ -115,6 +115,8 @@ def _of_point(view: View, layer: QgsVectorLayer, feature: QgsFeature) -> Content
     if evidence is None:
         return content
     draw = functools.partial(figures.curve_figure, evidence.envelope, evidence.comparison, record)
+    if view.by_time and evidence.over_time:
+        draw = functools.partial(figures.over_time_figure, *evidence.over_time, record)
     return replace(
         content,
         sentence=f"{texts.point_sentence(feature, evidence, record)} {evidence.caveat}",

@@ -128,7 +128,8 @@ class ExplorerDock(Panel):
     def refresh(self) -> None:
         """The record is read again, as it may have been edited. The lists are kept."""
         view = self.view
-        fresh = replace(View.of(view.layer), flagged=view.flagged, ranges=view.ranges)
+        kept = {name: getattr(view, name) for name in ("flagged", "ranges", "by_time")}
+        fresh = replace(View.of(view.layer), **kept)
         self._go_to(_at_selection(fresh))
 
     def _list_layers(self, newest: QgsVectorLayer | None) -> None:

@@ -15,7 +15,8 @@ import numpy as np
 from qgis.core import QgsFeature, QgsGeometry, QgsProcessingException
 
 from ...lima_algorithms import LimaError, Ranges
-from ...lima_algorithms.plots import Comparison, Envelope, neighbour_colours
+from ...lima_algorithms.analyses import OverTime, function_over_time
+from ...lima_algorithms.plots import Comparison, Envelope, TimeAxis, neighbour_colours
 from ...lima_algorithms.space import WITHIN
 from ...lima_algorithms.support import tr
 from ..common import work
@@ -45,6 +46,7 @@ class Evidence:
     colours: list[str] = field(default_factory=list)
     colour_key: str = ""
     comparison: Comparison | None = None
+    over_time: tuple[OverTime, TimeAxis] | None = None  # where the mark is a curve
     caveat: str = ""
 
 
@@ -163,13 +165,14 @@ def _with_surroundings(
     if len(ranges):
         compared, limits = in_range[:, 0], (ranges.r_from[0], ranges.r_to[0])
     times = record.times or prepared.times
+    axis = times.axis(points.dropped_times) if times else None
     comparison = Comparison(
         points.marks,
         label,
         around.members[compared],
         record.words.span(*limits),
         record.settings.period,
-        times.axis(points.dropped_times) if times else None,
+        axis,
     )
     by_row: Ranges = replace(ranges, point=points.rows[ranges.point])
     return Evidence(
@@ -180,4 +183,5 @@ def _with_surroundings(
         (np.flatnonzero(np.isin(points.label, inside)) + 1).tolist(),
         *neighbour_colours(points.marks, label, inside),
         comparison if comparison.is_worth_drawing else None,
+        (function_over_time(prepared.study, label), axis) if axis else None,
     )

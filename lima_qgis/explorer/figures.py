@@ -1,4 +1,4 @@
-"""The dock's figures: a curve in its envelope, a patch over time, flagged points by distance."""
+"""The dock's figures: a curve in its envelope or over time, a patch's series, and the flags."""
 
 from __future__ import annotations
 
@@ -8,11 +8,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...lima_algorithms import Ranges
+from ...lima_algorithms.analyses import OverTime
 from ...lima_algorithms.plots import (
     Comparison,
     Envelope,
     TimeAxis,
     draw_counts,
+    draw_distance_time,
     draw_envelope,
     draw_series,
     legend_above,
@@ -34,6 +36,20 @@ def curve_figure(envelope: Envelope, comparison: Comparison | None, record: Reco
         axes[0].set_ylabel(textwrap.fill(axes[0].get_ylabel(), 16))
     for one in axes:
         legend_above(one, 3)
+    return figure
+
+
+def over_time_figure(function: OverTime, times: TimeAxis, record: Record) -> Figure:
+    figure = new_figure(5, 3.6)
+    draw_distance_time(
+        figure.subplots(),
+        function.r,
+        times,
+        function.table,
+        function.chance,
+        record.settings,
+        record.unit,
+    )
     return figure
 
 

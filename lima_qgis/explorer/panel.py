@@ -169,7 +169,7 @@ class Panel(QgsDockWidget):
         for widget in (self.slider, self.distance):
             widget.setVisible(view.has_points)
         self.select_button.setVisible(bool(evidence and evidence.neighbour_ids))
-        self.time_button.setVisible(False)
+        self.time_button.setVisible(bool(evidence and evidence.over_time))
         self.time_button.setText(tr("Show the test") if view.by_time else tr("Show by time"))
         self.recompute_button.setVisible(
             bool(view.flagged and record) and view.ranges is None and not is_at_point

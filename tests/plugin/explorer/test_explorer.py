@@ -83,6 +83,25 @@ def test_curve_marks_show_the_points_own_curve(dock):
     assert_allclose(lines[label][:, 1], CURVES[inside].mean(axis=0))
 
 
+def test_a_curves_function_can_be_shown_by_distance_and_time(dock):
+    late = CURVES.copy()
+    late[:, :3] = np.random.default_rng(0).normal(5, 0.5, (90, 3))  # the patches come last
+    show(dock, local(layers.curve_trees(late), MARKS=["t1", "t2", "t3", "t4"]).layer())
+    click(dock, "\"lima_class\" = 'High-High'")
+    press(dock, dock.time_button)
+    axes = dock.plot.figure.axes[0]
+    assert "not a test" in axes.get_title("left")
+    excess = axes.collections[0].get_array().reshape(50, 4)
+    assert excess[:20].mean(axis=0).argmax() == 3
+    press(dock, dock.next_button)
+    assert "not a test" in dock.plot.figure.axes[0].get_title("left")
+    press(dock, dock.time_button)
+    assert "Observed" in [line.get_label() for line in dock.plot.figure.axes[0].lines]
+    show(dock, local(trees()).layer())
+    click(dock, '"lima_sig" = 1')
+    assert not dock.time_button.isVisible()
+
+
 def test_previous_and_next_visit_every_significant_point(dock):
     outcome = local(trees(), CURVES=MEMORY)
     layer, visited = show(dock, outcome.layer()), []

@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ..design import (
     Columns,
+    Effect,
     KnownCauses,
     Layout,
     Options,
@@ -18,6 +20,7 @@ from ..design import (
     choose_distances,
     choose_participants,
     distance_advice,
+    effects_of,
     lay_out,
     outlier_caution,
     read_columns,
@@ -96,6 +99,11 @@ class Study:
         self.counts = marks.counts
         self._layouts: dict[bool, Layout] = {}
         self._each_point: EachPoint | None = None
+
+    @cached_property
+    def effects(self) -> tuple[Effect, ...]:
+        """One for each covariate that was fitted."""
+        return effects_of(self.points, self.strata)
 
     @property
     def row_strata(self) -> np.ndarray:

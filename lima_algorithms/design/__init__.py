@@ -8,12 +8,12 @@ from ..marks import INCOMPLETE_CURVE
 from .cautions import outlier_caution, repeats_caution
 from .columns import Columns, read_columns
 from .defaults import automatic_max_distance, evenly_spread, no_pairs_error, plot_size
+from .effects import Effect, effects_of
 from .kernels import Smoothing
-from .known_causes import FORMAT_2, KnownCauses, StoredStrata
+from .known_causes import FORMAT_2, TREND_SCALE, KnownCauses, StoredStrata
 from .layout import Layout, Plan, choose_distances, distance_advice, lay_out
 from .options import CHOICES, Options
 from .participants import Participants, choose_participants, reason_counts
-from .strata import TREND_SCALE
 
 __all__ = [
     "CHOICES",
@@ -21,6 +21,7 @@ __all__ = [
     "INCOMPLETE_CURVE",
     "TREND_SCALE",
     "Columns",
+    "Effect",
     "KnownCauses",
     "Layout",
     "Options",
@@ -33,6 +34,7 @@ __all__ = [
     "choose_distances",
     "choose_participants",
     "distance_advice",
+    "effects_of",
     "evenly_spread",
     "lay_out",
     "no_pairs_error",

@@ -22,7 +22,11 @@ EMPTY_COVARIATE = "Empty covariate"
 class Covariate:
     name: str
     values: np.ndarray
-    is_factor: bool
+    levels: tuple[str, ...] = ()  # of a factor, whose values are places in this
+
+    @property
+    def is_factor(self) -> bool:
+        return bool(self.levels)
 
 
 @dataclass(frozen=True)
@@ -91,7 +95,7 @@ def _covariates(given: Any, count: int) -> list[Covariate]:
     if given is None:
         return []
     if hasattr(given, "columns") or isinstance(given, Mapping):
-        named = {f"“{name}”": given[name] for name in given}
+        named = {str(name): given[name] for name in given}
     else:
         table = np.ma.filled(np.ma.asarray(given, dtype=object), "")
         if table.ndim not in (1, 2) or len(table) != count:
@@ -99,7 +103,7 @@ def _covariates(given: Any, count: int) -> list[Covariate]:
                 f"`covariates` has shape {table.shape}, for {count:,} points. Give one row for "
                 "each point."
             )
-        named = {f"number {n}": column for n, column in enumerate(table.reshape(count, -1).T, 1)}
+        named = {f"column {n}": column for n, column in enumerate(table.reshape(count, -1).T, 1)}
     return [_covariate(name, column, count) for name, column in named.items()]
 
 
@@ -108,5 +112,5 @@ def _covariate(name: str, column: Any, count: int) -> Covariate:
     try:
         numbers = np.array([*map(float, categories.names), np.nan])
     except ValueError:
-        return Covariate(name, categories.codes, True)
-    return Covariate(name, numbers[np.nan_to_num(categories.codes, nan=-1).astype(np.intp)], False)
+        return Covariate(name, categories.codes, tuple(categories.names))
+    return Covariate(name, numbers[np.nan_to_num(categories.codes, nan=-1).astype(np.intp)])

@@ -53,6 +53,9 @@ class _Regression:
             if self.improve() < SETTLED:
                 break
 
+    def counts(self, plain: Counts) -> Counts:
+        return Counts.of(self.observed, plain.population, self.expected, self.free)
+
     @property
     def free(self) -> float:
         """Degrees of freedom. A level with no case has none to give."""
@@ -61,43 +64,50 @@ class _Regression:
         return alive.sum() - levels - np.linalg.matrix_rank(self.hats.T @ self.hats)
 
 
-def fitted_counts(
+@dataclass(frozen=True)
+class CountsFit:
+    counts: Counts
+    explained: float
+    as_factor: dict[str, bool]  # by each covariate's name
+
+
+def fit_counts(
     plain: Counts,
-    groups: np.ndarray | None,
+    groups: np.ndarray,
     covariates: list[Covariate],
     smoother: Smoother | None,
     progress: Progress,
-) -> Counts:
+) -> CountsFit:
     """From `plain`, whose expected counts follow the population alone."""
-    everywhere = np.zeros(len(plain.observed), dtype=np.intp)
-    factors, hats = [everywhere if groups is None else groups], [np.ones((len(everywhere), 1))]
+    factors, hats, as_factor = [groups], [np.ones((len(groups), 1))], {}
     for one in covariates:
-        if one.is_factor or are_codes(one.name, one.values, plain.residuals):
+        as_factor[one.name] = one.is_factor or are_codes(one.name, one.values, plain.residuals)
+        if as_factor[one.name]:
             factors.append(renumbered(one.values))
         else:
             hats.append(hat_basis(one.values, HATS)[:, 1:])
     fit = _Regression(plain.observed, plain.expected, factors, np.hstack(hats))
     fit.settle(progress)
 
-    def counts() -> Counts:
-        return Counts.of(plain.observed, plain.population, fit.expected, fit.free)
+    if smoother is not None:
+        _add_trend(fit, plain, smoother, progress)
+    return CountsFit(fit.counts(plain), _explained(plain, fit), as_factor)
 
-    if smoother is None:
-        return counts()
-    trend, trust = np.zeros(len(everywhere)), np.ones(len(everywhere))
+
+def _add_trend(fit: _Regression, plain: Counts, smoother: Smoother, progress: Progress) -> None:
+    trend, trust = np.zeros(len(plain.observed)), np.ones(len(plain.observed))
     for turn in range(TREND_ROUNDS):
-        now = counts()
+        now = fit.counts(plain)
         working = trend + now.observed / now.expected - 1
-        step = smoother.fitted(working, trust * now.weight * now.expected) - trend
-        trend += np.clip(step, -1, 1)
-        fit.expected = np.maximum(fit.expected * np.exp(np.clip(step, -1, 1)), fit.floor)
+        step = np.clip(smoother.fitted(working, trust * now.weight * now.expected) - trend, -1, 1)
+        trend += step
+        fit.expected = np.maximum(fit.expected * np.exp(step), fit.floor)
         fit.settle(progress)
         if turn < REWEIGHTINGS:
-            trust = smoother.weights_without_patches(counts().residuals)
-    return counts()
+            trust = smoother.weights_without_patches(fit.counts(plain).residuals)
 
 
-def explained_share(plain: Counts, fitted: Counts) -> float:
-    """Of the squared residuals, on the scale of the plain ones."""
-    left = ((fitted.observed - fitted.expected) / plain.spread) ** 2
-    return max(0.0, float(1 - left.sum() / (plain.residuals**2).sum()))
+def _explained(plain: Counts, fit: _Regression) -> float:
+    """Of the squared residuals, on the plain ones' scale, and adjusted for what was fitted."""
+    left = (((plain.observed - fit.expected) / plain.spread) ** 2).sum() / max(fit.free, 1)
+    return max(0.0, float(1 - left * (len(fit.expected) - 1) / (plain.residuals**2).sum()))

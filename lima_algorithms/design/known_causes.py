@@ -9,16 +9,19 @@ from typing import Union
 
 import numpy as np
 
-from ..grouping import Strata, renumbered
+from ..grouping import Strata, renumbered, split_along
 from ..marks import Marks
 from ..scores import Counts
 from ..support import LimaError, Progress
-from .expected_counts import explained_share, fitted_counts
+from .cause_checks import check_variation, usable_covariates
+from .expected_counts import fit_counts
+from .fit import fit_causes
 from .format_2 import format_2_strata
 from .options import Options
 from .participants import Participants
-from .strata import TREND_SCALE, choose_strata, explained_by
 from .trend import Smoother
+
+TREND_SCALE = 1.5  # of the largest distance
 
 
 class OldRule(Enum):
@@ -38,20 +41,38 @@ class KnownCauses:
     stored: StoredStrata | None = None
 
     def strata(self, marks: Marks) -> Strata:
+        values, groups = marks.of_neighbours.values, self.points.group_numbers
         if self.stored is not None:
-            of = self._replayed(self.stored)
-            return Strata(of, explained_by(Strata(of), marks.of_neighbours))
-        points = replace(self.points, marks=marks)
-        return choose_strata(points, self.options, self.max_distance, self.progress)
+            strata = Strata(self._replayed(self.stored), trend=self._smoother)
+        elif not self._are_given:
+            return Strata(groups)
+        else:
+            covariates, warnings = usable_covariates(self.points, [marks.of_neighbours.level])
+            check_variation(values, groups, "every group of `groups`")
+            strata = Strata(groups, warnings=warnings)
+            if covariates or self._smoother is not None:
+                fit = fit_causes(marks, groups, covariates, self._smoother, self.progress)
+                of = split_along(fit.fitted, strata)
+                check_variation(values, of, "each set of points with like `covariates` or `trend`")
+                strata = replace(strata, of=of, as_factor=fit.as_factor, trend=self._smoother)
+        return replace(strata, explained=_explained(marks.of_neighbours, strata))
 
     def expected_counts(self, plain: Counts) -> tuple[Counts, Strata]:
-        points, counts = self.points, plain
-        if points.groups is not None or points.covariates or self.options.trend:
-            counts = fitted_counts(
-                plain, points.groups, points.covariates, self._smoother, self.progress
-            )
-        of = counts.bands() if self.stored is None else self._replayed(self.stored)
-        return counts, Strata(of, explained_share(plain, counts))
+        counts, strata = plain, Strata(plain.bands())
+        if self._are_given:
+            groups, rates = self.points.group_numbers, plain.observed / plain.population
+            covariates, warnings = usable_covariates(self.points, [plain.observed, rates])
+            check_variation(rates, groups, "every group of `groups`")
+            fit = fit_counts(plain, groups, covariates, self._smoother, self.progress)
+            counts = fit.counts
+            strata = Strata(counts.bands(), fit.explained, warnings, fit.as_factor, self._smoother)
+        if self.stored is not None:
+            strata = replace(strata, of=self._replayed(self.stored))
+        return counts, strata
+
+    @property
+    def _are_given(self) -> bool:
+        return bool(self.points.groups is not None or self.points.covariates or self.options.trend)
 
     @property
     def _scale(self) -> float | None:
@@ -74,3 +95,11 @@ class KnownCauses:
                 "The stored strata do not match the rows that take part. Run the analysis again."
             )
         return renumbered(stored[points.rows])
+
+
+def _explained(marks: Marks, strata: Strata) -> float:
+    """Adjusted for the number of strata, which would otherwise explain some by chance."""
+    if strata.is_plain:
+        return 0.0
+    within = marks.kind.squares_within(marks, strata)
+    return max(0.0, float(1 - within / (marks.count - len(strata.sizes)) / marks.total_variance))

@@ -4,6 +4,16 @@ Offers `Strata`, and ways to number and to merge such sets.
 """
 
 from .places import merged, place_numbers, renumbered
-from .strata import FEWEST_IN_A_STRATUM, Strata, bands
+from .splitting import split_along
+from .strata import FEWEST_IN_A_STRATUM, Strata, Trend, bands
 
-__all__ = ["FEWEST_IN_A_STRATUM", "Strata", "bands", "merged", "place_numbers", "renumbered"]
+__all__ = [
+    "FEWEST_IN_A_STRATUM",
+    "Strata",
+    "Trend",
+    "bands",
+    "merged",
+    "place_numbers",
+    "renumbered",
+    "split_along",
+]

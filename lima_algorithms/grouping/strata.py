@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
@@ -12,11 +14,23 @@ from .places import merged, renumbered
 FEWEST_IN_A_STRATUM = 20
 
 
+class Trend(Protocol):
+    """Fits a smooth surface to any values at the points, as a polynomial in each cell of a grid."""
+
+    cells: Strata
+    terms: np.ndarray  # (points × terms) of those polynomials
+
+    def pieces(self, moments: np.ndarray) -> np.ndarray:
+        """Each cell's polynomial, from its sums of `terms` times values: (cells × terms × sets)."""
+
+
 @dataclass(frozen=True)
 class Strata:
     of: np.ndarray  # each point's stratum, from 0
     explained: float = 0.0  # the share of the marks' variance that lies between strata
     warnings: tuple[str, ...] = ()
+    as_factor: Mapping[str, bool] = field(default_factory=dict)  # for each covariate that was used
+    trend: Trend | None = None
 
     @cached_property
     def sizes(self) -> np.ndarray:

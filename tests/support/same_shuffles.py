@@ -4,7 +4,7 @@ import numpy as np
 
 from lima_algorithms.curves import shuffles
 from lima_algorithms.curves.shuffles import Stream
-from lima_algorithms.design.strata import Strata
+from lima_algorithms.grouping import Strata
 from lima_algorithms.support.progress import SILENT
 
 

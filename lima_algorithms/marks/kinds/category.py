@@ -14,7 +14,7 @@ from ..categories import read_categories
 from ..functions import GlobalForm, LocalForm, MarkFunction
 from ..other_forms import Forms, for_encoded
 from ..table import Marks
-from .kind import Given, Kind, Pairs, PatchFacts
+from .kind import Given, Kind, Pairs, PatchFacts, Shown
 
 MOST_ALONE = 0.5  # the share of points that may have a category to themselves
 MOST_FITTED = 12  # of the commonest categories
@@ -57,18 +57,11 @@ class Category(Kind):
         return tr("Mixing with other kinds") if function.name == "variogram" else tr(function.title)
 
     def fitted_columns(self, marks: Marks) -> np.ndarray:
-        present, first, counts = np.unique(marks.codes, return_index=True, return_counts=True)
-        commonest = present[np.lexsort((first, -counts))[:MOST_FITTED]]
-        return (marks.codes[:, None] == commonest).astype(float)
+        return (marks.codes[:, None] == _commonest(marks)).astype(float)
 
-    def summary(self, marks: Marks) -> np.ndarray:
-        """By power iteration on the covariance of the columns of 0 or 1."""
-        shares = _shares(marks)
-        scores = np.arange(len(shares), 0.0, -1)
-        for _ in range(200):
-            scores = shares * (scores - shares @ scores)
-            scores /= np.abs(scores).max()
-        return np.round(scores, 9)[marks.codes]
+    def seen_and_expected(self, marks: Marks, strata: Strata) -> Shown:
+        labels = (tr("Share of {name}", name=marks.names[code]) for code in _commonest(marks))
+        return Shown.within(strata, self.fitted_columns(marks), tuple(labels))
 
     def total_variance(self, marks: Marks) -> float:
         return float(1 - (_shares(marks) ** 2).sum()) * marks.count / (marks.count - 1)
@@ -124,6 +117,11 @@ KIND = Category()
 
 def _shares(marks: Marks) -> np.ndarray:
     return np.bincount(marks.codes) / marks.count
+
+
+def _commonest(marks: Marks) -> np.ndarray:
+    present, first, counts = np.unique(marks.codes, return_index=True, return_counts=True)
+    return present[np.lexsort((first, -counts))[:MOST_FITTED]]
 
 
 def _differ(first: np.ndarray, second: np.ndarray) -> np.ndarray:

@@ -11,7 +11,7 @@ from ...scores import Counts, Scan, chance_alone_scan, extra_variation_scan, sig
 from ...support import LimaError, MarkError, counted, tr
 from ..functions import FUNCTIONS, MarkFunction
 from ..table import Marks, mark_table
-from .kind import EMPTY_MARK, Causes, Given, Kind, Pairs, PatchFacts
+from .kind import EMPTY_MARK, Causes, Given, Kind, Pairs, PatchFacts, Shown
 
 NO_POPULATION = "Population is 0 or empty"
 MOSTLY = 0.8
@@ -79,6 +79,12 @@ class CountsOutOfAPopulation(Kind):
     def allow_for(self, marks: Marks, causes: Causes) -> tuple[Marks, Strata]:
         counts, strata = causes.expected_counts(_counts(marks))
         return self._of(counts, marks.names), strata
+
+    def seen_and_expected(self, marks: Marks, strata: Strata) -> Shown:
+        counts = _counts(marks)
+        usual = counts.population[:, None] * (counts.observed.sum() / counts.population.sum())
+        seen, expected = counts.observed[:, None] / usual, counts.expected[:, None] / usual
+        return Shown(seen, expected, (tr("Times the overall rate"),))
 
     def scans(self, marks: Marks, strata: Strata, alternative: str) -> dict[str, Scan]:
         counts, signs = _counts(marks), signs_for(alternative)

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from ...grouping import Strata, merged
-from ...support import MarkError, rounded
+from ...support import MarkError, rounded, tr
 from ..table import Marks
-from .kind import Given, Kind, PatchFacts
+from .kind import Given, Kind, PatchFacts, Shown
 
 DIRECTIONS = 8  # in which patches are looked for
 
@@ -39,6 +39,10 @@ class Cyclic(Kind):
         self, table: np.ndarray, names: tuple[str, ...], time_weights: np.ndarray
     ) -> tuple[Marks, list[str]]:
         return self._encoded(self._on_the_circle(table), table % self.period, names), []
+
+    def seen_and_expected(self, marks: Marks, strata: Strata) -> Shown:
+        labels = (tr("Nearness to {value:g}", value=at) for at in (0, self.period / 4))
+        return Shown.within(strata, marks.values, tuple(labels))
 
     def scanned_columns(self, marks: Marks) -> np.ndarray:
         """Each direction's opposite is its low side."""

@@ -25,6 +25,18 @@ class Given(NamedTuple):
     warnings: list[str]
 
 
+class Shown(NamedTuple):
+    """(points × columns), in the terms that people use."""
+
+    seen: np.ndarray
+    expected: np.ndarray
+    labels: tuple[str, ...]
+
+    @classmethod
+    def within(cls, strata: Strata, seen: np.ndarray, labels: tuple[str, ...]) -> Shown:
+        return cls(seen, strata.means(seen)[strata.of], labels)
+
+
 class Causes(Protocol):
     """A study's groups, covariates and trend."""
 
@@ -130,12 +142,9 @@ class Kind:
         """(points × columns) to which known causes are fitted."""
         return marks.values
 
-    def summary(self, marks: Marks) -> np.ndarray:
-        """One number for each point: the first principal component."""
-        centred = marks.values - marks.mean
-        component = np.round(centred @ np.linalg.eigh(centred.T @ centred)[1][:, -1], 9)
-        # Its sign is arbitrary, and may differ from one computer to the next.
-        return component * np.sign(component[np.flatnonzero(component)[0]])
+    def seen_and_expected(self, marks: Marks, strata: Strata) -> Shown:
+        """What to draw against a covariate."""
+        return Shown.within(strata, self.scanned_columns(marks), self.column_names(marks))
 
     def total_variance(self, marks: Marks) -> float:
         return float(marks.variance.sum())

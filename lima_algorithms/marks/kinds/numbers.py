@@ -34,9 +34,6 @@ class Numbers(Kind):
     def test_function(self, function: MarkFunction) -> MarkFunction:
         return function
 
-    def summary(self, marks: Marks) -> np.ndarray:
-        return marks.level
-
     def scanned_columns(self, marks: Marks) -> np.ndarray:
         return np.column_stack([one.level for one in (marks, marks.other) if one])
 

@@ -10,6 +10,7 @@ import numpy as np
 from ..grouping import Strata
 from ..support import multiply
 from .dealings import Shuffled
+from .detrended import Detrended, StandardisedSum
 from .parts import Candidates, Hand, Nest, Scan, Score, turned
 from .ranks import normal_scores
 
@@ -17,6 +18,9 @@ from .ranks import normal_scores
 def normal_scan(columns: np.ndarray, strata: Strata, signs: tuple[int, ...]) -> Scan:
     """Of (points × columns), whose rows are shuffled within the strata."""
     values, count = scores_within(columns, strata), len(columns)
+    if strata.trend is not None:
+        deal = functools.partial(Detrended.by, values, strata.trend)
+        return Scan(Candidates(), StandardisedSum(signs), deal, OwnScores(values))
     sizes = np.arange(count + 1)
     spread = np.sqrt(np.maximum(sizes * (count - sizes), 1) / (count - 1))
     score = NormalSum(signs, (1 / spread).astype(np.float32))

@@ -41,7 +41,8 @@ def test_species_along_a_gradient_are_as_within_narrow_bands_of_it():
     bands = np.argsort(np.argsort(table["wetness"], kind="stable")) // 25
     banded = Study(points, table["species"], study.options, groups=bands)
     assert study.local().significant.sum() <= 1.1 * banded.local().significant.sum() < 70
-    assert not study.patches().patch.any()
+    # One stand of oak, which is there in bands of any width.
+    assert study.patches().name.tolist() == banded.patches().name.tolist() == ["oak"]
 
 
 def test_codes_give_the_result_of_their_words():

@@ -26,7 +26,6 @@ from .palette import (
     CLASS_COLOURS,
     colours_by_side,
     neighbour_colours,
-    patch_colours,
     side_labels,
     strength_scale,
 )
@@ -60,7 +59,6 @@ __all__ = [
     "neighbour_colours",
     "new_figure",
     "palette",
-    "patch_colours",
     "plot_envelope",
     "require_matplotlib",
     "side_labels",

@@ -75,15 +75,6 @@ def colours_by_side(options: Options) -> dict[str, str]:
     return {"upper": ALIKE, "lower": UNLIKE}
 
 
-def patch_colours(options: Options, names: np.ndarray) -> tuple[str, dict[str, str]]:
-    """Whether patches are coloured by `side` or by `name`, and how. "" stands for all others."""
-    if not options.mark_kind.has_low_patches:
-        best_first = list(dict.fromkeys(names.tolist()))
-        others = {"": CLASS_COLOURS[NOT_TESTED]} if len(best_first) > len(NAME_COLOURS) else {}
-        return "name", {**dict(zip(best_first, NAME_COLOURS)), **others}
-    return "side", {"upper": CLASS_COLOURS["High-High"], "lower": CLASS_COLOURS["Low-Low"]}
-
-
 def _tells_level(options: Options) -> bool:
     return options.normalise and options.test_function().name in ("stoyan", "beisbart", "rmark")
 

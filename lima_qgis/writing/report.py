@@ -43,13 +43,6 @@ def run_report(run: Run, progress: Progress) -> str:
     )
 
 
-def local_report(run: Run, warnings: list[str], progress: Progress) -> str:
-    return run_report(run, progress)
-
-
-global_report = local_report
-
-
 def _finding(finding: Finding) -> str:
     cautions = [tr("Caution: {text}", text=text) for text in finding.cautions]
     parts = [_each("p", [finding.headline]), f'<div class="caution">{_each("p", cautions)}</div>']

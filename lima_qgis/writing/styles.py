@@ -1,31 +1,24 @@
-"""How results look on the map and in tables."""
+"""Plain symbols, and how zones and tables look."""
 
 from __future__ import annotations
 
 from typing import Callable
 
-import numpy as np
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
     QgsConditionalStyle,
     QgsFillSymbol,
     QgsLineSymbol,
     QgsMarkerSymbol,
-    QgsPalLayerSettings,
-    QgsProperty,
     QgsRendererCategory,
     QgsRuleBasedRenderer,
     QgsSymbol,
-    QgsTextBufferSettings,
-    QgsTextFormat,
     QgsVectorLayer,
-    QgsVectorLayerSimpleLabeling,
     QgsWkbTypes,
 )
 from qgis.PyQt.QtGui import QColor
 
-from ...lima_algorithms.plots import colours_by_side, patch_colours, side_labels
-from ...lima_algorithms.support import tr
+from ...lima_algorithms.plots import colours_by_side, side_labels
 from ..common.settings import Settings
 
 Style = Callable[[QgsVectorLayer], None]
@@ -99,48 +92,3 @@ def style_zones(layer: QgsVectorLayer, settings: Settings) -> None:
         categories.append(QgsRendererCategory(side, symbol, label))
     layer.setRenderer(QgsCategorizedSymbolRenderer("side", categories))
     layer.setOpacity(0.4)  # QGIS may load them above the points, which must show through
-
-
-def style_patches(
-    layer: QgsVectorLayer, settings: Settings, names: np.ndarray, is_named: bool, is_filled: bool
-) -> None:
-    (field, colours), categories = patch_colours(settings, names), []
-    by_side = {"upper": tr("High patch"), "lower": tr("Low patch")}
-    labels = {"": tr("Other")} if field == "name" else by_side
-    for value, colour in colours.items():
-        rgb = ",".join(map(str, QColor(colour).getRgb()[:3]))
-        look = {
-            "color": f"{rgb},{45 * is_filled}",
-            "outline_color": colour,
-            "outline_width": "0.6",
-            "joinstyle": "round",
-        }
-        symbol = QgsFillSymbol.createSimple(look)
-        if not is_filled:  # over polygons of its own colour, it needs a casing
-            casing = {**look, "outline_color": "#1a1a1a", "outline_width": "1.3"}
-            symbol.insertSymbolLayer(0, QgsFillSymbol.createSimple(casing).takeSymbolLayer(0))
-        categories.append(QgsRendererCategory(value, symbol, labels.get(value, value)))
-    layer.setRenderer(QgsCategorizedSymbolRenderer(field, categories))
-    name = "lima_patch" + " || if(lima_patch <= 10, ': ' || name, '')" * is_named
-    layer.setDisplayExpression(name)
-    layer.setLabeling(QgsVectorLayerSimpleLabeling(_patch_labels(name)))
-    layer.setLabelsEnabled(True)
-
-
-def _patch_labels(expression: str) -> QgsPalLayerSettings:
-    halo, text, labels = QgsTextBufferSettings(), QgsTextFormat(), QgsPalLayerSettings()
-    halo.setEnabled(True)
-    halo.setSize(1.1)
-    font = text.font()
-    font.setBold(True)
-    text.setFont(font)
-    text.setSize(12)
-    text.setBuffer(halo)
-    labels.setFormat(text)
-    labels.fieldName, labels.isExpression, labels.centroidInside = expression, True, True
-    # A better patch has a larger label, and keeps it where two collide.
-    priority = QgsProperty.fromExpression('10 / sqrt("lima_patch")')
-    labels.dataDefinedProperties().setProperty(QgsPalLayerSettings.Property.Priority, priority)
-    size = QgsProperty.fromExpression('max(6.5, 14 - 0.5 * "lima_patch")')
-    labels.dataDefinedProperties().setProperty(QgsPalLayerSettings.Property.Size, size)
-    return labels

@@ -11,7 +11,6 @@ from .palette import QUIET, QUIET_FILL, darkened
 DOT = 1.5  # mm, on a layer of up to 600 features
 LINE_PER_DOT = 0.42
 PATCH_LINE, PATCH_CASING, PATCH_OPACITY = 0.65, 1.25, 0.2  # mm, mm and a share
-OVER_AREAS = 1.4  # times as bold, since it has no fill there
 BAND, BAND_CASING = 1.9, 2.6  # mm: a patch of lines lies under them
 NUMBERED_PART = 0.04  # of the width of the map: every part of a patch so wide gets its number
 
@@ -41,3 +40,8 @@ class Swatch:
 def crowding(count: int) -> float:
     """What sizes are multiplied by on a map of so many features."""
     return float(np.clip((600 / max(count, 1)) ** 0.3, 0.4, 1.25))
+
+
+def boldness(patches: int, are_filled: bool) -> float:
+    """The same for outlines. Many must be finer, and one with no fill needs a bolder line."""
+    return float(np.clip((8 / max(patches, 1)) ** 0.3, 0.6, 1)) * (1 if are_filled else 1.4)

@@ -84,7 +84,7 @@ def draw_patches(
 ) -> list[Artist]:
     """Each swatch with its patches. Returns the legend's entries."""
     keys: list[Artist] = []
-    bold = legend.OVER_AREAS if sheet.shapes and not sheet.are_lines else 1
+    bold = 1 if sheet.are_lines else legend.boldness(len(shapes), not sheet.shapes)
     for swatch, is_in in entries:
         own = [shapes[row] for row in np.flatnonzero(is_in)]
         lines, dash = [part for shape in own for part in shape], "--" if swatch.is_dashed else "-"
@@ -143,7 +143,7 @@ def frame_map(axes: Axes, sheet: Sheet, keys: list[Artist]) -> None:
     _draw_scale_bar(axes, left, bottom - 2 * margin, 6 * margin, sheet.unit)
     if keys:
         labels = [literal(textwrap.fill(str(key.get_label()), 38)) for key in keys]
-        corner, columns = ((0, 0), 3) if right - left > 1.6 * (top - bottom) else ((1, 1), 1)
+        corner, columns = ((0, 0), 3) if right - left > 1.1 * (top - bottom) else ((1, 1), 1)
         place = {"loc": "upper left", "bbox_to_anchor": corner, "ncol": columns}
         axes.legend(keys, labels, frameon=False, fontsize=FONT_SIZE - 1, **place)
 

@@ -35,6 +35,7 @@ array_filter(@parts, area(@element) >= @least), point_on_surface(@element)))))""
 
 def patch_style(run: Run, patches: Patches) -> Style:
     look, is_filled = patch_look(run, patches), not run.scene.points.are_polygons
+    bold = legend.boldness(look.count, is_filled)
     left, bottom, right, top = run.scene.box(run.scene.used)
     least = (legend.NUMBERED_PART * max(right - left, top - bottom)) ** 2
     where = _ON_LINES if run.scene.points.are_lines else _IN_PARTS.format(least=least)
@@ -42,7 +43,7 @@ def patch_style(run: Run, patches: Patches) -> Style:
     def apply(layer: QgsVectorLayer) -> None:
         are_lines, rules = layer.geometryType() == LINE, []
         for swatch, rows in look.shown:
-            symbol = _band(swatch) if are_lines else _outline(swatch, is_filled)
+            symbol = _band(swatch) if are_lines else _outline(swatch, is_filled, bold)
             symbol.symbolLayer(1).setRenderingPass(swatch.level + 2)
             rules.append((swatch.label, rows.expression, symbol, swatch.level))
         set_rules(layer, rules)
@@ -54,12 +55,15 @@ def patch_style(run: Run, patches: Patches) -> Style:
     return apply
 
 
-def _outline(swatch: Swatch, is_filled: bool) -> QgsSymbol:
+def _outline(swatch: Swatch, is_filled: bool, bold: float) -> QgsSymbol:
     """In a white casing, so that it shows over its own colour and over a base map."""
 
     def ringed(colour: str, width: float, **look: str) -> QgsSymbol:
-        width *= 1 if is_filled else legend.OVER_AREAS
-        ring = {"outline_color": colour, "outline_width": f"{width:.2f}", "joinstyle": "round"}
+        ring = {
+            "outline_color": colour,
+            "outline_width": f"{bold * width:.2f}",
+            "joinstyle": "round",
+        }
         return QgsFillSymbol.createSimple({**ring, **look})
 
     symbol = ringed("#ffffff", legend.PATCH_CASING, color=swatch.colour)

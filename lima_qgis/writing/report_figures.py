@@ -52,7 +52,7 @@ class Plate:
 def _where(run: Run) -> Iterator[Plate]:
     if run.overall is not None:
         return
-    figure, sheet, look = new_figure(WIDTH, 5.6), sheet_for(run.scene), feature_look(run)
+    figure, sheet, look = new_figure(WIDTH, 6.4), sheet_for(run.scene), feature_look(run)
     grades = look.strength.grades if look.strength else np.zeros(look.count)
     axes, caption = figure.subplots(), look.caption
     keys = draw_features(axes, sheet, _masks(look), grades)

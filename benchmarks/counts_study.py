@@ -14,10 +14,15 @@ from trials import Cases, Outcome, run_study
 from workloads import DATA, read_counts
 
 import lima_algorithms as lima
+from lima_algorithms.analyses import Study
+from lima_algorithms.design import Options
+from lima_algorithms.patches import search
+from lima_algorithms.support import SILENT, Runner
 
 LAYERS = ("sids", "manhattan", "counties")
 PLANTED_SHARE, PLANTED_PLACES = 0.06, (3, 100)
-PLANTED_EXCESS = 4.5  # standard deviations, so that neither test always finds it
+PLANTED_RISK = 1.8
+FAINT = 4.5  # standard deviations of the count, so that neither test always finds it
 
 
 @cache
@@ -37,19 +42,22 @@ def false_trial(seed: int, name: str, variation: float, permutations: int) -> Ou
     return {"Any patch": len(found.p) > 0, "Against chance alone": float(by_chance_alone)}
 
 
-def power_trial(seed: int, name: str, permutations: int) -> Outcome:
+def power_trial(seed: int, name: str, is_faint: bool, permutations: int) -> Outcome:
     (points, expected, options), rng = layer(name), np.random.default_rng([seed, 22])
     east = np.cos(np.radians(points[:, 1].mean())) if options["geographic"] else 1
     nearest = np.argsort(np.hypot(*((points - rng.choice(points)) * [east, 1]).T))
     size = np.searchsorted(np.cumsum(expected[nearest]), PLANTED_SHARE * expected.sum())
     planted = np.isin(np.arange(len(points)), nearest[: np.clip(size, *PLANTED_PLACES)])
-    counts = rng.poisson(expected * (1 + planted * PLANTED_EXCESS / expected[planted].sum() ** 0.5))
-    outcome = {}
-    for label, poisson in (("Found", False), ("Found with POISSON", True)):
-        found = lima.patch_test(
-            points, counts, poisson=poisson, permutations=permutations, seed=seed, **options
-        )
-        outcome[label] = float(np.append(False, found.side == "upper")[found.patch[planted]].any())
+    extra = FAINT / expected[planted].sum() ** 0.5 if is_faint else PLANTED_RISK - 1
+    counts = rng.poisson(expected * (1 + planted * extra))
+    settings = Options(geographic=options["geographic"], permutations=permutations, seed=seed)
+    study = Study(points, counts, settings, population=options["population"], workers=1)
+    marks, outcome = study.points.marks, {}
+    # The two scans of one run, so that neither is done twice.
+    scans = marks.kind.scans(marks, study.strata, settings.alternative).values()
+    for label, scan in zip(("Found", "Found with POISSON"), scans):
+        found = search(study.layout(), scan, Runner(1), SILENT).patches(SILENT)
+        outcome[label] = float(np.append(False, found.sign > 0)[found.number[planted]].any())
     return outcome
 
 
@@ -64,7 +72,13 @@ def false_cases() -> Cases:
 
 
 def power_cases() -> Cases:
-    return {name: partial(power_trial, name=name) for name in LAYERS if DATA.is_dir()}
+    return {
+        f"{name}, {'faint' if is_faint else f'risk {PLANTED_RISK}'}": partial(
+            power_trial, name=name, is_faint=is_faint
+        )
+        for name, is_faint in itertools.product(LAYERS, (False, True))
+        if DATA.is_dir()
+    }
 
 
 if __name__ == "__main__":

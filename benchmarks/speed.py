@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 import comparisons
+import events_speed
 import numpy as np
 import scipy
 from timing import Rows, best_times, in_fresh_process, peak_gigabytes, ratio
@@ -179,6 +180,7 @@ BENCHMARKS = (
     workers,
     vancouver,
     growth,
+    *events_speed.BENCHMARKS,
     million,
 )
 

@@ -47,7 +47,9 @@ def likely_codes(values: np.ndarray) -> np.ndarray:
     if low + high >= len(distinct):  # a true value may look like a code, but not all are codes
         low, high = int(distinct[0] < 0), int(distinct[0] >= 0)
     rest = distinct[low : len(distinct) - high]
-    found |= np.abs(distinct - np.clip(distinct, rest[0], rest[-1])) > np.ptp(rest)
+    is_far = np.abs(distinct - np.clip(distinct, rest[0], rest[-1])) > np.ptp(rest)
+    is_ordinary = (distinct > 0) & (distinct < 999)  # one count of 77 is only a large count
+    found |= is_far & ~(is_ordinary & (counts < FEWEST_IN_A_PILE))
     return distinct[found | _below_zero(distinct, counts)]
 
 

@@ -62,6 +62,7 @@ def test_a_date_that_stands_for_none():
         (RNG.integers(0, 101, 90), [255]),
         (RNG.normal(0, 60, 900).round(), []),
         (np.arange(100), []),
+        (np.append(np.arange(30), 77), []),
         (np.arange(-1, 9).repeat(9), []),
         (np.array([-1, 0, 1] * 30), []),
         (np.array([96, 97, 98, 99] * 9), []),

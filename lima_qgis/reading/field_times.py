@@ -1,4 +1,4 @@
-"""The times that a curve's fields stand for, from their names or aliases. They only label plots."""
+"""The times that a curve's fields stand for, from their names or aliases."""
 
 from __future__ import annotations
 
@@ -9,7 +9,9 @@ import numpy as np
 from qgis.core import QgsProcessingException
 
 from ...lima_algorithms.plots import TimeAxis
-from .times import read_times
+from ...lima_algorithms.support import tr
+from ..common.log import Log
+from .times import Times, read_times
 
 UNEVEN = 1.15  # the longest step over the shortest; months differ by less
 
@@ -31,15 +33,41 @@ class FieldTimes:
 
 
 def field_times(names: list[str], aliases: list[str], given: list[float] | None) -> FieldTimes:
+    times = named_times(names, aliases)
+    if times is None:
+        return FieldTimes(given or list(range(1, len(names) + 1)), [] if given else names)
+    labels = [times.label(value) for value in times.values] if times.dated else []
+    implied = times.values - (times.values[0] if times.dated else 0)
+    return FieldTimes(given or implied.tolist(), labels, not given)
+
+
+def named_times(names: list[str], aliases: list[str]) -> Times | None:
+    """If the aliases, or the numbers in the names, are times in order."""
     numbers = ["-".join(re.findall(r"\d+", name)) for name in names]
-    stems = {re.sub(r"\d+", "#", name) for name in names}
-    for texts in (aliases, numbers if len(stems) == 1 else []):
+    for texts in (aliases, names, numbers if have_one_stem(names) else []):
         try:
             times = read_times(texts, None, "", "")
         except QgsProcessingException:
             continue
         if len(texts) > 1 and (np.diff(times.values) > 0).all():
-            labels = [times.label(value) for value in times.values] if times.dated else []
-            implied = times.values - (times.values[0] if times.dated else 0)
-            return FieldTimes(given or implied.tolist(), labels, not given)
-    return FieldTimes(given or list(range(1, len(names) + 1)), [] if given else names)
+            return times
+    return None
+
+
+def have_one_stem(names: list[str]) -> bool:
+    return len({re.sub(r"\d+", "#", name) for name in names}) == 1
+
+
+def report_order(names: list[str], log: Log) -> None:
+    log.info(tr("Curve fields, in the order used: {fields}.", fields=", ".join(names)))
+    numbers = [[int(run) for run in re.findall(r"\d+", name)] for name in names]
+    if have_one_stem(names) and numbers != sorted(numbers):
+        first = next(i for i in range(len(names) - 1) if numbers[i] > numbers[i + 1])
+        log.caution(
+            tr(
+                "The order of the fields looks wrong: {first} comes before {second}. Drag them "
+                "into time order in the list of fields.",
+                first=names[first],
+                second=names[first + 1],
+            )
+        )

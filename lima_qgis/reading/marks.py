@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass, replace
 from typing import Callable
 
@@ -14,6 +13,7 @@ from ..common.log import Log
 from ..common.settings import Settings
 from .cycle_names import named_cycle
 from .cycles import part_of_times, read_cycle, suggested_period
+from .field_times import have_one_stem, report_order
 from .fields import Fields
 from .quantities import DAYS, MINUTES
 from .values import earliest, from_the_earliest
@@ -42,7 +42,8 @@ def read_numbers(fields: Fields, settings: Settings) -> ReadMarks:
     quantity = fields.numbers(names)
     values = from_the_earliest(quantity)
     if len(names) > 1:
-        _report_order(names, log)
+        report_order(names, log)
+        _warn_of_different_names(names, log)
     else:
         _warn_if_cyclic(names[0], values[:, 0], log)
     return ReadMarks(values, settings, quantity.unit, earliest(quantity))
@@ -88,23 +89,10 @@ def _warn_if_cyclic(name: str, values: np.ndarray, log: Log) -> None:
         log.caution(log.reworded(text.format(field=name, last=np.nanmax(values), period=period)))
 
 
-def _report_order(fields: list[str], log: Log) -> None:
-    log.info(tr("Curve fields, in the order used: {fields}.", fields=", ".join(fields)))
-    stems = {re.sub(r"\d+", "#", field) for field in fields}
-    numbers = [[int(run) for run in re.findall(r"\d+", field)] for field in fields]
-    if len(stems) > 1:
+def _warn_of_different_names(fields: list[str], log: Log) -> None:
+    if not have_one_stem(fields):
         text = tr(
             "The fields are read as one quantity over time, but their names differ. If they are "
             "different quantities, set `kind=measures`; if parts of a whole, set `kind=shares`."
         )
         log.caution(log.reworded(text))
-    elif numbers != sorted(numbers):
-        first = next(i for i in range(len(fields) - 1) if numbers[i] > numbers[i + 1])
-        log.caution(
-            tr(
-                "The order of the fields looks wrong: {first} comes before {second}. Drag them "
-                "into time order in the list of fields.",
-                first=fields[first],
-                second=fields[first + 1],
-            )
-        )

@@ -1,0 +1,61 @@
+"""A field of times as the core takes them: dates by the local clock, or plain numbers."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...lima_algorithms.support import tr
+from ..common.settings import Settings
+from .fields import Fields
+from .times import YEAR_AND_WEEK, Times, read_times
+
+# Dates that an export left as numbers, from 1980 to 2060: days a unit, and the day that is 0.
+STAMPS = ((1.0, -25_569), (1 / 86_400, 0), (1 / 86_400_000, 0))
+PLAUSIBLE_DAYS = (3_652, 32_872)
+
+
+def read_moments(fields: Fields, settings: Settings) -> np.ndarray:
+    name, source, log = settings.time_field[0], fields.source, fields.log
+    times = read_times(fields.cells(name), settings.date_order, name, source.name)
+    if times.doubt and settings.step == "week":
+        times = read_times(fields.cells(name), YEAR_AND_WEEK, name, source.name)
+    elif times.doubt and settings.step == "month":
+        times = replace(times, doubt="")
+    known = times.values[np.isfinite(times.values)]
+    if not len(known):
+        text = tr("Field “{field}” of “{layer}” is empty. Choose the field that holds the dates.")
+        raise source.refusal(text.format(field=name, layer=source.name))
+    if times.dated and known.min() >= 0 and known.max() <= 1:
+        text = tr(
+            "Field “{field}” of “{layer}” holds times of day with no date. Choose a field of "
+            "dates. To ask where things happen at other hours, use `lima:local` with cyclic values."
+        )
+        raise source.refusal(log.reworded(text).format(field=name, layer=source.name))
+    if not times.dated:
+        times = _unstamped(times, float(np.median(known)))
+    times.explain(name, log)
+    return as_moments(times)
+
+
+def as_moments(times: Times) -> np.ndarray:
+    if not times.dated:
+        return times.values
+    seconds = np.floor(np.round(times.values * 86_400, 3))
+    moments = np.nan_to_num(seconds).astype(np.int64).astype("datetime64[s]")
+    return np.where(np.isnan(seconds), np.datetime64("NaT"), moments)
+
+
+def _unstamped(times: Times, middle: float) -> Times:
+    for unit, origin in STAMPS:
+        if PLAUSIBLE_DAYS[0] <= middle * unit + origin <= PLAUSIBLE_DAYS[1]:
+            dates = Times(np.clip(times.values * unit + origin, -719_162, 2_932_896), True)
+            reading = tr("a spreadsheet's day numbers") if origin else tr("Unix times, in UTC")
+            doubt = tr(
+                "So {number:.15g} is {date}. If that is wrong, give a field of dates.",
+                number=middle,
+                date=dates.label(middle * unit + origin),
+            )
+            return Times(dates.values, True, reading=reading, doubt=doubt)
+    return times

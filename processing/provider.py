@@ -20,6 +20,7 @@ from ..lima_algorithms.support import tr
 from ..lima_qgis.common import resources
 from ..lima_qgis.common.transforms import wgs84
 from ..lima_qgis.writing.persistence import copy_style
+from .changes import ChangesAlgorithm
 from .check_network import CheckNetworkAlgorithm
 from .given_values import without_logins
 from .global_function import GlobalAlgorithm
@@ -107,6 +108,7 @@ class LimaProvider(QgsProcessingProvider):
         for algorithm in (
             LocalAlgorithm,
             GlobalAlgorithm,
+            ChangesAlgorithm,
             CheckNetworkAlgorithm,
             SeriesToFieldsAlgorithm,
             SimulateAlgorithm,

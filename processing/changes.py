@@ -1,0 +1,166 @@
+"""lima:changes"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsProcessingOutputNumber
+
+from ..lima_algorithms.plots import require_matplotlib
+from ..lima_algorithms.support import tr
+from ..lima_qgis.common import work
+from ..lima_qgis.running.change_run import change_run, find
+from ..lima_qgis.writing.change_tables import change_tables
+from ..lima_qgis.writing.results import write_run
+from . import parameters as declare
+from .base import LimaAlgorithm
+from .job import Job
+from .reading_settings import given, read_settings
+from .series_to_fields import date_order_parameter
+from .shared_settings import named, report_parameter
+
+
+class ChangesAlgorithm(LimaAlgorithm):
+    def name(self) -> str:
+        return "changes"
+
+    def displayName(self) -> str:
+        return tr("Change over time and outbreaks")
+
+    def tags(self) -> list[str]:
+        return tr(
+            "lima,emerging hot spots,space-time,satscan,outbreak,surveillance,trend,time series,"
+            "cluster,scan statistic"
+        ).split(",")
+
+    def shortDescription(self) -> str:
+        return tr("Finds where, and since when, places have departed from their usual level.")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "<p>What is new, and since when? Each place is compared with its own usual level and "
+            "with what the whole map did, so a lasting hot spot, a season or a rise everywhere is "
+            "no patch.</p><p><b>A row for each event:</b> choose the date field.</p><p><b>A row "
+            "for "
+            "each place and time:</b> choose the date field and the value.</p><p><b>A field for "
+            "each time:</b> choose them all as the value, in time order.</p><p>Each patch is new, "
+            "growing, fading, falling or past, and plays in the Temporal Controller. For a weekly "
+            "check, look only for what is still going on.</p>"
+        )
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        steps = [
+            tr("Automatic"),
+            tr("Hour"),
+            tr("Day"),
+            tr("Week"),
+            tr("Month"),
+            tr("Quarter"),
+            tr("Year"),
+        ]
+        self.add(
+            *named("INPUT"),
+            declare.other_field(
+                "TIME_FIELD",
+                tr("When (a field of dates, weeks or years)"),
+                tr("Text will do. Leave it empty if there is a field for each time."),
+                several=False,
+            ),
+            declare.other_field(
+                "MARKS",
+                tr("Which value (none for events; or a field for each time)"),
+                tr("Leave it empty to count the rows. With a population, it is a count."),
+            ),
+            declare.choice(
+                "STEP",
+                tr("Length of a period"),
+                steps,
+                tr("Periods follow the calendar, in local time. A table keeps its own if not set."),
+            ),
+            declare.flag(
+                "ONGOING",
+                tr("Only what is still going on"),
+                False,
+                tr("For a regular check. Each check has its own chance of a false alarm."),
+            ),
+            *named("NETWORK"),
+            *declare.advanced(
+                *_cells_and_counts(), *named("GROUP", "MAX_DISTANCE"), date_order_parameter()
+            ),
+            *declare.advanced(*named("TIMES", "GAPS", "PERMUTATIONS", "ALPHA"), _sides()),
+            *declare.advanced(*named("SEED", "JUNCTIONS", "TOLERANCE", "MAX_SNAP")),
+            declare.sink(
+                "OUTPUT",
+                tr("Places"),
+                declare.ANY_GEOMETRY,
+                tr("A feature for each place or cell."),
+            ),
+            declare.sink(
+                "PATCHES",
+                tr("Patches of change"),
+                declare.ANY_GEOMETRY,
+                tr("Each with its start, end and status, best first."),
+                optional=True,
+            ),
+            report_parameter(),
+        )
+        for name, label in (
+            ("TESTED", tr("Places tested")),
+            ("LEFT_OUT", tr("Rows left out")),
+            ("PATCH_COUNT", tr("Patches found")),
+            ("USED_MAX_DISTANCE", tr("Largest distance used")),
+        ):
+            self.addOutput(QgsProcessingOutputNumber(name, label))
+
+    def execute(self, job: Job) -> dict[str, Any]:
+        log, settings, steps = job.log, read_settings(job), job.log.progress.steps(work.CHANGES)
+        if job.outputs.wants("REPORT"):
+            require_matplotlib()
+        changes = find(job.sources, settings, job.context.transformContext(), log, steps)
+        run = change_run(changes, log)
+        write_run(run, change_tables(run, changes), job.outputs, given(job), log, steps["writing"])
+        return run.numbers
+
+
+def _cells_and_counts() -> list[Any]:
+    return [
+        declare.other_field(
+            "POPULATION",
+            tr("Out of what population (for counts)"),
+            tr("It matters where it changes: a field of the rows, or a field for each time."),
+        ),
+        declare.source(
+            "AREAS",
+            tr("Count in these areas"),
+            declare.POLYGONS,
+            tr(
+                "Without areas or streets, events that seldom share a place are counted in "
+                "hexagons."
+            ),
+            optional=True,
+        ),
+        declare.distance(
+            "SIZE",
+            tr("Size of a cell (metres)"),
+            None,
+            tr("A hexagon's width, or the length of a piece of street. Automatic if not set."),
+        ),
+        declare.flag(
+            "POISSON",
+            tr("Test against chance alone (as SaTScan)"),
+            False,
+            tr(
+                "Always shuffle single dates. It gives false patches where places drift on their "
+                "own."
+            ),
+        ),
+    ]
+
+
+def _sides() -> Any:
+    return declare.choice(
+        "ALTERNATIVE",
+        tr("Look for"),
+        [tr("Rises and falls (two-sided)"), tr("Rises (greater)"), tr("Falls (less)")],
+        tr("Choose one side only if you decided on it before seeing the data."),
+    )

@@ -38,7 +38,7 @@ def layer_address(layer: QgsVectorLayer) -> list[str]:
 
 
 def sink_address(sink_id: str) -> list[str]:
-    """[provider, safe source] of what Processing wrote. The source is "" for a temporary layer."""
+    """[provider, safe source] of what Processing wrote."""
     provider, source = split_provider(sink_id)
     return [provider, safe_source(provider, source)]
 

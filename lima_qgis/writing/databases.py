@@ -118,7 +118,8 @@ class DatabaseTable:
         """The server's plan names the tables behind a view, a query or a filter."""
         uri = self.uri
         rows = f"{uri.table()} AS given" if uri.table().startswith("(") else uri.quotedTablename()
-        query = f"SELECT * FROM {rows} WHERE ({uri.sql() or 'true'})"  # nosec: the layer's own SQL
+        # The layer's own SQL, which QGIS runs as well.
+        query = f"SELECT * FROM {rows} WHERE ({uri.sql() or 'true'})"  # nosec B608
         ((plan,),) = self._ask(f"EXPLAIN (VERBOSE, FORMAT JSON) {query}")
         steps = _steps(json.loads(plan)[0]["Plan"])
         names = (

@@ -15,6 +15,7 @@ from ...lima_algorithms.plots import (
     Swatch,
     TimeAxis,
     draw_counts,
+    draw_covariate,
     draw_envelope,
     draw_features,
     draw_funnel,
@@ -50,7 +51,7 @@ class Plate:
 
 
 def _where(run: Run) -> Iterator[Plate]:
-    if run.overall is not None:
+    if run.overall is not None and run.counts is None:
         return
     figure, sheet, look = new_figure(WIDTH, 6.4), sheet_for(run.scene), feature_look(run)
     grades = look.strength.grades if look.strength else np.zeros(look.count)
@@ -118,6 +119,23 @@ def _funnel(run: Run) -> Iterator[Plate]:
             features=run.words.features,
         )
     yield Plate(tr("Ratio against expected count"), figure, caption)
+
+
+def _covariates(run: Run) -> Iterator[Plate]:
+    if run.prepared is None or not (effects := run.prepared.study.effects):
+        return
+    figure, panels = _panels(len(effects), 2, 2.9)
+    scales = {"rank": tr("{0} (rank)"), "log": tr("{0} (logarithm)")}
+    for axes, one in zip(panels, effects):
+        label = one.label or run.words.kind.subject.replace("“", "").replace("”", "")
+        label = textwrap.fill(scales.get(run.settings.transform, "{0}").format(label), 30)
+        draw_covariate(axes, one.covariate, one.mark, one.fitted, one.name, label, one.levels)
+    caption = tr(
+        "The value against each covariate, with the fit that was allowed for. A few extreme "
+        "{features} may lie beyond the axes, and a large layer shows an even sample.",
+        features=run.words.features,
+    )
+    yield Plate(tr("What was allowed for"), figure, caption)
 
 
 def _over_time(run: Run) -> Iterator[Plate]:
@@ -194,10 +212,11 @@ def _panels(count: int, most_columns: int, height: float) -> tuple[Figure, list[
 
 
 PLATES: tuple[Callable[[Run], Iterator[Plate]], ...] = (
-    _where,
     _function,
+    _where,
     _series,
     _funnel,
+    _covariates,
     _over_time,
     _values,
     _distances,

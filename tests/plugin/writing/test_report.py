@@ -123,3 +123,13 @@ def test_users_names_and_values_stay_text(name, tmp_path):
     tip = Page(QgsExpression.replaceExpressionText(layer.mapTipTemplate(), context))
     assert set(tip.tags) == {"b", "br"}
     assert f"{name}: {name}" in tip.text
+
+
+@pytest.mark.parametrize("algorithm", ["local", "global"])
+def test_counts_and_covariates_bring_their_plots(algorithm, tmp_path):
+    rng = np.random.default_rng(5)
+    births, age = rng.integers(200, 2000, len(XY)), rng.uniform(20, 60, len(XY))
+    layer = layers.squares({"size": rng.poisson(births * age / 2000), "births": births, "age": age})
+    _, page = report(algorithm, layer, tmp_path, POPULATION="births", COVARIATES=["age"])
+    for text in ("Where", "Ratio against expected count", "What was allowed for", "each area"):
+        assert text in page.text

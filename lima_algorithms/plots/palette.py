@@ -15,8 +15,8 @@ from ..support import tr
 
 WARM, PALE_WARM, DARK_WARM = "#c0202f", "#f4a582", "#6e0a18"
 COLD, PALE_COLD, DARK_COLD = "#4393c3", "#b5d9f5", "#0b3d78"
-ALIKE, UNLIKE = "#7d6a58", "#e3a400"  # neither is cold, since either may lie among high values
-PALE_UNLIKE = "#f7cf6a"
+ALIKE, UNLIKE = "#8e2f6f", "#e3a400"  # neither is cold, since either may lie among high values
+EARTH, PALE_EARTH = "#7d6a58", "#f7cf6a"  # the same, where hue is left to the patches
 INK, DOUBT, QUIET, QUIET_FILL = "#1a1a1a", "#8f8f8f", "#bdbdbd", "#f3f3f3"
 SIDE_COLOURS = {"upper": WARM, "lower": COLD}
 SIDE_RINGS = {"upper": DARK_WARM, "lower": DARK_COLD}
@@ -32,8 +32,8 @@ CLASS_COLOURS = {
     "High-Low": PALE_COLD,
     "Low-High": PALE_WARM,
     "Low-Low": COLD,
-    "Similar": ALIKE,
-    "Dissimilar": UNLIKE,
+    "Similar": EARTH,
+    "Dissimilar": PALE_EARTH,
     NOT_SIGNIFICANT: QUIET,
     NOT_TESTED: "#525252",
 }
@@ -41,7 +41,7 @@ RATIO_COLOURS = ("#5b9fd0", "#bcdffa", QUIET, "#f7ae85", "#d4492d", "#7f0c1e")
 # A named patch is rich in what it is named for, so none is blue.
 NAME_COLOURS = ("#d94801", "#4f0b3f", "#f7cf3a", "#f79ac0", "#1d5c2a")
 LOW_TO_HIGH = (COLD, PALE_COLD, QUIET_FILL, PALE_WARM, WARM)
-LIKE_TO_UNLIKE = ("#5e3c99", "#b2abd2", "#f7f7f7", "#fdb863", "#e66101")
+LIKE_TO_UNLIKE = (ALIKE, "#d9a5c8", QUIET_FILL, "#fdb863", "#e66101")
 
 
 def darkened(colour: str, lightest: float) -> str:

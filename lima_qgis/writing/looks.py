@@ -225,7 +225,7 @@ def _sides_of_neighbours(run: Run, result: LocalResult, classes: Field) -> list[
         # The class is of the nearest unusual distance, and `lima_near` of the strongest.
         high = classes.among(["High-High", "Low-High"]) & (is_high | ~near.known())
         low = classes.among(["High-Low", "Low-Low"]) & ~is_high
-        swatch = Swatch(tr("Higher or lower, by distance"), palette.ALIKE)
+        swatch = Swatch(tr("Higher or lower, by distance"), palette.EARTH)
         mixed, is_like = [(swatch, ~(high | low))], classes.among(["High-High", "Low-Low"])
         labels = [
             text.format(run.words.nearby(side))
@@ -245,8 +245,8 @@ def _likeness(run: Run, result: LocalResult, classes: Field) -> list[Entry]:
     """With no high or low, hue is left to the patches."""
     (unlike, alike), is_like = run.words.kind.differences_nearby(), classes.among(["Similar"])
     return [
-        (Swatch(alike, palette.ALIKE, QUIET_DOT + 0.1), is_like),
-        (Swatch(unlike, palette.PALE_UNLIKE, QUIET_DOT + 0.1, ring=palette.ALIKE), ~is_like),
+        (Swatch(alike, palette.EARTH, QUIET_DOT + 0.1), is_like),
+        (Swatch(unlike, palette.PALE_EARTH, QUIET_DOT + 0.1, ring=palette.EARTH), ~is_like),
     ]
 
 

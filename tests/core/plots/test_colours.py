@@ -18,7 +18,7 @@ EYES = {
 TO_XYZ = np.array([(0.4124, 0.3576, 0.1805), (0.2126, 0.7152, 0.0722), (0.0193, 0.1192, 0.9505)])
 LEGENDS = {
     "sides": [palette.WARM, palette.PALE_WARM, palette.COLD, palette.PALE_COLD, palette.QUIET],
-    "likeness": [palette.ALIKE, palette.PALE_UNLIKE, palette.QUIET],
+    "likeness": [palette.EARTH, palette.PALE_EARTH, palette.QUIET],
     "envelope": [palette.ALIKE, palette.UNLIKE, palette.QUIET],
     "ratio": palette.RATIO_COLOURS,
     "status": [*palette.STATUS_COLOURS.values(), palette.QUIET],

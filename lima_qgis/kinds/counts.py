@@ -18,7 +18,6 @@ from .names import Noun, count_text, field_names, is_plural
 
 
 class Counts(Kind):
-    map_field = "lima_ratio"
     has_level = True
 
     @staticmethod
@@ -116,7 +115,11 @@ class Counts(Kind):
 
     def about_the_map(self, study: Study) -> list[str]:
         if study.counts is not None and study.counts.dispersion:
-            return [tr("The mapped ratios are smoothed towards 1, most where few were expected.")]
+            return [
+                tr(
+                    "The map's colours are ratios, not tests, drawn towards 1 where few were expected."
+                )
+            ]
         return [tr("With no variation beyond chance, every smoothed ratio on the map is 1.")]
 
     def left_out(self, marks: np.ndarray, noun: Noun) -> list[str]:

@@ -35,7 +35,6 @@ class Kind:
 
     is_over_time: ClassVar[bool] = False
     patches_by: ClassVar[str] = "side"  # the field that colours them, or "name" with no low side
-    map_field: ClassVar[str] = "lima_class"  # the field that colours the features
     has_level: ClassVar[bool] = False  # whether neighbours can be high or low
     may_be_counts: ClassVar[bool] = False  # that lack their population
     value_ramp: ClassVar[str] = ""  # "ordered" or "cyclic", if there is one value to colour by

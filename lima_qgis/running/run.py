@@ -44,7 +44,3 @@ class Run:
     local: LocalResult | None = None
     overall: GlobalResult | None = None
     numbers: dict[str, float | None] = field(default_factory=dict)  # the numeric outputs
-
-    @property
-    def result(self) -> LocalResult | GlobalResult | None:
-        return self.local or self.overall

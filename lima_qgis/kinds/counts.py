@@ -9,11 +9,12 @@ import numpy as np
 
 from ...lima_algorithms import PatchResult
 from ...lima_algorithms.analyses import Dissent, Study
+from ...lima_algorithms.scores import FEWEST_IN_A_PATCH
 from ...lima_algorithms.support import per_cent, probability, rounded, tr
 from ..common.settings import Settings
 from ..reading.fields import Fields
 from ..reading.marks import ReadMarks, read_counts
-from .kind import Kind, Namer, Remarks
+from .kind import Aside, Kind, Namer, Remarks
 from .names import Noun, count_text, field_names, is_plural
 
 
@@ -39,6 +40,13 @@ class Counts(Kind):
         return tr("cases (“{field}”)", field=self.field)
 
     @property
+    def risk(self) -> str:
+        """Events out of a length or an area tell of no risk."""
+        settings = self.settings
+        is_bare = settings.from_events and not (settings.population or settings.traffic)
+        return tr("density") if is_bare else tr("risk")
+
+    @property
     def names_patches(self) -> bool:
         return False
 
@@ -46,7 +54,7 @@ class Counts(Kind):
         return tr("have "), tr(" times the expected {cases}", cases=self.cases)
 
     def round_chance(self) -> tuple[str, str]:
-        return tr(", where chance gives "), ""
+        return tr(", where chance gives "), tr(" for places of their size")
 
     def levels(self) -> tuple[str, str]:
         return (
@@ -99,26 +107,34 @@ class Counts(Kind):
     ) -> Remarks:
         if (counts := study.counts) is None:
             return Remarks()
-        lines, advice = [], []
+        lines, advice, aside = [], [], None
         if patches is not None and patches.dissent is not None:
             lines.append(self._dissent(patches.dissent, noun, names))
-            advice.append(tr("For SaTScan's test, against chance alone, set `poisson=on`."))
+            aside = self._aside(patches.dissent, noun)
+            advice.append(
+                tr(
+                    "More stands out against chance alone, which is SaTScan's test. To draw it, "
+                    "set `poisson=on`."
+                )
+            )
         if patches is not None and self.settings.poisson and len(patches.p):
             text = tr(
                 "Patches are tested against chance alone, as SaTScan does. Allowing for variation "
-                "in risk, {held:,} of {count:,} would still have p ≤ {alpha:g}."
+                "in {risk}, {held:,} of {count:,} would still have p ≤ {alpha:g}."
             )
             held = int((patches.p_extra <= self.settings.alpha).sum())
-            lines.append(text.format(held=held, count=len(patches.p), alpha=self.settings.alpha))
+            lines.append(
+                text.format(
+                    risk=self.risk, held=held, count=len(patches.p), alpha=self.settings.alpha
+                )
+            )
         lines += [self._variation(counts.dispersion, noun), *self._total(counts.observed, noun)]
-        return Remarks(lines, advice)
+        return Remarks(lines, advice, aside)
 
     def about_the_map(self, study: Study) -> list[str]:
         if study.counts is not None and study.counts.dispersion:
             return [
-                tr(
-                    "The map's colours are ratios, not tests, drawn towards 1 where few were expected."
-                )
+                tr("The colours are ratios, not tests, drawn towards 1 where few were expected.")
             ]
         return [tr("With no variation beyond chance, every smoothed ratio on the map is 1.")]
 
@@ -148,14 +164,15 @@ class Counts(Kind):
     def causes_methods(self, study: Study, causes: str) -> list[str]:
         text = tr(
             "E was then adjusted for {causes} by a Poisson regression with the population as its "
-            "offset, so the level is approximate."
+            "offset (on a number, by a broken line in its ranks), so the level is approximate."
         )
         return [text.format(causes=causes)]
 
     def scan_method(self) -> str:
         extra = tr(
             "permutations of the residuals, with counts and E weighted by 1 / (1 + φE) to allow "
-            "for variation in risk"
+            "for variation in {risk}",
+            risk=self.risk,
         )
         alone = tr("multinomial draws with φ = 0, as in SaTScan")
         first, second = (alone, extra) if self.settings.poisson else (extra, alone)
@@ -179,24 +196,35 @@ class Counts(Kind):
         )
 
     def _dissent(self, best: Dissent, noun: Noun, names: Namer) -> str:
-        return tr(
+        said = tr(
             "The two tests disagree on {size}{names} with {excess}: p = {alone} against chance "
-            "alone, but {extra} allowing for variation in risk, so it is not drawn as a patch.",
+            "alone, but p = {extra} there allowing for variation in {risk}, so it is no patch.",
             size=noun.counted(best.points),
             names=names(best.rows),
             excess=self.excess(best.observed, best.expected),
+            risk=self.risk,
             alone=probability(best.p_poisson),
             extra=probability(best.p_extra),
         )
+        fewest = tr(" That test takes at least {0} together.").format(
+            noun.counted(FEWEST_IN_A_PATCH)
+        )
+        return said + fewest * (best.points < FEWEST_IN_A_PATCH)
+
+    def _aside(self, best: Dissent, noun: Noun) -> Aside:
+        figures = (count_text(best.observed), count_text(best.expected), _ratio(best.ratio))
+        cells = [f"{best.points:,}", *figures, *map(probability, (best.p_extra, best.p_poisson))]
+        headings = [noun.many.capitalize(), *self.patch_headings()]
+        return Aside(tr("Where the two tests disagree"), headings, cells, best.rows)
 
     def _variation(self, dispersion: float, noun: Noun) -> str:
         text = tr(
-            "Beyond chance, the risk is estimated to vary by {share} from {feature} to {feature}."
+            "Beyond chance, the {risk} is estimated to vary by {share} from {feature} to {feature}."
         )
         if not dispersion:
             text = tr("Taken one by one, the {features} differ no more than chance would give.")
         share = per_cent(math.sqrt(dispersion))
-        return text.format(share=share, feature=noun.one, features=noun.many)
+        return text.format(risk=self.risk, share=share, feature=noun.one, features=noun.many)
 
     def _total(self, observed: np.ndarray, noun: Noun) -> list[str]:
         if self.unit:  # whoever counted them says out of what

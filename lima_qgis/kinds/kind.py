@@ -20,9 +20,19 @@ from .names import Noun, field_names
 Namer = Callable[[np.ndarray], str]  # some rows' own names in brackets, or ""
 
 
+class Aside(NamedTuple):
+    """Some features that are no patch, but that the reader will want to find."""
+
+    title: str
+    headings: list[str]
+    cells: list[str]
+    rows: np.ndarray
+
+
 class Remarks(NamedTuple):
     lines: Sequence[str] = ()
     advice: Sequence[str] = ()  # with `settings` in the core's words
+    aside: Aside | None = None
 
 
 @dataclass(frozen=True)
@@ -161,14 +171,20 @@ class Kind:
         return []
 
     def causes_methods(self, study: Study, causes: str) -> list[str]:
-        text = tr("Marks were permuted only within {count:,} strata, which allowed for: {causes}.")
-        fitted = tr("These strata were fitted to the marks, so the level is approximate.")
-        is_fitted = self.settings.has_trend or bool(self.settings.covariates)
+        text = tr("Marks were permuted only within {count:,} strata, which allowed for {causes}.")
+        fitted = tr(
+            "To make them, the marks' normal scores were fitted on these causes (on a number, by a "
+            "broken line in its ranks), and the points were split along the fitted values. As the "
+            "strata were fitted to the marks, the level is approximate."
+        )
+        is_fitted = self.settings.has_trend or bool(study.effects)
         return [text.format(count=len(study.strata.sizes), causes=causes), *[fitted] * is_fitted]
 
     def scan_method(self) -> str:
-        return tr(
-            "Patches were found by a scan of the marks' normal scores over balls of nearest points "
-            "(after Kulldorff 1997), with p-values from the largest statistic in as many "
+        text = tr(
+            "Patches were found by a scan of the marks' normal scores{less} over balls of nearest "
+            "points (after Kulldorff 1997), with p-values from the largest statistic in as many "
             "permutations; their edges were then fitted to the data."
         )
+        less = tr(", less a trend that was refitted in every permutation,")
+        return text.format(less=less * self.settings.has_trend)

@@ -9,10 +9,10 @@ import numpy as np
 from ...lima_algorithms import GlobalResult, PatchResult
 from ...lima_algorithms.support import probability, tr
 from ..common.log import Log
-from .finding import Finding, PatchRow
+from .finding import Finding, Listing, PatchRow
 from .flagged import Flagged
 from .preparation import Prepared
-from .wording import allowed_for, title
+from .wording import title
 
 MOST_PATCHES_STORED = 200
 
@@ -61,7 +61,7 @@ def patch_finding(prepared: Prepared, patches: PatchResult, log: Log) -> Finding
             p=probability(patches.p[0]),
         )
     found = _with_context(headline, prepared, patches, log)
-    found.lines.extend(words.kind.about_the_map(prepared.study))
+    found.lines.extend([*_search(prepared, count), *words.kind.about_the_map(prepared.study)])
     if count and prepared.settings.has_trend:
         found.lines.append(tr("A weak patch may be a bend in the trend that the fit missed."))
     headings = [tr("Patch"), tr("Kind"), words.features.capitalize(), *words.kind.patch_headings()]
@@ -87,6 +87,22 @@ def global_finding(prepared: Prepared, result: GlobalResult, log: Log) -> Findin
     return replace(found, lines=[*lines, *found.lines], title=name)
 
 
+def _search(prepared: Prepared, found: int) -> list[str]:
+    """What "no patch" does not rule out."""
+    words = prepared.words
+    sides = {
+        "greater": tr("Only high patches were looked for."),
+        "less": tr("Only low patches were looked for."),
+    }
+    lines = [sides.get(prepared.settings.alternative, "") * words.kind.has_level]
+    if not found:
+        reach = words.distance(prepared.scene.reach)
+        lines.append(
+            tr("The search tried patches that reach up to {0} from their centre.").format(reach)
+        )
+    return [line for line in lines if line]
+
+
 def _about(prepared: Prepared, sentence: str) -> str:
     """So that it can stand alone, as the title of a page."""
     words = prepared.words
@@ -101,25 +117,29 @@ def _about(prepared: Prepared, sentence: str) -> str:
 def _with_context(
     headline: str, prepared: Prepared, patches: PatchResult | None, log: Log
 ) -> Finding:
-    settings, study, words = prepared.settings, prepared.study, prepared.words
+    study, words = prepared.study, prepared.words
     remarks = words.kind.remarks(study, patches, words.noun, prepared.names_of)
     lines = list(remarks.lines)
     if prepared.is_merged:
         text = tr("{rows:,} rows were merged into {places:,} places.")
         lines.append(text.format(rows=prepared.scene.used.sum(), places=study.points.count))
-    if settings.is_fair:
+    if prepared.causes:
         lines.append(
             tr(
                 "Allowed for {causes}, which explained {share:.0%} of the variance. Each {feature} "
                 "is compared with what is expected there.",
-                causes=allowed_for(settings),
+                causes=prepared.causes,
                 share=study.strata.explained,
                 feature=prepared.words.feature,
             )
         )
     left_out = prepared.inputs.columns.marks[~prepared.scene.used]
     cautions = words.kind.left_out(left_out, prepared.row_noun)
-    return Finding(headline, lines, cautions, advice=list(map(log.reworded, remarks.advice)))
+    advice, listing = list(map(log.reworded, remarks.advice)), None
+    if aside := remarks.aside:
+        box = prepared.scene.box(aside.rows)
+        listing = Listing(aside.title, aside.headings, [aside.cells], [box])
+    return Finding(headline, lines, cautions, advice=advice, ranking=listing)
 
 
 def _patch_row(prepared: Prepared, patches: PatchResult, row: int) -> PatchRow:

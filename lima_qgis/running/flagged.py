@@ -146,7 +146,9 @@ class Flagged:
     def _pattern(self) -> list[str]:
         if self.pattern_p is None:
             return []
-        verdict = tr("there is more local structure than {chance}.", chance=self.words.chance)
+        verdict = tr("there is more local structure than chance would give{0}.").format(
+            self.words.given
+        )
         if self.by_chance:
             verdict = tr("the pattern as a whole could be chance.")
         elif self.pattern_fails:

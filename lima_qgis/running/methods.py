@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from ...lima_algorithms import GlobalResult, LocalResult, __version__
-from ...lima_algorithms.design import TREND_SCALE
 from ...lima_algorithms.support import tr, with_unit
 from ..common.settings import Settings
 from ..kinds import Kind, field_names
 from .preparation import Prepared
 from .scene import Scene
-from .wording import Words, allowed_for
+from .wording import Words
 
 CITATIONS = (
     "Eckardt, M. and Moradi, M. Local Indicators of Mark Association for Spatial Marked Point "
@@ -209,13 +208,13 @@ def _mark_sentences(kind: Kind) -> list[str]:
 
 
 def _cause_sentences(prepared: Prepared) -> list[str]:
-    settings, study = prepared.settings, prepared.study
-    if not settings.is_fair:
+    if not prepared.causes:
         return []
-    sentences = prepared.words.kind.causes_methods(study, allowed_for(settings))
-    if settings.has_trend:
-        scale = with_unit(settings.trend_scale or TREND_SCALE * study.r[-1], prepared.ground.unit)
-        sentences.append(
-            tr("The trend was a robust local linear fit at a scale of {scale}.", scale=scale)
+    sentences = prepared.words.kind.causes_methods(prepared.study, prepared.causes)
+    if (trend := prepared.study.strata.trend) is not None:
+        text = tr(
+            "The trend was a robust local polynomial of degree {degree} at a scale of {scale}."
         )
+        scale = with_unit(trend.scale, prepared.ground.unit)
+        sentences.append(text.format(degree=trend.degree, scale=scale))
     return sentences

@@ -114,6 +114,17 @@ class Prepared:
         ]
         return field_times(settings.marks, aliases, settings.times)
 
+    @property
+    def causes(self) -> str:
+        """What was allowed for, and how each covariate of numbers was taken."""
+        ways = {"number": tr("{0} (taken as a number)"), "codes": tr("{0} (taken as {1:,} codes)")}
+        covariates = [
+            ways.get(one.taken_as, "{0}").format(one.name, len(one.levels))
+            for one in self.study.effects
+        ]
+        trend = [tr("a smooth trend")] * self.settings.has_trend
+        return ", ".join([*self.settings.group, *covariates, *trend])
+
     def names_of(self, rows: np.ndarray) -> str:
         """In brackets, for a few areas or streets. A point's name may be a person's."""
         points = self.inputs.points
@@ -228,15 +239,6 @@ def _report_on(study: Study, settings: Settings, log: Log) -> None:
         (log.caution if warning in cautions else log.warn)(log.reworded(warning))
     if points.network_warnings:
         log.hint(log.reworded(tr("`lima:checknetwork` shows where the network is broken.")))
-    if study.function.name != settings.function:
-        text = tr("For this kind of value, the default question stands for {function}.")
-        log.info(
-            text.format(
-                function=tr("the variogram")
-                if study.function.similar_side
-                else tr(study.function.title)
-            )
-        )
     if settings.max_distance is None and (size := plot_size(points.space)):
         text = tr(
             "The points lie in far-apart plots of about {size:,}, so the largest distance stays "

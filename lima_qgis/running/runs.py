@@ -37,7 +37,7 @@ def run_local(
     preparing = steps["study"].steps(work.STUDY)
     prepared = prepare(inputs, context, log, preparing)
     settings, study, pattern_p, patches = inputs.settings, prepared.study, None, None
-    _warn_of_uneven_times(prepared, log)
+    _report_on_curves(prepared, log)
     fits = study.points.count * settings.permutations <= limits.MOST_LABELS
     questions = ["local", *["pattern"] * settings.pattern_test]
     questions += ["patches"] * (patches_are == "needed" or (patches_are == "welcome" and fits))
@@ -73,7 +73,7 @@ def run_global(
 ) -> Run:
     check_question(inputs, log)
     prepared = prepare(inputs, context, log, steps["study"].steps(work.STUDY))
-    _warn_of_uneven_times(prepared, log)
+    _report_on_curves(prepared, log)
     log.step(tr("Shuffling"))
     with naming_the_input(inputs.points, inputs.lines, inputs.settings, log):
         result = prepared.study.overall(steps["tests"])
@@ -118,7 +118,11 @@ def _run(
     )
 
 
-def _warn_of_uneven_times(prepared: Prepared, log: Log) -> None:
+def _report_on_curves(prepared: Prepared, log: Log) -> None:
+    function = prepared.study.function
+    if function.name != prepared.settings.function:
+        name = tr("the variogram") if function.similar_side else tr(function.title)
+        log.info(tr("For this kind of value, the default question stands for {0}.").format(name))
     if prepared.times is not None and prepared.times.are_uneven:
         text = tr(
             "The fields' names imply uneven times, but they are weighed as equal steps. To weigh "

@@ -73,9 +73,11 @@ def test_where_the_two_tests_disagree_the_finding_gives_both_and_offers_the_othe
     other = lima.patch_test(XY, SCATTERED, population=BIRTHS, permutations=99).dissent
     assert not finding.patches
     assert (
-        f"p = {other.p_poisson:g} against chance alone, but {other.p_extra:g} " in finding.lines[0]
+        f"p = {other.p_poisson:g} against chance alone, but p = {other.p_extra:g} "
+        in finding.lines[0]
     )
     assert [remedy.changes for remedy in finding.remedies] == [{"POISSON": True}]
+    assert_allclose(finding.ranking.boxes[0][:2], XY[other.rows].min(axis=0) + layers.ORIGIN)
 
     _, alone = counts(SCATTERED, POISSON=True)
     assert alone.patches

@@ -146,3 +146,22 @@ def test_a_row_for_each_place_and_year_is_sent_to_changes():
     columns = {"size": layers.CURVES.T.ravel(), "year": np.repeat(np.arange(2020, 2024), len(XY))}
     _, finding = found(trees(columns, np.tile(XY, (4, 1)) + layers.ORIGIN), STEPS=5)
     assert "lima:changes" in finding.cautions[0]
+
+
+def test_the_finding_says_how_each_covariate_was_taken():
+    rng = np.random.default_rng(2)
+    use, age = rng.integers(0, 5, len(XY)), rng.uniform(20, 90, len(XY))
+    size = np.array([9, 1, 7, 2, 8])[use] + age / 50 + rng.normal(0, 0.3, len(XY))
+    layer = trees({"size": size, "use": 11 + 10 * use, "age": age, "same": np.ones(len(XY))})
+    outcome, finding = found(layer, COVARIATES=["use", "age", "same"])
+    said = "use (taken as 5 codes), age (taken as a number)"
+    assert f"Allowed for {said}, which" in " ".join(finding.lines)
+    assert f"allowed for {said}." in outcome.layer().metadata().abstract()
+
+
+def test_a_one_sided_search_that_finds_nothing_says_how_far_it_went():
+    noise = trees({"size": np.random.default_rng(1).random(len(XY))})
+    _, finding = found(noise, ALTERNATIVE=1, MAX_DISTANCE=80)
+    assert finding.headline.startswith("No patch stands out in “size”.")
+    assert "Only high patches were looked for." in finding.lines
+    assert "up to 80 m from their centre" in " ".join(finding.lines)

@@ -23,6 +23,7 @@ from ..lima_qgis.writing.persistence import copy_style
 from .changes import ChangesAlgorithm
 from .check_network import CheckNetworkAlgorithm
 from .given_values import without_logins
+from .events import EventsAlgorithm
 from .global_function import GlobalAlgorithm
 from .job import Job
 from .local import LocalAlgorithm
@@ -107,6 +108,7 @@ class LimaProvider(QgsProcessingProvider):
         wgs84()  # so that it belongs to the main thread, even if a model is the first to need it
         for algorithm in (
             LocalAlgorithm,
+            EventsAlgorithm,
             GlobalAlgorithm,
             ChangesAlgorithm,
             CheckNetworkAlgorithm,

@@ -5,6 +5,7 @@ Offers the public `count_events` and its `Cells`, whose size stands for a popula
 
 from .concentration import share_holding_half, share_holding_half_by_chance
 from .counted import Cells, Shares, first_reasons, still_counted
+from .coverage import deserted_share
 from .hexagons import STRAY, Boundary, are_strays, hexagon_cells
 from .public import count_events
 from .sizes import round_size
@@ -18,6 +19,7 @@ __all__ = [
     "Shares",
     "are_strays",
     "count_events",
+    "deserted_share",
     "first_reasons",
     "hexagon_cells",
     "round_size",

@@ -40,6 +40,7 @@ class Cells:
     line: np.ndarray | None = None  # of the network, at the middle of each piece; -1 in a gap
     geographic: bool = False
     warnings: tuple[str, ...] = ()
+    cautions: tuple[str, ...] = ()  # those of the warnings that can change the conclusion
     _draw: Callable[[], list[list[np.ndarray]]] = field(default=list, repr=False)
 
     @cached_property

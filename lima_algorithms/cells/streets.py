@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..network import Graph, Network, far_advice, graph_of, snap
-from ..support import SILENT, Progress
+from ..network import Graph, Network, graph_of, snap
+from ..support import SILENT, Progress, counted, rounded
 from . import sizes
 from .counted import Cells, Shares, by_cell, first_reasons, still_counted
 from .links import Links
@@ -16,6 +16,7 @@ from .slivers import join_slivers, usual
 
 TOO_FAR = "Too far from the network"
 EVENTS_PER_PIECE = 2
+MOST_MOVED_FAR = 0.01  # more may make a patch where they land
 ON_A_JUNCTION = 1 / 200  # of a usual piece: coordinates are rounded, and layers reprojected
 
 
@@ -104,6 +105,7 @@ def street_cells(
     link, along = links.locate(snaps.segment[near], snaps.fraction[near])
     moved = snaps.distance[near]
     far = min(max(usual(lengths), 30 * float(np.percentile(moved, 25))), reach / 2)
+    warnings = _far_warnings(moved, far) if max_snap is None else ()
     middles, step = links.place(pieces.link[largest], pieces.along[largest].mean(axis=1))
     progress(1)
     return Cells(
@@ -115,7 +117,8 @@ def street_cells(
         size=size,
         line=graph.line[links.segment[step]],
         geographic=network.geographic,
-        warnings=tuple(far_advice(moved, far) if max_snap is None else ()),
+        warnings=warnings,
+        cautions=warnings if np.mean(moved > far) > MOST_MOVED_FAR else (),
         _draw=functools.partial(_shapes, pieces, cell),
     )
 
@@ -135,6 +138,17 @@ def _automatic_reach(graph: Graph, moved: np.ndarray, size: float) -> float:
     links = int((graph.degree[graph.segments] != 2).sum()) // 2
     piece = min(size, float(graph.lengths.sum()) / max(links, 1))
     return min(max(100 * float(np.percentile(moved, 25)), 3 * piece), extent / 4)
+
+
+def _far_warnings(moved: np.ndarray, far: float) -> tuple[str, ...]:
+    if moved.max() <= far:
+        return ()
+    return (
+        f"Moved onto the nearest street from over `{rounded(far)}` away (up to "
+        f"`{rounded(moved.max())}`), and so perhaps piled up there: "
+        f"{counted(int((moved > far).sum()), 'event')}. Check that the network covers them, or set "
+        "`max_snap` to leave them out.",
+    )
 
 
 def _shares(

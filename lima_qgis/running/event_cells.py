@@ -48,7 +48,7 @@ def count_in_cells(
         else:
             counted = in_hexagons(events, settings, log, steps)
     for warning in counted.cells.warnings:
-        log.caution(log.reworded(warning))
+        (log.caution if warning in counted.cells.cautions else log.warn)(log.reworded(warning))
     return counted
 
 

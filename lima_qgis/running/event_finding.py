@@ -6,7 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...lima_algorithms.cells import TOO_FAR, share_holding_half, share_holding_half_by_chance
+from ...lima_algorithms.cells import (
+    TOO_FAR,
+    deserted_share,
+    share_holding_half,
+    share_holding_half_by_chance,
+)
 from ...lima_algorithms.scores import Counts
 from ...lima_algorithms.support import per_cent, rounded, tr
 from ..common.log import Log
@@ -18,6 +23,9 @@ from .finding import Finding, Listing
 from .run import Patches, Run
 
 MOST_RANKED = 10
+MOST_DESERTED = 0.05
+HIDING_DISPERSION = 1.0  # cells then differ by more than their mean
+OVERSHADOWING = 0.25  # of the events, in patches
 MOST_LEFT_OUT = 0.05  # with more, the map may not speak for the layer
 
 
@@ -29,6 +37,8 @@ def event_finding(run: Run, counted: EventCells, log: Log) -> Finding:
     left_out, is_much = said.left_out()
     if left_out:
         (log.caution if is_much else log.warn)(left_out)
+    if deserted := said.deserted():
+        log.caution(log.reworded(deserted))
     lines = [
         said.meaning(),
         said.half(),
@@ -173,38 +183,51 @@ class _Account:
         return left_out_sentence(cells), unmeant > MOST_LEFT_OUT * (cells.counted + unmeant)
 
     def single_cells(self) -> str:
-        top = self._top()
-        if not len(top) or not self.counts.dispersion:
+        top, said = self._top(), []
+        if self.run.settings.poisson or not self.counts.dispersion:
             return ""
-        text = tr("The top-ranked {cell}{name} has {count} where {expected} were expected.")
         if alone := int((self.patches.patch[top] == 0).sum()):
-            text += tr(" In no patch: {alone} of the top {top}.")
-            text += tr(" A lone busy {cell} is not a patch.") * (not self.run.settings.poisson)
-        name = self.counted.names[top[0]] if self.counted.names else ""
-        return text.format(
-            cell=self.run.words.feature,
-            name=f" ({name})" * bool(name),
-            count=count_text(self.counts.observed[top[0]]),
-            expected=count_text(self.counts.expected[top[0]]),
-            alone=alone,
-            top=len(top),
+            text = tr(
+                "In no patch: {alone} of the top {top} {cells}. A lone busy one is not a patch."
+            )
+            said.append(text.format(alone=alone, top=len(top), cells=self.run.words.features))
+        if self.counts.dispersion > HIDING_DISPERSION:
+            said.append(
+                tr(
+                    "Single {cells} differ so much that only a strong patch can stand out.",
+                    cells=self.run.words.features,
+                )
+            )
+        return " ".join(said)
+
+    def deserted(self) -> str:
+        share = deserted_share(self.counted.cells)
+        if share < MOST_DESERTED:
+            return ""
+        return tr(
+            "About {share} of {whole} lies in wide stretches with no {what} at all. If none were "
+            "recorded there, the rest looks denser than it is. To keep to where they were, set "
+            "`boundary`.",
+            share=per_cent(share),
+            whole=self.whole,
+            what=self.events,
         )
 
     def ranking(self) -> Listing | None:
-        top, counts, names = self._top(), self.counts, self.counted.names
+        top, counts = self._top(), self.counts
         if not len(top):
             return None
         ranks, features = cell_ranks(counts), self.counted.points.features
         columns = {
             tr("Rank"): [f"{ranks[row]:.0f}" for row in top],
-            **({tr("Name"): [names[row] for row in top]} if names else {}),
+            tr("Where"): [self._where(row) for row in top],
             self.events.capitalize(): [count_text(counts.observed[row]) for row in top],
             tr("Expected"): [count_text(counts.expected[row]) for row in top],
             tr("Smoothed ratio"): [rounded(float(f"{counts.ratio[row]:.2g}")) for row in top],
             tr("Patch"): [str(self.patches.patch[row] or "") for row in top],
         }
         return Listing(
-            tr("Single {cells}, ranked and not tested", cells=self.run.words.features),
+            tr("Top {cells}", cells=self.run.words.features),
             list(columns),
             [list(row) for row in zip(*columns.values())],
             [corners(features[row].geometry()).ravel().tolist() for row in top],
@@ -213,22 +236,42 @@ class _Account:
     def advice(self) -> list[str]:
         settings, advice = self.run.settings, []
         if settings.network and not self.field:
-            advice.append(tr("To map risk, give the streets' `traffic`."))
+            advice.append(tr("To map risk, choose a field under `traffic`."))
         elif settings.areas and not self.field:
-            advice.append(tr("To map risk, give the areas' `population`."))
+            advice.append(tr("To map risk, choose a field under `population`."))
         elif not settings.network and not settings.areas:
             advice.append(
                 tr(
-                    "If they happen on streets, give `network`. To map risk, give `areas` "
+                    "If they happen on streets, set `network`. To map risk, set `areas` "
                     "with `population`."
                 )
             )
-            advice += [tr("To test the whole study area, give `boundary`.")] * (
+            advice += [tr("To test the whole study area, set `boundary`.")] * (
                 not settings.boundary
+            )
+        held = self.counts.observed[self.patches.patch > 0].sum() / self.counted.cells.counted
+        if held > OVERSHADOWING and not settings.poisson:
+            advice.append(
+                tr(
+                    "Strong patches can hide weaker ones. To look for those, leave the "
+                    "strong ones out with `boundary`."
+                )
             )
         if TOO_FAR in self.counted.cells.reason.tolist():
             advice.append(tr("To count events that lie further from a street, set `max_snap`."))
         return advice
+
+    def _where(self, row: int) -> str:
+        points, names = self.counted.points, self.counted.names
+        digits = (
+            5
+            if points.source.crs.isGeographic()
+            else max(0, 3 - int(np.log10(self.run.scene.reach)))
+        )
+        place = ", ".join(f"{value:.{digits}f}" for value in points.coordinates[row])
+        if not names or not names[row]:
+            return place
+        return f"{names[row]} ({place})" if self.run.settings.network else names[row]
 
     def _top(self) -> np.ndarray:
         """The best ranked of the cells that have more than were expected."""

@@ -92,7 +92,7 @@ def test_events_beyond_the_network_do_not_pile_up_on_its_end():
     events = np.column_stack([np.linspace(0, 3000, 600), np.ones(600)])
     cells = on([[(0, 0), (1000, 0)]], events, size=100)
     assert cells.left_out > 300
-    assert "max_snap" in cells.warnings[0]
+    assert "max_snap" in cells.cautions[0]
     assert on([[(0, 0), (1000, 0)]], events, size=100, max_snap=1.5).counts.tolist() == [20] * 10
 
 

@@ -15,7 +15,7 @@ from workloads import DATA, read_geopackage
 import lima_algorithms as lima
 
 ROADS = DATA / "czech_crashes" / "roads.gpkg"
-CRASHES, PIECE = 7_700, 200  # as many as there were, and the size that they get by default
+CRASHES, PIECE = 3_000, 500  # two to a piece, as in the real layer with its default size
 VARIATIONS = (0.0, 0.3, 0.6)
 PLANTED_PIECES, PLANTED_RISK = 60, 1.5
 

@@ -22,8 +22,8 @@ from ..lima_qgis.common.transforms import wgs84
 from ..lima_qgis.writing.persistence import copy_style
 from .changes import ChangesAlgorithm
 from .check_network import CheckNetworkAlgorithm
-from .given_values import without_logins
 from .events import EventsAlgorithm
+from .given_values import without_logins
 from .global_function import GlobalAlgorithm
 from .job import Job
 from .local import LocalAlgorithm

@@ -233,7 +233,12 @@ def _kinds_of_value() -> list[Definition]:
         declare.choice(
             "SAME_PLACE",
             tr("Rows at one place"),
-            [tr("Keep each"), tr("Merge by their mean"), tr("Merge by their sum")],
+            [
+                tr("Keep each"),
+                tr("Merge by their mean"),
+                tr("Merge by their sum"),
+                tr("Merge by their mean, across groups"),
+            ],
             tr("Merge rows that record one event or site. Each row gets the result of its place."),
         ),
         declare.choice(

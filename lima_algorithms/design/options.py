@@ -20,7 +20,7 @@ CHOICES = {
     "alternative": ("two-sided", "greater", "less"),
     "correction": ("none", "fdr"),
     "transform": TRANSFORMS,
-    "same_place": ("keep", "mean", "sum"),
+    "same_place": ("keep", "mean", "sum", "across_groups"),
     "kind": tuple(name for name, kind in KINDS.items() if kind.is_a_choice),
 }
 COARSE_STEPS = 10

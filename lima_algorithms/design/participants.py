@@ -23,6 +23,7 @@ from .columns import Columns, Covariate
 from .options import Options
 
 FEWEST_POINTS = 3
+FEWEST_WITH_A_MIX = 5  # places that had the same several groups
 
 NO_LOCATION = "No geometry"
 TOO_FAR = "Too far from the network"
@@ -102,7 +103,9 @@ def choose_participants(
         filled = interpolated(table, axis[has_values]) if options.gaps == "interpolate" else table
         if options.same_place == "keep":
             return filled
-        return options.mark_kind.merge(filled, place, options.same_place)
+        return options.mark_kind.merge(
+            filled, place, "sum" if options.same_place == "sum" else "mean"
+        )
 
     table, weights = by_point(columns.marks), trapezoid_weights(axis[has_values])
     marks, warnings = _marks(table, weights, columns.names, options)
@@ -128,7 +131,7 @@ def choose_participants(
         coordinates=coordinates[rows],
         marks=marks,
         untransformed=table,
-        groups=None if columns.groups is None else renumbered(columns.groups[rows]),
+        groups=None if columns.groups is None else _merged_groups(columns.groups[kept], place),
         covariates=[_merged_covariate(one, kept, place) for one in columns.covariates],
         space=space,
         reason=reason,
@@ -144,15 +147,30 @@ def _places(
 ) -> np.ndarray:
     if options.same_place == "keep":
         return np.arange(len(kept))
-    place = place_numbers(
-        coordinates[kept], None if columns.groups is None else columns.groups[kept]
-    )
+    groups = None if options.same_place == "across_groups" else columns.groups
+    place = place_numbers(coordinates[kept], None if groups is None else groups[kept])
     if place.max() + 1 < FEWEST_POINTS:
         raise LimaError(
             f"Too few points: the rows lie at {counted(place.max() + 1, 'place')}, and the test "
             f"needs at least {FEWEST_POINTS}. Check their coordinates."
         )
     return place
+
+
+def _merged_groups(groups: np.ndarray, place: np.ndarray) -> np.ndarray:
+    """A merged point's group is the set of its rows' groups, since a mean of some years is not
+    like a mean of others. Rare mixes are one group."""
+    if place.max() + 1 == len(place):
+        return renumbered(groups)
+    sets: list[set[float]] = [set() for _ in range(place.max() + 1)]
+    for number, group in zip(place.tolist(), groups.tolist()):
+        sets[number].add(group)
+    mixes = [frozenset(one) for one in sets]
+    numbers = {
+        mix: number if len(mix) == 1 or places >= FEWEST_WITH_A_MIX else -1
+        for number, (mix, places) in enumerate(Counter(mixes).items())
+    }
+    return renumbered(np.array([numbers[mix] for mix in mixes]))
 
 
 def _merged_covariate(covariate: Covariate, kept: np.ndarray, place: np.ndarray) -> Covariate:

@@ -85,7 +85,7 @@ class Study:
         # Cautions belong in the finding itself. They are among the warnings too.
         self.cautions = (
             *outlier_caution(found, options),
-            *repeats_caution(found),
+            *repeats_caution(found, self.strata, options),
             *marks.kind.cautions(marks, options.poisson, options.from_events),
         )
         self.warnings = (

@@ -5,7 +5,7 @@ Offers `Options`, `Participants`, and the `Layout` of distances, kernel and bloc
 
 from ..grouping import Strata, place_numbers
 from ..marks import INCOMPLETE_CURVE
-from .cautions import outlier_caution, repeats_caution
+from .cautions import outlier_caution
 from .columns import Columns, read_columns
 from .defaults import automatic_max_distance, evenly_spread, no_pairs_error, plot_size
 from .effects import Effect, effects_of
@@ -14,6 +14,7 @@ from .known_causes import FORMAT_2, TREND_SCALE, KnownCauses, StoredStrata
 from .layout import Layout, Plan, choose_distances, distance_advice, lay_out
 from .options import CHOICES, Options
 from .participants import Participants, choose_participants, reason_counts
+from .repeats import repeats_caution
 
 __all__ = [
     "CHOICES",

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..marks import Given, mark_table, read_categories, usable_rows
-from ..support import LimaError, counted
+from ..support import LimaError, checks, counted, frames
 from .options import Options
 
 EVERY_TIME = slice(None)
@@ -96,8 +96,11 @@ def _covariates(given: Any, count: int) -> list[Covariate]:
         return []
     if hasattr(given, "columns") or isinstance(given, Mapping):
         named = {str(name): given[name] for name in given}
+    elif hasattr(given, "isna"):  # one column of pandas, whose type must not be lost
+        named = {str(getattr(given, "name", None) or "column 1"): given}
     else:
-        table = np.ma.filled(np.ma.asarray(given, dtype=object), "")
+        is_typed = isinstance(given, np.ndarray)
+        table = given if is_typed else np.ma.filled(np.ma.asarray(given, dtype=object), "")
         if table.ndim not in (1, 2) or len(table) != count:
             raise LimaError(
                 f"`covariates` has shape {table.shape}, for {count:,} points. Give one row for "
@@ -109,8 +112,13 @@ def _covariates(given: Any, count: int) -> list[Covariate]:
 
 def _covariate(name: str, column: Any, count: int) -> Covariate:
     categories = read_categories("covariates", column, count)
+    factor = Covariate(name, categories.codes, categories.names)
+    if frames.is_categorical(column):
+        return factor
+    if getattr(getattr(column, "dtype", None), "kind", "") in ("m", "M"):
+        return Covariate(name, checks.floats("covariates", column).ravel())
     try:
         numbers = np.array([*map(float, categories.names), np.nan])
     except ValueError:
-        return Covariate(name, categories.codes, tuple(categories.names))
+        return factor
     return Covariate(name, numbers[np.nan_to_num(categories.codes, nan=-1).astype(np.intp)])

@@ -111,6 +111,19 @@ def thefts(streets: np.ndarray) -> tuple[np.ndarray, dict[str, np.ndarray]]:
     return places, {"planted": np.append(planted[kept], np.zeros(14)).astype(int)}
 
 
+def burglaries() -> tuple[np.ndarray, dict[str, np.ndarray]]:
+    """Half a year in a town. Its centre is always busy; one estate only in the last month."""
+    rng = np.random.Generator(np.random.PCG64(6))
+    blocks = rng.uniform(0, (3_000, 2_200), (220, 2))
+    usual = 0.04 * (1 + 3 * np.exp(-((np.linalg.norm(blocks - (900, 1_400), axis=1) / 450) ** 2)))
+    is_estate = np.linalg.norm(blocks - (2_300, 600), axis=1) < 480
+    planted = np.outer(is_estate, np.arange(182) >= 154)
+    counts = rng.poisson(usual[:, None] * np.where(planted, 4, 1))
+    block, day = (np.repeat(one.ravel(), counts.ravel()) for one in np.indices(counts.shape))
+    dates = np.datetime64("2024-01-01") + day
+    return blocks[block], {"date": dates, "planted": planted[block, day].astype(int)}
+
+
 def write_forests(target: ogr.DataSource) -> None:
     pines = np.loadtxt(ROOT / "tests/reference/longleaf_points.csv", delimiter=",", skiprows=1)
     write(
@@ -155,6 +168,8 @@ def build(snow: Path | None, path: Path) -> None:
     write(target, "simulated_districts", UTM_16N, shapes, columns, ogr.wkbPolygon)
     streets = np.array([one.geometry().GetPoints() for one in target.GetLayer("soho_streets")])
     write(target, "simulated_thefts", BRITISH_NATIONAL_GRID, *thefts(streets))
+    places, columns = burglaries()
+    write(target, "simulated_burglaries", UTM_16N, places + SOUTH_GEORGIA + (5_000, 0), columns)
     target.ExecuteSQL("VACUUM")
 
 

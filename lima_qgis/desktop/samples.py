@@ -65,6 +65,12 @@ def samples() -> list[Sample]:
             streets,
             "lima:events",
         ),
+        Sample(
+            tr("Simulated burglaries (change over time)"),
+            "simulated_burglaries",
+            {"TIME_FIELD": "date"},
+            algorithm="lima:changes",
+        ),
     ]
 
 

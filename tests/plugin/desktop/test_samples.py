@@ -8,18 +8,25 @@ from qgis.core import QgsGeometry
 from lima.lima_qgis.desktop.samples import samples
 
 
-@pytest.mark.parametrize("name", ["simulated_districts", "simulated_thefts"])
-def test_the_one_patch_is_the_planted_one(name):
+def tried(name):
     sample = next(one for one in samples() if one.layer == name)
     given = {"INPUT": layers.sample(name), **sample.settings}
     if sample.network:
         given["NETWORK"] = layers.sample(sample.network)
     algorithm = sample.algorithm.removeprefix("lima:")
-    outcome = layers.run(algorithm, PATCHES=layers.MEMORY, PERMUTATIONS=199, **given)
-    (patch,) = outcome.layer("PATCHES").getFeatures()
-    features = list(given["INPUT"].getFeatures())
+    return layers.run(algorithm, PATCHES=layers.MEMORY, PERMUTATIONS=199, **given)
+
+
+@pytest.mark.parametrize("name", ["simulated_districts", "simulated_thefts"])
+def test_the_one_patch_is_the_planted_one(name):
+    (patch,) = tried(name).layer("PATCHES").getFeatures()
+    features = list(layers.sample(name).getFeatures())
     middles = [QgsGeometry.centroid(one.geometry()) for one in features]
     inside = np.array([patch.geometry().distance(middle) < 1 for middle in middles])
     planted = np.array([one["planted"] == 1 for one in features])
     assert inside[planted].mean() > 0.7
     assert planted[inside].mean() > 0.7
+
+
+def test_the_outbreak_is_new():
+    assert tried("simulated_burglaries").column("status", "PATCHES") == ["new"]

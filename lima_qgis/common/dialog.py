@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, field
 from typing import Union
 
@@ -34,6 +35,14 @@ class Parameter:
     def mention(self) -> Mention:
         return Mention(f"“{self.label}” ({self.name})", f"{self.label}…", self.name)
 
+    def takes(self, word: str) -> bool:
+        """A message may quote the user's own text, which can look like a setting."""
+        if self.type == "number":
+            return re.fullmatch(r"\d+(\.\d+)?", word) is not None
+        if self.type == "boolean":
+            return word.lower() in _SWITCHES
+        return word in self.options or not self.options
+
     def set_to(self, word: str) -> Mention:
         value: Plain
         if self.options:
@@ -43,7 +52,7 @@ class Parameter:
             value = _SWITCHES[word.lower()]
             said = shown = tr("on") if value else tr("off")
         elif self.type == "number":
-            value, said, shown = float(word), word, word
+            value, said, shown = float(word) if "." in word else int(word), word, word
         else:
             value, said, shown = [word] if self.takes_several else word, f"“{word}”", word
         said = tr("{setting} to {value}", setting=self.mention.said, value=said)
@@ -63,7 +72,10 @@ class Dialog:
             return Mention(said, f"{title}…", name.upper(), value or None, algorithm)
         name, is_set, value = word.partition("=")
         if name in self.parameters:
-            return self.parameters[name].set_to(value) if is_set else self.parameters[name].mention
+            named = self.parameters[name]
+            if not is_set:
+                return named.mention
+            return named.set_to(value) if named.takes(value) else None
         for parameter in self.parameters.values():
             # The dialog shows the functions' own names.
             if word in parameter.options and parameter.name != "FUNCTION":

@@ -18,7 +18,7 @@ from ..common import work
 from ..common.ground import Ground, choose_ground
 from ..common.log import Log
 from ..common.settings import Settings
-from ..kinds import field_names, kind_of
+from ..kinds import Noun, field_names, kind_of
 from ..reading.attributes import Attributes, read_attributes
 from ..reading.cells import is_null
 from ..reading.crs_checks import check_both_or_neither, check_coordinates
@@ -29,7 +29,7 @@ from ..reading.points import Points, read_points, without_strays
 from ..reading.quantities import DAYS
 from ..reading.sources import Source
 from .scene import Scene
-from .wording import Noun, Words
+from .wording import Words
 
 MOST_NAMED = 6
 MOST_CUT_OFF = 0.1  # with more, a broken network changes the reading

@@ -14,13 +14,14 @@ from ...lima_algorithms import __version__
 from ...lima_algorithms.support import tr
 from ..common.dialog import Plain
 from ..common.settings import Settings
+from ..kinds import Noun
 from ..reading.field_times import FieldTimes
 from .finding import Finding, Listing, PatchRow, Remedy, Series
 from .methods import looked_twice
 from .old_formats import Json, upgraded
 from .preparation import Inputs
 from .run import Run
-from .wording import Noun, Words, title
+from .wording import Words, title
 
 FORMAT = 3
 HISTORY_PREFIX = "LIMA run: "

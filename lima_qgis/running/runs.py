@@ -64,7 +64,8 @@ def run_local(
     finding = local_finding(prepared, flagged, patches, log)
     run = _run("local", prepared, result, finding, patches)
     numbers = {"TESTED": flagged.tested, "SIGNIFICANT": flagged.count, "PATTERN_P": pattern_p}
-    used = replace(run.settings, strata_field="" if study.strata.is_plain else STRATA_FIELD)
+    has_strata = settings.is_fair or not study.strata.is_plain
+    used = replace(run.settings, strata_field=STRATA_FIELD * has_strata)
     return replace(run, settings=used, local=result, numbers={**numbers, **run.numbers})
 
 

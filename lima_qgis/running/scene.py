@@ -9,9 +9,9 @@ from qgis.core import QgsWkbTypes
 
 from ...lima_algorithms import Network
 from ..common.ground import Ground
+from ..kinds import Noun
 from ..reading.lines import Lines
 from ..reading.points import Points
-from .wording import Noun
 
 
 @dataclass(frozen=True)

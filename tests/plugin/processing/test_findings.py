@@ -165,3 +165,8 @@ def test_a_one_sided_search_that_finds_nothing_says_how_far_it_went():
     assert finding.headline.startswith("No patch stands out in “size”.")
     assert "Only high patches were looked for." in finding.lines
     assert "up to 80 m from their centre" in " ".join(finding.lines)
+
+
+def test_a_category_that_looks_like_a_setting_is_only_quoted():
+    with pytest.raises(QgsProcessingException, match="kind=odd"):
+        local(trees({"size": ["`kind=odd`"] * len(XY)}))

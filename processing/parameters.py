@@ -5,16 +5,13 @@ from __future__ import annotations
 from qgis.core import (
     QgsProcessing,
     QgsProcessingParameterBoolean,
-    QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
     QgsProcessingParameterNumber,
 )
-
-Definition = QgsProcessingParameterDefinition
-SourceType = QgsProcessing.SourceType
+from qgis.core import QgsProcessingParameterDefinition as Definition
 
 POINTS = QgsProcessing.SourceType.TypeVectorPoint
 POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
@@ -31,14 +28,14 @@ def explained(parameter: Definition, tooltip: str) -> Definition:
 
 def advanced(*parameters: Definition) -> list[Definition]:
     for parameter in parameters:
-        parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
+        parameter.setFlags(parameter.flags() | Definition.Flag.FlagAdvanced)
     return list(parameters)
 
 
 def source(
     name: str,
     label: str,
-    kind: SourceType | tuple[SourceType, ...],
+    kind: QgsProcessing.SourceType | tuple[QgsProcessing.SourceType, ...],
     tooltip: str,
     *,
     optional: bool = False,
@@ -51,7 +48,7 @@ def source(
 def sink(
     name: str,
     label: str,
-    kind: SourceType,
+    kind: QgsProcessing.SourceType,
     tooltip: str,
     *,
     optional: bool = False,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from qgis.core import QgsProcessingParameterDefinition as Definition
 from qgis.core import (
     QgsProcessingParameterField,
     QgsProcessingParameterFileDestination,
@@ -13,7 +14,6 @@ from ..lima_algorithms.marks import FUNCTIONS
 from ..lima_algorithms.support import tr
 from ..lima_qgis.kinds import kind_labels
 from . import parameters as declare
-from .parameters import Definition
 
 
 def named(*names: str) -> list[Definition]:

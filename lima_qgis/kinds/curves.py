@@ -16,6 +16,10 @@ class Curves(Numbers):
     def levels_nearby(self) -> tuple[str, str]:
         return tr("Higher values nearby"), tr("Lower values nearby")
 
+    def patch_headings(self) -> list[str]:
+        mean, *others = super().patch_headings()
+        return [mean + tr(" over time"), *others]
+
     def methods(self) -> list[str]:
         settings = self.settings
         times = ", ".join(f"{time:.10g}" for time in settings.times or [])

@@ -10,7 +10,7 @@ from ..reading.marks import read_cyclic
 from ..reading.quantities import MONTH, WEEKDAY
 from .kind import Kind
 
-HOURS, DEGREES = 24, 360
+HOURS, DEGREES = 24.0, 360.0
 
 
 class Cyclic(Kind):
@@ -40,8 +40,8 @@ class Cyclic(Kind):
         if self.unit == MONTH:
             return QLocale().standaloneMonthName((round(value) - 1) % 12 + 1)
         if self.settings.period == HOURS:
-            return "{:02d}:{:02d}".format(*divmod(round(60 * value) % (60 * HOURS), 60))
-        return f"{round(value) % DEGREES}°" if self.settings.period == DEGREES else rounded(value)
+            return "{:02d}:{:02d}".format(*divmod(round(60 * value) % (60 * 24), 60))
+        return f"{round(value) % DEGREES:g}°" if self.settings.period == DEGREES else rounded(value)
 
     def _named(self, name: str) -> str:
         """The core's name for a patch ends with its part of the cycle."""

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from datetime import timedelta
 
+from ...lima_algorithms import PatchResult
+from ...lima_algorithms.analyses import Study
 from ...lima_algorithms.support import tr
 from ..reading.marks import read_numbers
 from ..reading.times import EPOCH
-from .kind import Kind
-from .names import is_plural
+from .kind import Kind, Namer, Remarks
+from .names import Noun, is_plural
 
 
 class Numbers(Kind):
@@ -65,6 +67,13 @@ class Numbers(Kind):
         if self.origin is not None:  # the earliest is 0, which has no logarithm
             return self._date(value)
         return f"{amount} {self.unit}".rstrip()
+
+    def remarks(
+        self, study: Study, patches: PatchResult | None, noun: Noun, names: Namer
+    ) -> Remarks:
+        if patches is None or not len(patches.p) or not self.settings.other_marks:
+            return Remarks()
+        return Remarks([tr("Each patch is of one field alone, not of how the two go together.")])
 
     def _date(self, days: float) -> str:
         return (EPOCH + timedelta(days + (self.origin or 0))).date().isoformat()

@@ -58,18 +58,22 @@ class Flagged:
         if patch_count:
             text = tr(
                 "A patch is where the {features}' own values are unusual. Each {feature} is "
-                "flagged for its neighbours' values, up to {reach} away, so it can be flagged "
+                "flagged for {cause}, up to {reach} away, so it can be flagged "
                 "outside a patch, or unflagged inside one."
             )
         elif self.count and not self.by_chance:
             text = tr(
-                "Each {feature} is flagged for its neighbours' values, up to {reach} away. A "
+                "Each {feature} is flagged for {cause}, up to {reach} away. A "
                 "patch needs more: {features} close together whose own values stand out from a "
                 "search of the whole map."
             )
         else:
             return []
-        return [self._filled(text, reach=self.words.distance(self.result.max_distance))]
+        cause = tr("its neighbours' values")
+        if self.words.tests_own_value:
+            cause = tr("its own value together with its neighbours'")
+        reach = self.words.distance(self.result.max_distance)
+        return [self._filled(text, cause=cause, reach=reach)]
 
     def advice(self, patch_count: int | None) -> list[str]:
         """With `settings` still in the core's words."""
@@ -96,7 +100,7 @@ class Flagged:
 
     def _how_many(self) -> str:
         text = tr(
-            "Of {tested:,} {features} tested, {found:,} ({share:.1%}) {have} unusual neighbours "
+            "Of {tested:,} {features} tested, {found:,} ({share:.1%}) {have} unusual {what} "
             "at {level}."
         )
         alpha = self.words.settings.alpha
@@ -104,7 +108,9 @@ class Flagged:
         if self.words.settings.correction == "fdr":
             level = tr("a false discovery rate of {alpha:g}", alpha=alpha)
         have = tr("has") if self.count == 1 else tr("have")
-        return self._filled(text, share=self.count / self.tested, level=level, have=have)
+        what = tr("values or neighbours") if self.words.tests_own_value else tr("neighbours")
+        share = self.count / self.tested
+        return self._filled(text, share=share, level=level, have=have, what=what)
 
     def _beside_chance(self) -> str:
         alpha = self.words.settings.alpha

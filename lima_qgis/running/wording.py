@@ -12,9 +12,7 @@ from ...lima_algorithms import Ranges
 from ...lima_algorithms.inference import DIFFERENCE_CLASSES
 from ...lima_algorithms.support import per_cent, rounded, span, tr, with_unit
 from ..common.settings import Settings
-from ..kinds import Kind, kind_of
-from ..kinds import Noun as Noun
-from ..kinds import field_names as field_names
+from ..kinds import Kind, Noun, kind_of
 
 MOST_RANGES_IN_A_SENTENCE = 3
 FEWEST_METRES_AS_KM = 10_000
@@ -79,21 +77,28 @@ class Words:
             return self.kind.differences_nearby()[side == similar_side]
         return self.kind.levels_nearby()[side == "lower"]
 
+    @property
+    def _times_own(self) -> bool:
+        function = self.settings.test_function()
+        return function.own_factor or (function.name == "stoyan" and not self.settings.normalise)
+
+    @property
+    def tests_own_value(self) -> bool:
+        """Whether a point can be flagged for its own value, whatever its neighbours are."""
+        settings, function = self.settings, self.settings.test_function()
+        is_in_it = not settings.normalise and (function.name == "beisbart" or function.similar_side)
+        return settings.scheme == "total" and bool(self._times_own or is_in_it)
+
     def point(self, ranges: Ranges, own_marks: np.ndarray | None) -> str:
         """What a significant point's ranges say of its neighbours, where the function tells."""
         settings, function = self.settings, self.settings.test_function()
-        times_own = function.own_factor or (function.name == "stoyan" and not settings.normalise)
-        involves_own = times_own or (function.name == "beisbart" and not settings.normalise)
+        times_own = self._times_own
         lowest, highest = (-1, 1) if own_marks is None else (own_marks.min(), own_marks.max())
         is_about_it = settings.scheme == "conditional" or settings.normalise
         if function.similar_side and is_about_it:
             upper, lower = self.kind.differences()
             is_turned = function.similar_side == "upper"
-        elif (
-            function.similar_side
-            or (involves_own and settings.scheme == "total")
-            or (times_own and lowest < 0 < highest)
-        ):
+        elif function.similar_side or self.tests_own_value or (times_own and lowest < 0 < highest):
             upper = tr("At {span} the function is higher than {chance}.")
             lower, is_turned = tr("At {span} the function is lower than {chance}."), False
         else:
@@ -123,10 +128,6 @@ class Words:
         if name in DIFFERENCE_CLASSES:
             return self.kind.differences_nearby()[name == "Similar"]
         return self.kind.levels_nearby()[name.endswith("Low")]
-
-    def class_name(self, name: str) -> str:
-        """For a legend."""
-        return self.class_nearby(name) if name in DIFFERENCE_CLASSES else name
 
     def patch_name(self, name: str) -> str:
         return self.kind.column(name)

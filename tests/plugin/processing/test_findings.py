@@ -170,3 +170,11 @@ def test_a_one_sided_search_that_finds_nothing_says_how_far_it_went():
 def test_a_category_that_looks_like_a_setting_is_only_quoted():
     with pytest.raises(QgsProcessingException, match="kind=odd"):
         local(trees({"size": ["`kind=odd`"] * len(XY)}))
+
+
+@pytest.mark.parametrize(("scheme", "is_own"), [(0, False), (1, True)])
+def test_a_lone_high_value_is_not_said_to_have_unusual_neighbours(scheme, is_own):
+    lone = np.append(30, np.random.default_rng(1).uniform(4, 6, len(XY) - 1))
+    outcome, finding = found(trees({"size": lone}), SCHEME=scheme, NORMALISE=False)
+    assert outcome.column("lima_sig")[0] == is_own
+    assert ("unusual values or neighbours" in " ".join(finding.sentences())) == is_own

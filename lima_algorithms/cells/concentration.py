@@ -14,7 +14,11 @@ def share_holding_half(counts: np.ndarray, measure: np.ndarray) -> float:
     return float(measure[order[:needed]].sum() / measure.sum())
 
 
-def share_holding_half_by_chance(events: int, measure: np.ndarray) -> float:
-    """The same for events scattered evenly. It is far below a half where they are sparse."""
-    draws = np.random.default_rng(0).multinomial(events, measure / measure.sum(), DRAWS)
-    return float(np.mean([share_holding_half(counts, measure) for counts in draws]))
+def share_holding_half_by_chance(shares: np.ndarray, measure: np.ndarray) -> float:
+    """The same with these shares of events scattered evenly: far below a half if they are few."""
+    rng, (sizes, numbers) = np.random.default_rng(0), np.unique(shares, return_counts=True)
+    draws = sum(
+        size * rng.multinomial(number, measure / measure.sum(), DRAWS)
+        for size, number in zip(sizes, numbers)
+    )
+    return float(np.mean([share_holding_half(counts, measure) for counts in np.asarray(draws)]))

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..network import Graph, Network, graph_of, snap
+from ..network import Network, graph_of, snap
 from ..support import SILENT, Progress, counted, rounded
 from . import sizes
 from .counted import Cells, Shares, by_cell, first_reasons, still_counted
@@ -16,6 +16,7 @@ from .slivers import join_slivers, usual
 
 TOO_FAR = "Too far from the network"
 EVENTS_PER_PIECE = 2
+MOST_LINKS_LONG = 1.5
 MOST_MOVED_FAR = 0.01  # more may make a patch where they land
 ON_A_JUNCTION = 1 / 200  # of a usual piece: coordinates are rounded, and layers reprojected
 
@@ -88,7 +89,7 @@ def street_cells(
     links = Links.of(graph)
     progress(0.8)
     if max_snap is None:
-        reach = _automatic_reach(graph, snaps.distance, _automatic_size(graph, len(located)))
+        reach = _automatic_reach(links, snaps.distance)
     else:
         reach = max_snap + graph.rounding
     near = snaps.distance <= reach
@@ -98,7 +99,7 @@ def street_cells(
         "Check that the network covers the events and that both have the right coordinate system, "
         "or raise `max_snap`.",
     )
-    size = size or _automatic_size(graph, len(events))
+    size = size or _automatic_size(links, len(events))
     pieces = _Pieces.of(links, size)
     cell, largest = join_slivers(pieces.lengths, pieces.touching())
     lengths = np.bincount(cell, pieces.lengths)
@@ -123,21 +124,22 @@ def street_cells(
     )
 
 
-def _automatic_size(graph: Graph, events: int) -> float:
-    pieces = events / EVENTS_PER_PIECE
-    pieces = min(max(pieces, sizes.FEWEST_AUTOMATIC_CELLS), sizes.MOST_AUTOMATIC_CELLS)
-    return sizes.round_size(float(graph.lengths.sum()) / pieces)
+def _automatic_size(links: Links, events: int) -> float:
+    """Pieces stop at junctions, so a size far above a block's would only make them unequal."""
+    whole = float(links.lengths.sum())
+    pieces = max(events / EVENTS_PER_PIECE, sizes.FEWEST_AUTOMATIC_CELLS)
+    size = min(whole / pieces, MOST_LINKS_LONG * usual(links.lengths))
+    return sizes.round_size(max(size, whole / sizes.MOST_AUTOMATIC_CELLS))
 
 
-def _automatic_reach(graph: Graph, moved: np.ndarray, size: float) -> float:
+def _automatic_reach(links: Links, moved: np.ndarray) -> float:
     """Events plainly beyond the network would pile up on its edge, and make a patch there.
 
     The usual set-back is the lower quartile, which holds even if most events are beyond it.
     """
-    extent = float(np.linalg.norm(np.ptp(graph.positions, axis=0)))
-    links = int((graph.degree[graph.segments] != 2).sum()) // 2
-    piece = min(size, float(graph.lengths.sum()) / max(links, 1))
-    return min(max(100 * float(np.percentile(moved, 25)), 3 * piece), extent / 4)
+    extent = float(np.linalg.norm(np.ptp(links.graph.positions, axis=0)))
+    set_back = float(np.percentile(moved, 25))
+    return min(max(100 * set_back, 3 * _automatic_size(links, len(moved))), extent / 4)
 
 
 def _far_warnings(moved: np.ndarray, far: float) -> tuple[str, ...]:

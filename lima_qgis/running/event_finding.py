@@ -23,6 +23,7 @@ from .finding import Finding, Listing
 from .run import Patches, Run
 
 MOST_RANKED = 10
+MANY_SHARED = 0.1
 MOST_DESERTED = 0.05
 HIDING_DISPERSION = 1.0  # cells then differ by more than their mean
 OVERSHADOWING = 0.25  # of the events, in patches
@@ -44,6 +45,7 @@ def event_finding(run: Run, counted: EventCells, log: Log) -> Finding:
         said.half(),
         said.single_cells(),
         said.cells(),
+        said.junctions(),
         left_out * (not is_much),
         *found.lines,
     ]
@@ -143,7 +145,7 @@ class _Account:
         return text.format(what=self.events, whole=self.whole)
 
     def half(self) -> str:
-        used = np.isfinite(self.counts.ratio)
+        used, shares = np.isfinite(self.counts.ratio), self.counted.cells.shares
         observed, population = self.counts.observed[used], self.counts.population[used]
         return tr(
             "Taking the densest {cells} one by one, {share} of {whole} holds half of the {what}. "
@@ -153,7 +155,7 @@ class _Account:
             whole=self.whole,
             what=self.events,
             chance=per_cent(
-                share_holding_half_by_chance(max(round(observed.sum()), 1), population)
+                share_holding_half_by_chance(shares.share[used[shares.cell]], population)
             ),
         )
 
@@ -199,6 +201,14 @@ class _Account:
                 )
             )
         return " ".join(said)
+
+    def junctions(self) -> str:
+        cells = self.counted.cells
+        shared = len(np.unique(cells.shares.event[cells.shares.share < 1]))
+        text = tr("On a junction, and so shared among the pieces that meet there: {shared:,}.")
+        if shared > MANY_SHARED * cells.counted and len(self.patches.p):
+            text += tr(" A patch may thus be no more than one busy junction and its streets.")
+        return text.format(shared=shared) * bool(shared)
 
     def deserted(self) -> str:
         share = deserted_share(self.counted.cells)
@@ -266,7 +276,7 @@ class _Account:
         digits = (
             5
             if points.source.crs.isGeographic()
-            else max(0, 3 - int(np.log10(self.run.scene.reach)))
+            else max(0, 2 - int(np.log10(self.run.scene.reach)))
         )
         place = ", ".join(f"{value:.{digits}f}" for value in points.coordinates[row])
         if not names or not names[row]:

@@ -99,5 +99,11 @@ def test_refusals(events, size, message):
 
 def test_the_share_that_holds_half_is_set_against_chance():
     assert share_holding_half(np.array([5, 1, 4, 0]), np.array([2, 1, 1, 6])) == 0.3
-    assert share_holding_half_by_chance(100_000, np.ones(100)) == pytest.approx(0.49, abs=0.011)
-    assert share_holding_half_by_chance(20, np.ones(1000)) == pytest.approx(0.01, abs=0.001)
+    assert share_holding_half_by_chance(np.ones(100_000), np.ones(100)) == pytest.approx(
+        0.49, abs=0.011
+    )
+    assert share_holding_half_by_chance(np.ones(20), np.ones(1000)) == pytest.approx(
+        0.01, abs=0.001
+    )
+    quarters = np.full(80, 0.25)  # of the same 20 events, on junctions
+    assert share_holding_half_by_chance(quarters, np.ones(1000)) == pytest.approx(0.037, abs=0.004)

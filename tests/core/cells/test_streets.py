@@ -70,8 +70,8 @@ def test_a_sliver_joins_its_neighbour_with_its_events():
 def test_blocks_shorter_than_the_size_are_not_slivers():
     steps = np.arange(6) * 50
     corners = np.stack(np.meshgrid(steps, steps), axis=-1)
-    cells = on([*corners, *corners.transpose(1, 0, 2)], [(1, 1)], size=1000)
-    assert np.median(cells.population) == 50
+    blocks = [*corners, *corners.transpose(1, 0, 2)]
+    assert np.median(on(blocks, [(1, 1)], size=1000).population) == 50
 
 
 def test_every_event_is_counted_once_or_has_a_reason():
@@ -129,3 +129,9 @@ def test_the_automatic_size_is_round_and_holds_a_few_events():
 def test_refusals(events, options, message):
     with pytest.raises(LimaError, match=message):
         on(CROSS, events, **options)
+
+
+def test_few_events_on_many_streets_get_pieces_of_about_a_block():
+    steps = np.arange(30) * 100
+    corners = np.stack(np.meshgrid(steps, steps), axis=-1)
+    assert on([*corners, *corners.transpose(1, 0, 2)], [(1, 1)]).size == 150

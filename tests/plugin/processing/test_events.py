@@ -135,6 +135,7 @@ def test_on_streets(field):
     assert sum(outcome.column("lima_n")) == pytest.approx(851)
     expected = floats(outcome.column("lima_e"))
     assert expected.max() / expected.min() == pytest.approx(3 if field else 1)
+    assert any(line.startswith("On a junction") for line in finding(outcome).lines)
     whole = "the exposure (length × “cars”)" if field else "the road length"
     assert f"of {whole} holds" in finding(outcome).headline
     assert "of the crashes" in finding(outcome).headline

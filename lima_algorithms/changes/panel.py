@@ -32,6 +32,11 @@ class Panel:
         excess = self.observed - self.expected
         return excess * (np.abs(excess) > ROUNDING * np.abs(self.observed).max(axis=1)[:, None])
 
+    @property
+    def weights(self) -> np.ndarray:
+        """In proportion to the variance of a place in each period."""
+        return self.expected if self.are_counts else np.ones_like(self.expected)
+
     def part(self, members: np.ndarray) -> Panel:
         population = None if self.population is None else self.population[members]
         sets = Strata(self.sets.of[members])

@@ -14,12 +14,11 @@ from ..scores import Candidates, Chance, Hand, Nest, Scan, Score, likelihood_rat
 from ..support import limits, refuse_over
 from .events import VALUES_PER_CHUNK
 from .panel import Panel
-from .windows import Windows, running_sums
+from .windows import Windows, nest_growth, running_sums
 
 EVERY_SIZE_TO = 50
 NEWTON_STEPS = 3
 WORTH_RENEWING = 1.15  # the rise in the bar at which the counts that beat it are worked out again
-COUNTS_PER_PASS = 300_000  # they stay in the processor's cache
 
 Tables = Callable[[int, np.random.Generator], Iterator[np.ndarray]]
 
@@ -107,13 +106,12 @@ class WindowRatio(Score):
         running = np.cumsum(self.expected[nest.near], axis=0)[nest.sizes - 1]
         expected = np.maximum(running[:, stop] - running[:, start], 0)
         allowed = nest.is_candidate & (running[:, -1] <= self.total / 2 + 1e-6)
-        allowed &= np.diff(nest.sizes, prepend=0) > 0
         counts = np.zeros(hand.values.shape[1:], np.min_scalar_type(2 * self.total + 2))
-        observed, taken, floor = expected.copy(), 0, -1.0
-        for ball in np.flatnonzero(allowed):
-            for place in nest.near[taken : nest.sizes[ball]]:
+        observed, floor = expected.copy(), -1.0
+        for ball, added in nest_growth(nest, allowed):
+            for place in added:
                 counts += hand.values[place]
-            taken, observed[ball] = nest.sizes[ball], counts[stop, 0] - counts[start, 0]
+            observed[ball] = counts[stop, 0] - counts[start, 0]
             if bar.min() > WORTH_RENEWING * floor:
                 floor = float(bar.min())
                 low, width = (one.astype(counts.dtype) for one in self._harmless(expected, floor))
@@ -128,17 +126,13 @@ class WindowRatio(Score):
         low: np.ndarray,
         width: np.ndarray,
     ) -> None:
-        step, windows = max(1, COUNTS_PER_PASS // len(bar)), self.windows
-        for first in range(0, len(windows), step):
-            some = slice(first, first + step)
-            counts = running.take(windows.stop[some], axis=0)
-            counts -= running.take(windows.start[some], axis=0)
+        for some, counts in self.windows.differences(running):
             counts -= low[some, None]  # one below it wraps round, and so is beyond the width too
             cells = np.flatnonzero(counts > width[some, None])
             if len(cells):
-                window, dealing = np.divmod(cells + first * len(bar), len(bar))
+                window, dealing = np.divmod(cells + some.start * len(bar), len(bar))
                 found = counts.ravel()[cells] + low[window]
-                ratios = self._ratios(found, expected[window], windows.turn[window])
+                ratios = self._ratios(found, expected[window], self.windows.turn[window])
                 better = turned(ratios, self.signs) > bar[dealing]
                 np.maximum.at(bar, dealing[better], ratios[better].astype(bar.dtype))
 

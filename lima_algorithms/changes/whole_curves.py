@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import functools
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from ..grouping import Strata
-from ..scores import Scan, normal_scan
+from ..scores import Candidates, Chance, Hand, Nest, OwnScores, Scan, Score, scores_within, turned
 from .panel import Panel
 from .usual import banded
-from .windows import Windows
+from .windows import Windows, nest_growth, running_sums
 
 LEVEL_BANDS = 5
 BORROWED_PERIODS = 3  # the weight of its band in a place's own spread
+FURTHEST = 3.0  # standard deviations: the most that one place counts for in any window
+UPPER_QUARTILE = 1.15  # of the size of a standard normal number
 TINY = 1e-300
 
 
@@ -36,32 +40,80 @@ class WholeCurves:
         return banded(middle + 1e-6 * ordered.mean(axis=1), self.panel.sets, LEVEL_BANDS)
 
     def scan(self, windows: Windows, signs: tuple[int, ...]) -> Scan:
-        return normal_scan(_standardised(self._excess, self._weight, windows), self.strata, signs)
+        """A wild curve is scaled down whole: it would swamp every dealing, as an outlier does."""
+        factors = self._factors(windows)
+        own = windows.sums(self._deviations) * factors
+        widening = np.maximum(np.percentile(np.abs(own), 75, axis=0) / UPPER_QUARTILE, 1)
+        wildness = np.maximum(np.abs(own / widening).max(axis=1, keepdims=True) / FURTHEST, 1)
+        curves = self._deviations / wildness
+        curves -= self.strata.means(curves)[self.strata.of]
+        running, factors = running_sums(curves), factors / widening
+        score = WindowSums(signs, windows, running.astype(np.float32), factors.astype(np.float32))
+        edges = OwnScores(scores_within(own, self.strata))
+        return Scan(Candidates(), score, functools.partial(Labels.of, len(windows)), edges)
 
     def strength(self, members: np.ndarray, windows: Windows) -> np.ndarray:
-        excess, weight = (one[members].sum(axis=0) for one in (self._excess, self._weight))
-        return _standardised(excess, weight, windows)
+        total = self._deviations[members].sum(axis=0)
+        return windows.sums(total) * self._factors(windows) / np.sqrt(len(members))
+
+    def _factors(self, windows: Windows) -> np.ndarray:
+        """They make standard scores of a place's sums, as told, if its periods are independent."""
+        weights = self.tested.weights.sum(axis=0)
+        share = windows.sums(weights / weights.sum())
+        variance = share * (1 - share)
+        return windows.turn * (variance > 1e-9) / np.sqrt(np.maximum(variance, 1e-9))
 
     @cached_property
-    def _weight(self) -> np.ndarray:
-        """In proportion to the variance of each place and period."""
-        expected = self.tested.expected
-        return expected if self.tested.are_counts else np.ones_like(expected)
-
-    @cached_property
-    def _excess(self) -> np.ndarray:
+    def _deviations(self) -> np.ndarray:
         """In units of each place's own spread, or a restless district would often stand out."""
-        excess, free = self.tested.excess, self._weight.shape[1] - 1
-        variance = (excess**2).sum(axis=1) / (self._weight.sum(axis=1) + TINY) * (free + 1) / free
-        usual = np.array([np.median(variance[members]) for members in self.strata.members])
-        variance = (free * variance + BORROWED_PERIODS * usual[self.strata.of]) / (
-            free + BORROWED_PERIODS
-        )
-        return excess / np.sqrt(variance + TINY)[:, None]
+        excess, sizes = self.tested.excess, self.tested.weights.sum(axis=1) + TINY
+        free = excess.shape[1] - 1
+        own = (excess**2).sum(axis=1) / sizes * (free + 1) / free
+        usual = np.array([np.median(own[members]) for members in self.strata.members])
+        pooled = (free * own + BORROWED_PERIODS * usual[self.strata.of]) / (free + BORROWED_PERIODS)
+        return excess / np.sqrt(pooled * sizes + TINY)[:, None]
 
 
-def _standardised(excess: np.ndarray, weight: np.ndarray, windows: Windows) -> np.ndarray:
-    inside, total = windows.sums(weight), weight.sum(axis=-1, keepdims=True)
-    variance = inside * (total - inside) / (total + TINY)
-    is_known = variance > 1e-9 * total
-    return is_known * windows.turn * windows.sums(excess) / np.sqrt(np.where(is_known, variance, 1))
+@dataclass(frozen=True)
+class Labels:
+    """Whose curve each place is dealt. One hand serves every window."""
+
+    labels: np.ndarray  # (places × dealings)
+    columns: int
+
+    @classmethod
+    def of(cls, columns: int, chance: Chance) -> Labels:
+        return cls(chance.labels(), columns)
+
+    def around(self, members: np.ndarray) -> Labels:
+        return replace(self, labels=self.labels[members])
+
+    def hands(self) -> Iterator[Hand]:
+        yield Hand(np.arange(self.columns), self.labels)
+
+
+@dataclass(frozen=True)
+class WindowSums(Score):
+    """A ball's sum in a window, in standard deviations of a random ball of its size.
+
+    The ball's curves are added up first, so that the work for a window does not grow with the ball.
+    """
+
+    signs: tuple[int, ...]
+    windows: Windows
+    running: np.ndarray  # (labels × periods + 1)
+    factors: np.ndarray  # for each window
+
+    def weigh(self, nest: Nest, hand: Hand, bar: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        count, observed = len(self.running), np.zeros((len(nest.sizes), len(self.windows)))
+        total = np.zeros((len(bar), self.running.shape[1]), dtype=np.float32)
+        for ball, added in nest_growth(nest, nest.is_candidate):
+            for labels in hand.values[added]:
+                total += self.running.take(labels, axis=0)
+            size = int(nest.sizes[ball])
+            factors = self.factors * ((count - 1) / (size * (count - size))) ** 0.5
+            for some, sums in self.windows.differences(np.ascontiguousarray(total.T)):
+                sums *= factors[some, None]
+                observed[ball, some] = sums[:, 0]
+                bar = np.maximum(bar, turned(sums, self.signs).max(axis=0))
+        return observed, bar

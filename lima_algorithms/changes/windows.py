@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
+from ..scores import Nest
+
+BYTES_PER_PASS = 300_000  # they stay in the processor's cache
 GROWTH = 1.5
 STARTS_PER_LENGTH = 3
 
@@ -42,7 +47,7 @@ class Windows:
     def __len__(self) -> int:
         return len(self.start)
 
-    @property
+    @cached_property
     def turn(self) -> np.ndarray:
         """-1 for a mirror, else 1."""
         return np.where(self.start == 0, -1, 1)
@@ -60,6 +65,24 @@ class Windows:
         """(… × windows) from (… × periods), over the runs themselves and not their mirrors."""
         running = running_sums(table)
         return running[..., self.stop] - running[..., self.start]
+
+    def differences(self, running: np.ndarray) -> Iterator[tuple[slice, np.ndarray]]:
+        """A few windows at a time, with their sums, from (periods + 1 × dealings) running sums."""
+        step = max(1, BYTES_PER_PASS // running[0].nbytes)
+        for first in range(0, len(self), step):
+            some = slice(first, first + step)
+            sums = running.take(self.stop[some], axis=0)
+            sums -= running.take(self.start[some], axis=0)
+            yield some, sums
+
+
+def nest_growth(nest: Nest, wanted: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
+    """Each wanted ball, with the members that it adds to the last. Ties repeat some balls."""
+    taken = 0
+    for ball, (size, is_wanted) in enumerate(zip(nest.sizes.tolist(), wanted.tolist())):
+        if is_wanted and size > taken:
+            yield ball, nest.near[taken:size]
+            taken = size
 
 
 def running_sums(table: np.ndarray) -> np.ndarray:

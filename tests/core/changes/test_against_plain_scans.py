@@ -2,8 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy.special import ndtri, xlogy
-from scipy.stats import rankdata
+from scipy.special import xlogy
 
 from lima_algorithms import change_test, outbreak_test
 from lima_algorithms.changes import Events, Windows
@@ -75,11 +74,13 @@ def test_whole_curves(alternative):
     excess /= np.sqrt(0.7 * variance + 0.3 * np.median(variance))[:, None]
     labels = shuffles.whole_labellings(Strata(np.zeros(30, int)), 99, 1, Stream.PATCHES, SILENT)
 
+    told = [excess[:, start:stop] if start else excess[:, stop:] for start, stop in runs(8, False)]
+    own = np.array([run.sum(axis=1) / np.sqrt(len(run.T) * (1 - len(run.T) / 8)) for run in told])
+    own /= np.maximum(np.percentile(abs(own), 75, axis=1) / 1.15, 1)[:, None]
+    own *= np.minimum(3 / abs(own).max(axis=0), 1)
     largest = np.zeros(100)
-    for start, stop in runs(8, False):
-        told = excess[:, start:stop] if start else excess[:, stop:]
-        scores = ndtri((rankdata(told.sum(axis=1)) - 0.5) / 30)
-        dealt = (scores / scores.std())[labels]
+    for scores in own:
+        dealt = (scores - scores.mean())[labels]
         for ball in balls(points, [3, 4, 5, 6, 7, 9, 11, 13, 15]):
             z = dealt[ball].sum(axis=0) / np.sqrt(len(ball) * (30 - len(ball)) / 29)
             largest = np.max([largest, *(side * z for side in SIDES[alternative])], axis=0)

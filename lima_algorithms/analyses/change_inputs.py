@@ -21,6 +21,7 @@ from ..changes import (
     WholeCurves,
     alike_in,
     drawn_tables,
+    drift_of,
     expected_counts,
     expected_values,
     rhythm_of_events,
@@ -30,6 +31,7 @@ from ..curves import Stream, shuffles
 from ..design import (
     Columns,
     Options,
+    Participants,
     choose_participants,
     read_columns,
     repeats_caution,
@@ -40,7 +42,7 @@ from ..network import Network
 from ..space import point_array
 from ..support import SILENT, LimaError, MarkError, Progress, Runner, counted, work
 from .change_result import ChangeResult
-from .change_search import ChangeSearch, Participants
+from .change_search import ChangeSearch
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -73,8 +75,7 @@ def find_changes(
     found = _participants(coordinates, columns, people, network, options, steps["study"])
     kept = ~np.isin(np.arange(len(periods)), found.dropped_times)
     warnings = _gap_warnings(columns.marks[found.label >= 0], kept, periods)
-    known = replace(columns, groups=found.groups, covariates=found.covariates)
-    periods, sets = periods.only(kept), alike_in(known, np.arange(found.count))
+    periods, sets = periods.only(kept), alike_in(found, np.arange(found.count))
     _check_sets(sets)
 
     rhythm = Rhythm.none(len(periods)) if options.poisson else rhythm_of_periods(periods)
@@ -91,9 +92,8 @@ def find_changes(
         expected = expected_counts(found.untransformed, people, sets, rhythm.of)
         panel = Panel(found.untransformed, expected, sets, people)
         method = _by_chance_alone(panel) if options.poisson else WholeCurves(panel, panel)
-    search = ChangeSearch(
-        found, periods, rhythm, method, options, tuple(repeats_caution(found)), tuple(warnings)
-    )
+    cautions = tuple(repeats_caution(found, sets, options))
+    search = ChangeSearch(found, periods, rhythm, method, options, cautions, tuple(warnings))
     return search.run(runner, steps["search"])
 
 
@@ -135,7 +135,8 @@ def find_outbreaks(
     events = Events.of(found.label[place[used]], periods.index[used], [sets.of, rhythm.of], shape)
     everywhere = Strata(np.zeros(found.count, dtype=np.intp))
     panel = Panel(events.table, events.expected, everywhere, np.ones(shape))
-    drift = events.drift(shuffles.generator(options.seed, Stream.DRAWS, 1), steps["drift"])
+    rng = shuffles.generator(options.seed, Stream.DRAWS, 1)
+    drift = drift_of(events, found.space, rng, steps["drift"])
     drifts = drift > MOST_DRIFT
     method: Method = ShuffledDates(panel, events.shuffled)
     if drifts and not options.poisson:

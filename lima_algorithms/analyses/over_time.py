@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..support import SILENT
 from .study import Study
 
 
@@ -24,7 +23,7 @@ def function_over_time(study: Study, label: int) -> OverTime:
 
     Schlather's function alone differs, as its neighbours are not centred at each distance here.
     """
-    smoothing, points, strata = study._layout(SILENT).smoothing, study.points, study.strata
+    smoothing, points, strata = study.layout().smoothing, study.points, study.strata
     form = study.function.local_form(points.marks, study.options.normalise)
     level, slope, normaliser = (
         np.broadcast_to(term, points.marks.values.shape)[label]

@@ -4,11 +4,12 @@ Offers `Periods` of the calendar, a `Panel` of places by periods, two methods th
 with windows for columns (`WholeCurves` and `ShuffledDates`), and each patch's `Episode`.
 """
 
+from .drift import MOST_DRIFT, drift_of
 from .episodes import STATUSES, Episode, fitted_episodes, joined
-from .events import MOST_DRIFT, Events
+from .events import Events
 from .panel import Method, Panel
 from .periods import FEWEST_PERIODS, Periods, periods_of, written
-from .places import cell_of_events, cells_over_time, seldom_repeat
+from .places import cell_of_events, cells_over_time, seldom_repeat, size_over_time
 from .rhythms import Rhythm, rhythm_of_events, rhythm_of_periods
 from .shuffled_dates import ShuffledDates, drawn_tables
 from .steps import STEPS
@@ -34,6 +35,7 @@ __all__ = [
     "cell_of_events",
     "cells_over_time",
     "drawn_tables",
+    "drift_of",
     "expected_counts",
     "expected_values",
     "fitted_episodes",
@@ -42,5 +44,6 @@ __all__ = [
     "rhythm_of_events",
     "rhythm_of_periods",
     "seldom_repeat",
+    "size_over_time",
     "written",
 ]

@@ -1,4 +1,4 @@
-"""Dated events, the tables that shuffling their dates gives, and whether places drift."""
+"""Dated events, and the tables that shuffling their dates gives."""
 
 from __future__ import annotations
 
@@ -9,14 +9,10 @@ from functools import cached_property
 import numpy as np
 
 from ..grouping import Strata
-from ..support import Progress, refuse_over
+from ..support import refuse_over
 
 VALUES_PER_CHUNK = 2_000_000
 MOST_EVENTS = 20_000_000
-LONG_SPANS = 6
-DRIFT_SHUFFLES = 199
-MOST_DRIFT = 3.0  # standard deviations
-MOST_SET_ASIDE = 5  # places
 
 
 @dataclass(frozen=True)
@@ -70,35 +66,7 @@ class Events:
                 rng.permuted(alike, axis=1, out=alike)
             yield self._tables(periods)
 
-    def drift(self, rng: np.random.Generator, progress: Progress) -> float:
-        """How far places stray from their usual share, in standard deviations of the shuffles.
-
-        It is Pearson's χ² of places against a few long spans, or else against single periods. The
-        few places that stray most are set aside, or a large outbreak would pass for drift.
-        """
-        found, done = [self._strayed(self.table[None])], 0
-        for tables in self.shuffled(DRIFT_SHUFFLES, rng):
-            found.append(self._strayed(tables))
-            progress((done := done + len(tables)) / DRIFT_SHUFFLES)
-        squares = np.concatenate(found, axis=1)  # (2 × tables × places)
-        scores = squares - squares[:, 1:].mean(axis=1, keepdims=True)
-        kept = self.shape[0] - min(self.shape[0] // 20, MOST_SET_ASIDE)
-        totals = np.sort(scores, axis=2)[:, :, :kept].sum(axis=2)
-        spread = np.maximum(totals[:, 1:].std(axis=1), 1e-6)
-        return float(((totals[:, 0] - totals[:, 1:].mean(axis=1)) / spread).max())
-
-    def _strayed(self, tables: np.ndarray) -> np.ndarray:
-        periods = self.shape[1]
-        spans = np.unique(np.arange(LONG_SPANS) * periods // LONG_SPANS)
-        excess = tables - self.expected
-        in_spans = (np.add.reduceat(one, spans, axis=-1) for one in (excess, self.expected))
-        return np.stack([_chi_squared(*in_spans), _chi_squared(excess, self.expected)])
-
     def _tables(self, periods: np.ndarray) -> np.ndarray:
         size = self.shape[0] * self.shape[1]
         cells = periods + self.place * self.shape[1] + size * np.arange(len(periods))[:, None]
         return np.bincount(cells.ravel(), minlength=size * len(periods)).reshape(-1, *self.shape)
-
-
-def _chi_squared(excess: np.ndarray, expected: np.ndarray) -> np.ndarray:
-    return (excess**2 / np.where(expected > 0, expected, 1)).sum(axis=-1)

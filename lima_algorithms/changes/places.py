@@ -15,6 +15,7 @@ FEW_PLACES = 500
 EVENTS_PER_PLACE = 10
 EVENTS_PER_CELL = 30
 FEWEST_CELLS, MOST_CELLS = 300, 1_200  # that hold events, roughly
+RESIZINGS = 2
 
 
 def seldom_repeat(coordinates: np.ndarray) -> bool:
@@ -38,12 +39,22 @@ def cells_over_time(
     )
     if size is not None:
         return count(size=size, progress=progress)
-    cells = count(progress=progress.part(0, 0.5))
+    cells = count(progress=progress.part(0, 1 / (RESIZINGS + 1)))
+    for turn in range(1, RESIZINGS + 1):
+        if (size := size_over_time(cells, network is not None)) is None:
+            break
+        cells = count(size=size, progress=progress.part(*(turn + np.arange(2)) / (RESIZINGS + 1)))
+    return cells
+
+
+def size_over_time(cells: Cells, on_network: bool) -> float | None:
+    """A larger size, if these cells are too many. Asking again of the new ones gets nearer."""
+    if cells.size is None:
+        return None
     wanted = np.clip(cells.counted / EVENTS_PER_CELL, FEWEST_CELLS, MOST_CELLS)
-    factor = (np.count_nonzero(cells.counts) / wanted) ** (0.5 if network is None else 1)
-    if cells.size is None or factor <= 1:
-        return cells
-    return count(size=round_size(cells.size * factor), progress=progress.part(0.5, 1))
+    factor = (np.count_nonzero(cells.counts) / wanted) ** (1 if on_network else 0.5)
+    size = round_size(cells.size * factor)
+    return size if size > cells.size else None
 
 
 def cell_of_events(cells: Cells) -> np.ndarray:

@@ -1,0 +1,47 @@
+"""Whether places rise and fall on their own, in which case shuffling dates would cry wolf."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..space import Space
+from ..support import Progress
+from .events import Events
+
+MOST_DRIFT = 3.0  # standard deviations
+LONG_SPANS = 6
+SHUFFLES = 199
+SET_ASIDE = 0.05  # of the places
+FEWEST_SET_ASIDE, MOST_SET_ASIDE = 8, 30
+
+
+def drift_of(events: Events, space: Space, rng: np.random.Generator, progress: Progress) -> float:
+    """How far places stray from their usual share, in standard deviations of the shuffles.
+
+    It is Pearson's χ² of places against a few long spans, or against single periods if that says
+    more. The neighbourhood that strays most is set aside, or a large outbreak would pass for drift.
+    """
+    found, done = [_strayed(events.table[None], events.expected)], 0
+    for tables in events.shuffled(SHUFFLES, rng):
+        found.append(_strayed(tables, events.expected))
+        progress((done := done + len(tables)) / SHUFFLES)
+    squares = np.concatenate(found, axis=2)  # (places × 2 × tables)
+    squares -= squares[:, :, 1:].mean(axis=2, keepdims=True)
+    count = len(squares)
+    few = min(int(np.clip(SET_ASIDE * count, FEWEST_SET_ASIDE, MOST_SET_ASIDE)), 1 + count // 4)
+    nearest = space.tree.query(space.positions, k=1 + np.arange(few))[1]
+    worst = np.max(sum(squares[places] for places in nearest.T), axis=0)
+    totals = squares.sum(axis=0) - worst
+    spread = np.maximum(totals[:, 1:].std(axis=1), 1e-6)
+    return float(((totals[:, 0] - totals[:, 1:].mean(axis=1)) / spread).max())
+
+
+def _strayed(tables: np.ndarray, expected: np.ndarray) -> np.ndarray:
+    spans = np.unique(np.arange(LONG_SPANS) * expected.shape[1] // LONG_SPANS)
+    excess = tables - expected
+    in_spans = (np.add.reduceat(one, spans, axis=-1) for one in (excess, expected))
+    return np.stack([_chi_squared(*in_spans).T, _chi_squared(excess, expected).T], axis=1)
+
+
+def _chi_squared(excess: np.ndarray, expected: np.ndarray) -> np.ndarray:
+    return (excess**2 / np.where(expected > 0, expected, 1)).sum(axis=-1)

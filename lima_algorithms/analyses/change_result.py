@@ -58,6 +58,7 @@ class ChangeResult:
     cautions: tuple[str, ...]  # they change how the result is to be read
     warnings: tuple[str, ...]  # the cautions too
     _outlines: Outlines
+    nearest: ChangeResult | None = None  # if there is no patch: the best candidate, told as one
 
     @property
     def start(self) -> np.ndarray:

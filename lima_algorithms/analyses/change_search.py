@@ -3,18 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
 from ..changes import Episode, Method, Periods, Rhythm, Windows, fitted_episodes, joined
-from ..design import Options, choose_distances, distance_advice, lay_out
-from ..patches import Outlines, check_patch_size, search
+from ..design import Options, Participants, choose_distances, distance_advice, lay_out
+from ..patches import Outlines, Search, check_patch_size, search
 from ..scores import signs_for
 from ..support import Progress, Runner, counted
 from .change_result import ChangeResult
 
-Participants = Any
 CENTRES_BY_WINDOWS = 4_000  # in a block: under a second of work, so that progress moves
 WORK = {"distances": 1, "layout": 1, "searching": 95, "selecting": 3}
 
@@ -40,12 +38,23 @@ class ChangeSearch:
         scan = self.method.scan(windows, signs_for(options.alternative))
         scan = replace(scan, most_centres=int(np.clip(CENTRES_BY_WINDOWS / len(windows), 4, 128)))
         searched = search(layout, scan, runner, steps["searching"])
-        found = searched.patches(steps["selecting"])
+        result = self._result(searched, windows, steps["selecting"])
+        if not len(result.p) and options.alpha < result.least_p < 1:
+            lenient = replace(layout, options=replace(options, alpha=result.least_p))
+            nearest = self._result(replace(searched, layout=lenient), windows, progress.finished, 1)
+            result = replace(result, nearest=nearest if len(nearest.p) else None)
+        progress(1)
+        return result
+
+    def _result(
+        self, searched: Search, windows: Windows, progress: Progress, most: int | None = None
+    ) -> ChangeResult:
+        points, options, found = self.points, self.options, searched.patches(progress)
         episodes = fitted_episodes(
-            found, windows, self.method, self.periods, options.ongoing, steps["selecting"].finished
+            found, windows, self.method, self.periods, options, progress.finished
         )
-        episodes, ended = self._without_ended(episodes)
-        if scan.edges is not None:
+        episodes, echoes = self._without_echoes(episodes[:most])
+        if searched.scan.edges is not None:
             episodes = joined(episodes, searched.balls.links[searched.place])
 
         number, panel = np.zeros(points.count, dtype=np.intp), self.method.panel
@@ -54,11 +63,10 @@ class ChangeSearch:
         best = np.array([one.patch for one in episodes], dtype=np.intp)
         series, observed = self._summed(panel.observed, episodes)
         expected_series, expected = self._summed(panel.expected, episodes)
-        cautions, reach = (*self.cautions, *ended), layout.smoothing.max_distance
-        progress(1)
+        cautions, reach = (*self.cautions, *echoes), searched.layout.smoothing.max_distance
         return ChangeResult(
             patch=np.where(points.label >= 0, number[points.label], 0),
-            side=np.where(found.sign[best] > 0, "upper", "lower"),
+            side=np.array(["upper" if one.sign > 0 else "lower" for one in episodes], dtype="U5"),
             status=np.array([one.status(panel) for one in episodes], dtype="U7"),
             first=np.array([one.first for one in episodes], dtype=np.intp),
             last=np.array([one.last for one in episodes], dtype=np.intp),
@@ -90,19 +98,24 @@ class ChangeSearch:
         totals = np.array([combine(row[one.window]) for row, one in zip(series, episodes)])
         return series.reshape(-1, len(self.periods)), totals
 
-    def _without_ended(self, episodes: list[Episode]) -> tuple[list[Episode], list[str]]:
-        """A window to the last period can owe everything to a change that is over."""
-        ended = [str(number) for number, one in enumerate(episodes, 1) if one.is_over]
-        if not ended:
+    def _without_echoes(self, episodes: list[Episode]) -> tuple[list[Episode], list[str]]:
+        """Looking only at one side, or at the latest periods, can find the shadow of a change."""
+        options = self.options
+        echoes = [str(number) for number, one in enumerate(episodes, 1) if one.is_echo]
+        if not echoes:
             return episodes, []
-        if self.options.poisson:  # SaTScan would list them
+        wider = ["`ongoing=off`"] * options.ongoing
+        wider += ["`alternative=two-sided`"] * (options.alternative != "two-sided")
+        remedy = f"Set {' and '.join(wider)} to see it."
+        if options.poisson:  # SaTScan would list them
+            which = f"Patch{'es' * (len(echoes) > 1)} {', '.join(echoes)}"
             return episodes, [
-                f"The change in patch {', '.join(ended)} seems to have ended before the last "
-                "period, though its window reaches it. Set `ongoing=off` to see when."
+                f"{which} may only reflect a change that has ended, or went in the other "
+                f"direction. {remedy}"
             ]
-        return [one for one in episodes if not one.is_over], [
-            f"Not listed: {counted(len(ended), 'change')} that ended before the last period. "
-            "Set `ongoing=off` to see past changes too."
+        return [one for one in episodes if not one.is_echo], [
+            f"Not listed: {counted(len(echoes), 'change')} that had ended, or went in the other "
+            f"direction. {remedy}"
         ]
 
     def _warnings(self, reach: float) -> list[str]:

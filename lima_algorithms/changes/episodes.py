@@ -6,8 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..design import Options
 from ..network import connected_groups
 from ..patches import Patches
+from ..scores import signs_for
 from ..support import Progress
 from .panel import Method, Panel
 from .periods import Periods
@@ -26,7 +28,7 @@ class Episode:
     first: int
     last: int
     patch: int  # its place among the scan's patches
-    is_over: bool = False  # only ongoing changes were sought, but this one has plainly ended
+    is_echo: bool = False  # it owes everything to a change of a sort that was not sought
 
     @property
     def window(self) -> slice:
@@ -45,38 +47,80 @@ def fitted_episodes(
     scanned: Windows,
     method: Method,
     periods: Periods,
-    ongoing: bool,
+    options: Options,
     progress: Progress,
 ) -> list[Episode]:
-    """Ranks saturate where a change is strong, so its start and end are fitted on the values.
+    """The scan tries only some windows and tames strong changes, so each is fitted afresh.
 
-    A patch whose ranks say one thing and whose own figures say another is no finding, and goes.
+    A patch whose own figures bear out no window is no finding, and goes.
     """
     windows, episodes = Windows.every(len(periods)), []
-    firsts, lasts, end = windows.first, windows.last, len(periods) - 1
     for patch, (members, column) in enumerate(zip(found.members, found.column)):
         progress(0)
-        sign = int(found.sign[patch])
-        excess = sign * method.panel.part(members).excess.sum(axis=0)
-        agrees = windows.turn * windows.sums(excess) > 1e-9 * np.abs(excess).sum()
-        overlaps = (firsts <= scanned.last[column]) & (lasts >= scanned.first[column])
-        strength = (sign * method.strength(members, windows)).clip(0) ** 2 * agrees
-        best = int((strength * overlaps).argmax())
-        if ongoing:
-            free, allowed = best, (lasts == end) & (windows.start > 0)
-            best = int((strength * allowed).argmax())
-            has_ended = lasts[free] < end and excess[lasts[free] + 1 :].sum() <= 0
-            is_over = bool(has_ended and strength[free] > strength[best] + CLEARLY_BETTER)
-        else:
-            allowed, is_over = overlaps, False
-            if lasts[best] == end - 1 and periods.covered[-1] < 1:
-                # A short last period says too little to show that a change has ended.
-                longer = np.flatnonzero((firsts == firsts[best]) & (lasts == end))
-                good = longer[strength[longer] > max(strength[best] - CLEARLY_BETTER, 0)]
-                best = int(good[0]) if len(good) else best
-        if allowed[best] and strength[best] > 0:
-            episodes.append(Episode(members, sign, firsts[best], lasts[best], patch, is_over))
+        fit = _Fit.of(method, members, windows)
+        is_sought = np.isin(fit.sign, signs_for(options.alternative))
+        near = (windows.first <= scanned.last[column]) & (windows.last >= scanned.first[column])
+        if options.ongoing:
+            is_sought &= windows.last == len(periods) - 1
+        if options.ongoing and options.poisson:  # SaTScan's windows are never longer than half
+            is_sought &= windows.turn > 0
+        own = fit.best(is_sought & near & (fit.sign == found.sign[patch]))
+        strongest = fit.best(fit.sign != 0)
+        is_rival = fit.strength[strongest] > fit.strength[own] + CLEARLY_BETTER
+        best = strongest if is_rival and is_sought[strongest] else own
+        if best < 0:
+            continue
+        is_echo = is_rival and best == own and fit.is_echo(own, strongest)
+        if periods.covered[-1] < 1:
+            best = fit.to_the_end(best)
+        first, last = int(windows.first[best]), int(windows.last[best])
+        episodes.append(Episode(members, int(fit.sign[best]), first, last, patch, bool(is_echo)))
     return episodes
+
+
+@dataclass(frozen=True)
+class _Fit:
+    """One patch in every window."""
+
+    windows: Windows
+    excess: np.ndarray  # in each period, like `weight`
+    weight: np.ndarray
+    sign: np.ndarray  # 0 where the test and the plain figures disagree
+    strength: np.ndarray  # squared standard deviations; one more, 0, stands for no window
+
+    @classmethod
+    def of(cls, method: Method, members: np.ndarray, windows: Windows) -> _Fit:
+        part, score = method.panel.part(members), method.strength(members, windows)
+        excess = part.excess.sum(axis=0)
+        agrees = np.sign(score) * windows.turn * windows.sums(excess) > 1e-9 * np.abs(excess).sum()
+        strength = np.append(agrees * score**2, 0)
+        return cls(windows, excess, part.weights.sum(axis=0), agrees * np.sign(score), strength)
+
+    def best(self, among: np.ndarray) -> int:
+        """-1 if there is none."""
+        return int(np.where(among, self.strength[:-1], -1).argmax()) if among.any() else -1
+
+    def is_echo(self, own: int, other: int) -> bool:
+        """A peak raises the usual level, so that other times look low; and it may be over."""
+        inside, rest = self._holds(own), ~self._holds(other)
+        excess = self.sign[own] * self.excess
+        if self.sign[own] == self.sign[other]:
+            after = excess[self.windows.last[other] + 1 :]
+            return bool(len(after) and after.sum() <= 0)
+        without = excess - self.weight * excess[rest].sum() / (self.weight[rest].sum() or 1.0)
+        return bool(without[inside & rest].sum() < excess[inside].sum() / 2)
+
+    def to_the_end(self, window: int) -> int:
+        """A short last period says too little to show that a change has ended just before it."""
+        first, last = self.windows.first, self.windows.last
+        is_longer = (first == first[window]) & (last == last[window] + 1) & (last == last.max())
+        longer = self.best(is_longer & (self.sign == self.sign[window]))
+        is_good = longer >= 0 and self.strength[longer] > self.strength[window] - CLEARLY_BETTER
+        return longer if is_good else window
+
+    def _holds(self, window: int) -> np.ndarray:
+        periods = np.arange(len(self.excess))
+        return (periods >= self.windows.first[window]) & (periods <= self.windows.last[window])
 
 
 def joined(episodes: list[Episode], links: np.ndarray) -> list[Episode]:

@@ -172,6 +172,8 @@ class Kind:
 
     def causes_methods(self, study: Study, causes: str) -> list[str]:
         text = tr("Marks were permuted only within {count:,} strata, which allowed for {causes}.")
+        if study.strata.is_plain:
+            text = tr("Allowing for {causes} left one stratum, so marks were permuted among all.")
         fitted = tr(
             "To make them, the marks' normal scores were fitted on these causes (on a number, by a "
             "broken line in its ranks), and the points were split along the fitted values. As the "

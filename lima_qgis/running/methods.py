@@ -191,7 +191,9 @@ def _mark_sentences(kind: Kind) -> list[str]:
     sentences = []
     if settings.same_place != "keep":
         text = tr("Rows at one place were merged by {how}.")
-        if settings.group and settings.same_place != "across_groups":
+        if settings.group and settings.same_place == "across_groups":
+            text += tr(" A place's group was the set of its rows' groups.")
+        elif settings.group:
             text = tr("Rows of one group at one place were merged by {how}.")
         sentences.append(text.format(how=kind.merging()))
     if scale := {"rank": tr("ranks"), "log": tr("logarithm")}.get(settings.transform):

@@ -1,6 +1,6 @@
 """False and planted patches in bare events, along real roads and in hexagons with no boundary.
 
-Usage: events_study.py [--patterns 200] [--permutations 199] [roads] [hexagons] [planted]
+Usage: events_study.py [--patterns 200] [--permutations 199] [roads] [hexagons] [planted] [blocks]
 """
 
 from __future__ import annotations
@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 from trials import Cases, Outcome, run_study
-from workloads import DATA, read_geopackage
+from workloads import DATA, read_geopackage, street_grid
 
 import lima_algorithms as lima
 
@@ -88,8 +88,32 @@ def hexagon_trial(seed: int, permutations: int, ground: str, size: float | None)
         events = events[(radius < 800 + 200 * np.sin(5 * angle)) & (radius > 250)]
     if ground == "repeated addresses":
         events = np.repeat(events, rng.geometric(0.4, len(events)), axis=0)
+    if ground == "places rounded to a grid":
+        events = 100 * rng.integers(-10, 10, (3_000, 2))
     cells = lima.count_events(events + rng.uniform(0, 1_000, 2), size=size)
     return {"Any patch": patches(cells, None, seed, permutations, poisson=False).any()}
+
+
+def block_trial(seed: int, permutations: int, events: int, on_junctions: float) -> Outcome:
+    """A town's grid of streets, where some events are recorded at the nearest junction."""
+    rng, lines = np.random.default_rng([seed, 4]), street_grid(14)
+    sides = np.concatenate([np.stack([line[:-1], line[1:]], axis=1) for line in lines])
+    lengths = np.linalg.norm(sides[:, 1] - sides[:, 0], axis=1)
+    start, end = sides[rng.choice(len(sides), events, p=lengths / lengths.sum())].swapaxes(0, 1)
+    along = rng.random((events, 1))
+    along = np.where(rng.random((events, 1)) < on_junctions, along.round(), along)
+    network = lima.Network.from_lines(lines)
+    cells = lima.count_events(start + along * (end - start), network=network)
+    return {"Any patch": patches(cells, network, seed, permutations, poisson=False).any()}
+
+
+def block_cases() -> Cases:
+    return {
+        f"{events:,} events, {share:.0%} on junctions": partial(
+            block_trial, events=events, on_junctions=share
+        )
+        for events, share in ((40, 0), (700, 0.1), (700, 0.5), (100, 1), (700, 1))
+    }
 
 
 def road_cases() -> Cases:
@@ -114,11 +138,17 @@ def hexagon_cases() -> Cases:
             ("a square", (None, 200)),
             ("an island with bays and a lake", (None, 40, 200)),
             ("repeated addresses", (None,)),
+            ("places rounded to a grid", (None,)),
         )
         for size in sizes
     }
 
 
 if __name__ == "__main__":
-    tables = {"roads": road_cases, "planted": planted_cases, "hexagons": hexagon_cases}
+    tables = {
+        "roads": road_cases,
+        "planted": planted_cases,
+        "hexagons": hexagon_cases,
+        "blocks": block_cases,
+    }
     run_study(__doc__, {name: (cases, 200) for name, cases in tables.items()})

@@ -7,8 +7,8 @@ from typing import Protocol
 
 import numpy as np
 
-from ..space import Surface, kd_tree, surface_for
-from ..support import SILENT, LimaError, Progress, counted
+from ..space import Globe, Surface, kd_tree, surface_for
+from ..support import SILENT, LimaError, Progress, counted, rounded
 from . import sizes
 from .counted import Cells, Shares, by_cell, first_reasons
 from .footprint import Footprint, Places
@@ -19,6 +19,7 @@ STRAY = "Far from all other events"
 FEWEST_PLACES = 3
 PLACES_PER_HEXAGON = 4
 STRAY_IN_RADII = 10  # of the circle that holds nine in ten places
+LEAST_SCALE = 0.75
 MOST_TRIED_PER_CELL = 10  # a boundary fills only part of its box
 
 
@@ -60,7 +61,8 @@ def hexagon_cells(
 
     part = _hexagon_of(chart, lattice, keys)
     cell, largest = join_slivers(share, touching(keys))
-    areas = np.bincount(cell, share * _true_areas(surface, lattice, keys))
+    scale = _scale(surface, lattice, keys)
+    areas, cautions = np.bincount(cell, share * lattice.area * scale**2), _shrinking(lattice, scale)
     drawn = np.arange(len(keys)) if boundary else np.union1d(largest, part)
     progress(1)
     return Cells(
@@ -71,6 +73,8 @@ def hexagon_cells(
         reason=reason,
         size=lattice.width,
         geographic=geographic,
+        warnings=cautions,
+        cautions=cautions,
         _draw=functools.partial(_shapes, surface, lattice, keys[drawn], cell[drawn], share[drawn]),
     )
 
@@ -145,15 +149,28 @@ def _hexagon_of(chart: np.ndarray, lattice: Lattice, keys: np.ndarray) -> np.nda
     return part
 
 
-def _true_areas(surface: Surface, lattice: Lattice, keys: np.ndarray) -> np.ndarray:
+def _scale(surface: Surface, lattice: Lattice, keys: np.ndarray) -> np.ndarray:
     """A globe's chart keeps shapes, but grows away from its centre."""
     centres, half = lattice.centres(keys), np.array([lattice.width / 2, 0])
     west, east = (surface.positions(surface.from_chart(centres + way * half)) for way in (-1, 1))
-    return lattice.area * np.round(surface.distance(west, east) / lattice.width, 6) ** 2
+    return np.round(surface.distance(west, east) / lattice.width, 6)
+
+
+def _shrinking(lattice: Lattice, scale: np.ndarray) -> tuple[str, ...]:
+    if scale.min() >= LEAST_SCALE:
+        return ()
+    return (
+        "The events span so much of the globe that the outer hexagons are only "
+        f"`{rounded(lattice.width * scale.min())}` wide. Their areas are allowed for, but patches "
+        "are not looked for at one scale. Take one region at a time.",
+    )
 
 
 def _shapes(
     surface: Surface, lattice: Lattice, keys: np.ndarray, cell: np.ndarray, share: np.ndarray
 ) -> list[list[np.ndarray]]:
     rings = surface.from_chart(lattice.rings(keys).reshape(-1, 2)).reshape(-1, 7, 2)
+    if isinstance(surface, Globe):  # or one on the antimeridian would be drawn round the world
+        first = rings[np.unique(cell, return_index=True)[1], :1, 0][cell]
+        rings[..., 0] -= 360 * np.round((rings[..., 0] - first) / 360)
     return by_cell(list(rings), cell, share)

@@ -196,6 +196,6 @@ def _runs(lengths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def _matches(wanted: np.ndarray, keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The indices of every pair of equal values."""
     order = np.argsort(keys, kind="stable")
-    start, stop = (np.searchsorted(keys[order], wanted, side) for side in ("left", "right"))
+    start, stop = keys[order].searchsorted(wanted), keys[order].searchsorted(wanted, "right")
     which, rank = _runs(stop - start)
     return which, order[start[which] + rank]

@@ -79,7 +79,7 @@ def on_streets(
         max_snap=settings.max_snap,
         progress=steps["counting"],
     )
-    shapes = []
+    shapes: list[QgsGeometry] = []
     for parts in _in_layer_crs(cells.shapes, ground):
         steps["drawing"](len(shapes) / len(cells.points))
         shapes.append(QgsGeometry.collectGeometry([wkb.line(part) for part in parts]))
@@ -114,12 +114,13 @@ def in_hexagons(events: Events, settings: Settings, log: Log, steps: Steps) -> E
         boundary=boundary,
         progress=steps["counting"],
     )
-    shapes, region = [], events.region_in(ground.crs)
+    shapes: list[QgsGeometry] = []
+    limit = events.region_in(ground.crs)
     for rings in _in_layer_crs(cells.shapes, ground):
         steps["drawing"](len(shapes) / len(cells.points))
         hexagons = [multipolygon([[ring]]) for ring in rings]
         shape = QgsGeometry.unaryUnion(hexagons) if len(rings) > 1 else hexagons[0]
-        shapes.append(shape if region is None else region.clip(shape))
+        shapes.append(shape if limit is None else limit.clip(shape))
     return EventCells(
         replace(cells, reason=events.reasons(places, cells.reason)),
         _as_features(events, cells, ground, shapes, QgsWkbTypes.Type.MultiPolygon),

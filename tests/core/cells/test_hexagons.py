@@ -77,6 +77,12 @@ def test_degrees_give_hexagons_in_metres_across_the_antimeridian():
     cells = count_events(events, size=500, geographic=True)
     assert np.median(cells.population) == pytest.approx(HEXAGON * 500**2, rel=1e-4)
     assert cells.population.sum() == pytest.approx(11_143 * 11_141, rel=0.03)
+    assert max(np.ptp(np.vstack(shape)[:, 0]) for shape in cells.shapes) < 0.05
+
+
+def test_hexagons_that_shrink_across_the_globe_are_a_caution():
+    spans = [count_events((scattered(500, 1) - 0.5) * span, geographic=True) for span in (40, 160)]
+    assert [len(cells.cautions) for cells in spans] == [0, 1]
 
 
 def test_the_automatic_size_follows_places_and_not_repeats():

@@ -26,7 +26,9 @@ from lima.lima_qgis.writing.loading import relate_outputs
 from lima.lima_qgis.writing.persistence import PermanenceKeeper
 
 TOKEN = SECRETS[0]
-DATA = {"pines": trees, "streets": lambda: layers.line_layer(streets.grid(9, 50))}
+SERIES = {f"t{number}": values for number, values in enumerate(layers.CURVES.T, 1)}
+FIELDS = {"size": layers.MARKS, "year": [2020, 2021, 2022] * 30, **SERIES}
+DATA = {"pines": lambda: trees(FIELDS), "streets": lambda: layers.line_layer(streets.grid(9, 50))}
 
 
 def everything_in(folder):
@@ -144,9 +146,22 @@ def test_no_way_of_giving_an_input_leaks(way, loaded, web, project, tmp_path):
 RUNS = {
     "local": {"MARKS": ["size"], "STEPS": 4, **layers.QUICK},
     "global": {"MARKS": ["size"], "PERMUTATIONS": 99},
+    "events": {"PERMUTATIONS": 99},
+    "changes": {"MARKS": ["t1", "t2", "t3", "t4"], "PERMUTATIONS": 99},
+    "seriestofields": {
+        "ID_FIELD": "id",
+        "TABLE_ID_FIELD": "id",
+        "TIME_FIELD": "year",
+        "VALUE_FIELD": "size",
+    },
     "checknetwork": {},
     "simulate": {},
 }
+
+
+def test_every_algorithm_is_searched(provider):
+    names = {algorithm.name() for algorithm in provider.provider.algorithms()}
+    assert names - {"paperworkflow", "seriesonnetwork"} == set(RUNS)
 
 
 @pytest.mark.parametrize("algorithm", RUNS)
@@ -156,6 +171,7 @@ def test_no_algorithm_leaks_a_destination(algorithm, loaded, provider, tmp_path)
     offered = {
         "INPUT": loaded.address("pines", user="spaced"),
         "NETWORK": loaded.address("streets", user="spaced"),
+        "TABLE": loaded.address("pines", user="spaced"),
         **{
             one.name(): loaded.address(one.name(), user="spaced")
             for one in definitions

@@ -1,6 +1,7 @@
 """Inputs from, and outputs to, a real PostGIS server."""
 
 import layers
+import numpy as np
 import pytest
 import streets
 from layers import MARKS, MEMORY, Feedback, as_dialog, expected, local, run, trees
@@ -16,6 +17,15 @@ def rows(layer, names):
     return [[feature[name] for name in names] for feature in layer.getFeatures()]
 
 
+def assert_same(saved, wanted, output):
+    fields = wanted.fields().names()
+    assert rows(saved, fields) == rows(wanted, fields) != []
+    assert read_record(saved).output == output
+    if wanted.isSpatial():
+        assert saved.crs() == wanted.crs()
+        assert saved.renderer().dump() == wanted.renderer().dump()
+
+
 def test_every_output_is_as_in_memory_and_opens_styled(database):
     lines = layers.line_layer(streets.grid(9, 50))
     usual = local(trees(), NETWORK=lines, STEPS=5, **dict.fromkeys(OUTPUTS, MEMORY))
@@ -27,12 +37,7 @@ def test_every_output_is_as_in_memory_and_opens_styled(database):
     for name in OUTPUTS:
         wanted = usual.layer(name)
         saved = database.layer(name.title(), "geom" if wanted.isSpatial() else "")
-        fields = wanted.fields().names()
-        assert rows(saved, fields) == rows(wanted, fields) != []
-        assert read_record(saved).output == name
-        if wanted.isSpatial():
-            assert saved.crs() == wanted.crs()
-            assert saved.renderer().dump() == wanted.renderer().dump()
+        assert_same(saved, wanted, name)
     assert database.sql("SELECT count(*)::int FROM layer_styles") == [[len(OUTPUTS)]]
 
 
@@ -46,6 +51,24 @@ def test_the_other_algorithms_read_and_write_tables(database):
     assert database.layer("snaps").featureCount() == 90
     pieces = database.layer("output")
     assert pieces.renderer().type() == "RuleRenderer"
+
+
+@pytest.mark.parametrize("algorithm", ["events", "changes"])
+def test_events_and_changes_are_as_in_memory_and_open_styled(algorithm, database):
+    rng = np.random.default_rng(2)
+    places = np.vstack([rng.uniform(0, 400, (500, 2)), rng.normal(100, 12, (80, 2))])
+    days = np.datetime64("2026-01-01") + np.r_[rng.integers(0, 40, 500), rng.integers(35, 40, 80)]
+    events = trees({"day": days.astype(str)}, places + layers.ORIGIN)
+    given = {
+        "PERMUTATIONS": 99,
+        "POISSON": True,
+        **({"TIME_FIELD": "day"} if algorithm == "changes" else {}),
+    }
+    usual = run(algorithm, INPUT=events, PATCHES=MEMORY, **given)
+    tables = {name: database.address(name) for name in ("OUTPUT", "PATCHES")}
+    run(algorithm, INPUT=database.load(events, "calls"), **tables, **given)
+    for name in tables:
+        assert_same(database.layer(name), usual.layer(name), name)
 
 
 def test_fields_named_as_the_key_or_the_geometry_are_kept(database):

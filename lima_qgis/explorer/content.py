@@ -90,6 +90,10 @@ def _run_plot(view: View, record: Record) -> Plot | None:
     if view.curve is not None:
         draw = functools.partial(figures.curve_figure, view.curve, None, record)
         return Plot(view.finding.headline if view.finding else "", draw)
+    if view.funnel is not None and view.finding is not None and not view.step:
+        draw = functools.partial(figures.funnel_figure, view.funnel, view.finding.patches)
+        caption = tr("Each {feature}'s ratio, before smoothing", feature=record.words.feature)
+        return Plot(caption, draw)
     if view.ranges is not None and len(view.ranges):
         draw = functools.partial(figures.counts_figure, view.ranges, view.distance, record)
         return Plot(tr("Flagged {features} by distance", features=record.words.features), draw)

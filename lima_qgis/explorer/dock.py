@@ -128,7 +128,7 @@ class ExplorerDock(Panel):
     def refresh(self) -> None:
         """The record is read again, as it may have been edited. The lists are kept."""
         view = self.view
-        kept = {name: getattr(view, name) for name in ("flagged", "ranges", "by_time")}
+        kept = {name: getattr(view, name) for name in ("flagged", "ranges", "funnel", "by_time")}
         fresh = replace(View.of(view.layer), **kept)
         self._go_to(_at_selection(fresh))
 

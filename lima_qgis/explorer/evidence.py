@@ -17,6 +17,7 @@ from qgis.core import QgsFeature, QgsGeometry, QgsProcessingException
 from ...lima_algorithms import LimaError, Ranges
 from ...lima_algorithms.analyses import OverTime, function_over_time
 from ...lima_algorithms.plots import Comparison, Envelope, TimeAxis, neighbour_colours
+from ...lima_algorithms.scores import Counts
 from ...lima_algorithms.space import WITHIN
 from ...lima_algorithms.support import tr
 from ..common import work
@@ -50,6 +51,12 @@ class Evidence:
     caveat: str = ""
 
 
+@dataclass(frozen=True)
+class Funnel:
+    counts: Counts
+    patch: np.ndarray  # of each place; 0 if it is in none
+
+
 class EvidenceFinder:
     def __init__(self, remains: Remains, record: Record) -> None:
         self.remains, self.record = remains, record
@@ -76,6 +83,20 @@ class EvidenceFinder:
                 tr("The data no longer gives the stored result. Run the analysis again.")
             )
         return result.ranges
+
+    def funnel(self, log: Log) -> Funnel | None:
+        """None if the marks are no counts, or have changed: a click on a point will say so."""
+        try:
+            study, source = self._prepared(log).study, self.remains.whole
+        except DataGoneError:
+            return None
+        patch = np.zeros(len(study.points.label), dtype=int)
+        if source.features.fields().lookupField("lima_patch") >= 0:
+            rows, numbers = read_table(
+                source, ["lima_id", "lima_patch"], log, "lima_patch > 0"
+            ).values()
+            patch[rows.astype(int) - 1] = numbers
+        return None if study.counts is None else Funnel(study.counts, patch[study.points.rows])
 
     def _replayed(self, feature: QgsFeature, log: Log) -> Evidence:
         prepared = self._prepared(log)

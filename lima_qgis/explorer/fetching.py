@@ -51,6 +51,10 @@ class Fetcher:
             self.worker.submit("view", find, lambda evidence: self.arrived(evidence=evidence))
         if view.has_points and view.flagged is None and not self.worker.has("lists"):
             self.read_lists(view)
+        has_counts = view.has_points and layer.fields().lookupField("lima_e") >= 0
+        if record and has_counts and feature is None and view.funnel is None:
+            draw_up = self._replayer(layer, record).funnel
+            self.worker.submit("view", draw_up, lambda funnel: self.arrived(funnel=funnel))
 
     def read_lists(self, view: View, then: Callable[[], None] = lambda: None) -> None:
         """The flagged points and their ranges, which serve until the layer changes."""

@@ -16,12 +16,14 @@ from ...lima_algorithms.plots import (
     draw_counts,
     draw_distance_time,
     draw_envelope,
+    draw_funnel,
     draw_series,
     legend_above,
     new_figure,
 )
-from ..running.finding import Series
+from ..running.finding import PatchRow, Series
 from ..running.record import Record
+from .evidence import Funnel
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -61,6 +63,14 @@ def series_figure(series: Series, status: str) -> Figure:
     )
     observed, expected = np.array([series.observed, series.expected], dtype=float)
     draw_series(figure.subplots(), times, observed, expected, window, series.what, status)
+    return figure
+
+
+def funnel_figure(funnel: Funnel, patches: list[PatchRow]) -> Figure:
+    figure, counts = new_figure(5, 3.6), funnel.counts
+    side = {patch.number: patch.side for patch in patches}
+    sides = np.array([side.get(number, "") for number in funnel.patch])
+    draw_funnel(figure.subplots(), counts.observed, counts.expected, counts.dispersion, sides)
     return figure
 
 

@@ -11,7 +11,7 @@ from ...lima_algorithms.plots import Envelope
 from ..reading.cells import is_null
 from ..running.finding import Finding, Listing, PatchRow
 from ..running.record import NewerFormatError, Record, read_record
-from .evidence import Evidence
+from .evidence import Evidence, Funnel
 from .snapshots import is_lost
 from .texts import listings_of, lost_text, no_record_text, no_run_text
 from .watching import has_tested_points
@@ -34,6 +34,7 @@ class View:
     flagged: tuple[int, ...] | None = None  # feature ids, strongest first
     ranges: Ranges | None = None
     curve: Envelope | None = None  # of the whole layer
+    funnel: Funnel | None = None
     evidence: Evidence | None = None
     remark: str = ""  # on what went wrong since
 

@@ -136,6 +136,20 @@ def test_a_project_saved_at_one_distance_keeps_the_style_of_classes(dock, projec
     assert colours(dock.layer) == whole
 
 
+def test_counts_open_on_their_funnel_plot(dock):
+    cases = np.round(MARKS * 10).astype(int)
+    given = trees({"cases": cases, "people": 1000 + np.arange(90)})
+    layer = loaded(dock, layer=given, MARKS=["cases"], POPULATION="people", PATCHES=MEMORY)[
+        "OUTPUT"
+    ]
+    dots = {one.get_label(): one.get_offsets() for one in dock.plot.figure.axes[0].collections}
+    high = [patch.number for patch in dock.view.finding.patches if patch.side == "upper"]
+    members = [one for one in layer.getFeatures() if one["lima_patch"] in high]
+    assert members
+    wanted = [(one["lima_e"], one["cases"] / one["lima_e"]) for one in members]
+    assert_allclose(dots["In a high patch"], wanted)
+
+
 def test_the_global_run_shows_its_plot(dock):
     made = loaded(dock, "global", FUNCTION=1)
     assert dock.sentence.text().startswith("In “size”: points ")

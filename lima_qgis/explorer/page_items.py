@@ -24,6 +24,7 @@ from qgis.PyQt.QtCore import QRectF, Qt
 from qgis.PyQt.QtGui import QColor, QFont, QFontMetricsF
 
 from ..running.finding import Listing
+from .plot_fitting import cut_to_axes, resize
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -94,7 +95,8 @@ def add_table(
 def add_figure(layout: QgsPrintLayout, name: str, box: QRectF, figure: Figure) -> None:
     """As a drawing, which is kept in the project itself."""
     drawing, larger = io.BytesIO(), 1.2  # so that its letters come out as small as the page's
-    figure.set_size_inches(larger * box.width() / MM_PER_INCH, larger * box.height() / MM_PER_INCH)
+    resize(figure, larger * box.width() / MM_PER_INCH, larger * box.height() / MM_PER_INCH)
+    cut_to_axes(figure)
     figure.savefig(drawing, format="svg")
     add_item(layout, QgsLayoutItemPicture, name, box).setPicturePath(
         "base64:" + base64.b64encode(drawing.getvalue()).decode("ascii"),

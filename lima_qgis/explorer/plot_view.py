@@ -8,6 +8,8 @@ from qgis.PyQt.QtCore import QSize
 from qgis.PyQt.QtGui import QColor, QImage, QPainter, QPaintEvent, QResizeEvent
 from qgis.PyQt.QtWidgets import QSizePolicy, QWidget
 
+from .plot_fitting import resize
+
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
@@ -50,7 +52,7 @@ class PlotView(QWidget):
     def _rendered(self, figure: Figure) -> QImage:
         ratio, height = self.devicePixelRatioF(), min(self.height(), 2 * self.minimumHeight())
         figure.set_dpi(SCREEN_DOTS_PER_INCH * ratio)
-        figure.set_size_inches(self.width() / SCREEN_DOTS_PER_INCH, height / SCREEN_DOTS_PER_INCH)
+        resize(figure, self.width() / SCREEN_DOTS_PER_INCH, height / SCREEN_DOTS_PER_INCH)
         pixels, (columns, rows) = figure.canvas.print_to_buffer()
         image = QImage(pixels, columns, rows, QImage.Format.Format_RGBA8888).copy()
         image.setDevicePixelRatio(ratio)

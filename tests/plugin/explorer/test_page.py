@@ -99,6 +99,23 @@ def test_the_plotted_point_is_marked_and_all_is_vectors(dock, tmp_path):
     assert "could not be saved" in dock.sentence.text()
 
 
+def test_a_plot_stays_in_its_box(dock):
+    """A funnel's limits rise far above its axes, and its legend is long."""
+    people = np.geomspace(20, 5000, 90).round()
+    cases = np.random.default_rng(0).poisson(people * MARKS / 500)
+    given = trees({"cases": cases, "people": people})
+    loaded(dock, layer=given, MARKS=["cases"], POPULATION="people", PATCHES=MEMORY)
+    layout, items = printed(dock)
+    box = items["plot"].mapRectToScene(items["plot"].rect())
+    for name in items.keys() - {"plot"}:
+        items[name].setVisibility(False)
+    page = QgsLayoutExporter(layout).renderPageToImage(0, dpi=25.4)
+    spots = [QPointF(x, y) for x in range(page.width() - 1) for y in range(page.height() - 1)]
+    inked = [spot for spot in spots if page.pixelColor(spot.toPoint()).name() != "#ffffff"]
+    assert len(inked) > 500
+    assert all(map(box.adjusted(-1, -1, 1, 1).contains, inked))
+
+
 def test_the_slider_does_not_reach_the_page(dock):
     loaded(dock)
     QTest.keyClick(dock.slider, Qt.Key.Key_PageUp)

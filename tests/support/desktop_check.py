@@ -71,6 +71,48 @@ def run_batch():
     return [layer.renderer().type() for layer in outputs]
 
 
+def run_and_close(dialog):
+    done = []
+    dialog.algorithmFinished.connect(lambda *_: done.append(True))
+    dialog.runButton().click()
+    for _ in range(300):
+        if done:
+            break
+        pause()
+    dialog.close()
+    pause()
+
+
+def from_suggestion_to_remedy(desktop):
+    """The menu's suggestion for the forest, then the hint's button for groups, after reopening."""
+    project, seen = QgsProject.instance(), {}
+    trigger("Simulated forest")
+    desktop.dialogs[-1].close()
+    desktop.menu.aboutToShow.emit()
+    seen["menu"] = [action.text() for action in desktop.menu.actions()]
+    trigger("Values of ")
+    saved = {"OUTPUT": os.path.abspath("forest.gpkg")}
+    desktop.dialogs[-1].setParameters({"MARKS": ["height"], "PERMUTATIONS": 199, **saved})
+    run_and_close(desktop.dialogs[-1])
+    project.write("forest.qgz")
+    project.clear()
+    project.read("forest.qgz")
+    pause()
+    (button,) = (one for one in desktop.dock.hint_remedies.buttons if "groups" in one.text())
+    button.click()
+    pause()
+    dialog = desktop.dialogs[-1]
+    given = dialog.createProcessingParameters()
+    seen["given"] = [given["MARKS"], given["PERMUTATIONS"], given["MAX_DISTANCE"]]
+    groups = dialog.mainWidget().wrappers["GROUP"].wrappedWidget()
+    seen["in view"] = not groups.visibleRegion().isEmpty()
+    groups.setField("species")
+    run_and_close(dialog)
+    seen["sentence"] = desktop.dock.sentence.text()
+    project.clear()
+    return seen
+
+
 def check(seen):
     desktop = utils.plugins["lima"].desktop
     trigger("Longleaf pines")
@@ -80,6 +122,7 @@ def check(seen):
     )
     desktop.dialogs[-1].close()
     QgsProject.instance().clear()
+    seen["again"] = from_suggestion_to_remedy(desktop)
     trigger("Simulated daily curves")
     dialog = desktop.dialogs[-1]
     seen["marks"] = dialog.createProcessingParameters()["MARKS"]

@@ -72,7 +72,7 @@ def test_the_plugin_loads_without_its_optional_libraries(profile):
         "import lima, lima.lima_qgis.desktop.menu; plugin = lima.classFactory(None);"
         "plugin.initProcessing(); print(len(plugin.provider.algorithms()))"
     )
-    assert call(sys.executable, "-c", code, cwd=profile.plugin.parent).split()[-1] == "7"
+    assert call(sys.executable, "-c", code, cwd=profile.plugin.parent).split()[-1] == "9"
 
 
 def test_the_desktop_from_sample_menu_to_unloading(profile, tmp_path):
@@ -92,6 +92,10 @@ def test_the_desktop_from_sample_menu_to_unloading(profile, tmp_path):
         "simulated_curves",
         "soho_streets",
     ]
+    again = seen["again"]
+    assert again["menu"][0] == "Suggested for “simulated_forest”"
+    assert (again["given"], again["in view"]) == ([["height"], 199, None], True)
+    assert re.search(r" \d+ patch(es)? before; .+ within species\.$", again["sentence"])
     assert seen["relations"] == 1
     assert "patches stand out" in seen["message"]
     assert seen["opened on"] in seen["message"]

@@ -21,17 +21,18 @@ def drift_of(events: Events, space: Space, rng: np.random.Generator, progress: P
     It is Pearson's χ² of places against a few long spans, or against single periods if that says
     more. The neighbourhood that strays most is set aside, or a large outbreak would pass for drift.
     """
-    found, done = [_strayed(events.table[None], events.expected)], 0
-    for tables in events.shuffled(SHUFFLES, rng):
-        found.append(_strayed(tables, events.expected))
-        progress((done := done + len(tables)) / SHUFFLES)
-    squares = np.concatenate(found, axis=2)  # (places × 2 × tables)
-    squares -= squares[:, :, 1:].mean(axis=2, keepdims=True)
-    count = len(squares)
+    count = events.shape[0]
     few = min(int(np.clip(SET_ASIDE * count, FEWEST_SET_ASIDE, MOST_SET_ASIDE)), 1 + count // 4)
     nearest = space.tree.query(space.positions, k=1 + np.arange(few))[1]
-    worst = np.max(sum(squares[places] for places in nearest.T), axis=0)
-    totals = squares.sum(axis=0) - worst
+    in_spans, in_periods = _strayed(events.table, events.expected)
+    strayed = in_spans / LONG_SPANS**0.5 + in_periods / events.shape[1] ** 0.5
+    rest = events.without(nearest[strayed[nearest].sum(axis=1).argmax()])
+
+    found, done = [_strayed(rest.table[None], rest.expected).sum(axis=2)], 0
+    for tables in rest.shuffled(SHUFFLES, rng):
+        found.append(_strayed(tables, rest.expected).sum(axis=2))
+        progress((done := done + len(tables)) / SHUFFLES)
+    totals = np.hstack(found)
     spread = np.maximum(totals[:, 1:].std(axis=1), 1e-6)
     return float(((totals[:, 0] - totals[:, 1:].mean(axis=1)) / spread).max())
 
@@ -40,7 +41,7 @@ def _strayed(tables: np.ndarray, expected: np.ndarray) -> np.ndarray:
     spans = np.unique(np.arange(LONG_SPANS) * expected.shape[1] // LONG_SPANS)
     excess = tables - expected
     in_spans = (np.add.reduceat(one, spans, axis=-1) for one in (excess, expected))
-    return np.stack([_chi_squared(*in_spans).T, _chi_squared(excess, expected).T], axis=1)
+    return np.stack([_chi_squared(*in_spans), _chi_squared(excess, expected)])
 
 
 def _chi_squared(excess: np.ndarray, expected: np.ndarray) -> np.ndarray:

@@ -42,6 +42,10 @@ class Events:
         place, period = np.divmod(cells, table.shape[1])
         return cls.of(place, period, [sets.of[place]], (len(table), table.shape[1]))
 
+    def without(self, places: np.ndarray) -> Events:
+        kept = ~np.isin(self.place, places)
+        return Events.of(self.place[kept], self.period[kept], [self.stratum[kept]], self.shape)
+
     @cached_property
     def table(self) -> np.ndarray:
         return self._tables(self.period[None])[0].astype(float)

@@ -81,17 +81,17 @@ def find_changes(
     rhythm = Rhythm.none(len(periods)) if options.poisson else rhythm_of_periods(periods)
     method: Method
     if people is None:
-        panels = (
+        plain, tested = (
             Panel(values, expected_values(values, sets, rhythm.of), sets)
             for values in (found.untransformed, found.marks.values)
         )
-        method = WholeCurves(*panels)
+        method = WholeCurves(plain, tested, rhythm)
     else:
         people = interpolated(people[np.ix_(found.label >= 0, kept)], options.times[kept])
         people = merged(people, found.label[found.label >= 0], "sum")
         expected = expected_counts(found.untransformed, people, sets, rhythm.of)
         panel = Panel(found.untransformed, expected, sets, people)
-        method = _by_chance_alone(panel) if options.poisson else WholeCurves(panel, panel)
+        method = _by_chance_alone(panel) if options.poisson else WholeCurves(panel, panel, rhythm)
     cautions = tuple(repeats_caution(found, sets, options))
     search = ChangeSearch(found, periods, rhythm, method, options, cautions, tuple(warnings))
     return search.run(runner, steps["search"])
@@ -140,7 +140,7 @@ def find_outbreaks(
     drifts = drift > MOST_DRIFT
     method: Method = ShuffledDates(panel, events.shuffled)
     if drifts and not options.poisson:
-        method = WholeCurves(panel, panel)
+        method = WholeCurves(panel, panel, rhythm_of_periods(periods))
     cautions = (_DRIFT,) if drifts and options.poisson else ()
     warnings = list(known.warnings)
     if unknown := int((~is_known).sum()):

@@ -9,9 +9,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ..grouping import Strata
+from ..grouping import Strata, renumbered
 from ..scores import Candidates, Chance, Hand, Nest, OwnScores, Scan, Score, scores_within, turned
 from .panel import Panel
+from .rhythms import Rhythm
 from .usual import banded
 from .windows import Windows, nest_growth, running_sums
 
@@ -26,6 +27,7 @@ TINY = 1e-300
 class WholeCurves:
     panel: Panel
     tested: Panel  # the same, but transformed if that was asked
+    rhythm: Rhythm
 
     @property
     def name(self) -> str:
@@ -66,12 +68,23 @@ class WholeCurves:
     @cached_property
     def _deviations(self) -> np.ndarray:
         """In units of each place's own spread, or a restless district would often stand out."""
-        excess, sizes = self.tested.excess, self.tested.weights.sum(axis=1) + TINY
+        excess, sizes = self._evened(), self.tested.weights.sum(axis=1) + TINY
         free = excess.shape[1] - 1
         own = (excess**2).sum(axis=1) / sizes * (free + 1) / free
         usual = np.array([np.median(own[members]) for members in self.strata.members])
         pooled = (free * own + BORROWED_PERIODS * usual[self.strata.of]) / (free + BORROWED_PERIODS)
         return excess / np.sqrt(pooled * sizes + TINY)[:, None]
+
+    def _evened(self) -> np.ndarray:
+        """A district that reports its weekend on Monday also varies most on Mondays."""
+        excess, weights = self.tested.excess, self.tested.weights
+        squares, sizes = (excess**2).sum(axis=1) + TINY, weights.sum(axis=1) + TINY
+        for alike in Strata(renumbered(self.rhythm.of)).members:
+            free, share = len(alike) - 1, weights[:, alike].sum() / weights.sum()
+            seen = (excess[:, alike] ** 2).sum(axis=1) / squares
+            likely = weights[:, alike].sum(axis=1) / sizes
+            excess[:, alike] *= np.sqrt(share * (free + 1) / (free * seen + likely + TINY))[:, None]
+        return excess
 
 
 @dataclass(frozen=True)

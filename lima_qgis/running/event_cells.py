@@ -20,7 +20,7 @@ from ..reading.crs_checks import check_both_or_neither
 from ..reading.points import Points
 from ..reading.sources import Source
 from .event_areas import in_areas
-from .event_grids import in_hexagons, on_streets
+from .event_grids import Resize, in_hexagons, on_streets
 from .event_layer import EventCells, Events
 
 
@@ -32,8 +32,12 @@ def count_in_cells(
     log: Log,
     progress: Progress,
     reason: np.ndarray | None = None,
+    resize: Resize | None = None,
 ) -> EventCells:
-    """`sources` may have NETWORK, AREAS and BOUNDARY. `reason` leaves events out beforehand."""
+    """`sources` may have NETWORK, AREAS and BOUNDARY.
+
+    `reason` leaves events out beforehand, and `resize` may overrule the automatic size.
+    """
     _check_choice(sources, settings, log)
     check_both_or_neither(*((one.name, one.crs) for one in (points.source, *sources.values())))
     log.step(tr("Counting the events"))
@@ -42,11 +46,11 @@ def count_in_cells(
         if "BOUNDARY" in sources:
             events = events.within(sources["BOUNDARY"], steps["boundary"])
         if "NETWORK" in sources:
-            counted = on_streets(events, sources["NETWORK"], settings, log, steps)
+            counted = on_streets(events, sources["NETWORK"], settings, log, steps, resize)
         elif "AREAS" in sources:
             counted = in_areas(events, sources["AREAS"], settings, log, steps)
         else:
-            counted = in_hexagons(events, settings, log, steps)
+            counted = in_hexagons(events, settings, log, steps, resize)
     for warning in counted.cells.warnings:
         (log.caution if warning in counted.cells.cautions else log.warn)(log.reworded(warning))
     return counted

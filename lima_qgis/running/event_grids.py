@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import Callable, Optional
 
 import numpy as np
 from qgis.core import (
@@ -15,7 +17,7 @@ from qgis.core import (
 
 from ...lima_algorithms.cells import Cells, hexagon_cells, street_cells
 from ...lima_algorithms.space import surface_for
-from ...lima_algorithms.support import tr
+from ...lima_algorithms.support import Progress, tr
 from ..common import wkb
 from ..common.ground import Ground
 from ..common.log import Log
@@ -31,6 +33,9 @@ from ..reading.sources import Source
 from .event_layer import EventCells, Events, Steps, read_population
 from .preparation import place_points
 from .wording import Noun
+
+Resize = Callable[[Cells], Optional[float]]  # a better size for these cells, if there is one
+MOST_RESIZINGS = 2
 
 
 @dataclass(frozen=True)
@@ -55,8 +60,24 @@ def _placed(events: Events, log: Log) -> tuple[Ground, np.ndarray]:
     return ground, np.where((events.reason == "")[:, None], places, np.nan)
 
 
+def _sized(
+    count: Callable[..., Cells], size: float | None, resize: Resize | None, progress: Progress
+) -> Cells:
+    cells = count(size=size, progress=progress)
+    for _ in range(MOST_RESIZINGS):
+        if size or resize is None or not (better := resize(cells)):
+            break
+        cells = count(size=better, progress=progress.finished)
+    return cells
+
+
 def on_streets(
-    events: Events, source: Source, settings: Settings, log: Log, steps: Steps
+    events: Events,
+    source: Source,
+    settings: Settings,
+    log: Log,
+    steps: Steps,
+    resize: Resize | None,
 ) -> EventCells:
     ground, places = _placed(events, log)
     lines = read_lines(source, log, steps["layer"])
@@ -71,14 +92,8 @@ def on_streets(
         names = feature_names(source, features)
         if weighed_by:
             weights = read_population(source, features, weighed_by, log, steps["counting"].paused)
-    cells = street_cells(
-        places,
-        network,
-        size=settings.size,
-        weights=weights,
-        max_snap=settings.max_snap,
-        progress=steps["counting"],
-    )
+    count = partial(street_cells, places, network, weights=weights, max_snap=settings.max_snap)
+    cells = _sized(count, settings.size, resize, steps["counting"])
     shapes: list[QgsGeometry] = []
     for parts in _in_layer_crs(cells.shapes, ground):
         steps["drawing"](len(shapes) / len(cells.points))
@@ -95,25 +110,20 @@ def on_streets(
     )
 
 
-def in_hexagons(events: Events, settings: Settings, log: Log, steps: Steps) -> EventCells:
+def in_hexagons(
+    events: Events, settings: Settings, log: Log, steps: Steps, resize: Resize | None
+) -> EventCells:
     ground, places = _placed(events, log)
     boundary = None
     if events.bounds is not None:
-        (source, region), surface = (
-            events.bounds,
-            surface_for(places[events.usual], ground.geographic),
-        )
+        source, region = events.bounds
+        surface = surface_for(places[events.usual], ground.geographic)
         on_chart = region.converted(
             lambda given: surface.to_chart(ground.working(given, source.crs, source.name))
         )
         boundary = ChartBoundary(on_chart, surface)
-    cells = hexagon_cells(
-        places,
-        size=settings.size,
-        geographic=ground.geographic,
-        boundary=boundary,
-        progress=steps["counting"],
-    )
+    count = partial(hexagon_cells, places, geographic=ground.geographic, boundary=boundary)
+    cells = _sized(count, settings.size, resize, steps["counting"])
     shapes: list[QgsGeometry] = []
     limit = events.region_in(ground.crs)
     for rings in _in_layer_crs(cells.shapes, ground):

@@ -30,7 +30,7 @@ def polygons(*rings, columns=None):
     )
 
 
-def count(layer, settings=None, log=None, **layers):
+def count(layer, settings=None, log=None, resize=None, **layers):
     log = log or Log(Feedback())
     sources = {
         name: Source(one.name(), one, display_name='"name"' * ("name" in one.fields().names()))
@@ -38,7 +38,8 @@ def count(layer, settings=None, log=None, **layers):
     }
     points = read_points(Source(layer.name(), layer), log, SILENT)
     context = QgsCoordinateTransformContext()
-    return count_in_cells(points, sources, Settings(**settings or {}), context, log, SILENT)
+    settings = Settings(**settings or {})
+    return count_in_cells(points, sources, settings, context, log, SILENT, resize=resize)
 
 
 def shapes(counted):
@@ -54,6 +55,13 @@ def test_each_event_is_inside_the_hexagon_that_counts_it(crs):
         assert drawn[cell].contains(feature.geometry())
     assert counted.cells.population.sum() == pytest.approx(1e6, rel=0.03)
     assert all(shape.isGeosValid() for shape in drawn)
+
+
+def test_a_caller_may_overrule_the_automatic_size_but_not_the_users():
+    def resize(cells):
+        return 200 if cells.size < 200 else None
+
+    assert [count(events(), s, resize=resize).cells.size for s in ({}, {"size": 90})] == [200, 90]
 
 
 def test_rows_that_cannot_be_counted_are_left_out_with_their_reasons():

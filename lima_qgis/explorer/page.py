@@ -13,11 +13,12 @@ from qgis.PyQt.QtGui import QColor
 
 from .page_blocks import (
     GAP,
-    finding_blocks,
+    caution_blocks,
     height_of,
+    line_blocks,
     plot_blocks,
-    ranking_blocks,
     stack,
+    table_blocks,
     text_block,
 )
 from .page_items import add_item, add_legend
@@ -30,8 +31,8 @@ from .view import View
 LEFT, TOP, WIDTH, HEIGHT = 15, 14, 180, 270
 WIDE, NARROW = 102, 73  # two columns
 BAR_WIDTH, BAR_HEIGHT = 52, 9
-LOWEST_MAP, MOST_TEXT_HEIGHT = 70, 105
-TALL = 1.5  # a map so much higher than wide stands beside the text
+LOWEST_MAP, MOST_TEXT_HEIGHT = 70, 110
+TALL = 1.3  # a map so much higher than wide stands beside the text
 
 
 def make_page(view: View, project: QgsProject) -> QgsPrintLayout:
@@ -55,8 +56,8 @@ def make_page(view: View, project: QgsProject) -> QgsPrintLayout:
         arrange = _side_by_side if window.shape > TALL else _map_on_top
         bottom = arrange(layout, view, layers, window, room)
     else:
-        blocks = plot_blocks(view, WIDTH)
-        blocks += finding_blocks(view, WIDTH, room.height() - height_of(blocks))
+        blocks = [*caution_blocks(view, WIDTH), *table_blocks(view), *plot_blocks(view, WIDTH)]
+        blocks += line_blocks(view, WIDTH, room.height() - height_of(blocks))
         bottom = stack(layout, blocks, LEFT, top, WIDTH)
     stack(layout, foot, LEFT, bottom + GAP, WIDTH)
     return layout
@@ -66,13 +67,15 @@ def _map_on_top(
     layout: QgsPrintLayout, view: View, layers: PageLayers, window: Window, room: QRectF
 ) -> float:
     """Returns where it all ends."""
-    right = [*ranking_blocks(view), *plot_blocks(view, NARROW)]
-    width = WIDE if height_of(right) else WIDTH
-    left = finding_blocks(view, width, MOST_TEXT_HEIGHT)
+    left, right = [*caution_blocks(view, WIDE), *table_blocks(view)], plot_blocks(view, NARROW)
+    if height_of(right) or not height_of(left):
+        left += line_blocks(view, WIDE, MOST_TEXT_HEIGHT - height_of(left))
+    else:
+        right = line_blocks(view, NARROW, MOST_TEXT_HEIGHT)
     beneath = max(height_of(left), height_of(right)) + GAP
     top = _add_map(layout, layers, window, room.adjusted(0, 0, 0, -beneath)) + GAP
     return max(
-        stack(layout, left, LEFT, top, width),
+        stack(layout, left, LEFT, top, WIDE),
         stack(layout, right, room.right() - NARROW, top, NARROW),
     )
 
@@ -80,13 +83,14 @@ def _map_on_top(
 def _side_by_side(
     layout: QgsPrintLayout, view: View, layers: PageLayers, window: Window, room: QRectF
 ) -> float:
-    width = WIDTH / 2 - GAP
-    last = [*ranking_blocks(view), *plot_blocks(view, width)]
-    first = finding_blocks(view, width, room.height() - height_of(last))
-    return max(
-        _add_map(layout, layers, window, QRectF(LEFT, room.top(), width, room.height() - GAP)),
-        stack(layout, [*first, *last], room.right() - width, room.top(), width) - GAP,
+    tables, cautions = table_blocks(view), caution_blocks(view, NARROW)
+    plot, height = plot_blocks(view, NARROW), room.height() - height_of(tables) - GAP
+    beside = [*cautions, *plot, *line_blocks(view, NARROW, height - height_of(cautions + plot))]
+    top = max(
+        _add_map(layout, layers, window, QRectF(LEFT, room.top(), WIDE, height)) + GAP,
+        stack(layout, beside, room.right() - NARROW, room.top(), NARROW),
     )
+    return stack(layout, tables, LEFT, top, WIDTH)
 
 
 def _add_map(layout: QgsPrintLayout, layers: PageLayers, window: Window, room: QRectF) -> float:

@@ -10,7 +10,7 @@ from qgis.PyQt.QtCore import QRectF
 
 from ...lima_algorithms import LimaError
 from ...lima_algorithms.support import tr
-from ..running.finding import Finding, Listing
+from ..running.finding import Listing
 from . import page_items as items
 from .content import content_of
 from .view import View
@@ -18,7 +18,7 @@ from .view import View
 GAP = 2.5  # mm
 TEXT_SIZES = (8.0, 7.5, 7.0, 6.5, 6.0, 5.5, 5.0)  # a longer finding is set smaller
 MOST_PATCHES, MOST_RANKED = 8, 5
-HIGHEST_PLOT = 110
+HIGHEST_PLOT, HIGHEST_CAUTIONS = 110, 45
 
 
 @dataclass(frozen=True)
@@ -49,29 +49,30 @@ def text_block(name: str, text: str, width: float, size: float, *, bold: bool = 
     )
 
 
-def finding_blocks(view: View, width: float, most_height: float) -> list[Block]:
+def caution_blocks(view: View, width: float) -> list[Block]:
+    facts = view.finding.facts if view.finding else []
+    text = "\n".join(tr("Caution: {text}", text=fact) for fact in facts)
+    return [_fitted("cautions", text, width, HIGHEST_CAUTIONS, bold=True)]
+
+
+def line_blocks(view: View, width: float, most_height: float) -> list[Block]:
     """Advice is for the analyst, and stays off the page."""
     finding = view.finding
-    if finding is None:
-        return []
-    cautions = "\n".join(tr("Caution: {text}", text=text) for text in finding.facts)
-    lines = "\n".join(line for line in finding.lines if line != finding.headline)
-    for size in TEXT_SIZES:
-        blocks = [
-            text_block("cautions", cautions, width, size, bold=True),
-            *_patch_blocks(view, finding, size),
-            text_block("finding", lines, width, size),
-        ]
-        if height_of(blocks) <= most_height:
-            break
+    lines = [line for line in finding.lines if line != finding.headline] if finding else []
+    return [_fitted("finding", "\n".join(lines), width, most_height - GAP)]
+
+
+def table_blocks(view: View) -> list[Block]:
+    finding, blocks = view.finding, []
+    if finding and finding.patches:
+        listing, count = view.listings[0], finding.patch_count or 0
+        if count > MOST_PATCHES:
+            title = tr("The {most} strongest of {count:,} patches", most=MOST_PATCHES, count=count)
+            listing = replace(listing, title=title, rows=listing.rows[:MOST_PATCHES])
+        blocks.append(_table("patches", listing))
+    if finding and (ranking := finding.ranking) and ranking.rows:
+        blocks.append(_table("ranking", replace(ranking, rows=ranking.rows[:MOST_RANKED])))
     return blocks
-
-
-def ranking_blocks(view: View) -> list[Block]:
-    ranking = view.finding.ranking if view.finding else None
-    if ranking is None or not ranking.rows:
-        return []
-    return [_table("ranking", replace(ranking, rows=ranking.rows[:MOST_RANKED]), TEXT_SIZES[0])]
 
 
 def plot_blocks(view: View, width: float) -> list[Block]:
@@ -97,18 +98,13 @@ def plot_blocks(view: View, width: float) -> list[Block]:
     ]
 
 
-def _patch_blocks(view: View, finding: Finding, size: float) -> list[Block]:
-    if not finding.patches:
-        return []
-    listing, count = view.listings[0], finding.patch_count or 0
-    if count > MOST_PATCHES:
-        title = tr("The {most} strongest of {count:,} patches", most=MOST_PATCHES, count=count)
-        listing = replace(listing, title=title, rows=listing.rows[:MOST_PATCHES])
-    return [_table("patches", listing, size)]
+def _fitted(name: str, text: str, width: float, most: float, *, bold: bool = False) -> Block:
+    blocks = [text_block(name, text, width, size, bold=bold) for size in TEXT_SIZES]
+    return next((block for block in blocks if block.height <= most), blocks[-1])
 
 
-def _table(name: str, listing: Listing, size: float) -> Block:
-    above = 0.55 * size
+def _table(name: str, listing: Listing) -> Block:
+    size, above = TEXT_SIZES[0], 4.4
 
     def draw(layout: QgsPrintLayout, box: QRectF) -> None:
         line = QRectF(box.left(), box.top(), box.width(), above)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
-from qgis.core import QgsPointXY, QgsProject, QgsRectangle, QgsVectorLayer
+from qgis.core import QgsPointXY, QgsProject, QgsVectorLayer
 from qgis.gui import QgsMapCanvas
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QUrl, pyqtSignal
@@ -215,9 +215,9 @@ class ExplorerDock(Panel):
             with self.watcher.looking_away():
                 view.layer.removeSelection()
             self._go_to(view.at(row=row))
-            if view.has_map:
-                box = view.listings[view.listing].boxes[row]
-                zoom_to(self.canvas, view.layer, QgsRectangle(*box))
+            self.scroll_to_plot()
+            if self.view.box is not None:
+                zoom_to(self.canvas, view.layer, self.view.box)
 
     def _select_neighbours(self) -> None:
         """The dock stays on the point that they surround."""

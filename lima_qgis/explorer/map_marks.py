@@ -26,6 +26,7 @@ from ..writing.loading import INPUT_PROPERTY
 from .view import View
 
 PICK_RADIUS_PIXELS = 10
+LEAST_IN_VIEW = 0.05  # of a layer's extent
 FOCUS_COLOUR = "#ffe100"
 
 
@@ -77,6 +78,9 @@ class Highlights:
     def show(self, view: View) -> None:
         layer, feature, evidence = view.layer, view.feature, view.evidence
         self.clear()
+        if layer is not None and view.box is not None and view.patch is None:
+            self.focus = self._band(QgsGeometry.fromRect(view.box), layer, QColor(FOCUS_COLOUR), 3)
+            self.focus.setFillColor(QColor(0, 0, 0, 0))
         if layer is None or feature is None:
             return
         if evidence is not None and view.record is not None:
@@ -145,10 +149,9 @@ def bring_into_view(canvas: QgsMapCanvas, layer: QgsVectorLayer, feature: QgsFea
 
 
 def zoom_to(canvas: QgsMapCanvas, layer: QgsVectorLayer, box: QgsRectangle) -> None:
-    """With room around it, or just centred if it has no size."""
-    on_map = canvas.mapSettings().layerExtentToOutputExtent(layer, box)
-    if max(on_map.width(), on_map.height()) > 0:
-        canvas.setExtent(on_map.buffered(0.3 * max(on_map.width(), on_map.height())))
-    else:
-        canvas.setCenter(on_map.center())
+    """With room around it, and enough of the layer to tell where it is."""
+    whole, wanted = layer.extent(), box.buffered(0.3 * max(box.width(), box.height()))
+    least = LEAST_IN_VIEW * max(whole.width(), whole.height())
+    wanted.combineExtentWith(QgsRectangle.fromCenterAndSize(box.center(), least, least))
+    canvas.setExtent(canvas.mapSettings().layerExtentToOutputExtent(layer, wanted))
     canvas.refresh()

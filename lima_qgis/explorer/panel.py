@@ -79,6 +79,7 @@ class Panel(QgsDockWidget):
         self.caution_remedies, self.hint_remedies = Remedies(), Remedies()
         for remedies in (self.caution_remedies, self.hint_remedies):
             remedies.clicked.connect(self.remedy_clicked)
+        self.scroll_area = QScrollArea()
         self.tabs, self.patches, self.plot = QTabBar(), ListingView(), PlotView()
         self.patches.itemClicked.connect(
             lambda item: self.row_clicked.emit(self.patches.indexOfTopLevelItem(item))
@@ -90,7 +91,7 @@ class Panel(QgsDockWidget):
         self.recompute_button = _button(tr("Work out the distances"), tr("Tests every point again"))
 
     def _arrange(self) -> None:
-        page, scroll = QVBoxLayout(), QScrollArea()
+        page, scroll = QVBoxLayout(), self.scroll_area
         page.setContentsMargins(0, 0, 0, 0)
         for widget in (self.heading, self.sentence, self.cautions, self.caution_remedies):
             page.addWidget(widget)
@@ -125,6 +126,8 @@ class Panel(QgsDockWidget):
         self._draw_controls(view)
 
     def _draw_texts(self, content: Content) -> None:
+        if content.heading != self.heading.text():
+            self.scroll_area.verticalScrollBar().setValue(0)
         self.sentence.setText(content.sentence)
         _say(self.heading, [content.heading])
         _say(self.cautions, [tr("Caution: {text}", text=text) for text in content.cautions])
@@ -177,6 +180,12 @@ class Panel(QgsDockWidget):
         self.again_button.setEnabled(record is not None)
         for button in (self.pdf_button, self.layout_button):
             button.setEnabled(view.is_whole)
+
+    def scroll_to_plot(self) -> None:
+        """A long caution may have pushed it out of sight. The table above it stays in view."""
+        if self.plot.figure is not None:
+            for widget in (self.plot, self.patches):
+                self.scroll_area.ensureWidgetVisible(widget, 0, 0)
 
     def show_busy(self, is_busy: bool) -> None:
         self.progress.setRange(0, 0)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from qgis.core import QgsFeature, QgsVectorLayer
+from qgis.core import QgsFeature, QgsRectangle, QgsVectorLayer
 
 from ...lima_algorithms import Ranges
 from ...lima_algorithms.plots import Envelope
@@ -85,6 +85,13 @@ class View:
         if feature.fields().lookupField("lima_patch") < 0 or is_null(feature["lima_patch"]):
             return None
         return next((one for one in patches if one.number == feature["lima_patch"]), None)
+
+    @property
+    def box(self) -> QgsRectangle | None:
+        """Round what the chosen row is about."""
+        if self.row is None or not self.has_map:
+            return None
+        return QgsRectangle(*self.listings[self.listing].boxes[self.row])
 
     @property
     def distance(self) -> float | None:

@@ -78,8 +78,16 @@ def click(dock, condition):
     QTest.mouseClick(dock.canvas.viewport(), LEFT, pos=QPoint(round(pixel.x()), round(pixel.y())))
     settle(dock)
     assert dock.view.feature.id() == feature.id()
-    assert f" {feature['lima_id']}" in dock.heading.text()
     return feature
+
+
+def printed(dock):
+    """The new layout, and its items by name."""
+    made = []
+    dock.layout_made.connect(made.append)
+    press(dock, dock.layout_button)
+    layout = made[0]
+    return layout, {item.id(): item for item in layout.items() if hasattr(item, "id") and item.id()}
 
 
 def assert_plot_shows(dock, curves, ranges=None):

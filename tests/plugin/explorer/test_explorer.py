@@ -52,6 +52,7 @@ def test_a_click_plots_the_envelope_that_was_tested(dock, parameters):
         ),
     ):
         feature = click(dock, condition)
+        assert dock.heading.text().startswith(f"Point {feature['lima_id']}: ")
         assert f"p = {feature['lima_p']:g}, q = " in dock.heading.text()
         assert said in dock.sentence.text()
         assert_plot_shows(dock, outcome.layer("CURVES"), outcome.layer("RANGES"))

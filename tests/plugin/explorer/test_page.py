@@ -4,22 +4,13 @@ import layers
 import numpy as np
 import pytest
 import streets
-from exploring import click, colours, loaded, press, show
+from exploring import click, colours, loaded, press, printed, show
 from layers import MARKS, MEMORY, XY, trees
 from qgis.core import QgsCoordinateTransform, QgsLayoutExporter, QgsPointXY
 from qgis.PyQt.QtCore import QPointF, Qt
 from qgis.PyQt.QtTest import QTest
 
 from lima.lima_qgis.explorer.map_marks import FOCUS_COLOUR
-
-
-def printed(dock):
-    """The new layout, and its items by name."""
-    made = []
-    dock.layout_made.connect(made.append)
-    press(dock, dock.layout_button)
-    layout = made[0]
-    return layout, {item.id(): item for item in layout.items() if hasattr(item, "id") and item.id()}
 
 
 def spot_of(items, layer, place):

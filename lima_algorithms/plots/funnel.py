@@ -87,8 +87,12 @@ def _scale(axes: Axes, along: np.ndarray, top: float) -> None:
         axes.xaxis.set_minor_locator(ticker.NullLocator())
         plain_ticks(axes.xaxis)
     if top > LARGEST_EVEN_RATIO:
-        axes.set_yscale("function", functions=(lambda y: np.sqrt(np.maximum(y, 0)), np.square))
+        axes.set_yscale("function", functions=(_root, lambda y: y * np.abs(y)))
         ticks = np.outer(10.0 ** np.arange(np.log10(top)), steps).ravel()
         axes.set_yticks([0, *ticks[ticks > top / 150]])
     axes.set_xlim(along[0], along[-1])
-    axes.set_ylim(0, top)
+    axes.set_ylim(-top * (0.0005 if top > LARGEST_EVEN_RATIO else 0.02), top)  # shows the zeros
+
+
+def _root(values: np.ndarray) -> np.ndarray:
+    return np.sign(values) * np.sqrt(np.abs(values))

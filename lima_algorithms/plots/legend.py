@@ -9,7 +9,6 @@ import numpy as np
 from .palette import QUIET, QUIET_FILL, darkened
 
 DOT = 1.5  # mm, on a layer of up to 600 features
-LINE_PER_DOT = 0.42
 PATCH_LINE, PATCH_CASING, PATCH_OPACITY = 0.65, 1.25, 0.2  # mm, mm and a share
 BAND, BAND_CASING = 1.9, 2.6  # mm: a patch of lines lies under them
 NUMBERED_PART = 0.04  # of the width of the map: every part of a patch so wide gets its number
@@ -30,6 +29,16 @@ class Swatch:
     def fill(self) -> str:
         """A grey that suits a dot is too heavy for an area."""
         return QUIET_FILL if self.colour == QUIET else self.colour
+
+    @property
+    def tint(self) -> str:
+        """The fill of a patch as it looks on white."""
+        parts = bytes.fromhex(self.colour[1:])
+        return "#" + bytes(round(255 - PATCH_OPACITY * (255 - part)) for part in parts).hex()
+
+    def width(self, count: int) -> float:
+        """Of a line, in mm, on a map of so many."""
+        return 0.28 * self.size**1.4 * crowding(count) ** 0.5
 
     @property
     def ink(self) -> str:

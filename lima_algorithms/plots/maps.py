@@ -96,7 +96,7 @@ def draw_patches(
         if sheet.are_lines:
             strokes = [
                 (swatch.ring, legend.BAND_CASING, "-", 0.5),
-                ("white", legend.BAND, "-", 0.6),
+                (swatch.tint, legend.BAND, "-", 0.6),
             ]
         else:
             _add(axes, _areas(own), facecolor=fill, linewidth=0, zorder=3.5)
@@ -159,7 +159,7 @@ def _draw_rows(
         return axes.scatter(*sheet.places[rows].T, sizes**2, swatch.colour, zorder=level, **look)
     shapes = _areas([sheet.shapes[row] for row in rows], are_closed=not sheet.are_lines)
     if sheet.are_lines:
-        look = {"linewidth": legend.LINE_PER_DOT * sizes, "capstyle": "round"}
+        look = {"linewidth": POINTS_PER_MM * swatch.width(len(sheet.shapes)), "capstyle": "round"}
         return _add(axes, shapes, facecolor="none", edgecolor=swatch.colour, zorder=level, **look)
     width = 0.3 if len(sheet.shapes) < 2_000 else 0
     return _add(
@@ -172,7 +172,7 @@ def _key(sheet: Sheet, swatch: Swatch) -> Artist:
     if swatch.is_crossed:
         return line([], [], marker="x", linestyle="", markersize=4, **look)
     if sheet.are_lines:
-        return line([], [], linewidth=3 * legend.LINE_PER_DOT * swatch.size, **look)
+        return line([], [], linewidth=3 * swatch.width(len(sheet.shapes)), **look)
     if sheet.shapes:
         patch = drawing("patches").Patch
         return patch(facecolor=swatch.fill, edgecolor="#c4c4c4", label=swatch.label)

@@ -68,7 +68,7 @@ class Symbols:
         if self.geometry == POLYGON:
             return self._fill(swatch)
         if self.geometry == LINE:
-            return _line(swatch, scale)
+            return _line(swatch, self.count)
         # The white edge keeps a dot apart from a base map, but would bleach a crowd.
         edge = swatch.ring or ("#ffffff" if self.count <= MOST_BORDERED else swatch.colour)
         symbol = marker(swatch.colour, swatch.size, edge)
@@ -101,8 +101,8 @@ class Symbols:
         return QgsFillSymbol.createSimple(look)
 
 
-def _line(swatch: Swatch, scale: float) -> QgsSymbol:
+def _line(swatch: Swatch, count: int) -> QgsSymbol:
     if swatch.is_crossed:
         look = {"color": swatch.colour, "width": "0.2", "line_style": "dot"}
         return QgsLineSymbol.createSimple(look)
-    return stroke(swatch.colour, round(legend.LINE_PER_DOT * scale * swatch.size, 2))
+    return stroke(swatch.colour, round(swatch.width(count), 2))

@@ -78,7 +78,7 @@ def _outline(swatch: Swatch, is_filled: bool, bold: float) -> QgsSymbol:
 
 def _band(swatch: Swatch) -> QgsSymbol:
     symbol = stroke(swatch.ring, legend.BAND_CASING)
-    symbol.appendSymbolLayer(stroke("#ffffff", legend.BAND).takeSymbolLayer(0))
+    symbol.appendSymbolLayer(stroke(swatch.tint, legend.BAND).takeSymbolLayer(0))
     return symbol
 
 

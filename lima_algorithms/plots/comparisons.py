@@ -32,9 +32,9 @@ class TimeAxis:
         if len(self.labels):
             shown = evenly_spread(len(self.labels), MOST_TICKS)
             axes.set_xticks(self.positions[shown])
-            axes.set_xticklabels(
-                [literal(self.labels[index]) for index in shown], rotation=20, ha="right"
-            )
+            labels = [literal(self.labels[index]) for index in shown]
+            slant = {"rotation": 20, "ha": "right"} if max(map(len, labels)) > 5 else {}
+            axes.set_xticklabels(labels, **slant)
         elif (self.positions % 1 == 0).all():
             axes.xaxis.set_major_locator(drawing("ticker").MaxNLocator("auto", integer=True))
         finish(axes, tr("Time"), y_label)

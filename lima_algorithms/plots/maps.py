@@ -15,7 +15,7 @@ from . import legend
 from .legend import Swatch
 from .lettering import cycle_ticks, drawing, literal, plain_number, plain_ticks
 from .one_curve import FONT_SIZE
-from .palette import INK
+from .palette import BORDER, INK
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -84,11 +84,11 @@ def draw_patches(
 ) -> list[Artist]:
     """Each swatch with its patches. Returns the legend's entries."""
     keys: list[Artist] = []
-    bold = 1 if sheet.are_lines else legend.boldness(len(shapes), not sheet.shapes)
     for swatch, is_in in entries:
+        bold = 1 if sheet.are_lines else swatch.boldness(len(shapes))
         own = [shapes[row] for row in np.flatnonzero(is_in)]
         lines, dash = [part for shape in own for part in shape], "--" if swatch.is_dashed else "-"
-        fill = drawing("colors").to_rgba(swatch.colour, legend.PATCH_OPACITY * (not sheet.shapes))
+        fill = drawing("colors").to_rgba(swatch.colour, swatch.opacity)
         strokes = [
             ("white", legend.PATCH_CASING, "-", 4.0),
             (swatch.ring, legend.PATCH_LINE, dash, 5.0),
@@ -111,23 +111,37 @@ def draw_patches(
 
 
 def _number(axes: Axes, sheet: Sheet, shapes: Sequence[Shape], inks: dict[int, str]) -> None:
-    """On top of the large parts of the best patches, clear of the numbers before."""
-    look = {"ha": "center", "va": "bottom", "weight": "bold", "size": FONT_SIZE - 1}
+    """Inside the large parts of the best patches, and above a small one, which it would hide."""
+    look = {"ha": "center", "va": "center", "weight": "bold", "size": FONT_SIZE - 1, "c": "white"}
     taken, room = np.empty((0, 2)), legend.NUMBERED_PART * np.ptp(sheet.corners, axis=0).max()
     for row, shape in enumerate(shapes[:MOST_PATCHES_NUMBERED]):
-        for part in [np.vstack(shape)] if shape and sheet.are_lines else _large(shape, room**2):
-            top = part[np.argsort(-part[:, 1], kind="stable")]
+        if not shape:
+            continue
+        places = [] if sheet.are_lines else [_inside(one) for one in shape if _area(one) >= room**2]
+        if not places:
+            part = np.vstack(shape) if sheet.are_lines else max(shape, key=_area)
+            top = part[np.argsort(-part[:, 1], kind="stable")] + (0, room / 2)
             clear = np.linalg.norm(top[:, None] - taken, axis=2).min(axis=1, initial=np.inf)
-            place = top[np.minimum(clear, room).argmax()]
-            taken = np.vstack([taken, place])
-            badge = {"boxstyle": "round,pad=0.2", "fc": inks[row], "ec": "white", "lw": 0.6}
-            axes.text(*place, str(row + 1), c="white", bbox=badge, zorder=6 + 1 / (row + 1), **look)
+            places = [top[np.minimum(clear, room).argmax()]]
+        taken = np.vstack([taken, *places])
+        badge = {"boxstyle": "round,pad=0.2", "fc": inks[row], "ec": "white", "lw": 0.6}
+        for place in places:
+            axes.text(*place, str(row + 1), bbox=badge, zorder=6 + 1 / (row + 1), **look)
 
 
-def _large(rings: Shape, least: float) -> Shape:
-    """Outer rings run clockwise, so the area of a hole is negative."""
-    areas = [np.diff(x) @ (y[1:] + y[:-1]) / 2 for x, y in ((ring - ring[0]).T for ring in rings)]
-    return [ring for ring, area in zip(rings, areas) if area >= min(least, max(areas))]
+def _area(ring: np.ndarray) -> float:
+    """Outer rings run clockwise, so that of a hole is negative."""
+    x, y = (ring - ring[0]).T
+    return float(np.diff(x) @ (y[1:] + y[:-1]) / 2)
+
+
+def _inside(ring: np.ndarray) -> np.ndarray:
+    """The middle of the widest stretch across it at half its height."""
+    level = (ring[:, 1].min() + ring[:, 1].max()) / 2
+    crossing = np.flatnonzero(np.diff(ring[:, 1] > level))
+    (x, y), (next_x, next_y) = ring[crossing].T, ring[crossing + 1].T
+    stretches = np.sort(x + (level - y) * (next_x - x) / (next_y - y)).reshape(-1, 2)
+    return np.array([stretches[np.diff(stretches).argmax()].mean(), level])
 
 
 def frame_map(axes: Axes, sheet: Sheet, keys: list[Artist]) -> None:
@@ -152,7 +166,7 @@ def _draw_rows(
     axes: Axes, sheet: Sheet, rows: np.ndarray, swatch: Swatch, sizes: np.ndarray | float
 ) -> Collection:
     level, sizes = 1 + swatch.level / 10, sheet.scale * np.asarray(sizes)
-    if not sheet.shapes or swatch.is_crossed:
+    if not sheet.shapes:
         look = {"marker": "x", "linewidths": 0.3 * sheet.scale}
         if not swatch.is_crossed:
             look = {"edgecolors": swatch.ring or "none", "linewidths": 0.17 * sheet.scale}
@@ -160,22 +174,27 @@ def _draw_rows(
     shapes = _areas([sheet.shapes[row] for row in rows], are_closed=not sheet.are_lines)
     if sheet.are_lines:
         look = {"linewidth": POINTS_PER_MM * swatch.width(len(sheet.shapes)), "capstyle": "round"}
+        look["linestyle"] = ":" if swatch.is_crossed else "-"
         return _add(axes, shapes, facecolor="none", edgecolor=swatch.colour, zorder=level, **look)
-    width = 0.3 if len(sheet.shapes) < 2_000 else 0
-    return _add(
-        axes, shapes, facecolor=swatch.fill, edgecolor="#c4c4c4", linewidth=width, zorder=level
-    )
+    width = 0.3 if len(sheet.shapes) <= legend.MOST_BORDERED else 0
+    return _add(axes, shapes, linewidth=width, zorder=level, **_fill(swatch))
+
+
+def _fill(swatch: Swatch) -> dict[str, str]:
+    if swatch.is_crossed:
+        return {"facecolor": "none", "edgecolor": BORDER, "hatch": "xxxx"}
+    return {"facecolor": swatch.fill, "edgecolor": BORDER}
 
 
 def _key(sheet: Sheet, swatch: Swatch) -> Artist:
     line, look = drawing("lines").Line2D, {"label": swatch.label, "color": swatch.colour}
+    if sheet.are_lines:
+        style = ":" if swatch.is_crossed else "-"
+        return line([], [], linewidth=3 * swatch.width(len(sheet.shapes)), linestyle=style, **look)
+    if sheet.shapes:
+        return drawing("patches").Patch(label=swatch.label, **_fill(swatch))
     if swatch.is_crossed:
         return line([], [], marker="x", linestyle="", markersize=4, **look)
-    if sheet.are_lines:
-        return line([], [], linewidth=3 * swatch.width(len(sheet.shapes)), **look)
-    if sheet.shapes:
-        patch = drawing("patches").Patch
-        return patch(facecolor=swatch.fill, edgecolor="#c4c4c4", label=swatch.label)
     ring = swatch.ring or swatch.colour
     return line([], [], marker="o", linestyle="", markersize=3.5 * swatch.size, mec=ring, **look)
 
@@ -186,6 +205,7 @@ def _areas(shapes: Sequence[Shape], are_closed: bool = True) -> Collection:
     paths = [
         path.make_compound_path(*(path(part, closed=are_closed) for part in shape))
         for shape in shapes
+        if shape
     ]
     return drawing("collections").PathCollection(paths)
 

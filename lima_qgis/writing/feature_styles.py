@@ -15,16 +15,16 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ...lima_algorithms.plots import Swatch, legend
+from ...lima_algorithms.plots import Swatch, legend, palette
 from ..reading.points import LINE, POLYGON
 from ..running.run import Run
-from .looks import Look, feature_look, not_tested_swatch, quiet_swatch
+from .feature_looks import feature_look, not_tested_swatch, quiet_swatch
+from .looks import Look
 from .map_tips import add_legend_tip
 from .styles import Style, marker, set_rules, stroke
 
 LEGEND_DOT = 1.4
 FILL_OPACITY = 0.85  # a base map's names show through
-MOST_BORDERED = 2_000  # among more polygons, borders would grey the map
 
 
 def feature_style(run: Run) -> Style:
@@ -70,7 +70,7 @@ class Symbols:
         if self.geometry == LINE:
             return _line(swatch, self.count)
         # The white edge keeps a dot apart from a base map, but would bleach a crowd.
-        edge = swatch.ring or ("#ffffff" if self.count <= MOST_BORDERED else swatch.colour)
+        edge = swatch.ring or ("#ffffff" if self.count <= legend.MOST_BORDERED else swatch.colour)
         symbol = marker(swatch.colour, swatch.size, edge)
         if swatch.is_crossed:
             symbol = marker(swatch.colour, swatch.size, swatch.colour, "cross2")
@@ -94,10 +94,10 @@ class Symbols:
         return self.of(not_tested_swatch())
 
     def _fill(self, swatch: Swatch) -> QgsSymbol:
-        border = "#b5b5b5" if self.count <= MOST_BORDERED else swatch.fill
+        border = palette.BORDER if self.count <= legend.MOST_BORDERED else swatch.fill
         look = {"color": swatch.fill, "outline_color": border, "outline_width": "0.1"}
         if swatch.is_crossed:
-            look.update(style="diagonal_x", color="#b5b5b5", outline_color="#b5b5b5")
+            look.update(style="diagonal_x", color=palette.BORDER, outline_color=palette.BORDER)
         return QgsFillSymbol.createSimple(look)
 
 

@@ -19,8 +19,9 @@ from qgis.PyQt.QtGui import QColor
 from ...lima_algorithms.plots import Swatch, legend
 from ..reading.points import LINE
 from ..running.run import Patches, Run
-from .looks import Look, patch_look
+from .looks import Look
 from .map_tips import add_patch_tip
+from .patch_looks import patch_look
 from .styles import Style, set_rules, stroke
 
 MOST_NUMBERED = 20  # more would hide the map; a tip names the others
@@ -34,8 +35,7 @@ array_filter(@parts, area(@element) >= @least), point_on_surface(@element)))))""
 
 
 def patch_style(run: Run, patches: Patches) -> Style:
-    look, is_filled = patch_look(run, patches), not run.scene.points.are_polygons
-    bold = legend.boldness(look.count, is_filled)
+    look = patch_look(run, patches)
     left, bottom, right, top = run.scene.box(run.scene.used)
     least = (legend.NUMBERED_PART * max(right - left, top - bottom)) ** 2
     where = _ON_LINES if run.scene.points.are_lines else _IN_PARTS.format(least=least)
@@ -43,7 +43,7 @@ def patch_style(run: Run, patches: Patches) -> Style:
     def apply(layer: QgsVectorLayer) -> None:
         are_lines, rules = layer.geometryType() == LINE, []
         for swatch, rows in look.shown:
-            symbol = _band(swatch) if are_lines else _outline(swatch, is_filled, bold)
+            symbol = _band(swatch) if are_lines else _outline(swatch, look.count)
             symbol.symbolLayer(1).setRenderingPass(swatch.level + 2)
             rules.append((swatch.label, rows.expression, symbol, swatch.level))
         set_rules(layer, rules)
@@ -55,20 +55,20 @@ def patch_style(run: Run, patches: Patches) -> Style:
     return apply
 
 
-def _outline(swatch: Swatch, is_filled: bool, bold: float) -> QgsSymbol:
+def _outline(swatch: Swatch, count: int) -> QgsSymbol:
     """In a white casing, so that it shows over its own colour and over a base map."""
 
     def ringed(colour: str, width: float, **look: str) -> QgsSymbol:
         ring = {
             "outline_color": colour,
-            "outline_width": f"{bold * width:.2f}",
+            "outline_width": f"{swatch.boldness(count) * width:.2f}",
             "joinstyle": "round",
         }
         return QgsFillSymbol.createSimple({**ring, **look})
 
     symbol = ringed("#ffffff", legend.PATCH_CASING, color=swatch.colour)
     fill = QColor(swatch.colour)
-    fill.setAlphaF(legend.PATCH_OPACITY * is_filled)
+    fill.setAlphaF(swatch.opacity)
     symbol.setColor(fill)
     dash = "dash" if swatch.is_dashed else "solid"
     line = ringed(swatch.ring, legend.PATCH_LINE, style="no", outline_style=dash)

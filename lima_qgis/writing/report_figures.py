@@ -32,7 +32,9 @@ from ...lima_algorithms.plots import (
 from ...lima_algorithms.support import probability, tr
 from ..running.patch_shapes import patch_shapes
 from ..running.run import Run
-from .looks import Look, feature_look, patch_look
+from .feature_looks import feature_look
+from .looks import Look
+from .patch_looks import patch_look
 from .sheets import on_chart, sheet_for
 
 if TYPE_CHECKING:

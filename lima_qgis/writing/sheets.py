@@ -21,8 +21,11 @@ def sheet_for(scene: Scene) -> Sheet:
         vertices = chart(ground.working(lines.vertices, lines.source.crs, lines.source.name))
         streets = np.insert(vertices, lines.stops, np.nan, axis=0)
     if points.are_polygons or points.are_lines:
-        taking_part = zip(points.features, scene.used)
-        own = (one.geometry() if is_in else QgsGeometry() for one, is_in in taking_part)
+        # One that took no part may lie anywhere, even where no chart reaches.
+        used = scene.coordinates[scene.used]
+        is_near = (scene.coordinates >= used.min(axis=0)) & (scene.coordinates <= used.max(axis=0))
+        shown = zip(points.features, is_near.all(axis=1))
+        own = (one.geometry() if is_shown else QgsGeometry() for one, is_shown in shown)
         shapes = on_chart(own, scene)
     places = chart(scene.coordinates)
     return Sheet(places, scene.used, streets, ground.unit, shapes, points.are_lines)

@@ -11,7 +11,8 @@ from drawn import entries, legend, temperature
 from layers import CURVES, MARKS, MEMORY, ORIGIN, XY, local, trees
 from qgis.core import QgsExpression, QgsExpressionContext, QgsExpressionContextUtils
 
-from lima.lima_qgis.writing import looks, report_figures
+from lima.lima_qgis.running.record import read_record
+from lima.lima_qgis.writing import feature_looks, report_figures
 from lima_algorithms.marks import FUNCTIONS
 
 HOT = np.hypot(*(XY - 70).T) < 80
@@ -151,7 +152,7 @@ def test_tips_give_the_distance_and_the_patchs_sentence():
 @pytest.mark.parametrize("spread", [0.1, 0.4, 2])
 def test_each_ratio_is_under_the_entry_that_names_it(spread):
     ratio = np.append(np.exp(np.random.default_rng(0).normal(0, spread, 500)), np.nan)
-    shown = looks.by_ratio(ratio, shows_low=True).shown
+    shown = feature_looks.by_ratio(ratio, shows_low=True).shown
     assert (sum(rows.mask for _, rows in shown) == 1).all()
     assert len(shown) >= 5
     for swatch, rows in shown[:-1]:
@@ -163,3 +164,46 @@ def test_each_ratio_is_under_the_entry_that_names_it(spread):
         high = np.inf if words[0] == "Over" else float(words[2])
         assert low < inside.min() <= inside.max() <= high
         assert temperature(swatch.colour) == ("warm" if low > 1 else "cold")
+
+
+@pytest.mark.parametrize(
+    ("usual", "change", "months", "entry", "hue"),
+    [
+        (-1, 3, slice(9, 12), "New", "warm"),
+        (8, 3, slice(9, 12), "Growing", "warm"),
+        (8, -3, slice(9, 12), "Fading", "warm"),
+        (0, -3, slice(9, 12), "Falling", "cold"),
+        (0, 3, slice(4, 7), "Past: higher", "grey"),
+        (0, -3, slice(4, 7), "Past: lower", "grey"),
+    ],
+)
+def test_patches_of_change_are_coloured_by_status(usual, change, months, entry, hue, tmp_path):
+    values = np.random.default_rng(2).normal(20, 1, (90, 12)) + usual * HOT[:, None]
+    values[HOT, months] += change
+    columns = {f"y{2001 + year}": [*values[:-1, year].tolist(), None] for year in range(12)}
+    report = {"REPORT": tmp_path / "r.html"} if entry == "New" else {}
+    given = {"MARKS": list(columns), "PERMUTATIONS": 99, "PATCHES": MEMORY, **report}
+    outcome = layers.run("changes", INPUT=trees(columns), **given)
+    label, colour = entries(outcome.layer("PATCHES"))[0]
+    assert (label[: len(entry)], temperature(colour)) == (entry, hue)
+    # The places stay grey, or a patch would still show when time is played past it.
+    places = entries(outcome.layer())
+    assert {temperature(colour) for _, colour in places} == {"grey"}
+    assert places[-1][0] == "Not tested"
+    for path in report.values():
+        assert "<h2>When</h2>" in path.read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("on_streets", [False, True])
+def test_busy_cells_are_warm_and_empty_ones_quiet(on_streets, tmp_path):
+    rng = np.random.default_rng(3)
+    places = np.vstack([rng.uniform(0, 400, (300, 2)), rng.normal(100, 25, (300, 2))])
+    given = {"NETWORK": layers.line_layer(streets.grid(9, 50))} if on_streets else {}
+    events, report = trees({"n": np.arange(600)}, places + ORIGIN), tmp_path / "r.html"
+    outcome = layers.run("events", INPUT=events, PERMUTATIONS=99, REPORT=report, **given)
+    hues = np.array([temperature(colour) for _, colour in entries(outcome.layer())])
+    counts = layers.floats(outcome.column("lima_n"))
+    assert (hues[counts.argmax()], set(hues[counts == 0])) == ("warm", {"grey"})
+    page, ranking = report.read_text(encoding="utf-8"), read_record(outcome.layer()).finding.ranking
+    assert page.index("<h2>Where") < page.index(ranking.title) < page.index("<h2>Ratio against")
+    assert "".join(f"<td>{cell}</td>" for cell in ranking.rows[0]) in page

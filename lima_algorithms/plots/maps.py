@@ -14,6 +14,7 @@ from ..support import tr
 from . import legend
 from .legend import Swatch
 from .lettering import cycle_ticks, drawing, literal, plain_number, plain_ticks
+from .numbering import number_patches
 from .one_curve import FONT_SIZE
 from .palette import BORDER, INK
 
@@ -22,7 +23,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.collections import Collection
 
-MOST_PATCHES_NUMBERED = 10
 POINTS_PER_MM = 2.1  # not 2.83: this map is smaller than one on the screen
 Shape = list[np.ndarray]  # the parts of a line, or the rings of a polygon
 
@@ -106,42 +106,8 @@ def draw_patches(
         look = {"edgecolor": swatch.ring, "linewidth": 1.4, "linestyle": dash}
         keys.append(drawing("patches").Patch(facecolor=fill, label=swatch.label, **look))
     inks = {row: one.ink for one, is_in in entries for row in np.flatnonzero(is_in).tolist()}
-    _number(axes, sheet, shapes, inks)
+    number_patches(axes, shapes, inks, np.ptp(sheet.corners, axis=0).max(), sheet.are_lines)
     return keys
-
-
-def _number(axes: Axes, sheet: Sheet, shapes: Sequence[Shape], inks: dict[int, str]) -> None:
-    """Inside the large parts of the best patches, and above a small one, which it would hide."""
-    look = {"ha": "center", "va": "center", "weight": "bold", "size": FONT_SIZE - 1, "c": "white"}
-    taken, room = np.empty((0, 2)), legend.NUMBERED_PART * np.ptp(sheet.corners, axis=0).max()
-    for row, shape in enumerate(shapes[:MOST_PATCHES_NUMBERED]):
-        if not shape:
-            continue
-        places = [] if sheet.are_lines else [_inside(one) for one in shape if _area(one) >= room**2]
-        if not places:
-            part = np.vstack(shape) if sheet.are_lines else max(shape, key=_area)
-            top = part[np.argsort(-part[:, 1], kind="stable")] + (0, room / 2)
-            clear = np.linalg.norm(top[:, None] - taken, axis=2).min(axis=1, initial=np.inf)
-            places = [top[np.minimum(clear, room).argmax()]]
-        taken = np.vstack([taken, *places])
-        badge = {"boxstyle": "round,pad=0.2", "fc": inks[row], "ec": "white", "lw": 0.6}
-        for place in places:
-            axes.text(*place, str(row + 1), bbox=badge, zorder=6 + 1 / (row + 1), **look)
-
-
-def _area(ring: np.ndarray) -> float:
-    """Outer rings run clockwise, so that of a hole is negative."""
-    x, y = (ring - ring[0]).T
-    return float(np.diff(x) @ (y[1:] + y[:-1]) / 2)
-
-
-def _inside(ring: np.ndarray) -> np.ndarray:
-    """The middle of the widest stretch across it at half its height."""
-    level = (ring[:, 1].min() + ring[:, 1].max()) / 2
-    crossing = np.flatnonzero(np.diff(ring[:, 1] > level))
-    (x, y), (next_x, next_y) = ring[crossing].T, ring[crossing + 1].T
-    stretches = np.sort(x + (level - y) * (next_x - x) / (next_y - y)).reshape(-1, 2)
-    return np.array([stretches[np.diff(stretches).argmax()].mean(), level])
 
 
 def frame_map(axes: Axes, sheet: Sheet, keys: list[Artist]) -> None:

@@ -24,6 +24,7 @@ from .map_tips import add_legend_tip
 from .styles import Style, marker, set_rules, stroke
 
 LEGEND_DOT = 1.4
+QUIET_VEIL = "225,225,225,110"
 FILL_OPACITY = 0.85  # a base map's names show through
 
 
@@ -96,6 +97,9 @@ class Symbols:
     def _fill(self, swatch: Swatch) -> QgsSymbol:
         border = palette.BORDER if self.count <= legend.MOST_BORDERED else swatch.fill
         look = {"color": swatch.fill, "outline_color": border, "outline_width": "0.1"}
+        if swatch.colour == palette.QUIET:  # much the same on white, but a base map shows through
+            edge = border if self.count <= legend.MOST_BORDERED else "0,0,0,0"
+            look.update(color=QUIET_VEIL, outline_color=edge)
         if swatch.is_crossed:
             look.update(style="diagonal_x", color=palette.BORDER, outline_color=palette.BORDER)
         return QgsFillSymbol.createSimple(look)

@@ -154,7 +154,7 @@ def draw_groups_over_time(
 ) -> None:
     """The mean curve of the points under each entry of a legend."""
     for swatch, members in groups:
-        look = {"color": swatch.ring or swatch.colour, "linestyle": ":" if swatch.ring else "-"}
+        look = {"color": swatch.colour, "linestyle": "-." if swatch.is_dashed else "-"}
         axes.plot(axis.positions, curves[members].mean(axis=0), label=literal(swatch.label), **look)
     axes.plot(
         axis.positions, curves.mean(axis=0), "--", color="#6b6b6b", linewidth=1, label=tr("All")

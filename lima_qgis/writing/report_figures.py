@@ -144,11 +144,15 @@ def _over_time(run: Run) -> Iterator[Plate]:
     if (prepared := run.prepared) is None or prepared.times is None:
         return
     points, figure = prepared.study.points, new_figure(WIDTH, 3.2)
-    entries = _masks(feature_look(run)) if run.local else []
-    groups = [(swatch, rows[points.rows]) for swatch, rows in entries if swatch.is_graded]
+    groups, caption = [], tr("The mean curve.")
+    if run.patches is not None and len(run.patches.p):
+        groups = [
+            (swatch, np.append(False, chosen)[run.patches.patch[points.rows]])
+            for swatch, chosen in _masks(patch_look(run, run.patches))
+        ]
+        caption = tr("The mean curve in the patches of each kind, and that of the whole layer.")
     times = prepared.times.axis(points.dropped_times)
     draw_groups_over_time(figure.subplots(), times, points.untransformed, groups)
-    caption = tr("The mean curve of each colour on the map.") if groups else tr("The mean curve.")
     yield Plate(tr("Over time"), figure, caption)
 
 

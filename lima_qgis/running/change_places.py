@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
@@ -9,7 +10,7 @@ import numpy as np
 from qgis.core import QgsCoordinateTransformContext
 
 from ...lima_algorithms import Network
-from ...lima_algorithms.changes import cell_of_events
+from ...lima_algorithms.changes import cell_of_events, size_over_time
 from ...lima_algorithms.grouping import place_numbers
 from ...lima_algorithms.support import Progress, tr
 from ..common import work
@@ -99,8 +100,9 @@ class Placing:
 
     def in_cells(self, points: Points, reason: np.ndarray) -> Places:
         settings = replace(self.settings, population=[])  # it is a field of the rows
+        resize = functools.partial(size_over_time, on_network="NETWORK" in self.others)
         made = count_in_cells(
-            points, self.others, settings, self.context, self.log, self.progress, reason
+            points, self.others, settings, self.context, self.log, self.progress, reason, resize
         )
         cells = made.cells
         return Places(
@@ -112,7 +114,8 @@ class Placing:
             cells.reason,
             made.lines,
             made.network,
-            cells.size,
+            # Pieces stop at junctions, so most may be far shorter than was aimed for.
+            cells.size if made.network is None else float(np.median(cells.measure)),
         )
 
 

@@ -49,10 +49,11 @@ class Calendar:
             return [self.names[start] for start in self.periods.starts.tolist()]
         return list(self.periods.labels)
 
-    def lasting(self, count: int) -> str:
-        """Such as “12 weeks”."""
+    @property
+    def unit(self) -> tuple[str, str]:
+        """What one period is called, and several."""
         is_yearly = self.counts_years and (np.diff(self.periods.starts) == 1).all()
-        one, many = {
+        return {
             "hour": (tr("hour"), tr("hours")),
             "day": (tr("day"), tr("days")),
             "week": (tr("week"), tr("weeks")),
@@ -60,7 +61,9 @@ class Calendar:
             "quarter": (tr("quarter"), tr("quarters")),
             "year": (tr("year"), tr("years")),
         }.get("year" if is_yearly else self.periods.step, (tr("period"), tr("periods")))
-        return f"{count:,} {one if count == 1 else many}"
+
+    def lasting(self, count: int) -> str:
+        return f"{count:,} {self.unit[count != 1]}"
 
     def start(self, period: int) -> str:
         return self._written(self.periods.starts[period])
@@ -72,6 +75,8 @@ class Calendar:
         """In lower case, to go anywhere in a sentence."""
         start, end = self.start(first), self.end(last)
         if start != end:
+            if self.periods.is_dated and self._precision != "Y" and start[-5:] == end[-5:]:
+                start = start[:-5]  # the year is said once
             return tr("from {start} to {end}", start=start, end=end)
         if self.has_clock:
             return tr("at {time}", time=start)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from ...lima_algorithms import __version__
 from ...lima_algorithms.support import tr, with_unit
 from ..kinds import field_names
-from .change_finding import Changes
+from .change_story import Changes
 from .methods import route_sentence
 
 

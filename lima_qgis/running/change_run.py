@@ -17,10 +17,11 @@ from ..common.settings import Settings
 from ..reading.fields import Fields
 from ..reading.points import read_points
 from ..reading.sources import Source
-from .change_finding import Changes, change_finding
+from .change_finding import change_finding
 from .change_inputs import Timeline, read_timeline
 from .change_methods import change_method, change_methods, change_summary
 from .change_places import Placing
+from .change_story import Changes
 from .preparation import naming_the_input
 from .run import Run
 from .wording import Words

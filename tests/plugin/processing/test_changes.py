@@ -100,6 +100,23 @@ def test_a_long_table_has_a_feature_for_each_place_and_speaks_in_its_dates():
     assert (row.series.start, row.series.end, len(row.series.labels)) == (9, 11, 12)
 
 
+@pytest.mark.parametrize(
+    ("inside", "outside", "since", "said"),
+    [
+        (-2, -6, 9, "That is no rise, but a smaller fall than expected. It is still going on."),
+        (2, 6, 9, "That is no fall, but a smaller rise than expected. It is still going on."),
+        (4, 0, 2, " before. "),
+    ],
+)
+def test_a_sentence_does_not_say_more_than_the_series(inside, outside, since, said):
+    steps = np.outer(np.where(CORNER, inside, outside), np.arange(12) >= since)
+    table = VALUES - 2 * RISE + steps + np.random.default_rng(1).uniform(10, 40, (90, 1))
+    found = finding(changes(trees(dict(zip(NAMES, table.T))), MARKS=NAMES))
+    assert said in found.headline
+    early, late = (f"{part.mean():.3g}" for part in (table[:, :4], table[:, 8:]))
+    assert f"the mean was {early} in the first third of the time and {late} in" in found.lines[1]
+
+
 def test_a_population_that_grew_explains_the_rise():
     layer = long_table(people=(1000 * RISE).ravel())
     assert changes(layer, MARKS="cases", TIME_FIELD="when", POPULATION="people")["PATCH_COUNT"] == 0
@@ -242,6 +259,7 @@ def test_about_22_places_are_higher_since_t07():
 def test_a_short_last_period_is_no_fall():
     outcome = changes(CASES / "short_last.csv", MARKS=["before", "last"], PERMUTATIONS=199)
     assert finding(outcome).headline.startswith("No local change stands out")
+    assert finding(outcome).lines[0].startswith("The nearest to a patch, which could be chance")
 
 
 def test_a_weekend_reported_on_monday_is_no_outbreak():
@@ -280,7 +298,7 @@ def test_values_at_places_that_never_repeat_need_cells():
     with pytest.raises(QgsProcessingException, match=r"seen only once.*SIZE"):
         changes(layer, MARKS="price", TIME_FIELD="when")
     outcome = changes(layer, MARKS="price", TIME_FIELD="when", SIZE=40, GAPS=1)
-    assert re.search(r"“price” in \d+ hexagons", finding(outcome).headline)
+    assert re.search(r"ince October 2023, “price” in \d+ hexagons", finding(outcome).headline)
 
 
 def test_cancelling_writes_nothing(tmp_path):

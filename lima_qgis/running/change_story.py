@@ -1,0 +1,159 @@
+"""Each patch of change in words: where, when, how much, and whether it goes on."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...lima_algorithms import ChangeResult
+from ...lima_algorithms.support import probability, rounded, tr
+from ..common.settings import Settings
+from ..kinds import count_text
+from ..kinds.names import is_plural
+from .change_dates import Calendar
+from .change_inputs import Timeline
+from .finding import PatchRow, Series
+from .scene import Scene
+
+
+@dataclass(frozen=True)
+class Changes:
+    """A finished search, and the words for it."""
+
+    settings: Settings
+    timeline: Timeline
+    result: ChangeResult
+    scene: Scene
+
+    @property
+    def calendar(self) -> Calendar:
+        return Calendar(self.result.periods, "".join(self.settings.time_field), self.timeline.names)
+
+    @property
+    def subject(self) -> str:
+        """What is counted or measured: the field, or what the fields' names share."""
+        marks = self.settings.marks
+        if len(marks) < 2:
+            return marks[0] if marks else tr("events")
+        stems = {re.sub(r"[\d\W_]+", " ", name).strip() for name in marks}
+        stem = stems.pop() if len(stems) == 1 else ""
+        return stem if len(stem) > 2 else ""
+
+    @property
+    def is_plural(self) -> bool:
+        """Whether “12 {subject}” reads well."""
+        return not self.settings.marks or is_plural(self.subject)
+
+    @property
+    def whole_time(self) -> str:
+        return self.calendar.span(0, len(self.result.periods) - 1)
+
+    def amounts(self, *pair: float) -> tuple[str, str]:
+        """Two of them, with digits enough to differ."""
+        first, second = map(count_text if self.timeline.are_counts else rounded, pair)
+        for digits in range(3, 12):
+            if first == second and pair[0] != pair[1]:
+                first, second = (f"{value:,.{digits}g}" for value in pair)
+        return first, second
+
+
+def patch_row(changes: Changes, row: int) -> PatchRow:
+    result, number = changes.result, row + 1
+    side, status, size = str(result.side[row]), str(result.status[row]), int(result.points[row])
+    kind, p = tr(status), probability(result.p[row])
+    if status == "past":
+        kind = tr("past rise") if side == "upper" else tr("past fall")
+    sentence = tr(
+        "Patch {number}: {what} (p = {p}). {status}",
+        number=number,
+        what=what_happened(changes, row),
+        p=p,
+        status=status_of(changes, row),
+    )
+    what = changes.subject or (tr("Total") if changes.timeline.are_counts else tr("Mean"))
+    series = Series(
+        changes.calendar.labels,
+        _short(result.series[row]),
+        _short(result.expected_series[row]),
+        int(result.first[row]),
+        int(result.last[row]),
+        what,
+    )
+    cells = [
+        str(number),
+        kind,
+        _when(changes, row),
+        f"{size:,}",
+        *changes.amounts(changes.result.observed[row], changes.result.expected[row]),
+        p,
+    ]
+    box = changes.scene.box(result.patch == number)
+    return PatchRow(number, side, status, size, float(result.p[row]), box, cells, sentence, series)
+
+
+def what_happened(changes: Changes, row: int) -> str:
+    size, is_over = int(changes.result.points[row]), changes.result.status[row] == "past"
+    observed, expected = changes.amounts(changes.result.observed[row], changes.result.expected[row])
+    if changes.timeline.are_counts:
+        had = tr("had") if is_over else tr("has had") if size == 1 else tr("have had")
+        text = tr("{when}, {places} {had} {observed} {subject} where {expected} were expected")
+        if not changes.is_plural:
+            text = tr("{when}, {places} {had} a total of {observed} where {expected} was expected")
+    else:
+        had = tr("averaged") if is_over else tr("has averaged")
+        text = tr("{when}, {name} in {places} {had} {observed} where {expected} was expected")
+    return text.format(
+        when=_when(changes, row),
+        places=changes.timeline.places.noun.counted(size),
+        had=had,
+        observed=observed,
+        expected=expected,
+        subject=changes.subject,
+        name=f"“{changes.subject}”" if changes.subject else tr("the value"),
+    )
+
+
+def status_of(changes: Changes, row: int) -> str:
+    result = changes.result
+    status, first, last = result.status[row], int(result.first[row]), int(result.last[row])
+    # Above what was expected is not always above what it was.
+    lengths = (
+        result.periods.covered if changes.timeline.are_counts else np.ones(len(result.periods))
+    )
+    inside = np.isin(np.arange(len(lengths)), range(first, last + 1))
+    during, otherwise = (
+        result.series[row, on].sum() / lengths[on].sum() for on in (inside, ~inside)
+    )
+    is_upper = result.side[row] == "upper"
+    ending = tr("It is over.") if status == "past" else tr("It is still going on.")
+    if is_upper and during <= otherwise:
+        return f"{tr('That is no rise, but a smaller fall than expected.')} {ending}"
+    if not is_upper and during >= otherwise:
+        return f"{tr('That is no fall, but a smaller rise than expected.')} {ending}"
+    said = {
+        "new": tr("It is new, and still going on."),
+        "growing": tr("It was high already, and is now higher."),
+        "fading": tr("It is usually high, but is fading."),
+        "falling": tr("It is a fall, and still going on."),
+    }.get(status, ending)
+    if status == "past" or 2 * first >= len(lengths):
+        return said
+    # With most of the time in the window, what is expected is close to it, and hides the step.
+    text = tr("It was {1} before.")
+    if changes.timeline.are_counts:
+        text = tr("That is {0} each {period}, against {1} before.")
+    step = text.format(*changes.amounts(during, otherwise), period=changes.calendar.unit[0])
+    return f"{step} {tr('The rise has lasted.') if status == 'new' else said}"
+
+
+def _when(changes: Changes, row: int) -> str:
+    result, calendar = changes.result, changes.calendar
+    first, last = int(result.first[row]), int(result.last[row])
+    return calendar.span(first, last) if result.status[row] == "past" else calendar.since(first)
+
+
+def _short(values: np.ndarray) -> list[float]:
+    """Six digits keep the stored record small."""
+    return [float(f"{value:.6g}") for value in values]

@@ -17,11 +17,11 @@ EYES = {
 }
 TO_XYZ = np.array([(0.4124, 0.3576, 0.1805), (0.2126, 0.7152, 0.0722), (0.0193, 0.1192, 0.9505)])
 LEGENDS = {
-    "sides": [palette.WARM, palette.PALE_WARM, palette.COLD, palette.PALE_COLD, palette.QUIET],
-    "likeness": [palette.EARTH, palette.PALE_EARTH, palette.QUIET],
-    "envelope": [palette.ALIKE, palette.UNLIKE, palette.QUIET],
-    "ratio": palette.RATIO_COLOURS,
-    "status": [*palette.STATUS_COLOURS.values(), palette.QUIET],
+    "sides": [palette.WARM, palette.PALE_WARM, palette.COLD, palette.PALE_COLD, palette.QUIET_FILL],
+    "likeness": [palette.EARTH, palette.PALE_EARTH, palette.QUIET_FILL],
+    "envelope": [palette.ALIKE, palette.UNLIKE, palette.QUIET_FILL],
+    "ratio": [Swatch("", colour).fill for colour in palette.RATIO_COLOURS],
+    "status": [*palette.STATUS_COLOURS.values(), palette.QUIET_FILL],
     "names": [*palette.NAME_COLOURS, palette.DOUBT],
 }
 
@@ -38,6 +38,6 @@ def seen(colour, eye):
 @pytest.mark.parametrize("eye", EYES)
 @pytest.mark.parametrize("name", LEGENDS)
 def test_no_two_colours_of_a_legend_look_alike(name, eye):
-    colours = [seen(Swatch("", colour).fill, eye) for colour in LEGENDS[name]]
+    colours = [seen(colour, eye) for colour in LEGENDS[name]]
     nearest = min(np.linalg.norm(a - b) for a, b in itertools.combinations(colours, 2))
     assert nearest > (7 if eye == "grey" else 15)

@@ -20,6 +20,8 @@ def run_patch_test(
     parts = steps["searching"].steps(dict.fromkeys(scans, 1))
     searches = {name: search(layout, scan, runner, parts[name]) for name, scan in scans.items()}
     usual, *others = searches.values()
+    if usual.scan.may_vary_too_little:
+        usual = searches["p_extra"] = usual.no_laxer_than(searches["p_poisson"])
     deciding = others[0] if options.poisson else usual
     found = deciding.patches(steps["selecting"])
     facts = marks.kind.describe(marks, layout.strata, list(zip(found.members, found.column)))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
@@ -77,6 +77,11 @@ class Search:
             np.array([self.scan.score.exactly(taken[n], one) for n, one in zip(best, rough)]),
             self.p[chosen],
         )
+
+    def no_laxer_than(self, other: Search) -> Search:
+        """Of the same statistic: each rank of dealing takes the higher of the two bars."""
+        bars = np.maximum(np.sort(self.largest[1:]), np.sort(other.largest[1:]))
+        return replace(self, largest=np.append(self.largest[0], bars))
 
     def p_like(self, other: Search) -> np.ndarray:
         """Shaped like `other.p`: of this search's ball of that size, or else of the next."""

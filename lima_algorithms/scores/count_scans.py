@@ -124,7 +124,10 @@ class Counts:
 
 def extra_variation_scan(counts: Counts, strata: Strata, signs: tuple[int, ...]) -> Scan:
     edges = OwnScores(scores_within(counts.residuals[:, None], strata))
-    return Scan(Candidates(most=1), counts.score(signs), counts.shuffled, edges)
+    # Events shared among a junction's arms vary less than chance, and rise and fall together.
+    are_shared = not counts.dispersion and bool((counts.observed % 1).any())
+    score = counts.score(signs)
+    return Scan(Candidates(most=1), score, counts.shuffled, edges, may_vary_too_little=are_shared)
 
 
 def chance_alone_scan(counts: Counts, signs: tuple[int, ...]) -> Scan:

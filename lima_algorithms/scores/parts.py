@@ -138,6 +138,7 @@ class Scan:
     deal: Callable[[Chance], Dealing]
     edges: Edges | None  # None leaves the balls as they are
     most_centres: int = 256  # in a block; fewer if each is slow, so that Cancel is noticed
+    may_vary_too_little: bool = False  # its dealings; those of chance alone are then a floor
 
 
 def signs_for(alternative: str) -> tuple[int, ...]:

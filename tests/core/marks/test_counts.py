@@ -141,6 +141,13 @@ def test_no_structure_seldom_gives_a_patch_though_each_risk_varies():
     assert sum(one.dissent is not None for one in runs) >= 36
 
 
+def test_cases_shared_among_neighbours_are_no_patch():
+    rng, arms = np.random.default_rng(5), np.array([[0, 0.1], [0.1, 0], [0, -0.1], [-0.1, 0]])
+    points = (np.column_stack(divmod(np.arange(49), 7))[:, None] + arms).reshape(-1, 2)
+    runs = [patches(np.repeat(rng.poisson(8, 49), 4) / 4, np.ones(196), points) for _ in range(10)]
+    assert sum(len(one.p) > 0 for one in runs) <= 2  # shuffles alone give one nearly every time
+
+
 def test_neighbours_are_a_ratio_that_agrees_with_the_class():
     result = lima.local_test(POINTS, CASES, population=PEOPLE, permutations=99)
     assert np.median(result.near[DISC]) > 1.5

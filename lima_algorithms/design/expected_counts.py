@@ -11,7 +11,7 @@ from ..scores import Counts
 from ..support import Progress
 from .columns import Covariate
 from .shapes import are_codes, hat_basis
-from .trend import Smoother
+from .trend import Smoother, WeightedSmoother
 
 HATS = 5
 MOST_ROUNDS, SETTLED = 100, 1e-8
@@ -69,6 +69,7 @@ class CountsFit:
     counts: Counts
     explained: float
     as_factor: dict[str, bool]  # by each covariate's name
+    trend: WeightedSmoother | None
 
 
 def fit_counts(
@@ -89,22 +90,25 @@ def fit_counts(
     fit = _Regression(plain.observed, plain.expected, factors, np.hstack(hats))
     fit.settle(progress)
 
-    if smoother is not None:
-        _add_trend(fit, plain, smoother, progress)
-    return CountsFit(fit.counts(plain), _explained(plain, fit), as_factor)
+    trend = None if smoother is None else _add_trend(fit, plain, smoother, progress)
+    return CountsFit(fit.counts(plain), _explained(plain, fit), as_factor, trend)
 
 
-def _add_trend(fit: _Regression, plain: Counts, smoother: Smoother, progress: Progress) -> None:
+def _add_trend(
+    fit: _Regression, plain: Counts, smoother: Smoother, progress: Progress
+) -> WeightedSmoother:
     trend, trust = np.zeros(len(plain.observed)), np.ones(len(plain.observed))
     for turn in range(TREND_ROUNDS):
         now = fit.counts(plain)
+        weighted = smoother.weighted(trust * now.weight * now.expected)
         working = trend + now.observed / now.expected - 1
-        step = np.clip(smoother.fitted(working, trust * now.weight * now.expected) - trend, -1, 1)
+        step = np.clip(weighted.fitted(working) - trend, -1, 1)
         trend += step
         fit.expected = np.maximum(fit.expected * np.exp(step), fit.floor)
         fit.settle(progress)
         if turn < REWEIGHTINGS:
             trust = smoother.weights_without_patches(fit.counts(plain).residuals)
+    return weighted
 
 
 def _explained(plain: Counts, fit: _Regression) -> float:

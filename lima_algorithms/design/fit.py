@@ -15,12 +15,12 @@ from ..scores import normal_scores
 from ..support import Progress
 from .columns import Covariate
 from .shapes import are_codes, hat_basis, hat_count
-from .trend import Smoother
+from .trend import Smoother, WeightedSmoother
 
 MOST_COLUMNS = 12
 LEAST_RESIDUAL = 0.1  # so that one column that is fitted exactly does not hide the others
 BACKFITS = 25
-REWEIGHTINGS = 6  # the first backfits
+DRAWING_OUT, REWEIGHTINGS = 5, 7  # rounds; the first draw patches out
 SETTLED = 1e-3  # in standard deviations of a column
 
 Term = Callable[[np.ndarray], np.ndarray]
@@ -30,6 +30,7 @@ Term = Callable[[np.ndarray], np.ndarray]
 class Fit:
     fitted: np.ndarray  # (points × columns), in residual standard deviations
     as_factor: dict[str, bool]  # by each covariate's name
+    trend: WeightedSmoother | None
 
 
 def fit_causes(
@@ -41,16 +42,19 @@ def fit_causes(
 ) -> Fit:
     scores = np.hstack([_scores(one) for one in (marks, marks.other) if one])
     as_given = [one.is_factor for one in covariates]
+    fit = _Backfit(scores, groups, covariates, as_given)
     # Before the trend, which would take over whatever the codes of districts explain.
-    residual, parts = _backfit(scores, groups, covariates, as_given, None, progress)
+    fit.settle(progress)
     as_factor = [
-        one.is_factor or are_codes(one.name, one.values, residual + part)
-        for one, part in zip(covariates, parts)
+        one.is_factor or are_codes(one.name, one.values, fit.residual + part)
+        for one, part in zip(covariates, fit.parts_of_covariates())
     ]
-    if smoother is not None or as_factor != as_given:
-        residual = _backfit(scores, groups, covariates, as_factor, smoother, progress)[0]
-    fitted = (scores - residual) / np.maximum(residual.std(axis=0), LEAST_RESIDUAL)
-    return Fit(fitted, {one.name: taken for one, taken in zip(covariates, as_factor)})
+    if as_factor != as_given:
+        fit = _Backfit(scores, groups, covariates, as_factor)
+        fit.settle(progress)
+    trend = None if smoother is None else fit.add_trend(smoother, progress)
+    fitted = (scores - fit.residual) / np.maximum(fit.residual.std(axis=0), LEAST_RESIDUAL)
+    return Fit(fitted, {one.name: taken for one, taken in zip(covariates, as_factor)}, trend)
 
 
 def _scores(marks: Marks) -> np.ndarray:
@@ -64,36 +68,52 @@ def _scores(marks: Marks) -> np.ndarray:
     return np.column_stack([normal_scores(column) for column in table.T])
 
 
-def _backfit(
-    scores: np.ndarray,
-    groups: np.ndarray,
-    covariates: Sequence[Covariate],
-    as_factor: list[bool],
-    smoother: Smoother | None,
-    progress: Progress,
-) -> tuple[np.ndarray, list[np.ndarray]]:
-    """The residual, and each covariate's part. Each term in turn fits what the others leave."""
-    numbers = [one.values for one, is_factor in zip(covariates, as_factor) if not is_factor]
-    factors = [one.values for one, is_factor in zip(covariates, as_factor) if is_factor]
-    lines, weights = _BrokenLines(numbers, groups), np.ones(len(scores))
-    terms: list[Term] = [lines.fitted]
-    terms += [functools.partial(_means_by, renumbered(one)) for one in (groups, *factors)]
-    if smoother is not None:
-        terms.append(lambda left: smoother.fitted(left, weights))
-    parts, residual = np.zeros((len(terms), *scores.shape)), scores.copy()
-    for turn in range(BACKFITS):
-        progress(0)
-        before = residual.copy()
-        for part, term in zip(parts, terms):
-            residual += part
-            part[:] = term(residual)
-            residual -= part
-        if smoother is not None and turn < REWEIGHTINGS:
-            weights[:] = smoother.weights_without_patches(residual)
-        elif (residual - before).std() < SETTLED:
-            break
-    of_numbers, of_factors = iter(lines.each(parts[0])), iter(parts[2:])
-    return residual, [next(of_factors if one else of_numbers) for one in as_factor]
+class _Backfit:
+    """Each term in turn is fitted to what the others leave."""
+
+    def __init__(
+        self,
+        scores: np.ndarray,
+        groups: np.ndarray,
+        covariates: Sequence[Covariate],
+        as_factor: list[bool],
+    ) -> None:
+        numbers = [one.values for one, is_factor in zip(covariates, as_factor) if not is_factor]
+        factors = [one.values for one, is_factor in zip(covariates, as_factor) if is_factor]
+        self.as_factor, self.lines = as_factor, _BrokenLines(numbers, groups)
+        self.terms: list[Term] = [self.lines.fitted]
+        self.terms += [functools.partial(_means_by, renumbered(one)) for one in (groups, *factors)]
+        self.parts, self.residual = [np.zeros(1) for _ in self.terms], scores
+
+    def settle(self, progress: Progress, turns: int = BACKFITS) -> None:
+        for _ in range(turns):
+            progress(0)
+            before = self.residual
+            for number, term in enumerate(self.terms):
+                left = self.residual + self.parts[number]
+                self.parts[number] = term(left)
+                self.residual = left - self.parts[number]
+            if (self.residual - before).std() < SETTLED:
+                break
+
+    def add_trend(self, smoother: Smoother, progress: Progress) -> WeightedSmoother:
+        trend = smoother.weighted(np.ones(len(self.residual)))
+        self.terms.append(trend.fitted)
+        self.parts.append(np.zeros(1))
+        for turn in range(REWEIGHTINGS):
+            self.settle(progress, 1)
+            is_early = turn < DRAWING_OUT
+            weigh = (
+                smoother.weights_against_clusters if is_early else smoother.weights_without_patches
+            )
+            trend = smoother.weighted(weigh(self.residual))
+            self.terms[-1] = trend.fitted
+        self.settle(progress)
+        return trend
+
+    def parts_of_covariates(self) -> list[np.ndarray]:
+        of_numbers, of_factors = iter(self.lines.each(self.parts[0])), iter(self.parts[2:])
+        return [next(of_factors if is_factor else of_numbers) for is_factor in self.as_factor]
 
 
 class _BrokenLines:

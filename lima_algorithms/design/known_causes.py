@@ -43,7 +43,7 @@ class KnownCauses:
     def strata(self, marks: Marks) -> Strata:
         values, groups = marks.of_neighbours.values, self.points.group_numbers
         if self.stored is not None:
-            strata = Strata(self._replayed(self.stored), trend=self._smoother)
+            strata = Strata(self._replayed(self.stored))
         elif not self._are_given:
             return Strata(groups)
         else:
@@ -54,7 +54,7 @@ class KnownCauses:
                 fit = fit_causes(marks, groups, covariates, self._smoother, self.progress)
                 of = split_along(fit.fitted, strata)
                 check_variation(values, of, "each set of points with like `covariates` or `trend`")
-                strata = replace(strata, of=of, as_factor=fit.as_factor, trend=self._smoother)
+                strata = replace(strata, of=of, as_factor=fit.as_factor, trend=fit.trend)
         return replace(strata, explained=_explained(marks.of_neighbours, strata))
 
     def expected_counts(self, plain: Counts) -> tuple[Counts, Strata]:
@@ -65,7 +65,7 @@ class KnownCauses:
             check_variation(rates, groups, "every group of `groups`")
             fit = fit_counts(plain, groups, covariates, self._smoother, self.progress)
             counts = fit.counts
-            strata = Strata(counts.bands(), fit.explained, warnings, fit.as_factor, self._smoother)
+            strata = Strata(counts.bands(), fit.explained, warnings, fit.as_factor, fit.trend)
         if self.stored is not None:
             strata = replace(strata, of=self._replayed(self.stored))
         return counts, strata

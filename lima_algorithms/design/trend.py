@@ -17,7 +17,8 @@ HIGHEST_DEGREE = 3
 RIDGE = 1e-3  # steadies the surface where the points lie along a line
 RIDGE_ON_BENDS = 0.1  # in points, so that a lone few are not fitted exactly
 NEARBY = 12  # points whose residuals are averaged, to see a patch
-STANDS_OUT = 3.3  # standard deviations of such averages
+STANDS_OUT, BIWEIGHT = (3.0, 4.0), 3.3  # standard deviations of such averages
+LEAST_WEIGHT = 1e-3
 
 
 class Smoother:
@@ -43,55 +44,64 @@ class Smoother:
         # (points × terms), each about its own cell's centre, which keeps high powers small.
         self.terms = _terms(self._places - centres[cells.of], powers)
         self._shifts = _shifts(centres[near["j"]] - centres[near["i"]], powers)
-        self._gather = sparse.bsr_matrix(
+        self.gather = sparse.bsr_matrix(
             (self._shifts * self._kernel[:, None, None], self._others, self._starts)
         )
         rows = (cells.of[:, None] * count + np.arange(count)).ravel()
-        self._spread = sparse.csr_matrix(
+        self.spread = sparse.csr_matrix(
             (self.terms.ravel(), rows, np.arange(0, len(rows) + 1, count))
         )
-        self._weighted: tuple[np.ndarray, np.ndarray] | None = None
 
-    def fitted(self, values: np.ndarray, weights: np.ndarray) -> np.ndarray:
-        """Of a value, or a row of values, for each point."""
-        weights = weights / weights.mean()
-        moments = self._spread.T @ (values.reshape(len(values), -1) * weights[:, None])
-        pieces = self._pieces(moments, weights)
-        return (self._spread @ pieces.reshape(moments.shape)).reshape(values.shape)
+    def weighted(self, weights: np.ndarray) -> WeightedSmoother:
+        weights, count = weights / weights.mean(), len(self._degrees)
+        own = (self.spread.T @ (self.terms * weights[:, None])).reshape(-1, count, count)
+        shifted = self.gather.data @ own[self._others] @ self._shifts.transpose(0, 2, 1)
+        normal = np.add.reduceat(shifted, self._starts[:-1])
+        ridge = RIDGE * normal[:, :1, 0] * (self._degrees == 1)
+        ridge += RIDGE_ON_BENDS * (self._degrees > 1)
+        return WeightedSmoother(
+            self, weights, np.linalg.inv(normal + ridge[:, :, None] * np.eye(count))
+        )
 
-    def pieces(self, moments: np.ndarray) -> np.ndarray:
-        """Each cell's polynomial, from its sums of `terms` times values: (cells × terms × sets)."""
-        return self._pieces(moments.reshape(-1, moments.shape[2]), np.ones(len(self.terms)))
+    def weights_against_clusters(self, residual: np.ndarray) -> np.ndarray:
+        """Tukey's biweight of the local residual. A few rounds of this draw out a patch that the
+        first fit swallowed, but chance's own clusters too."""
+        return np.maximum(1 - (self._standing_out(residual) / BIWEIGHT) ** 2, 0) ** 2 + LEAST_WEIGHT
 
     def weights_without_patches(self, residual: np.ndarray) -> np.ndarray:
-        """Tukey's biweight of the local residual. Otherwise a patch pulls the trend, and hides."""
+        """Near 0 where the local residual clearly stands out, and elsewhere 1."""
+        return np.interp(self._standing_out(residual), STANDS_OUT, (1, LEAST_WEIGHT))
+
+    def _standing_out(self, residual: np.ndarray) -> np.ndarray:
         residual = residual.reshape(len(residual), -1)
         local = np.column_stack([column[self._nearest].mean(axis=1) for column in residual.T])
         usual = np.maximum(
             1.48 * np.median(np.abs(local), axis=0), residual.std(axis=0) / NEARBY**0.5
         )
-        squares = ((local / (STANDS_OUT * np.maximum(usual, 1e-12))) ** 2).mean(axis=1)
-        return np.maximum(1 - squares, 0) ** 2 + 1e-3
+        return (np.abs(local) / np.maximum(usual, 1e-12)).max(axis=1)
 
     @cached_property
     def _nearest(self) -> np.ndarray:
         return kd_tree(self._places).query(self._places, min(NEARBY, len(self._places)))[1]
 
-    def _pieces(self, moments: np.ndarray, weights: np.ndarray) -> np.ndarray:
-        if self._weighted is None or not np.array_equal(weights, self._weighted[0]):
-            self._weighted = weights, self._inverses(weights)
-        inverses = self._weighted[1]
-        return inverses @ (self._gather @ moments).reshape(*inverses.shape[:2], -1)
 
-    def _inverses(self, weights: np.ndarray) -> np.ndarray:
-        """Of each cell's normal equations."""
-        count = len(self._degrees)
-        own = (self._spread.T @ (self.terms * weights[:, None])).reshape(-1, count, count)
-        shifted = self._gather.data @ own[self._others] @ self._shifts.transpose(0, 2, 1)
-        normal = np.add.reduceat(shifted, self._starts[:-1])
-        ridge = RIDGE * normal[:, :1, 0] * (self._degrees == 1)
-        ridge += RIDGE_ON_BENDS * (self._degrees > 1)
-        return np.linalg.inv(normal + ridge[:, :, None] * np.eye(count))
+class WeightedSmoother:
+    """A `Trend`: with its weights settled, the fit is linear in the values."""
+
+    def __init__(self, smoother: Smoother, weights: np.ndarray, inverses: np.ndarray) -> None:
+        self.scale, self.degree = smoother.scale, smoother.degree
+        self.cells, self.terms, self.weights = smoother.cells, smoother.terms, weights
+        self._spread, self._gather = smoother.spread, smoother.gather
+        self._inverses = inverses  # of each cell's normal equations
+
+    def fitted(self, values: np.ndarray) -> np.ndarray:
+        """Of a value, or a row of values, for each point."""
+        moments = self._spread.T @ (values.reshape(len(values), -1) * self.weights[:, None])
+        return (self._spread @ self.pieces(moments).reshape(moments.shape)).reshape(values.shape)
+
+    def pieces(self, moments: np.ndarray) -> np.ndarray:
+        near = self._gather @ moments.reshape(-1, moments.shape[-1])
+        return self._inverses @ near.reshape(*self._inverses.shape[:2], -1)
 
 
 def _powers(points: float) -> np.ndarray:

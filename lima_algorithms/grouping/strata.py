@@ -18,11 +18,14 @@ FEWEST_IN_A_STRATUM = 20
 class Trend(Protocol):
     """Fits a smooth surface to any values at the points, as a polynomial in each cell of a grid."""
 
+    scale: float
+    degree: int
     cells: Strata
+    weights: np.ndarray
     terms: np.ndarray  # (points × terms) of those polynomials
 
     def pieces(self, moments: np.ndarray) -> np.ndarray:
-        """Each cell's polynomial, from its sums of `terms` times values: (cells × terms × sets)."""
+        """(cells × terms × sets): each cell's polynomial, from weighted sums of terms × values."""
 
 
 @dataclass(frozen=True)

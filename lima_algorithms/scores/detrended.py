@@ -33,6 +33,7 @@ class Detrended:
     @classmethod
     def by(cls, values: np.ndarray, trend: Trend, chance: Chance) -> Detrended:
         shuffled, terms = Shuffled.by(values, chance), trend.terms.astype(np.float32)
+        weighted = terms * trend.weights.astype(np.float32)[:, None]
         dealings, cells = shuffled.labels.shape[1], trend.cells
         pieces = np.zeros((len(cells.sizes), len(values), terms.shape[1], dealings), np.float32)
         for moments, members in zip(pieces, cells.members):
@@ -40,7 +41,7 @@ class Detrended:
             for start in range(0, len(members), POINTS_AT_ONCE):
                 some = members[start : start + POINTS_AT_ONCE]
                 for sums, column in zip(moments, values):
-                    sums += multiply(terms[some].T, column.take(shuffled.labels[some]))
+                    sums += multiply(weighted[some].T, column.take(shuffled.labels[some]))
         for moments in pieces.swapaxes(0, 1):
             for start in range(0, dealings, DEALINGS_AT_ONCE):
                 chance.progress.finished(0)

@@ -22,14 +22,18 @@ HILL = 3 * np.exp(-((POINTS - 0.5) ** 2).sum(axis=1) / 0.18)
     ("scale", "surface"), [(0.1, X - 2 * Y), (0.27, X * Y + X**2), (0.5, X**3 - X * Y**2)]
 )
 def test_the_more_points_under_the_kernel_the_more_it_bends(scale, surface):
-    assert_allclose(Smoother(POINTS, scale).fitted(surface, np.ones(400)), surface, atol=0.03)
+    assert_allclose(
+        Smoother(POINTS, scale).weighted(np.ones(400)).fitted(surface), surface, atol=0.03
+    )
 
 
 def test_a_far_plot_does_not_disturb_the_fit():
     near = Smoother(np.vstack([POINTS, POINTS + 1e2]), 0.5)
     far = Smoother(np.vstack([POINTS, POINTS + 1e6]), 0.5)
     values, weights = np.append(HILL, -HILL), np.ones(800)
-    assert_allclose(far.fitted(values, weights), near.fitted(values, weights), atol=1e-6)
+    assert_allclose(
+        far.weighted(weights).fitted(values), near.weighted(weights).fitted(values), atol=1e-6
+    )
 
 
 def test_a_hill_is_seldom_taken_for_a_patch():
@@ -38,13 +42,22 @@ def test_a_hill_is_seldom_taken_for_a_patch():
     assert sum(found) <= 2
 
 
+def test_a_strong_patch_digs_no_low_one_beside_it():
+    planted = np.hypot(*(POINTS - 0.25).T) < 0.15
+    found = lima.patch_test(
+        POINTS, HILL + RNG.normal(size=400) + 5 * planted, trend=True, permutations=99
+    )
+    assert found.side.tolist() == ["upper"]
+    assert found.patch[planted].mean() > 0.9
+
+
 def test_the_best_p_is_that_of_a_plain_reading():
     points, marks = POINTS[:80], HILL[:80] + RNG.normal(size=80)
     options = Options(trend=0.3, max_distance=0.2, permutations=99, alpha=0.98)
     study = Study(points, marks, options)
     labels = shuffles.whole_labellings(study.strata, 99, 1, Stream.PATCHES, SILENT)
     dealt = scores_within(marks[:, None], study.strata)[0][labels]
-    left = dealt - Smoother(points, 0.3).fitted(dealt, np.ones(80))
+    left = dealt - study.strata.trend.fitted(dealt)
     distances, largest = np.linalg.norm(points[:, None] - points, axis=2), np.zeros(100)
     for row in distances:
         for size in np.minimum([3, 4, 5, 6, 7, 9, 11, 13, 15, 19, 22], (row <= 0.2).sum()):

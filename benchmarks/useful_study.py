@@ -1,35 +1,25 @@
 """How well patches are found, and how fair the fair shuffles are.
 
-Usage: useful_study.py [--patterns N] [--permutations 199] [patches] [fair] [kinds] [correction]
+Usage: useful_study.py [--patterns N] [--permutations 199] [--processes N] [TABLE ...]
 """
 
 from __future__ import annotations
 
-import argparse
 import itertools
 import math
-from concurrent.futures import ProcessPoolExecutor
 from functools import partial
-from typing import Any, Callable
+from typing import Any
 
 import numpy as np
-from workloads import ROOT, street_grid
+from cause_trials import COUNTED, OTHER_KINDS, STATED, cause_cases, patchy, places, repeat_cases
+from trials import Cases, Outcome, run_study
+from workloads import street_grid
 
 import lima_algorithms as lima
 
 ALPHA, PLANTED_SIZE, PLANTED_POINTS = 0.05, 2.5, 20
 SETTINGS = list(itertools.product(("uniform", "clustered"), ("normal", "skewed")))
 CAUSES = ("groups", "covariate", "slope", "hill", "wave")
-PATTERNS = {"patches": 200, "fair": 50, "kinds": 100, "correction": 100}
-Outcome = dict[str, float]
-
-
-def places(layout: str, rng: np.random.Generator) -> np.ndarray:
-    """In the unit square. The clustered ones are the 584 longleaf pines."""
-    if layout == "uniform":
-        return rng.random((rng.poisson(500), 2))
-    table = ROOT / "tests" / "reference" / "longleaf_points.csv"
-    return np.loadtxt(table, delimiter=",", skiprows=1, usecols=(0, 1)) / 200
 
 
 def shaped(standard: np.ndarray, shape: str) -> np.ndarray:
@@ -79,13 +69,12 @@ def known_cause(
 ) -> tuple[np.ndarray, dict[str, Any]]:
     """Its effect on each mark, in deviations of the noise, and the options that allow for it."""
     x, y = points.T
-    waves = rng.normal(0, 9, (2, 30))
-    patchy = np.cos(points @ waves + rng.uniform(0, 2 * np.pi, 30)).sum(axis=1) / np.sqrt(15)
+    field = patchy(points, rng)
     if cause == "groups":
-        species = np.digitize(patchy + rng.normal(0, 0.5, len(x)), [-0.5, 0.5])
+        species = np.digitize(field + rng.normal(0, 0.5, len(x)), [-0.5, 0.5])
         return species - 1.0, {"groups": species}
     if cause == "covariate":
-        covariate = patchy + rng.normal(0, 0.3, len(x))
+        covariate = field + rng.normal(0, 0.3, len(x))
         return covariate, {"covariates": covariate}
     hill = 2 * np.exp(-((x - 0.5) ** 2 + (y - 0.5) ** 2) / (2 * 0.3**2))
     return {"slope": 3 * (x - 0.5), "hill": hill, "wave": np.sin(2 * np.pi * x)}[cause], {
@@ -184,22 +173,24 @@ def correction_trial(seed: int, truth: str, permutations: int) -> Outcome:
     return outcome
 
 
-def cases(table: str) -> dict[str, Callable[..., Outcome]]:
-    if table == "correction":
-        return {
-            truth: partial(correction_trial, truth=truth) for truth in ("a lone point", "plenty")
-        }
-    if table == "kinds":
-        kinds = ("category", "shares", "measures", "cyclic", "two variables")
-        return {kind: partial(kind_trial, kind=kind) for kind in kinds}
-    if table == "fair":
-        return {
-            f"{cause}, {layout}, {shape}": partial(
-                fair_trial, cause=cause, layout=layout, shape=shape
-            )
-            for cause in CAUSES
-            for layout, shape in SETTINGS
-        }
+def correction_cases() -> Cases:
+    return {truth: partial(correction_trial, truth=truth) for truth in ("a lone point", "plenty")}
+
+
+def kind_cases() -> Cases:
+    kinds = ("category", "shares", "measures", "cyclic", "two variables")
+    return {kind: partial(kind_trial, kind=kind) for kind in kinds}
+
+
+def fair_cases(causes: tuple[str, ...]) -> Cases:
+    return {
+        f"{cause}, {layout}, {shape}": partial(fair_trial, cause=cause, layout=layout, shape=shape)
+        for cause in causes
+        for layout, shape in SETTINGS
+    }
+
+
+def patch_cases() -> Cases:
     scenarios = [("II", False), ("III", False), ("IV", False), ("I", False), ("I", True)]
     return {
         f"{scenario}{', network' * on_network}, {layout}, {shape}": partial(
@@ -210,31 +201,18 @@ def cases(table: str) -> dict[str, Callable[..., Outcome]]:
     }
 
 
-def print_table(table: str, patterns: int, permutations: int) -> None:
-    print(f"\n{table}: {patterns} patterns a row; per cent ± standard error")
-    names: list[str] = []
-    with ProcessPoolExecutor() as pool:
-        for number, (label, trial) in enumerate(cases(table).items()):
-            seeds = range(number * patterns, (number + 1) * patterns)
-            outcomes = list(pool.map(partial(trial, permutations=permutations), seeds))
-            if not names:
-                names = max((list(outcome) for outcome in outcomes), key=len)
-                print(f"\n| Case | {' | '.join(names)} |\n|{' --- |' * (len(names) + 1)}")
-            cells = [_rate([one[name] for one in outcomes if name in one]) for name in names]
-            print(f"| {label} | {' | '.join(cells)} |", flush=True)
-
-
-def _rate(values: list[float]) -> str:
-    if len(values) < 2:
-        return ""
-    return f"{100 * np.mean(values):.1f} ± {100 * np.std(values, ddof=1) / len(values) ** 0.5:.1f}"
-
-
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--patterns", type=int, help="for each row")
-    parser.add_argument("--permutations", type=int, default=199)
-    parser.add_argument("tables", nargs="*", default=list(PATTERNS))
-    arguments = parser.parse_args()
-    for table in arguments.tables:
-        print_table(table, arguments.patterns or PATTERNS[table], arguments.permutations)
+    run_study(
+        __doc__,
+        {
+            "patches": (patch_cases, 200),
+            "groups": (partial(fair_cases, CAUSES[:1]), 50),
+            "fair": (partial(fair_cases, CAUSES[1:]), 50),
+            "causes": (partial(cause_cases, STATED), 200),
+            "repeats": (repeat_cases, 200),
+            "counts_causes": (partial(cause_cases, COUNTED), 100),
+            "kinds_trend": (partial(cause_cases, OTHER_KINDS), 100),
+            "kinds": (kind_cases, 100),
+            "correction": (correction_cases, 100),
+        },
+    )

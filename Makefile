@@ -6,7 +6,7 @@ export ARGS
 # Many tests wait for a program of their own, so they share the cores. ARGS=-n0 runs them in turn.
 PYTEST := -m pytest -n logical --maxprocesses 4 --dist worksteal
 
-.PHONY: setup package demo test test-core-newest test-core-oldest test-qgis-340 test-qgis-344 lint bench bench-cancel study
+.PHONY: setup package demo test test-core-newest test-core-oldest test-qgis-340 test-qgis-344 test-qt6 lint bench bench-cancel study
 
 setup:
 	scripts/setup.sh $(VENV)
@@ -39,6 +39,12 @@ test-qgis-340:
 
 test-qgis-344:
 	scripts/test_in_debian13.sh 3.44 test ARGS="$$ARGS"
+
+# Apart from the system's packages, so that nothing can fall back on PyQt5.
+test-qt6: setup
+	/usr/bin/python3 -m venv .venv-qt6
+	.venv-qt6/bin/python -m pip install --quiet PyQt6 numpy scipy matplotlib 'pytest>=8,<9'
+	.venv-qt6/bin/python -m pytest tests/qt6/smoke.py
 
 $(TOOLS)/ruff: requirements-lint.txt | setup
 	/usr/bin/python3 -m venv .venv-lint

@@ -147,7 +147,8 @@ class Desktop:
     def try_sample(self, sample: Sample) -> None:
         parameters = load_sample(sample, QgsProject.instance())
         QApplication.processEvents()  # let QGIS zoom to a project's first layer before we do
-        canvas, points = self.iface.mapCanvas(), parameters["INPUT"]
+        canvas = self.iface.mapCanvas()
+        points: QgsVectorLayer = parameters["INPUT"]
         extent = canvas.mapSettings().layerExtentToOutputExtent(points, points.extent())
         canvas.setExtent(extent.scaled(1.1))
         canvas.refresh()

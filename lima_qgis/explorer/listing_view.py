@@ -14,6 +14,9 @@ class ListingView(QTreeWidget):
     def __init__(self) -> None:
         super().__init__()
         self._listing: Listing | None = None
+        font = self.font()
+        font.setPointSizeF(max(7.0, 0.9 * font.pointSizeF()))  # so that p stays in view
+        self.setFont(font)
         self.setRootIsDecorated(False)
         self.setToolTip(tr("Click a row to zoom to it"))
         self.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)

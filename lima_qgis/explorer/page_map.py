@@ -21,7 +21,7 @@ from qgis.PyQt.QtCore import QRectF
 
 from ...lima_algorithms.support import tr
 from ..common.ground import choose_ground
-from ..common.transforms import transformed, wgs84
+from ..common.transforms import own_degrees, transformed
 from .page_items import add_item, text_format
 
 ROOM_AROUND = 1.08
@@ -48,7 +48,7 @@ def window_on(first: QgsVectorLayer, layers: list[QgsVectorLayer], project: QgsP
     ground = choose_ground(corners, first.crs(), context, first.name())
     crs = ground.crs
     if ground.geographic:
-        crs = _centred_on(transformed(corners, ground.crs, wgs84(), context))
+        crs = _centred_on(transformed(corners, crs, own_degrees(crs), context), own_degrees(crs))
         corners = transformed(corners, ground.crs, crs, context)
     extent = QgsRectangle(*corners.min(axis=0).tolist(), *corners.max(axis=0).tolist())
     extent.grow(0.01 * max(extent.width(), extent.height()) or 1.0)  # a row of points has no height
@@ -99,9 +99,11 @@ def _corners(layer: QgsVectorLayer) -> np.ndarray:
     return corners[((corners >= low - room) & (corners <= high + room)).all(axis=1)]
 
 
-def _centred_on(degrees: np.ndarray) -> QgsCoordinateReferenceSystem:
+def _centred_on(
+    degrees: np.ndarray, crs: QgsCoordinateReferenceSystem
+) -> QgsCoordinateReferenceSystem:
+    """On the same datum, or QGIS would warn of a grid that it lacks."""
     longitude = np.angle(np.exp(1j * np.radians(degrees[:, 0])).mean(), deg=True)  # across 180° too
     latitude = (degrees[:, 1].min() + degrees[:, 1].max()) / 2
-    return QgsCoordinateReferenceSystem.fromProj(
-        f"+proj=laea +lat_0={latitude:.4f} +lon_0={longitude:.4f} +datum=WGS84 +units=m"
-    )
+    flat = f"+proj=laea +lat_0={latitude:.4f} +lon_0={longitude:.4f} +units=m"
+    return QgsCoordinateReferenceSystem.fromProj(crs.toProj().replace("+proj=longlat", flat))

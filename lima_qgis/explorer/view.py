@@ -102,6 +102,5 @@ class View:
         """Where Previous and Next stand, and among how many: flagged points, or else rows."""
         if not self.has_points:
             return self.row, len(self.listings[self.listing].rows) if self.listings else 0
-        flagged = self.flagged or ()
-        is_among = self.feature is not None and self.feature.id() in flagged
-        return flagged.index(self.feature.id()) if is_among else None, len(flagged)
+        flagged, own = self.flagged or (), None if self.feature is None else self.feature.id()
+        return next((at for at, one in enumerate(flagged) if one == own), None), len(flagged)

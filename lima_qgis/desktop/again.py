@@ -23,6 +23,9 @@ from ..running.record import Record
 from ..writing.loading import INPUT_PROPERTY, recorded_layers
 from .dialogs import Request
 
+# What goes along to another algorithm. The other settings may mean something else there.
+SHARED = ("MARKS", "POPULATION", "GROUP", "JUNCTIONS", "TOLERANCE", "MAX_SNAP")
+
 
 def request_again(
     output: QgsVectorLayer, record: Record, remedy: Remedy | None, project: QgsProject
@@ -41,8 +44,8 @@ def request_again(
         notes.append(tr("An earlier release kept only the distances used, so they are filled in."))
     if remedy is None:
         return Request(record.algorithm_id, parameters, note=" ".join(notes))
-    if remedy.algorithm:  # the other settings may mean something else there
-        kept = {name: parameters[name] for name in ("MARKS", "GROUP") if name in parameters}
+    if remedy.algorithm:
+        kept = {name: parameters[name] for name in SHARED if name in parameters}
         parameters = {**layers, **kept}
     algorithm = remedy.algorithm or record.algorithm_id
     if remedy.setting:

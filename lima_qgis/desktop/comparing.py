@@ -103,9 +103,6 @@ def _kinds_of_patch(view: View) -> dict[str, tuple[int, str]]:
     kinds = {patch.number: patch.kind for patch in view.finding.patches}
     members = layer.getFeatures(QgsFeatureRequest().setFilterExpression("lima_patch > 0"))
     return {
-        one.geometry().boundingBox().toString(6): (
-            one["lima_patch"],
-            kinds.get(one["lima_patch"], ""),
-        )
+        one.geometry().centroid().asWkt(6): (one["lima_patch"], kinds.get(one["lima_patch"], ""))
         for one in members
     }

@@ -98,3 +98,24 @@ def test_the_new_finding_says_what_changed(changes, said):
         View.of(local(trees(columns), PATCHES=MEMORY, **given).layer()) for given in ({}, changes)
     )
     assert what_changed(before, after) == said
+
+
+def test_a_patch_in_another_place_is_not_said_to_be_left():
+    noise = np.random.default_rng(3).normal(5, 0.3, 90)
+    first, second, third = (np.hypot(*(XY - at).T) < 100 for at in ((70, 70), 330, (330, 70)))
+    before, after = (
+        View.of(local(trees({"size": noise + 3.0 * high}), PATCHES=MEMORY, ALTERNATIVE=1).layer())
+        for high in (first | second, third)
+    )
+    assert what_changed(before, after) == "2 patches before; 1 now."
+
+
+def test_a_hint_opens_another_algorithm_on_the_same_layer(project):
+    rows = {"year": np.tile([2001, 2002, 2003], 30), "size": MARKS}
+    given = project.addMapLayer(trees(rows, np.repeat(XY[:30], 3, axis=0) + layers.ORIGIN))
+    output = local(given).layer()
+    (remedy,) = (one for one in read_record(output).finding.remedies if one.algorithm)
+    request = again(output, project, remedy)
+    assert request.algorithm == "lima:changes"
+    wanted = {"INPUT": given, "MARKS": ["size"], "TIME_FIELD": "year"}
+    assert wanted.items() <= request.parameters.items()

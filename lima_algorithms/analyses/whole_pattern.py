@@ -14,6 +14,10 @@ from .results import PatternResult
 
 LEAST_SPREAD = 3e-3  # of a curve's size
 NEAR_TIE = 1e-5  # statistics this near are worked out again in 64 bits
+BEND_IN_THE_TREND = (
+    "With a trend, the pattern test is approximate: a bend that the fit missed can make its p "
+    "small. Patches are the better guide to what the trend leaves."
+)
 
 
 def check_pattern_size(layout: Layout, remedy: str = "Lower `permutations`.") -> None:
@@ -32,9 +36,12 @@ def run_pattern_test(
     statistics = _statistics(layout, terms, is_coarse, runner, progress)
     if is_coarse and (np.abs(statistics[1:] - statistics[0]) <= NEAR_TIE * statistics[0]).any():
         statistics = _statistics(layout, terms, False, runner, progress.finished)
+    p = float(np.mean(statistics >= statistics[0] * (1 - 1e-9)))
+    if layout.options.trend and p <= layout.options.alpha:
+        warnings = (*warnings, BEND_IN_THE_TREND)
     return PatternResult(
         statistic=float(statistics[0]),
-        p=float(np.mean(statistics >= statistics[0] * (1 - 1e-9))),
+        p=p,
         r=smoothing.r,
         bandwidth=smoothing.bandwidth,
         max_distance=smoothing.max_distance,

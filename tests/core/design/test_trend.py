@@ -51,6 +51,14 @@ def test_a_strong_patch_digs_no_low_one_beside_it():
     assert found.patch[planted].mean() > 0.9
 
 
+def test_a_small_p_of_the_pattern_test_is_cautioned_under_a_trend():
+    marks = 9 + RNG.normal(size=400) + 4 * (np.hypot(*(POINTS - 0.5).T) < 0.1)
+    for trend in (False, True):
+        found = lima.pattern_test(POINTS, marks, trend=trend, max_distance=0.15, permutations=39)
+        assert found.p <= 0.05
+        assert any("a bend that the fit missed" in one for one in found.warnings) == trend
+
+
 def test_the_best_p_is_that_of_a_plain_reading():
     points, marks = POINTS[:80], HILL[:80] + RNG.normal(size=80)
     options = Options(trend=0.3, max_distance=0.2, permutations=99, alpha=0.98)

@@ -76,7 +76,7 @@ def power_cases() -> Cases:
         f"{name}, {'faint' if is_faint else f'risk {PLANTED_RISK}'}": partial(
             power_trial, name=name, is_faint=is_faint
         )
-        for name, is_faint in itertools.product(LAYERS, (False, True))
+        for name, is_faint in itertools.product(LAYERS, (True, False))
         if DATA.is_dir()
     }
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from lima_algorithms import LimaError, Network
+from lima_algorithms import LimaError, Network, patch_test
 from lima_algorithms.cells import count_events, street_cells
 
 CROSS = [[(-300, 0), (0, 0), (300, 0)], [(0, -200), (0, 0), (0, 430)]]
@@ -135,3 +135,17 @@ def test_few_events_on_many_streets_get_pieces_of_about_a_block():
     steps = np.arange(30) * 100
     corners = np.stack(np.meshgrid(steps, steps), axis=-1)
     assert on([*corners, *corners.transpose(1, 0, 2)], [(1, 1)]).size == 150
+
+
+def test_events_recorded_at_junctions_make_no_false_patches():
+    """Shared among a junction's arms, they vary less than chance, and neighbours are alike."""
+    steps = np.arange(10) * 100
+    corners = np.stack(np.meshgrid(steps, steps), axis=-1)
+    lines = np.concatenate([corners, corners.transpose(1, 0, 2)])
+    ends = np.concatenate([lines[:, :-1], lines[:, 1:]]).reshape(-1, 2)
+    network, found = Network.from_lines(lines), 0
+    for seed in range(6):
+        cells = count_events(np.random.default_rng(seed).choice(ends, 300), network=network)
+        options = {"population": cells.population, "network": network, "permutations": 39}
+        found += patch_test(cells.points, cells.counts, **options).patch.any()
+    assert found <= 1

@@ -133,6 +133,9 @@ def _with_context(
                 feature=prepared.words.feature,
             )
         )
+    for name in (one.name for one in study.effects if one.taken_as == "codes"):
+        text = tr("If “{0}” is an amount and not a code, give it fractions: divide it by 1,000.")
+        log.hint(text.format(name))
     left_out = prepared.inputs.columns.marks[~prepared.scene.used]
     cautions = words.kind.left_out(left_out, prepared.row_noun)
     advice, listing = list(map(log.reworded, remarks.advice)), None

@@ -21,6 +21,7 @@ class Flagged:
     rows: np.ndarray  # one for each point, so that merged rows count once
     pattern_p: float | None
     words: Words
+    pattern_doubts: list[str]
 
     @cached_property
     def tested(self) -> int:
@@ -155,6 +156,8 @@ class Flagged:
         verdict = tr("there is more local structure than chance would give{0}.").format(
             self.words.given
         )
+        if self.pattern_doubts:
+            verdict = tr("more local structure is left than the fit accounts for.")
         if self.by_chance:
             verdict = tr("the pattern as a whole could be chance.")
         elif self.pattern_fails:
@@ -164,7 +167,10 @@ class Flagged:
                 count=self.words.noun.counted(self.after_correction),
                 alpha=self.words.settings.alpha,
             )
-        return [tr("Pattern test: p = {p}, ", p=probability(self.pattern_p)) + verdict]
+        return [
+            tr("Pattern test: p = {p}, ", p=probability(self.pattern_p)) + verdict,
+            *self.pattern_doubts,
+        ]
 
     def _filled(self, text: str, **more: object) -> str:
         words = self.words

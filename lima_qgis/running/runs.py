@@ -37,6 +37,7 @@ def run_local(
     preparing = steps["study"].steps(work.STUDY)
     prepared = prepare(inputs, context, log, preparing)
     settings, study, pattern_p, patches = inputs.settings, prepared.study, None, None
+    doubts: tuple[str, ...] = ()
     _report_on_curves(prepared, log)
     fits = study.points.count * settings.permutations <= limits.MOST_LABELS
     questions = ["local", *["pattern"] * settings.pattern_test]
@@ -47,7 +48,8 @@ def run_local(
         result = study.local(tests["local"])
         if "pattern" in tests:
             log.step(tr("Testing the whole pattern"))
-            pattern_p = study.pattern(tests["pattern"]).p
+            pattern = study.pattern(tests["pattern"])
+            pattern_p, doubts = pattern.p, pattern.warnings[len(study.warnings) :]
         if "patches" in tests:
             log.step(tr("Looking for patches"))
             patches = study.patches(tests["patches"])
@@ -60,7 +62,9 @@ def run_local(
             int(np.isfinite(result.p[study.points.rows]).sum()), settings
         ):
             log.info(log.reworded(note))
-    flagged = Flagged(result, study.points.rows, pattern_p, prepared.words)
+    flagged = Flagged(
+        result, study.points.rows, pattern_p, prepared.words, [*map(log.reworded, doubts)]
+    )
     finding = local_finding(prepared, flagged, patches, log)
     run = _run("local", prepared, result, finding, patches)
     numbers = {"TESTED": flagged.tested, "SIGNIFICANT": flagged.count, "PATTERN_P": pattern_p}

@@ -178,3 +178,11 @@ def test_a_lone_high_value_is_not_said_to_have_unusual_neighbours(scheme, is_own
     outcome, finding = found(trees({"size": lone}), SCHEME=scheme, NORMALISE=False)
     assert outcome.column("lima_sig")[0] == is_own
     assert ("unusual values or neighbours" in " ".join(finding.sentences())) == is_own
+
+
+def test_under_a_trend_the_pattern_test_is_given_with_its_doubt():
+    outcome, finding = found(trees(), TREND=True, TREND_SCALE=2000, PATTERN_TEST=True)
+    at = next(i for i, line in enumerate(finding.lines) if line.startswith("Pattern test"))
+    assert outcome["PATTERN_P"] <= 0.05
+    assert "chance" not in finding.lines[at]
+    assert "bend" in finding.lines[at + 1]

@@ -6,11 +6,13 @@ import numpy as np
 
 from ..grouping import renumbered
 from ..scores import normal_scores
-from ..support import LimaError, MarkError
+from ..support import LimaError, MarkError, rounded
 from .columns import Covariate
 from .participants import Participants
+from .trend import Smoother
 
 SMALL_GROUP = 5
+FEWEST_UNDER_A_TREND = 8
 
 
 def usable_covariates(
@@ -33,6 +35,15 @@ def usable_covariates(
             )
         usable.append(covariate)
     return usable, tuple(warnings)
+
+
+def trend_warnings(smoother: Smoother | None) -> tuple[str, ...]:
+    if smoother is None or smoother.under_kernel >= FEWEST_UNDER_A_TREND:
+        return ()
+    return (
+        f"At a scale of `{rounded(smoother.scale)}`, the trend rests on so few points that it "
+        "follows single values, and little can be found. A wider scale would find more.",
+    )
 
 
 def check_variation(values: np.ndarray, of: np.ndarray, within: str) -> None:

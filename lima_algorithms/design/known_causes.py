@@ -13,7 +13,8 @@ from ..grouping import Strata, renumbered, split_along
 from ..marks import Marks
 from ..scores import Counts
 from ..support import LimaError, Progress
-from .cause_checks import check_variation, usable_covariates
+from .cause_checks import check_variation, trend_warnings, usable_covariates
+from .columns import Covariate
 from .expected_counts import fit_counts
 from .fit import fit_causes
 from .format_2 import format_2_strata
@@ -47,7 +48,7 @@ class KnownCauses:
         elif not self._are_given:
             return Strata(groups)
         else:
-            covariates, warnings = usable_covariates(self.points, [marks.of_neighbours.level])
+            covariates, warnings = self._checked([marks.of_neighbours.level])
             check_variation(values, groups, "every group of `groups`")
             strata = Strata(groups, warnings=warnings)
             if covariates or self._smoother is not None:
@@ -61,7 +62,7 @@ class KnownCauses:
         counts, strata = plain, Strata(plain.bands())
         if self._are_given:
             groups, rates = self.points.group_numbers, plain.observed / plain.population
-            covariates, warnings = usable_covariates(self.points, [plain.observed, rates])
+            covariates, warnings = self._checked([plain.observed, rates])
             check_variation(rates, groups, "every group of `groups`")
             fit = fit_counts(plain, groups, covariates, self._smoother, self.progress)
             counts = fit.counts
@@ -69,6 +70,10 @@ class KnownCauses:
         if self.stored is not None:
             strata = replace(strata, of=self._replayed(self.stored))
         return counts, strata
+
+    def _checked(self, levels: list[np.ndarray]) -> tuple[list[Covariate], tuple[str, ...]]:
+        covariates, warnings = usable_covariates(self.points, levels)
+        return covariates, (*warnings, *trend_warnings(self._smoother))
 
     @property
     def _are_given(self) -> bool:

@@ -38,7 +38,8 @@ class Smoother:
         self._kernel, self._others = np.exp(-(near["v"] ** 2) / 2), near["j"]
         self._starts = np.searchsorted(near["i"], np.arange(len(centres) + 1))
         under_kernel = np.bincount(near["i"], self._kernel * cells.sizes[near["j"]])
-        powers = _powers(float(np.median(under_kernel[cells.of])))
+        self.under_kernel = float(np.median(under_kernel[cells.of]))  # points, as a rule
+        powers = _powers(self.under_kernel)
         self.degree, count = int(powers.max()), len(powers)
         self._degrees = powers.sum(axis=1)
         # (points × terms), each about its own cell's centre, which keeps high powers small.

@@ -59,6 +59,11 @@ def test_a_small_p_of_the_pattern_test_is_cautioned_under_a_trend():
         assert any("a bend that the fit missed" in one for one in found.warnings) == trend
 
 
+def test_a_trend_that_follows_single_values_is_warned_of():
+    assert "follows single values" in Study(POINTS, HILL + X, Options(trend=0.02)).warnings[-1]
+    assert not Study(POINTS, HILL + X, Options(trend=0.1)).strata.warnings
+
+
 def test_the_best_p_is_that_of_a_plain_reading():
     points, marks = POINTS[:80], HILL[:80] + RNG.normal(size=80)
     options = Options(trend=0.3, max_distance=0.2, permutations=99, alpha=0.98)

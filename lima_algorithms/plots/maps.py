@@ -87,7 +87,10 @@ def draw_patches(
     for swatch, is_in in entries:
         bold = 1 if sheet.are_lines else swatch.boldness(len(shapes))
         own = [shapes[row] for row in np.flatnonzero(is_in)]
-        lines, dash = [part for shape in own for part in shape], "--" if swatch.is_dashed else "-"
+        lines, dash = (
+            [part for shape in own for part in shape],
+            "--" if swatch.is_dashed and not sheet.are_lines else "-",
+        )
         fill = drawing("colors").to_rgba(swatch.colour, swatch.opacity)
         strokes = [
             ("white", legend.PATCH_CASING, "-", 4.0),

@@ -14,7 +14,8 @@ from .conditions import Field
 from .looks import Entry, Look
 
 MOST_NAMED = 10
-LIGHTEST_RING, STATUS_OPACITY = 0.68, 0.6
+LIGHTEST_RING = 0.68
+NAMED_OVER_AREAS, STATUS_OPACITY = 0.45, 0.6
 
 
 def patch_look(run: Run, patches: Patches) -> Look:
@@ -23,13 +24,14 @@ def patch_look(run: Run, patches: Patches) -> Look:
         return Look(_by_status(patches), caption, label=label)
     if run.words.kind.patches_by == "name":
         entries = _by_name(run, Field("lima_patch", np.arange(1, len(patches.p) + 1)))
-        label = _named_where(entries[-1][1].expression)
+        label, opacity = _named_where(entries[-1][1].expression), NAMED_OVER_AREAS
     else:
         entries = _by_side(run, Field("side", patches.side))
+        opacity = 0  # over areas, a fill would falsify their own warm and cold
         if len({row.kind for row in run.finding.patches}) > len(set(patches.side)):
             label = _named_where("TRUE")
-    if run.scene.points.are_polygons:  # a fill would falsify their colours
-        entries = [(replace(swatch, opacity=0), rows) for swatch, rows in entries]
+    if run.scene.points.are_polygons:
+        entries = [(replace(swatch, opacity=opacity), rows) for swatch, rows in entries]
     return Look(entries, caption, label=label)
 
 

@@ -19,6 +19,11 @@ TO_XYZ = np.array([(0.4124, 0.3576, 0.1805), (0.2126, 0.7152, 0.0722), (0.0193, 
 LEGENDS = {
     "sides": [palette.WARM, palette.PALE_WARM, palette.COLD, palette.PALE_COLD, palette.QUIET_FILL],
     "likeness": [palette.EARTH, palette.PALE_EARTH, palette.QUIET_FILL],
+    "likeness of areas": [
+        palette.AREA_GREYS[palette.EARTH],
+        palette.PALE_EARTH,
+        palette.QUIET_FILL,
+    ],
     "envelope": [palette.ALIKE, palette.UNLIKE, palette.QUIET_FILL],
     "ratio": [Swatch("", colour).fill for colour in palette.RATIO_COLOURS],
     "status": [*palette.STATUS_COLOURS.values(), palette.QUIET_FILL],

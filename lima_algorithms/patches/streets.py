@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from types import ModuleType
+
 import numpy as np
 
 from ..network import Graph, sparse_rows
@@ -13,33 +15,64 @@ def streets_between(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Segments, and the patch of each. `nodes` and `number` have an entry for each point.
 
-    Every node goes to its nearest point. Where the shares of two members meet, the way between
-    them passes no other point.
+    They are the ways between members that come near no other point, and the shortest ways that
+    make a patch one piece, whatever those pass.
     """
-    first, second = graph.segments.T
-    matrix = sparse_rows(graph.lengths, first, second, len(graph.nodes))
-    travel, previous, source = require("scipy.sparse.csgraph", "Drawing outlines").dijkstra(
-        matrix,
-        directed=False,
-        indices=np.unique(nodes),
-        return_predecessors=True,
-        limit=reach,
-        min_only=True,
-    )
     patch = np.zeros(len(graph.nodes), dtype=np.intp)
     patch[nodes] = number
-    patch = np.where(np.isfinite(travel), patch[np.maximum(source, 0)], 0)
-    meeting = (patch[first] > 0) & (patch[first] == patch[second])
-    meeting &= source[first] != source[second]
-    meeting &= travel[first] + graph.lengths + travel[second] <= reach
-
-    on_the_way, ends = np.zeros(len(patch), dtype=bool), graph.segments[meeting].ravel()
-    while len(ends):
-        on_the_way[ends] = True
-        ends = previous[ends][previous[ends] >= 0]
-        ends = ends[~on_the_way[ends]]
-    leads_back = (on_the_way[first] & (previous[first] == second)) | (
-        on_the_way[second] & (previous[second] == first)
+    among_all, among_members = (
+        _Shares(graph, one, patch, reach) for one in (nodes, nodes[number > 0])
     )
-    segments = np.flatnonzero(meeting | leads_back)
-    return segments, patch[first[segments]]
+    owner = among_all.owners(among_all.meetings)
+    owner = np.where(owner > 0, owner, among_members.owners(among_members.shortest_tree()))
+    segments = np.flatnonzero(owner)
+    return segments, owner[segments]
+
+
+class _Shares:
+    """Every node goes to its nearest source. A way joins two sources whose shares meet."""
+
+    def __init__(self, graph: Graph, sources: np.ndarray, patch: np.ndarray, reach: float) -> None:
+        self.segments, (first, second) = graph.segments, graph.segments.T
+        travel, self.previous, self.source = _routines().dijkstra(
+            sparse_rows(graph.lengths, first, second, len(patch)),
+            directed=False,
+            indices=np.unique(sources),
+            return_predecessors=True,
+            limit=reach,
+            min_only=True,
+        )
+        self.patch = np.where(np.isfinite(travel), patch[np.maximum(self.source, 0)], 0)
+        lengths = travel[first] + graph.lengths + travel[second]
+        meets = (self.patch[first] > 0) & (self.patch[first] == self.patch[second])
+        found = np.flatnonzero(
+            meets & (self.source[first] != self.source[second]) & (lengths <= reach)
+        )
+        self.meetings = found[np.argsort(lengths[found], kind="stable")]  # shortest first
+
+    def shortest_tree(self) -> np.ndarray:
+        """Those of the meetings that join the sources by the least length."""
+        if not len(self.meetings):
+            return self.meetings
+        pairs = np.sort(self.source[self.segments[self.meetings]], axis=1)
+        pairs, rank = np.unique(pairs, axis=0, return_index=True)
+        matrix = sparse_rows(rank + 1.0, pairs[:, 0], pairs[:, 1], len(self.patch))
+        return self.meetings[_routines().minimum_spanning_tree(matrix).data.astype(np.intp) - 1]
+
+    def owners(self, meetings: np.ndarray) -> np.ndarray:
+        """For each segment, its patch if it is on the way through one of these meetings, or 0."""
+        previous, (first, second) = self.previous, self.segments.T
+        passed, ends = np.zeros(len(self.patch), dtype=bool), self.segments[meetings].ravel()
+        while len(ends):
+            passed[ends] = True
+            ends = previous[ends][previous[ends] >= 0]
+            ends = ends[~passed[ends]]
+        on_the_way = (passed[first] & (previous[first] == second)) | (
+            passed[second] & (previous[second] == first)
+        )
+        on_the_way[meetings] = True
+        return self.patch[first] * on_the_way
+
+
+def _routines() -> ModuleType:
+    return require("scipy.sparse.csgraph", "Drawing outlines")

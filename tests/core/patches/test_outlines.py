@@ -106,3 +106,11 @@ def test_along_a_network_it_follows_the_streets_between_members():
 def test_along_a_network_points_off_the_street_are_held_too():
     points, number = EVEN * 400, touching_patches(EVEN)
     assert_true_to(along(streets.grid(9, 50), points, number, 100), points, number)
+
+
+def test_a_point_in_a_side_street_does_not_cut_a_patch_in_two():
+    lines = [[(0, 0), (100, 0), (200, 0)], [(100, 0), (100, 80)]]
+    points, number = np.array([(30, 1), (50, 1), (101, 15), (150, 1.0)]), np.array([1, 1, 0, 1])
+    shapes = along(lines, points, number, 150)
+    assert_true_to(shapes, points, number)
+    assert shapes[0].contains(geometry.LineString([(30, 0), (150, 0)]))

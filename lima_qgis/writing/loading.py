@@ -86,7 +86,8 @@ def _move_to_group(layer: QgsVectorLayer, order: int, naming: Naming, project: Q
     place = sum(int(one.customProperty(ORDER_PROPERTY, 0)) < order for one in group.children())
     group.insertLayer(place, layer).setCustomProperty(ORDER_PROPERTY, order)
     node.parent().removeChildNode(node)
-    group.setExpanded(True)
+    for shown in (*group.children(), group):  # a collapsed one hides its legend
+        shown.setExpanded(True)
 
 
 def _new_group(root: QgsLayerTreeGroup, naming: Naming) -> QgsLayerTreeGroup:

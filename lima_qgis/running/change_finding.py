@@ -82,7 +82,10 @@ def _headline(changes: Changes) -> str:
 
 def _compared(changes: Changes) -> str:
     places, settings = changes.timeline.places, changes.settings
-    followed = places.noun.counted(int(changes.scene.used.sum()))
+    followed, people = (
+        places.noun.counted(int(changes.scene.used.sum())),
+        changes.timeline.population,
+    )
     if places.size:
         size = with_unit(places.size, places.ground.unit)
         followed = tr("{cells} of about {size}", cells=followed, size=size)
@@ -99,7 +102,7 @@ def _compared(changes: Changes) -> str:
         periods=changes.calendar.lasting(len(changes.result.periods)),
         span=changes.whole_time,
         peers=peers,
-        population=tr(" and as its population did") * (np.ndim(changes.timeline.population) == 2),
+        population=tr(" and as its population did") * (people is not None and people.ndim == 2),
     )
 
 
@@ -152,6 +155,7 @@ def _hints(changes: Changes) -> list[str]:
     may_be_days = (
         not (result.periods.is_dated or calendar.counts_years) and len(result.periods) >= 14
     )
+    has_few_weeks = changes.timeline.are_counts and len(result.periods) < 35
     hints = {
         tr("To look only for a change that is still going on, set `ongoing=on`."): (
             is_quiet and not settings.ongoing
@@ -167,6 +171,10 @@ def _hints(changes: Changes) -> list[str]:
             "If the periods are days, a brief patch may be a weekend. Give them as dates, in the "
             "fields' names or aliases or in `time_field`, and weekdays are allowed for."
         ): may_be_days and is_brief,
+        tr(
+            "With so few weeks, comparing like weekdays has little to go on, and can miss an "
+            "outbreak. If no place has a weekly rhythm of its own, set `poisson=on`."
+        ): is_quiet and result.by_weekday and result.periods.step == "day" and has_few_weeks,
     }
     return [text for text, holds in hints.items() if holds]
 

@@ -43,7 +43,8 @@ def read_timeline(points: Points, fields: Fields, placing: Placing) -> Timeline:
         return _from_fields(points, fields, groups, placing)
 
     moments, step = read_moments(fields, settings), settings.step
-    periods = periods_of(moments, None if step == "automatic" else step, events=not settings.marks)
+    is_own = step == "automatic" or (step == "year" and moments.dtype.kind == "f")
+    periods = periods_of(moments, None if is_own else step, events=not settings.marks)
     known = read_columns(len(moments), Options(), np.zeros(len(moments)), groups=groups)
     codes = np.zeros(len(moments)) if known.groups is None else known.groups
     reason = np.where(periods.reason == "", known.reasons(Options()), periods.reason)
@@ -51,8 +52,15 @@ def read_timeline(points: Points, fields: Fields, placing: Placing) -> Timeline:
         places = _places_of_values(points, reason, codes, placing)
     else:
         places = _places_of_events(points, reason, placing)
-        if not settings.population:
-            return Timeline(places, periods, groups)
+        if settings.population and places.are_cells:
+            text = tr(
+                "`population` is not used: a cell's population is not known from its events. Each "
+                "cell is compared with its own usual level, which allows for a steady population."
+            )
+            fields.log.warn(fields.log.reworded(text))
+        if places.are_cells or not settings.population:
+            # Events with no group are counted as left out already.
+            return Timeline(places, periods, groups and [one or "?" for one in groups])
         places = places.gathered(np.column_stack([places.of_row, codes]))
     return _from_rows(fields, Pivot.of(places, periods, moments), groups, settings)
 
@@ -154,6 +162,14 @@ def _check_choice(fields: Fields, settings: Settings, log: Log) -> None:
             "With `time_field`, each row is one time, so choose one field as `marks`. If there is "
             "a field for each time, leave `time_field` empty."
         )
+    elif len(marks) == 1 and fields.holds_words(marks[0]):
+        text = tr(
+            "“{field}” holds words, which cannot rise or fall. To count the rows, leave `marks` "
+            "empty; to allow for their kinds, choose it as `group`.",
+            field=marks[0],
+        )
+    elif settings.network and settings.areas:
+        text = tr("Rows are counted on streets or in areas. Leave `network` or `areas` empty.")
     elif len(settings.population) > 1 and len(settings.population) != len(marks):
         text = tr("Choose one field as `population`, or one for each field of `marks`.")
     elif not time and (settings.areas or settings.size is not None):

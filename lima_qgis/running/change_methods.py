@@ -56,7 +56,7 @@ def change_methods(changes: Changes) -> str:
     also = {
         tr(
             "Counts were taken out of {fields}.", fields=field_names(settings.population or [""])
-        ): settings.population,
+        ): changes.timeline.population is not None,
         tr(
             "Rows were gathered in {cells} of about {size}.",
             cells=places.noun.many,

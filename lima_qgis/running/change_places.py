@@ -40,6 +40,7 @@ class Places:
     lines: Lines | None = None
     network: Network | None = None
     size: float | None = None  # of cells that were made for the run
+    are_cells: bool = False
     varying: tuple[str, ...] = ()  # fields that differ among a place's rows
 
     def __len__(self) -> int:
@@ -116,6 +117,7 @@ class Placing:
             made.network,
             # Pieces stop at junctions, so most may be far shorter than was aimed for.
             cells.size if made.network is None else float(np.median(cells.measure)),
+            are_cells=True,
         )
 
 

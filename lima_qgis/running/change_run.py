@@ -113,7 +113,7 @@ def _warn_of_left_out(
 ) -> None:
     places = timeline.places
     rows = tr("rows") if settings.marks else tr("events")
-    lost = [(places.reason, tr("Left out"), rows)] * bool(settings.time_field)
+    lost = [(places.reason, tr("Left out in all"), rows)] * bool(settings.time_field)
     has_rows = np.isin(np.arange(len(places)), places.of_row) | (not settings.time_field)
     lost.append((result.reason[has_rows], tr("Not tested"), places.noun.many))
     for reasons, heading, what in lost:

@@ -133,6 +133,15 @@ def test_so_does_a_group_that_rose_as_a_whole():
     assert changes(rows, TIME_FIELD="when", STEP=4, GROUP="kind")["PATCH_COUNT"] == 0
 
 
+def test_what_is_left_out_or_unused_is_said_once():
+    layer = events(kind=np.array(["", "a", "b"] * 30), people=np.arange(90) + 100)
+    outcome = changes(layer, TIME_FIELD="when", STEP=5, GROUP="kind", POPULATION="people", SIZE=50)
+    assert outcome["LEFT_OUT"] == layers.column(layer, "kind").count("")
+    assert (outcome.warned.count("Left out"), outcome.warned.count("is not used")) == (1, 1)
+    with pytest.raises(QgsProcessingException, match=r"“kind” holds words.*GROUP"):
+        changes(layer, TIME_FIELD="when", MARKS="kind")
+
+
 def test_a_missing_row_is_a_gap_unless_no_count_is_0():
     layer, given = long_table(VALUES, slice(1, None)), {"MARKS": "cases", "TIME_FIELD": "when"}
     omitted = changes(layer, **given)
@@ -195,7 +204,7 @@ def test_stray_and_empty_dates_are_counted_and_change_nothing():
         layer.dataProvider().addFeatures([extra])
     outcome = changes(layer, TIME_FIELD="when", STEP=4)
     assert (outcome["LEFT_OUT"], finding(outcome).headline) == (3, finding(clean).headline)
-    assert re.search(r"Left out: 3 of [\d,]+ events", " ".join(finding(outcome).sentences()))
+    assert re.search(r"Left out in all: 3 of [\d,]+ events", " ".join(finding(outcome).sentences()))
 
 
 @pytest.mark.parametrize(
@@ -205,7 +214,7 @@ def test_stray_and_empty_dates_are_counted_and_change_nothing():
         ([f"01/{one.month:02}/2023" for one in MONTHS], {"DATE_ORDER": 1}, "October 2023"),
         ([f"2023{week:02}" for week in range(1, 13)], {"STEP": 3}, "6 March 2023"),
         ([(one - date(1899, 12, 30)).days for one in MONTHS], {}, "October 2023"),
-        (range(2001, 2013), {}, "2010"),
+        (range(2001, 2013), {"STEP": 6}, "2010"),
         (range(1, 13), {}, "when 10"),
     ],
     ids=["local time", "day first", "weeks", "spreadsheet", "years", "numbers"],

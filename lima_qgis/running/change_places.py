@@ -100,7 +100,7 @@ class Placing:
         return replace(places, varying=_varying(points, places, self.progress.finished))
 
     def in_cells(self, points: Points, reason: np.ndarray) -> Places:
-        settings = replace(self.settings, population=[])  # it is a field of the rows
+        settings = replace(self.settings, population=[], group=[])  # they are fields of the rows
         resize = functools.partial(size_over_time, on_network="NETWORK" in self.others)
         made = count_in_cells(
             points, self.others, settings, self.context, self.log, self.progress, reason, resize

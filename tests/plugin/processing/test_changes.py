@@ -274,11 +274,11 @@ def test_a_short_last_period_is_no_fall():
 def test_a_weekend_reported_on_monday_is_no_outbreak():
     xy, rows = read_case("weekly.csv")
     table = np.column_stack([rows[f"t{day:02}"] for day in range(1, 15)])
-    place, day = (np.repeat(one.ravel(), table.ravel()) for one in np.indices(table.shape))
-    dates = (np.datetime64("2024-01-01") + day).astype(str)
-    outcome = changes(
-        trees({"when": dates}, xy[place] + ORIGIN), TIME_FIELD="when", STEP=2, PERMUTATIONS=39
-    )
+    place, day = np.indices(table.shape).reshape(2, -1)
+    dates, cases = (np.datetime64("2024-01-01") + day).astype(str), table.ravel()
+    layer = trees({"when": dates, "day": day, "cases": cases}, xy[place] + ORIGIN)
+    assert changes(layer, MARKS="cases", TIME_FIELD="day")["PATCH_COUNT"] > 0
+    outcome = changes(layer, MARKS="cases", TIME_FIELD="when")
     assert outcome["PATCH_COUNT"] == 0
     assert "the same weekday" in " ".join(finding(outcome).lines)
 

@@ -142,9 +142,9 @@ def _test_used(changes: Changes) -> list[str]:
             "drift over time more than chance would give."
         )
     elif result.method == "counts":
-        text = tr("Test: whole series of counts were shuffled among {nouns} of like level.")
+        text = tr("Test: whole series of counts were shuffled among the {nouns}.")
     else:
-        text = tr("Test: whole series were shuffled among {nouns} of like level.")
+        text = tr("Test: whole series were shuffled among the {nouns}.")
     weekdays = tr("Each weekday was compared with the same weekday.")
     return [f"{text.format(nouns=nouns)} {weekdays * result.by_weekday}".strip()]
 
@@ -168,8 +168,8 @@ def _hints(changes: Changes) -> list[str]:
             "places' drift for patches."
         ): result.drift > MOST_DRIFT and not settings.poisson,
         tr(
-            "If the periods are days, a brief patch may be a weekend. Give them as dates, in the "
-            "fields' names or aliases or in `time_field`, and weekdays are allowed for."
+            "If the periods are days, a brief patch may be a weekend. Give them as dates, such as "
+            "fields named d2018_04_21, and weekdays are allowed for."
         ): may_be_days and is_brief,
         tr(
             "With so few weeks, comparing like weekdays has little to go on, and can miss an "

@@ -38,20 +38,19 @@ def change_method(changes: Changes) -> str:
 
 def change_methods(changes: Changes) -> str:
     settings, result, places = changes.settings, changes.result, changes.timeline.places
+    curves = tr(
+        "Each was scored by the sum of its places' departures from {0}, in units of each place's "
+        "own spread and with extreme series scaled down, and whole series were permuted among "
+        "comparable places."
+    )
     scores = {
         "dates": tr(
             "Each was scored by the Poisson likelihood ratio against its places' totals times the "
             "periods' shares (Kulldorff et al. 2005, PLoS Medicine 2: e59), and the dates were "
             "permuted."
         ),
-        "counts": tr(
-            "Each was scored by the normal scores of its places' standardised departures from "
-            "their expected counts, and whole series were permuted within bands of level."
-        ),
-        "values": tr(
-            "Each was scored by the normal scores of its places' departures from their own means, "
-            "and whole series were permuted within bands of level."
-        ),
+        "counts": curves.format(tr("their expected counts")),
+        "values": curves.format(tr("their own means and the periods' means")),
     }
     also = {
         tr(

@@ -64,7 +64,7 @@ def patch_row(changes: Changes, row: int) -> PatchRow:
     side, status, size = str(result.side[row]), str(result.status[row]), int(result.points[row])
     kind, p = tr(status), probability(result.p[row])
     if status == "past":
-        kind = tr("past rise") if side == "upper" else tr("past fall")
+        kind = tr("past, higher") if side == "upper" else tr("past, lower")
     sentence = tr(
         "Patch {number}: {what} (p = {p}). {status}",
         number=number,

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Callable
 
-from qgis.core import Qgis, QgsProject, QgsVectorLayer
+from qgis.core import Qgis, QgsApplication, QgsProject, QgsVectorLayer
 from qgis.gui import QgisInterface, QgsMessageBarItem, QgsProcessingAlgorithmDialogBase
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt, QTimer, QUrl
@@ -28,6 +28,7 @@ from ..writing.persistence import PermanenceKeeper
 from .again import request_again
 from .comparing import what_changed
 from .dialogs import Request, open_dialog
+from .libraries import load_before
 from .samples import Sample, load_sample, samples
 from .starts import layer_in_mind, starts_for, suggested
 
@@ -74,11 +75,13 @@ class Desktop:
         self._message: QgsMessageBarItem | None = None
         self._arrived = ""  # the id of the last run's main layer
         listeners.append(self.announce)
+        QgsApplication.taskManager().taskAdded.connect(load_before)
         QgsProject.instance().layersAdded.connect(self._layers_added)
 
     def remove(self) -> None:
         listeners.remove(self.announce)
         self._withdraw_message()
+        QgsApplication.taskManager().taskAdded.disconnect(load_before)
         QgsProject.instance().layersAdded.disconnect(self._layers_added)
         for dialog in self.dialogs:
             if not sip.isdeleted(dialog):

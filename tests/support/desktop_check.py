@@ -2,6 +2,7 @@
 
 import json
 import os
+import sys
 import traceback
 
 from qgis import utils
@@ -72,15 +73,18 @@ def run_batch():
 
 
 def run_and_close(dialog):
+    """Returns the libraries that were loaded before the task could load them."""
     done = []
     dialog.algorithmFinished.connect(lambda *_: done.append(True))
     dialog.runButton().click()
+    loaded = [name for name in ("scipy.spatial", "matplotlib") if name in sys.modules]
     for _ in range(300):
         if done:
             break
         pause()
     dialog.close()
     pause()
+    return loaded
 
 
 def from_suggestion_to_remedy(desktop):
@@ -93,7 +97,7 @@ def from_suggestion_to_remedy(desktop):
     trigger("Values of ")
     saved = {"OUTPUT": os.path.abspath("forest.gpkg")}
     desktop.dialogs[-1].setParameters({"MARKS": ["height"], "PERMUTATIONS": 199, **saved})
-    run_and_close(desktop.dialogs[-1])
+    seen["loaded"] = run_and_close(desktop.dialogs[-1])
     project.write("forest.qgz")
     project.clear()
     project.read("forest.qgz")

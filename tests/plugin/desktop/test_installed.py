@@ -93,6 +93,7 @@ def test_the_desktop_from_sample_menu_to_unloading(profile, tmp_path):
         "soho_streets",
     ]
     again = seen["again"]
+    assert again["loaded"] == ["scipy.spatial", "matplotlib"]
     assert again["menu"][0] == "Suggested for “simulated_forest”"
     assert (again["given"], again["in view"]) == ([["height"], 199, None], True)
     assert re.search(r" \d+ patch(es)? before; .+ within species\.$", again["sentence"])

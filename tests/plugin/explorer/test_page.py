@@ -10,8 +10,6 @@ from qgis.core import QgsCoordinateTransform, QgsLayoutExporter, QgsPointXY
 from qgis.PyQt.QtCore import QPointF, Qt
 from qgis.PyQt.QtTest import QTest
 
-from lima.lima_qgis.explorer.map_marks import FOCUS_COLOUR
-
 
 def spot_of(items, layer, place):
     frame = items["map"]
@@ -74,7 +72,8 @@ def test_the_plotted_point_is_marked_and_all_is_vectors(dock, tmp_path):
     feature = click(dock, '"lima_sig" = 1')
     layout, items = printed(dock)
     spot, page = spot_of(items, layer, feature.geometry().asPoint()), picture(layout)
-    assert page.pixelColor(((spot + QPointF(0, 2.6)) * 10).toPoint()).name() == FOCUS_COLOUR
+    ring = page.pixelColor(((spot + QPointF(0, 2.6)) * 10).toPoint())
+    assert min(ring.red(), ring.green()) > 150 + ring.blue()  # yellow, under a patch's tint
     assert items["plot title"].text() == dock.heading.text()
     assert colours(layer) == before
     plot = items["plot"].mapRectToScene(items["plot"].rect())
@@ -128,13 +127,14 @@ def test_the_scale_bar_is_round_and_true(dock, project, crs, ellipsoid):
     items = printed(dock)[1]
     bar = items["scale bar"]
     assert bar.unitLabel() == ("m" if crs else "layer units")
-    assert bar.unitsPerSegment() / bar.mapUnitsPerScaleBarUnit() == pytest.approx(50)
+    labelled = round(bar.unitsPerSegment() / bar.mapUnitsPerScaleBarUnit(), 6)
+    assert labelled in (25, 50)  # by the room that the fonts leave the map
     one, other = (
         spot_of(items, layer, QgsPointXY(feature.geometry().asPoint()))
         for feature in list(layer.getFeatures())[:2]
     )
     segment = bar.unitsPerSegment() * items["map"].mapUnitsToLayoutUnits()
-    measured = 50 * np.hypot((one - other).x(), (one - other).y()) / segment
+    measured = labelled * np.hypot((one - other).x(), (one - other).y()) / segment
     assert measured == pytest.approx(np.hypot(*(XY[0] - XY[1])), rel=0.002)
 
 

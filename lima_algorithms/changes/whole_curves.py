@@ -9,17 +9,18 @@ from functools import cached_property
 
 import numpy as np
 
-from ..grouping import Strata, renumbered
+from ..grouping import Strata, bands, renumbered
 from ..scores import Candidates, Chance, Hand, Nest, OwnScores, Scan, Score, scores_within, turned
 from .panel import Panel
 from .rhythms import Rhythm
 from .usual import banded
 from .windows import Windows, nest_growth, running_sums
 
+ENOUGH_EVENTS = 16  # in all, for a curve of counts to look like any other
 LEVEL_BANDS = 5
-BORROWED_PERIODS = 3  # the weight of its band in a place's own spread
+BORROWED_PERIODS = 3  # the weight of places of like level in a place's own spread
 FURTHEST = 3.0  # standard deviations: the most that one place counts for in any window
-UPPER_QUARTILE = 1.15  # of the size of a standard normal number
+QUARTILE = 0.6745  # of the standard normal distribution
 TINY = 1e-300
 
 
@@ -28,6 +29,7 @@ class WholeCurves:
     panel: Panel
     tested: Panel  # the same, but transformed if that was asked
     rhythm: Rhythm
+    degree: int = 1
 
     @property
     def name(self) -> str:
@@ -35,17 +37,22 @@ class WholeCurves:
 
     @cached_property
     def strata(self) -> Strata:
-        """By the mean of the middle half, so that a change does not put its places in one band."""
-        ordered = np.sort(self.tested.observed, axis=1)
-        quarter = ordered.shape[1] // 4
-        middle = ordered[:, quarter : ordered.shape[1] - quarter].mean(axis=1)
-        return banded(middle + 1e-6 * ordered.mean(axis=1), self.panel.sets, LEVEL_BANDS)
+        """Curves in units of their own spread are alike, but for those of very few events.
+
+        Bands of level would hide a change in a hot spot, or one that makes its places a hot spot.
+        """
+        table = self.panel.observed
+        totals = table.sum(axis=1)
+        if not self.panel.are_counts and (table.min() < 0 or (table % 1).any()):
+            totals = ENOUGH_EVENTS * table.any(axis=1)
+        return Strata(bands(np.log2(totals.clip(0.25, ENOUGH_EVENTS)), self.panel.sets, 0.99))
 
     def scan(self, windows: Windows, signs: tuple[int, ...]) -> Scan:
         """A wild curve is scaled down whole: it would swamp every dealing, as an outlier does."""
         factors = self._factors(windows)
         own = windows.sums(self._deviations) * factors
-        widening = np.maximum(np.percentile(np.abs(own), 75, axis=0) / UPPER_QUARTILE, 1)
+        # Correlation in time widens some windows. A change at many places must not.
+        widening = np.maximum(np.median(np.abs(own - np.median(own, axis=0)), axis=0) / QUARTILE, 1)
         wildness = np.maximum(np.abs(own / widening).max(axis=1, keepdims=True) / FURTHEST, 1)
         curves = self._deviations / wildness
         curves -= self.strata.means(curves)[self.strata.of]
@@ -71,8 +78,9 @@ class WholeCurves:
         excess, sizes = self._evened(), self.tested.weights.sum(axis=1) + TINY
         free = excess.shape[1] - 1
         own = (excess**2).sum(axis=1) / sizes * (free + 1) / free
-        usual = np.array([np.median(own[members]) for members in self.strata.members])
-        pooled = (free * own + BORROWED_PERIODS * usual[self.strata.of]) / (free + BORROWED_PERIODS)
+        alike = banded(np.median(self.tested.observed, axis=1), self.strata, LEVEL_BANDS)
+        usual = np.array([np.median(own[members]) for members in alike.members])
+        pooled = (free * own + BORROWED_PERIODS * usual[alike.of]) / (free + BORROWED_PERIODS)
         return excess / np.sqrt(pooled * sizes + TINY)[:, None]
 
     def _evened(self) -> np.ndarray:

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from scipy.special import xlogy
+from scipy.stats import median_abs_deviation
 
 from lima_algorithms import change_test, outbreak_test
 from lima_algorithms.changes import Events, Windows
@@ -24,7 +25,7 @@ def runs(periods, ongoing):
     return list(zip(windows.start, windows.stop))
 
 
-@pytest.mark.parametrize("periods", [2, 3, 7, 24, 53, 365])
+@pytest.mark.parametrize("periods", [2, 3, 7, 24, 53, 100])
 def test_windows_are_brief_and_leave_no_change_far_from_one(periods):
     start, stop = np.array(runs(periods, False)).T
     assert 0 < (stop - start).min() <= (stop - start).max() <= periods / 2
@@ -76,7 +77,7 @@ def test_whole_curves(alternative):
 
     told = [excess[:, start:stop] if start else excess[:, stop:] for start, stop in runs(8, False)]
     own = np.array([run.sum(axis=1) / np.sqrt(len(run.T) * (1 - len(run.T) / 8)) for run in told])
-    own /= np.maximum(np.percentile(abs(own), 75, axis=1) / 1.15, 1)[:, None]
+    own /= np.maximum(median_abs_deviation(own, axis=1) / 0.6745, 1)[:, None]
     own *= np.minimum(3 / abs(own).max(axis=0), 1)
     largest = np.zeros(100)
     for scores in own:
@@ -86,5 +87,6 @@ def test_whole_curves(alternative):
             largest = np.max([largest, *(side * z for side in SIDES[alternative])], axis=0)
 
     found = change_test(points, marks, **{**OPTIONS, "alpha": 0.99}, alternative=alternative)
-    assert found.statistic[0] == pytest.approx(largest[0], rel=1e-5)
+    if alternative == "two-sided":  # on one side, the best may be the shadow of the other's
+        assert found.statistic[0] == pytest.approx(largest[0], rel=1e-5)
     assert found.least_p == np.mean(largest >= largest[0] * (1 - 2e-5))

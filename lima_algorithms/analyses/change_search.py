@@ -6,7 +6,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..changes import Episode, Method, Periods, Rhythm, Windows, fitted_episodes, joined
+from ..changes import (
+    Episode,
+    Method,
+    Periods,
+    Rhythm,
+    Windows,
+    fitted_episodes,
+    joined,
+    standing_alone,
+)
 from ..design import Options, Participants, choose_distances, distance_advice, lay_out
 from ..patches import Outlines, Search, check_patch_size, search
 from ..scores import signs_for
@@ -53,7 +62,11 @@ class ChangeSearch:
         episodes = fitted_episodes(
             found, windows, self.method, self.periods, options, progress.finished
         )
-        episodes, echoes = self._without_echoes(episodes[:most])
+        episodes = episodes[:most]
+        if len(episodes) > 1 and not options.poisson:  # SaTScan would list them all
+            least = np.quantile(searched.largest[1:], 1 - options.alpha)
+            episodes = standing_alone(episodes, self.method, found.statistic / max(least, 1e-9))
+        episodes, echoes = self._without_echoes(episodes)
         if searched.scan.edges is not None:
             episodes = joined(episodes, searched.balls.links[searched.place])
 

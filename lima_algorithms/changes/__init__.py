@@ -5,7 +5,7 @@ with windows for columns (`WholeCurves` and `ShuffledDates`), and each patch's `
 """
 
 from .drift import MOST_DRIFT, drift_of
-from .episodes import STATUSES, Episode, fitted_episodes, joined
+from .episodes import STATUSES, Episode, fitted_episodes, joined, standing_alone
 from .events import Events
 from .panel import Method, Panel
 from .periods import FEWEST_PERIODS, Periods, periods_of, written
@@ -45,5 +45,6 @@ __all__ = [
     "rhythm_of_periods",
     "seldom_repeat",
     "size_over_time",
+    "standing_alone",
     "written",
 ]

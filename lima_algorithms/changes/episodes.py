@@ -123,6 +123,25 @@ class _Fit:
         return (periods >= self.windows.first[window]) & (periods <= self.windows.last[window])
 
 
+def standing_alone(episodes: list[Episode], method: Method, margins: np.ndarray) -> list[Episode]:
+    """A large rise lifts what is expected everywhere, so that the rest of the map seems to fall.
+
+    A patch stays if it would still pass with the stronger ones taken off the map. `margins` has
+    each of the scan's statistics as a multiple of the least that is significant.
+    """
+    panel, kept = method.panel, list[Episode]()
+    excess, weights, of = panel.excess, panel.weights, panel.sets.of
+    is_free = np.ones(len(of), dtype=bool)
+    for one in episodes:
+        own, weight = (table[:, one.window].sum(axis=1) for table in (excess, weights))
+        shared = np.bincount(of, own * is_free) / np.bincount(of, weight * is_free).clip(1e-300)
+        left = 1 - (weight * shared[of])[one.members].sum() / own[one.members].sum()
+        if not kept or max(left, 0) ** method.degree * margins[one.patch] >= 1:
+            kept.append(one)
+            is_free[one.members] = False
+    return kept
+
+
 def joined(episodes: list[Episode], links: np.ndarray) -> list[Episode]:
     """Patches that touch, and changed in the same way at the same time, are one."""
     if len(episodes) < 2:

@@ -62,6 +62,10 @@ class Method(Protocol):
     def name(self) -> str: ...
 
     @property
+    def degree(self) -> int:
+        """The scan's statistic grows roughly as this power of a ball's excess."""
+
+    @property
     def panel(self) -> Panel: ...
 
     @property

@@ -28,6 +28,7 @@ class ShuffledDates:
     panel: Panel
     tables: Tables  # so many that chance would give, a few at a time
     name: str = "dates"
+    degree: int = 2
 
     @property
     def strata(self) -> Strata:

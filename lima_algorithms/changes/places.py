@@ -16,6 +16,7 @@ EVENTS_PER_PLACE = 10
 EVENTS_PER_CELL = 30
 FEWEST_CELLS, MOST_CELLS = 300, 1_200  # that hold events, roughly
 RESIZINGS = 2
+LONGEST_PIECE = 4  # times the usual one
 
 
 def seldom_repeat(coordinates: np.ndarray) -> bool:
@@ -54,6 +55,8 @@ def size_over_time(cells: Cells, on_network: bool) -> float | None:
     wanted = np.clip(cells.counted / EVENTS_PER_CELL, FEWEST_CELLS, MOST_CELLS)
     factor = (np.count_nonzero(cells.counts) / wanted) ** (1 if on_network else 0.5)
     size = round_size(cells.size * factor)
+    if on_network:  # pieces stop at junctions, so beyond a street's length only long roads join up
+        size = min(size, round_size(LONGEST_PIECE * float(np.median(cells.measure))))
     return size if size > cells.size else None
 
 

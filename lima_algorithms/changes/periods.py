@@ -215,10 +215,11 @@ def _stray_warning(strays: np.ndarray, span: str, is_dated: bool) -> list[str]:
 
 def _short_warnings(covered: np.ndarray, distinct: np.ndarray, is_dated: bool) -> list[str]:
     ends = zip(("first", "last"), ("start", "end"), _as_given(distinct[[0, -1]], is_dated))
-    return [
-        f"The {which} period is short: the times {verb} at {written(time)}, so they cover "
-        f"{per_cent(min(share, 0.99))} of it. Places are compared with the whole map in the same "
-        "period, so that is not taken for a change."
+    said = [
+        f"The {which} period is short: the times {verb} at {written(time).removesuffix(' 00:00')}, "
+        f"so they cover {per_cent(min(share, 0.99))} of it."
         for (which, verb, time), share in zip(ends, covered[[0, -1]])
         if share < 1
     ]
+    harmless = "Places are compared with the whole map in the same period, so that is no change."
+    return [" ".join([*said, harmless])] if said else []

@@ -45,9 +45,9 @@ def test_a_number_of_days_is_counted_back_so_that_the_last_period_is_whole():
 
 
 def test_a_short_first_and_last_period_are_said():
-    first, last = periods_of(days("2021-03-03", 14), "week", events=True).warnings
-    assert "first period is short: the times start at 2021-03-03, so they cover 71%" in first
-    assert "last period is short: the times end at 2021-03-16, so they cover 29%" in last
+    (said,) = periods_of(days("2021-03-03", 14), "week", events=True).warnings
+    assert "first period is short: the times start at 2021-03-03, so they cover 71%" in said
+    assert "last period is short: the times end at 2021-03-16, so they cover 29%" in said
     assert not periods_of(days("2021-03-01", 14), "week", events=True).warnings
 
 

@@ -16,7 +16,7 @@ import lima_algorithms as lima
 
 MONTHS, DAYS, A_MONDAY = 24, 28, np.datetime64("2021-03-01")
 TRAPS = ("seasons", "a rise everywhere", "correlation in time", "a short last period", "weekdays")
-EVENTS = 1_500
+PLACES, EVENTS = 60, 1_000
 CHECKS = 12
 
 
@@ -102,7 +102,7 @@ def false_trial(
     seed: int, kind: str, traps: tuple[str, ...], noise: float, permutations: int, **options: object
 ) -> Outcome:
     rng, edges = np.random.default_rng([seed, 31, len(kind)]), calendar(traps)
-    points = places(seed, 100, rng)
+    points = places(seed, PLACES, rng)
     risk = risks(points, len(edges) - 1, traps, noise, rng)
     found = tested(kind, points, risk, edges, rng, permutations=permutations, seed=seed, **options)[
         0
@@ -114,7 +114,7 @@ def false_trial(
 def short_week_trial(seed: int, permutations: int) -> Outcome:
     """The last week has only its Monday, on which one district reports its weekend."""
     rng, edges = np.random.default_rng([seed, 32]), A_MONDAY + np.arange(20 * 7 + 2)
-    points = places(seed, 100, rng)
+    points = places(seed, PLACES, rng)
     risk = risks(points, len(edges) - 1, ("weekdays",), 0, rng)
     events, dates = dated_events(points, 4 * EVENTS * risk / risk.sum(), edges, rng)
     found = lima.outbreak_test(events, dates, permutations=permutations, seed=seed, workers=1)
@@ -146,7 +146,7 @@ def power_trial(
 def repeated_trial(seed: int, kind: str, permutations: int) -> Outcome:
     """Each week the last 24 weeks are checked for an ongoing rise, and there is none."""
     rng = np.random.default_rng([seed, 34])
-    points, edges = places(seed, 100, rng), A_MONDAY + 7 * np.arange(MONTHS + CHECKS)
+    points, edges = places(seed, PLACES, rng), A_MONDAY + 7 * np.arange(MONTHS + CHECKS)
     risk = risks(points, len(edges) - 1, (), 0.25 * (kind == "values"), rng)
     events, dates = dated_events(points, EVENTS * risk / risk.sum(), edges, rng)
     options = {
@@ -197,8 +197,8 @@ def power_cases() -> Cases:
     return {
         "Values double at 15 of 300 places": partial(doubling, kind="values"),
         "Counts double at 15 of 300 places": partial(doubling, kind="counts"),
-        "Events at 6 of 100 places, 4 times as many": partial(
-            power_trial, kind="events", count=100, size=6, factor=4, noise=0
+        "Events at 4 of 60 places, 4 times as many": partial(
+            power_trial, kind="events", count=PLACES, size=4, factor=4, noise=0
         ),
     }
 

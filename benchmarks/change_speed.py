@@ -1,0 +1,54 @@
+"""Speed and memory of the tests of change, as rows for speed.py."""
+
+from __future__ import annotations
+
+import csv
+from functools import partial
+
+import comparisons
+import numpy as np
+from timing import Rows, best_times, in_fresh_process, peak_gigabytes, ratio
+from workloads import DATA, read_geopackage
+
+import lima_algorithms as lima
+
+
+def _panel(count: int) -> tuple[np.ndarray, np.ndarray]:
+    rng = np.random.default_rng(1)
+    return rng.random((count, 2)), rng.lognormal(0, 0.25, (count, 24))
+
+
+def _thefts(poisson: bool) -> tuple[float, float]:
+    with (DATA / "vancouver" / "thefts.csv").open(encoding="utf-8") as file:
+        rows = list(csv.DictReader(file))
+    points = np.array([(row["x"] or "nan", row["y"] or "nan") for row in rows], dtype=float)
+    times = np.array([row["time"] for row in rows], dtype="M8[s]")
+    work = partial(lima.outbreak_test, points, times, step="week", poisson=poisson)
+    return best_times(work, rounds=2)[0], peak_gigabytes()
+
+
+def changes() -> Rows:
+    if not DATA.is_dir():
+        yield "Change over time", "skipped: no data", ""
+        return
+    shapes, prices = read_geopackage(DATA / "lucas" / "sales.gpkg", "price")
+    lucas = np.concatenate(shapes), prices[:, 0]
+    works = partial(lima.change_test, *_panel(300)), partial(lima.patch_test, *lucas)
+    figure = ratio(*best_times(*works, rounds=2))
+    yield "300 places × 24 periods / the patch test on Lucas", figure, "≤ 1, aim 0.33"
+    default_run = best_times(partial(comparisons.default_run, *lucas), rounds=1)[0]
+    for label, poisson in (("", False), (", with POISSON", True)):
+        seconds, memory = in_fresh_process(_thefts, poisson)
+        figure = f"{ratio(seconds, default_run)}, {memory:.2f} GB"
+        yield f"Thefts by week{label} / a default run on Lucas", figure, "≤ 2, < 2 GB"
+
+
+def change_growth() -> Rows:
+    """Up to 1,000 places the automatic balls grow with the map, and beyond that they do not."""
+    works = (partial(lima.change_test, *_panel(count)) for count in (300, 1_000, 3_000, 10_000))
+    times = best_times(*works, rounds=2)
+    yield "3,000 / 300 places × 24 periods", ratio(times[2], times[0]), "≤ 13"
+    yield "10,000 / 1,000 places × 24 periods", ratio(times[3], times[1]), "≤ 13"
+
+
+BENCHMARKS = (changes, change_growth)

@@ -4,7 +4,7 @@ Offers `Study`, the front door, and the public functions, which only build one a
 over time has two of its own: `find_changes` for a table, and `find_outbreaks` for dated events.
 """
 
-from .change_inputs import find_changes, find_outbreaks
+from .change_inputs import NO_EVENT, find_changes, find_outbreaks
 from .change_result import ChangeResult
 from .change_tests import change_test, outbreak_test
 from .over_time import OverTime, function_over_time
@@ -23,6 +23,7 @@ from .simulation import SCENARIOS, simulate
 from .study import Study
 
 __all__ = [
+    "NO_EVENT",
     "SCENARIOS",
     "ChangeResult",
     "Dissent",

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import fields, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -137,12 +137,12 @@ def outbreak_test(
     >>> import numpy as np
     >>> rng = np.random.default_rng(1)
     >>> clinics = rng.random((40, 2))
-    >>> clinic, day = rng.integers(40, size=400), rng.integers(28, size=400)
-    >>> clinic[:12], day[:12] = 0, [26, 27] * 6
+    >>> clinic, day = rng.integers(40, size=900), rng.integers(56, size=900)
+    >>> clinic[:20], day[:20] = 0, [54, 55] * 10
     >>> dates = np.datetime64("2021-02-01") + day
     >>> found = outbreak_test(clinics[clinic], dates, ongoing=True, permutations=199)
     >>> str(found.start[0]), found.method
-    ('2021-02-27', 'dates')
+    ('2021-03-27', 'dates')
     """
     options, steps = _options(locals()), Progress(progress).steps(WORK)
     given = _aligned(points, dates=dates, groups=groups, covariates=covariates)
@@ -184,7 +184,7 @@ def outbreak_test(
     return replace(found, patch=patch, reason=reason, warnings=(*found.warnings, *notes))
 
 
-def _options(arguments: Mapping[str, object]) -> Options:
+def _options(arguments: Mapping[str, Any]) -> Options:
     names = {option.name for option in fields(Options)} - {"times"}
     return replace(Options(), **{name: arguments[name] for name in names & set(arguments)})
 

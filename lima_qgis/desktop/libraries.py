@@ -1,8 +1,7 @@
 """Loads SciPy and matplotlib on the main thread, just before a background run could.
 
-Both hold pybind11 modules, and pybind11 remembers the state of the thread that first loaded one.
-A task's state is gone when the task ends, but its thread is used again. On Python 3.13, loading a
-second such module there then aborts QGIS.
+QGIS 3.44 on Python 3.13 can abort when a task loads matplotlib after an earlier task loaded SciPy.
+The likely cause is that pybind11, which both use, keeps the state of the thread that loaded it.
 """
 
 from __future__ import annotations

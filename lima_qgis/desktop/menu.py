@@ -23,7 +23,7 @@ from ..explorer.dock import ExplorerDock
 from ..explorer.view import View
 from ..running.finding import Remedy
 from ..running.record import read_record
-from ..writing.loading import listeners, recorded_layers, relate_outputs
+from ..writing.loading import GROUP_PROPERTY, listeners, recorded_layers, relate_outputs
 from ..writing.persistence import PermanenceKeeper
 from .again import request_again
 from .comparing import what_changed
@@ -123,6 +123,7 @@ class Desktop:
             return
         self._say(html.escape(sentence))
         if layer_id is not None:
+            _unfold_legends(layer_id)
             dock = self.explore()
             dock.watcher.refresh()
             dock.choose(dock.watcher.outputs.get(layer_id))
@@ -215,6 +216,15 @@ class Desktop:
 
     def _layers_added(self, _: object) -> None:
         self._relate_soon.start(0)
+
+
+def _unfold_legends(layer_id: str) -> None:
+    """The Layers panel can show a run's first layer folded, whatever its node says."""
+    node = QgsProject.instance().layerTreeRoot().findLayer(layer_id)
+    if node is not None and node.parent().customProperty(GROUP_PROPERTY):
+        for sibling in node.parent().children():
+            sibling.setExpanded(False)
+            sibling.setExpanded(True)
 
 
 def _add(menu: QMenu, text: str, action: Callable[[], object]) -> QAction:

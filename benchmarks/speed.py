@@ -14,6 +14,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import causes_speed
 import comparisons
 import events_speed
 import numpy as np
@@ -181,6 +182,7 @@ BENCHMARKS = (
     vancouver,
     growth,
     *events_speed.BENCHMARKS,
+    *causes_speed.BENCHMARKS,
     million,
 )
 

@@ -245,7 +245,8 @@ def test_outputs_of_format_2_open_whole_and_their_seed_gives_the_same(
         assert_plot_shows(dock, curves)
     again = local(layer, STEPS=6, PATCHES=MEMORY, **settings)
     assert again.column("lima_p") == layers.column(layer, "lima_p")
-    assert again.column("p", "PATCHES") == layers.column(patches, "p")
+    if "TREND_SCALE" not in settings:  # under a trend, patches are now sought in what it leaves
+        assert again.column("p", "PATCHES") == layers.column(patches, "p")
 
 
 def test_the_record_holds_settings_seed_and_version():

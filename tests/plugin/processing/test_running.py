@@ -200,7 +200,7 @@ def test_running_again_onto_a_file_that_the_project_shows(project, ending, tmp_p
         processing.runAndLoadResults("lima:local", {**given, **QUICK})
     for layer in (*project.mapLayers().values(), layers.opened(path)):
         assert layers.column(layer, "lima_p") == expected(function="variogram").p.tolist()
-        assert layer.renderer().rootRule().children()[0].label().startswith("Similar")
+        assert layer.renderer().rootRule().children()[0].label().startswith("Like their")
 
 
 def test_another_layers_style_file_is_not_overwritten(tmp_path):

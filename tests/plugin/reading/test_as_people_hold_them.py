@@ -256,5 +256,5 @@ def test_the_cases_that_misled():
         local(CASES / "wards.geojson", MARKS=["rate"]).layer().geometryType()
         == QgsWkbTypes.GeometryType.PolygonGeometry
     )
-    with pytest.raises(QgsProcessingException, match=r"needs a value.*heat map"):
+    with pytest.raises(QgsProcessingException, match=r"needs a value.*lima:events"):
         local(CASES / "bare_events.csv", MARKS=["n"])

@@ -10,15 +10,19 @@ from .preparation import Prepared
 from .scene import Scene
 from .wording import Words
 
-CITATIONS = (
-    "Eckardt, M. and Moradi, M. Local Indicators of Mark Association for Spatial Marked Point "
-    "Processes.",
-    "Kulldorff, M. (1997). A spatial scan statistic. Communications in Statistics: Theory and "
-    "Methods.",
-    "Myllymäki, M., Mrkvička, T., Grabarnik, P., Seijo, H. and Hahn, U. (2017). Global envelope "
-    "tests for spatial processes. Journal of the Royal Statistical Society B. "
+CITATIONS = {  # by a word of the methods paragraph that cites it
+    "Eckardt": "Eckardt, M. and Moradi, M. Local Indicators of Mark Association for Spatial Marked "
+    "Point Processes.",
+    "1997)": "Kulldorff, M. (1997). A spatial scan statistic. Communications in Statistics: Theory "
+    "and Methods.",
+    "Myllymäki": "Myllymäki, M., Mrkvička, T., Grabarnik, P., Seijo, H. and Hahn, U. (2017). "
+    "Global envelope tests for spatial processes. Journal of the Royal Statistical Society B. "
     "doi:10.1111/rssb.12172.",
-)
+}
+
+
+def cited_in(methods: str) -> list[str]:
+    return [reference for word, reference in CITATIONS.items() if word in methods]
 
 
 def settings_summary(prepared: Prepared, result: LocalResult | GlobalResult | None) -> str:

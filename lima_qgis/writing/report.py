@@ -10,7 +10,7 @@ from html import escape
 from ...lima_algorithms.support import Progress, tr
 from ..common import resources
 from ..running.finding import Finding
-from ..running.methods import CITATIONS
+from ..running.methods import cited_in
 from ..running.run import Run
 from .report_figures import PLATES, Plate
 
@@ -25,7 +25,7 @@ def run_report(run: Run, progress: Progress) -> str:
         sections += map(_picture, plates(run))
     if (ranking := finding.ranking) is not None:
         sections.insert(1, _section(ranking.title, _table(ranking.headings, ranking.rows)))
-    references = f'<ul class="references">{_each("li", CITATIONS)}</ul>'
+    references = f'<ul class="references">{_each("li", cited_in(run.methods))}</ul>'
     sections.append(_section(tr("Methods"), _each("p", [run.methods]) + references))
     title = escape(tr("{title}, in “{layer}”", title=finding.title, layer=finding.layer))
     style = (resources.FOLDER / "report.css").read_text(encoding="utf-8")

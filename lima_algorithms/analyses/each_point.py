@@ -102,6 +102,7 @@ class EachPoint:
         observed, central, lower, upper = (
             filled((rows, len(smoothing.r)), np.nan, progress) for _ in CURVE_NAMES
         )
+        z, r_peak, near, expected = np.full((len(STRENGTH_NAMES), rows), np.nan)
         result = LocalResult(
             r=smoothing.r,
             bandwidth=smoothing.bandwidth,
@@ -121,7 +122,10 @@ class EachPoint:
             permutations=np.zeros(rows, dtype=np.int64),
             refine=self.options.second_look,
             warnings=warnings,
-            **{name: np.full(rows, np.nan) for name in STRENGTH_NAMES},
+            z=z,
+            r_peak=r_peak,
+            near=near,
+            expected=expected,
             first_row=np.where(points.label < 0, np.arange(rows), points.rows[points.label]),
             explained=self.layout.strata.explained,
             _options=self.options,

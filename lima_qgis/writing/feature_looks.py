@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...lima_algorithms import ChangeResult, LocalResult
+from ...lima_algorithms.analyses import NO_EVENT
 from ...lima_algorithms.inference import NOT_SIGNIFICANT, NOT_TESTED
 from ...lima_algorithms.plots import Swatch, palette, strength_scale
 from ...lima_algorithms.support import tr
@@ -14,7 +15,6 @@ from ..running.run import Run
 from .conditions import Field
 from .looks import Entry, Look, Strength
 
-NO_EVENT = "No event"
 QUIET_DOT = 1.0
 # The edges of the classes of a ratio, for maps that vary little and much.
 RATIO_EDGES = (

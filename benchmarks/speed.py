@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 import causes_speed
+import change_speed
 import comparisons
 import events_speed
 import numpy as np
@@ -183,6 +184,7 @@ BENCHMARKS = (
     growth,
     *events_speed.BENCHMARKS,
     *causes_speed.BENCHMARKS,
+    *change_speed.BENCHMARKS,
     million,
 )
 

@@ -136,7 +136,7 @@ def find_outbreaks(
     everywhere = Strata(np.zeros(found.count, dtype=np.intp))
     panel = Panel(events.table, events.expected, everywhere, np.ones(shape))
     rng = shuffles.generator(options.seed, Stream.DRAWS, 1)
-    drift = drift_of(events, found.space, rng, steps["drift"])
+    drift, dispersion = drift_of(events, found.space, rng, steps["drift"])
     drifts = drift > MOST_DRIFT
     method: Method = ShuffledDates(panel, events.shuffled)
     if drifts and not options.poisson:
@@ -146,6 +146,8 @@ def find_outbreaks(
     if unknown := int((~is_known).sum()):
         warnings.append(f"Left out: {counted(unknown, 'event')} with an empty group or covariate.")
     search = ChangeSearch(found, periods, rhythm, method, options, cautions, tuple(warnings), drift)
+    if not drifts and not options.poisson:
+        search = replace(search, dispersion=dispersion)
     return search.run(runner, steps["search"])
 
 

@@ -36,6 +36,7 @@ class ChangeSearch:
     cautions: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     drift: float = np.nan
+    dispersion: float = 1.0  # drift too slight to be sure of still raises what chance can give
 
     def run(self, runner: Runner, progress: Progress) -> ChangeResult:
         points, options, steps = self.points, self.options, progress.steps(WORK)
@@ -47,6 +48,7 @@ class ChangeSearch:
         scan = self.method.scan(windows, signs_for(options.alternative))
         scan = replace(scan, most_centres=int(np.clip(CENTRES_BY_WINDOWS / len(windows), 4, 128)))
         searched = search(layout, scan, runner, steps["searching"])
+        searched = replace(searched, largest=self.dispersion * searched.largest)
         result = self._result(searched, windows, steps["selecting"])
         if not len(result.p) and options.alpha < result.least_p < 1:
             lenient = replace(layout, options=replace(options, alpha=result.least_p))

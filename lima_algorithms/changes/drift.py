@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..space import Space
@@ -15,8 +17,13 @@ SET_ASIDE = 0.05  # of the places
 FEWEST_SET_ASIDE, MOST_SET_ASIDE = 8, 30
 
 
-def drift_of(events: Events, space: Space, rng: np.random.Generator, progress: Progress) -> float:
-    """How far places stray from their usual share, in standard deviations of the shuffles.
+class Drift(NamedTuple):
+    score: float  # in standard deviations of the shuffles
+    dispersion: float  # how many times the shuffles' variance, and at least 1
+
+
+def drift_of(events: Events, space: Space, rng: np.random.Generator, progress: Progress) -> Drift:
+    """How far places stray from their usual share, beside how far they do in shuffles.
 
     It is Pearson's χ² of places against a few long spans, or against single periods if that says
     more. The neighbourhood that strays most is set aside, or a large outbreak would pass for drift.
@@ -34,7 +41,11 @@ def drift_of(events: Events, space: Space, rng: np.random.Generator, progress: P
         progress((done := done + len(tables)) / SHUFFLES)
     totals = np.hstack(found)
     spread = np.maximum(totals[:, 1:].std(axis=1), 1e-6)
-    return float(((totals[:, 0] - totals[:, 1:].mean(axis=1)) / spread).max())
+    usual = totals[:, 1:].mean(axis=1)
+    excess = totals[:, 0] - usual
+    return Drift(
+        float((excess / spread).max()), 1 + float((excess / (usual + 1e-6)).max(initial=0))
+    )
 
 
 def _strayed(tables: np.ndarray, expected: np.ndarray) -> np.ndarray:

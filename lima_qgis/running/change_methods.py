@@ -64,6 +64,9 @@ def change_methods(changes: Changes) -> str:
         tr(
             "Comparisons were within groups of “{field}”.", field="".join(settings.group)
         ): settings.group,
+        tr(
+            "The permutations' scores were multiplied by the counts' overdispersion, if any."
+        ): result.method == "dates" and not settings.poisson,
         tr("Weekdays were allowed for."): result.by_weekday,
         tr("Gaps in a series were interpolated."): settings.gaps == "interpolate",
         tr("Values were replaced by their ranks."): settings.transform == "rank",

@@ -77,7 +77,7 @@ def power_cases() -> Cases:
             power_trial, name=name, is_faint=is_faint
         )
         for name, is_faint in itertools.product(LAYERS, (True, False))
-        if DATA.is_dir()
+        if DATA.is_dir() and (is_faint or name != "counties")  # thousands of extra cases there
     }
 
 

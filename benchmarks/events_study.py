@@ -63,7 +63,7 @@ def road_trial(seed: int, permutations: int, variation: float) -> Outcome:
     rng, (network, pieces) = np.random.default_rng([seed, 1]), roads()
     events = along_roads(own_risks(len(pieces.points), variation, rng), rng)
     cells = lima.count_events(events, network=network, size=PIECE)
-    return {"Any patch": patches(cells, network, seed, permutations, poisson=False).any()}
+    return {"Any patch": float(patches(cells, network, seed, permutations, poisson=False).any())}
 
 
 def planted_trial(seed: int, permutations: int) -> Outcome:
@@ -89,9 +89,9 @@ def hexagon_trial(seed: int, permutations: int, ground: str, size: float | None)
     if ground == "repeated addresses":
         events = np.repeat(events, rng.geometric(0.4, len(events)), axis=0)
     if ground == "places rounded to a grid":
-        events = 100 * rng.integers(-10, 10, (3_000, 2))
+        events = 100.0 * rng.integers(-10, 10, (3_000, 2))
     cells = lima.count_events(events + rng.uniform(0, 1_000, 2), size=size)
-    return {"Any patch": patches(cells, None, seed, permutations, poisson=False).any()}
+    return {"Any patch": float(patches(cells, None, seed, permutations, poisson=False).any())}
 
 
 def block_trial(seed: int, permutations: int, events: int, on_junctions: float) -> Outcome:
@@ -104,7 +104,7 @@ def block_trial(seed: int, permutations: int, events: int, on_junctions: float) 
     along = np.where(rng.random((events, 1)) < on_junctions, along.round(), along)
     network = lima.Network.from_lines(lines)
     cells = lima.count_events(start + along * (end - start), network=network)
-    return {"Any patch": patches(cells, network, seed, permutations, poisson=False).any()}
+    return {"Any patch": float(patches(cells, network, seed, permutations, poisson=False).any())}
 
 
 def block_cases() -> Cases:

@@ -24,7 +24,7 @@ HIGH_ONLY = 1  # among the alternatives
 
 
 class EventsAlgorithm(LimaAlgorithm):
-    manual_page = "reading-results"
+    manual_page = "counts"
 
     def name(self) -> str:
         return "events"

@@ -7,6 +7,7 @@ Usage: change_study.py [--patterns N] [--permutations 199] [values] [counts] [ev
 from __future__ import annotations
 
 from functools import cache, partial
+from typing import Any, Callable
 
 import numpy as np
 from trials import Cases, Outcome, run_study
@@ -84,7 +85,7 @@ def tested(
     risk: np.ndarray,
     edges: np.ndarray,
     rng: np.random.Generator,
-    **options: object,
+    **options: Any,
 ) -> tuple[lima.ChangeResult, np.ndarray]:
     """The result, and where each of its rows lies."""
     if kind == "events":
@@ -99,7 +100,7 @@ def tested(
 
 
 def false_trial(
-    seed: int, kind: str, traps: tuple[str, ...], noise: float, permutations: int, **options: object
+    seed: int, kind: str, traps: tuple[str, ...], noise: float, permutations: int, **options: Any
 ) -> Outcome:
     rng, edges = np.random.default_rng([seed, 31, len(kind)]), calendar(traps)
     points = places(seed, PLACES, rng)
@@ -149,7 +150,7 @@ def repeated_trial(seed: int, kind: str, permutations: int) -> Outcome:
     points, edges = places(seed, PLACES, rng), A_MONDAY + 7 * np.arange(MONTHS + CHECKS)
     risk = risks(points, len(edges) - 1, (), 0.25 * (kind == "values"), rng)
     events, dates = dated_events(points, EVENTS * risk / risk.sum(), edges, rng)
-    options = {
+    options: dict[str, Any] = {
         "ongoing": True,
         "alternative": "greater",
         "permutations": permutations,
@@ -207,7 +208,7 @@ def repeated_cases() -> Cases:
     return {kind: partial(repeated_trial, kind=kind) for kind in ("values", "events")}
 
 
-TABLES = {
+TABLES: dict[str, Callable[[], Cases]] = {
     "values": partial(false_cases, "values", 0.25),
     "counts": partial(false_cases, "counts", 0.15),
     "events": partial(false_cases, "events", 0),

@@ -21,6 +21,8 @@ from .shared_settings import named, report_parameter
 
 
 class ChangesAlgorithm(LimaAlgorithm):
+    manual_page = "changes"
+
     def name(self) -> str:
         return "changes"
 

@@ -153,7 +153,7 @@ def panel_trial(seed: int, layout: str, by_year: bool, permutations: int) -> Out
     return {
         "Caution": _is_cautioned(points, alike, groups, f"`same_place={remedy}`"),
         "Caution, innocent twin": _is_cautioned(points, unrelated, groups, ""),
-        "Any patch, after the remedy": merged.patch.any(),
+        "Any patch, after the remedy": float(merged.patch.any()),
     }
 
 
@@ -171,7 +171,7 @@ def islands_trial(seed: int, layout: str, permutations: int) -> Outcome:
     return {
         "Caution": _is_cautioned(points, values[whole], None, "Dissolve"),
         "Caution, innocent twin": _is_cautioned(points, unrelated, None, ""),
-        "Any patch, after the remedy": dissolved.patch.any(),
+        "Any patch, after the remedy": float(dissolved.patch.any()),
     }
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
+from typing import Callable
 
 import numpy as np
 
@@ -123,7 +124,8 @@ def search(layout: Layout, scan: Scan, runner: Runner, progress: Progress) -> Se
     reach, steps = layout.smoothing.max_distance, progress.steps(work.SCAN)
     numbers = place_numbers(points.space.positions)
     place = np.unique(numbers, return_index=True)[1][numbers]
-    dealing = scan.deal(_Seeded(layout.strata, dealings - 1, layout.options.seed, steps["dealing"]))
+    chance = _Seeded(layout.strata, dealings - 1, layout.options.seed, steps["dealing"], runner)
+    dealing = scan.deal(chance)
     plan = layout.plan(
         np.arange(points.count),
         dealings,
@@ -162,6 +164,7 @@ class _Seeded:
     permutations: int
     seed: int
     progress: Progress
+    runner: Runner
 
     def labels(self) -> np.ndarray:
         return shuffles.whole_labellings(
@@ -170,3 +173,6 @@ class _Seeded:
 
     def generator(self, part: int = 0) -> np.random.Generator:
         return shuffles.generator(self.seed, Stream.DRAWS, part)
+
+    def in_parts(self, work: Callable[[int], None], parts: int) -> None:
+        list(self.runner.on_threads().map(work, range(parts), [1.0] * parts, self.progress))

@@ -19,6 +19,7 @@ from .poisson import PoissonRatio
 
 EVERY_SIZE_TO = 50
 CELLS_PER_CHUNK = 1_000_000
+DRAWS_PER_PART = 200_000  # each part has random numbers of its own
 
 
 @dataclass(frozen=True)
@@ -111,14 +112,16 @@ class Counts:
     def drawn(self, chance: Chance) -> Tabled:
         """Each case falls on a place with a chance in proportion to what is expected there."""
         total, dealings = self.observed.sum(), chance.permutations + 1
-        cases, rng = max(round(total), 1), chance.generator()
-        table = np.empty((len(self.observed), dealings), dtype=np.float32)
-        expected, step = self._shares * total, max(1, CELLS_PER_CHUNK // len(table))
-        table[:, 0] = self.observed - expected
-        for start in range(1, dealings, step):
-            chance.progress(start / dealings)
-            counts = rng.multinomial(cases, self._shares, min(step, dealings - start))
-            table[:, start : start + step] = (counts * (total / cases) - expected).T
+        cases, expected = max(round(total), 1), self._shares * total
+        table = np.empty((len(expected), dealings), dtype=np.float32)
+        table[:, 0], step = self.observed - expected, max(1, DRAWS_PER_PART // len(table))
+
+        def draw(part: int) -> None:
+            columns = table[:, 1 + part * step : 1 + (part + 1) * step]
+            counts = chance.generator(part).multinomial(cases, self._shares, columns.shape[1])
+            columns[:] = (counts * (total / cases) - expected).T
+
+        chance.in_parts(draw, -(-chance.permutations // step))
         return Tabled(table[None], np.full(dealings, total, dtype=np.float32))
 
 

@@ -86,6 +86,9 @@ class Chance(Protocol):
     def generator(self, part: int = 0) -> np.random.Generator:
         """Numbers of its own, for a dealing that is no shuffle."""
 
+    def in_parts(self, work: Callable[[int], None], parts: int) -> None:
+        """Call it with each part's number, on threads."""
+
 
 class Score:
     """How unusual a ball is. Larger is more so."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from .parts import Hand, Nest, Score
 
 MOST_EXPECTED = 0.5 + 1e-12  # the share that one ball may hold
 SMALL_BALL = 52  # a product for these alone skips the far neighbours
+CELLS_AT_ONCE = 5_000
 TINY = 1e-300
 
 
@@ -64,28 +65,42 @@ class PoissonRatio(Score):
         return inside[: np.append(from_here_on > 0, True).argmax()]
 
 
-@dataclass(frozen=True)
+@dataclass
 class _BlockOfRatios(Score):
-    """(centres × sizes). A ratio is at most Pearson's χ², so few sums need their logarithm."""
+    """(centres × sizes). A ratio is at most Pearson's χ², so few sums need their logarithm. Those
+    wait until there are enough to be worth a call, or until the block's last centre."""
 
     signs: tuple[int, ...]
     observed: np.ndarray
     share: np.ndarray
     spread: np.ndarray
     scale: np.ndarray  # gives χ, times the root of the total; 0 for no candidate
+    waiting: list[tuple[np.ndarray, np.ndarray]] = field(default_factory=list)  # cells and sums
+    count: int = 0
+    least: np.ndarray | None = None  # the sum that could beat each dealing's bar
 
     def weigh(self, nest: Nest, hand: Hand, bar: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         centre, balls = nest.centre, len(nest.sizes)
+        if self.least is None:
+            self.least = np.sqrt(bar * hand.totals)
         weights = nest.inside * self.scale[centre, :balls, None]
         sums = _banded_product(weights, hand.values[0].take(nest.near, axis=0), nest.sizes)
-        cells = np.flatnonzero(self._may_beat(sums, np.sqrt(bar * hand.totals)))
+        (cells,) = self._may_beat(sums, self.least).ravel().nonzero()
+        self.waiting.append((cells + centre * self.scale.shape[1] * len(bar), sums.take(cells)))
+        self.count += len(cells)
+        if self.count >= CELLS_AT_ONCE or centre == len(self.scale) - 1:
+            bar = self._raised(bar, hand.totals)
+        return self.observed[centre, :balls], bar
+
+    def _raised(self, bar: np.ndarray, totals: np.ndarray) -> np.ndarray:
+        cells, sums = map(np.concatenate, zip(*self.waiting))
+        self.waiting, self.count, self.least = [], 0, None
         ball, dealing = np.divmod(cells, len(bar))
-        excess, total = sums.take(cells) * self.spread[centre].take(ball), hand.totals.take(dealing)
-        ratios = likelihood_ratio(excess, self.share[centre].take(ball) * total, total)
-        ratios = ratios.astype(np.float32)
+        excess, total = sums * self.spread.take(ball), totals.take(dealing)
+        ratios = likelihood_ratio(excess, self.share.take(ball) * total, total).astype(np.float32)
         higher, largest = np.flatnonzero(ratios > bar.take(dealing)), bar.copy()
         np.maximum.at(largest, dealing.take(higher), ratios.take(higher))
-        return self.observed[centre, :balls], largest
+        return largest
 
     def _may_beat(self, sums: np.ndarray, least: np.ndarray) -> np.ndarray:
         if len(self.signs) == 2:

@@ -136,7 +136,7 @@ def kinds() -> Rows:
 
     for label in cases:
         times = best_times(
-            *(partial(all_tests, one, label) for one in (released(), lima)), rounds=2
+            *(partial(all_tests, one, label) for one in (released(), lima)), rounds=3
         )
         yield f"All four tests on {label}, last release / now", ratio(*times), "≥ 1"
 

@@ -17,7 +17,7 @@ from qgis.core import (
     QgsProcessingFeedback,
     QgsVectorLayer,
 )
-from workloads import street_grid
+from workloads import DATA, street_grid
 
 from headless import qgis_with_plugin  # isort: skip (workloads puts it on the path)
 
@@ -87,6 +87,21 @@ def measure_all(folder: Path) -> None:
     measure("A series of a million rows", "seriestofields", **given)
 
 
+def measure_thefts() -> None:
+    table = (DATA / "vancouver" / "thefts.csv").as_uri()
+    thefts = {
+        "INPUT": f"delimitedtext://{table}?xField=x&yField=y&crs=EPSG:32610",
+        **dict.fromkeys(("OUTPUT", "PATCHES"), "memory:"),
+    }
+    on_streets = {"NETWORK": DATA / "vancouver" / "streets.gpkg", **thefts}
+    measure("Thefts on streets", "events", **on_streets)
+    measure("Thefts by week", "changes", TIME_FIELD="time", **thefts)
+    measure("The same, with POISSON", "changes", TIME_FIELD="time", POISSON=True, **thefts)
+    measure("The same, on streets", "changes", TIME_FIELD="time", **on_streets)
+
+
 if __name__ == "__main__":
     with qgis_with_plugin(), tempfile.TemporaryDirectory() as temporary:
         measure_all(Path(temporary))
+        if DATA.is_dir():
+            measure_thefts()

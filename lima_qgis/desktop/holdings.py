@@ -18,7 +18,7 @@ from ..common.log import Log
 from ..reading.field_times import field_times
 from ..reading.long_tables import SAMPLE, holds_times, time_field_of
 from ..reading.points import read_points
-from ..reading.populations import looks_like_population, population_beside
+from ..reading.populations import looks_like_population, population_beside, words_in
 from ..reading.sources import Source
 from ..reading.times import as_plain
 
@@ -58,13 +58,13 @@ def holdings_of(layer: QgsVectorLayer) -> Holdings:
         name
         for name in cells
         if len(values[name]) > 1
-        and not any(map(_LABELS.fullmatch, _words(name)))
+        and not any(map(_LABELS.fullmatch, words_in(name)))
         and name not in (*times, *series)
     ]
     numbers = sorted((name for name in usable if name in numeric), key=looks_like_population)
     counted = {name for name in numeric if all(re.fullmatch(r"\d+(\.0)?", v) for v in values[name])}
     counts = [name for name in numbers if name in counted and not looks_like_population(name)]
-    counts.sort(key=lambda name: not any(map(_COUNTS.fullmatch, _words(name))))
+    counts.sort(key=lambda name: not any(map(_COUNTS.fullmatch, words_in(name))))
     most = min(MOST_CATEGORIES, len(rows) / 3)
     return Holdings(
         layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry,
@@ -81,10 +81,6 @@ def holdings_of(layer: QgsVectorLayer) -> Holdings:
 
 def _first(names: list[str]) -> str:
     return names[0] if names else ""
-
-
-def _words(name: str) -> list[str]:
-    return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
 
 
 def _series(layer: QgsVectorLayer, numeric: list[str]) -> list[str]:

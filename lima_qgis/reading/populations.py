@@ -16,7 +16,7 @@ _DERIVED = re.compile(r"dens\w*|rate|share|pct|perc\w*|per|ratio|change|growth|r
 
 
 def looks_like_population(name: str) -> bool:
-    words = _words(name)
+    words = words_in(name)
     is_named = any(map(_POPULATION.fullmatch, [*words, "".join(words)]))
     return is_named and not any(map(_DERIVED.fullmatch, words))
 
@@ -29,5 +29,5 @@ def population_beside(marks: list[str], fields: QgsFields) -> str:
     return next(filter(looks_like_population, names), "")
 
 
-def _words(name: str) -> list[str]:
+def words_in(name: str) -> list[str]:
     return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())

@@ -5,7 +5,7 @@ with windows for columns (`WholeCurves` and `ShuffledDates`), and each patch's `
 """
 
 from .drift import MOST_DRIFT, drift_of
-from .episodes import STATUSES, Episode, fitted_episodes, joined, standing_alone
+from .episodes import Episode, fitted_episodes, joined, standing_alone
 from .events import Events
 from .panel import Method, Panel
 from .periods import FEWEST_PERIODS, Periods, periods_of, written
@@ -20,7 +20,6 @@ from .windows import Windows
 __all__ = [
     "FEWEST_PERIODS",
     "MOST_DRIFT",
-    "STATUSES",
     "STEPS",
     "Episode",
     "Events",

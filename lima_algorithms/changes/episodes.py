@@ -15,7 +15,6 @@ from .panel import Method, Panel
 from .periods import Periods
 from .windows import Windows
 
-STATUSES = ("new", "growing", "fading", "falling", "past")
 CLEARLY_BETTER = 4.0  # in squared standard deviations
 
 

@@ -6,7 +6,7 @@ import re
 
 import numpy as np
 
-from ..marks import normal_scores
+from ..scores import normal_scores
 from ..support import require
 
 HATS = 7  # up to about 1,000 points

@@ -4,8 +4,6 @@ Offers `Marks` and their `KINDS`, the table `FUNCTIONS`, and `Terms`: a function
 weighted sum.
 """
 
-from ..grouping import renumbered
-from ..scores import normal_scores
 from .callables import own_function
 from .categories import read_categories
 from .functions import FUNCTIONS, MarkFunction, Pair
@@ -33,10 +31,8 @@ __all__ = [
     "for_two_variables",
     "interpolated",
     "mark_table",
-    "normal_scores",
     "own_function",
     "read_categories",
-    "renumbered",
     "time_axis",
     "time_factors",
     "transformed",

@@ -29,7 +29,7 @@ def run_patch_test(
         np.array([getattr(one, name) for one in facts]) for name in ("observed", "expected")
     )
     every_p = {
-        name: one.p_like(deciding)[found.centre, found.level]
+        name: one.p_like(deciding, found.centre)[np.arange(len(facts)), found.level]
         for name, one in searches.items()
         if others
     }
@@ -62,7 +62,7 @@ def run_patch_test(
 
 
 def _dissent(lenient: Search, strict: Search, found: Patches, progress: Progress) -> Dissent | None:
-    layout, p_strict = strict.layout, strict.p_like(lenient)
+    layout, p_strict = strict.layout, strict.p_like(lenient, np.arange(len(lenient.p)))
     best = lenient.best_apart(
         p_strict > layout.options.alpha, np.flatnonzero(found.number), progress
     )

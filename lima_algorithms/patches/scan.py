@@ -16,9 +16,11 @@ LINKS = 6  # nearest places, along which a patch's edge may move
 
 @dataclass(frozen=True)
 class Balls:
-    """(centres × sizes), as observed. A ball that does not exist has a statistic of 0."""
+    """(centres × sizes), as observed. A ball that is no candidate has a statistic of 0, and so may
+    one that repeats the ball before it."""
 
     statistic: np.ndarray
+    points: np.ndarray  # more than its size where points tie, and fewer where the reach ends
     radius: np.ndarray
     column: np.ndarray  # that has the largest statistic
     sign: np.ndarray
@@ -50,6 +52,7 @@ def scan_block(task: ScanTask) -> tuple[np.ndarray, Balls]:
     score, largest = task.score.for_balls(members, sizes, is_candidate), task.largest.copy()
     balls = Balls(
         statistic=np.full(sizes.shape, -np.inf, dtype=np.float32),
+        points=sizes.astype(np.int32),
         radius=radius,
         column=np.zeros(sizes.shape, dtype=np.int32),
         sign=np.ones(sizes.shape, dtype=np.int8),

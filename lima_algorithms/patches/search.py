@@ -84,10 +84,24 @@ class Search:
         bars = np.maximum(np.sort(self.largest[1:]), np.sort(other.largest[1:]))
         return replace(self, largest=np.append(self.largest[0], bars))
 
-    def p_like(self, other: Search) -> np.ndarray:
-        """Shaped like `other.p`: of this search's ball of that size, or else of the next."""
-        level = np.minimum(np.searchsorted(self.sizes, other.sizes), len(self.sizes) - 1)
-        return np.where(self.balls.sign[:, level] == other.balls.sign, self.p[:, level], 1.0)
+    def p_like(self, other: Search, centres: np.ndarray) -> np.ndarray:
+        """Shaped like `other.p[centres]`: of the same ball in this search, or else of the next
+        larger, or the next smaller where the larger is no candidate."""
+        held, wanted = self.balls.points[centres], other.balls.points[centres]
+        # With its rows laid end to end, one search finds the first level that holds so many.
+        rows = np.arange(len(centres))[:, None]
+        offsets = rows * (self.layout.points.count + 1)
+        ordered = (held + offsets).ravel()
+
+        def level_holding(points: np.ndarray) -> np.ndarray:
+            return ordered.searchsorted(points + offsets) - rows * held.shape[1]
+
+        level, at = level_holding(np.minimum(wanted, held[:, -1:])), centres[:, None]
+        smaller = level_holding(held[rows, np.maximum(level - 1, 0)])
+        is_too_large = (held[rows, level] > wanted) & (self.balls.statistic[at, level] == 0)
+        level = np.where(is_too_large, smaller, level)
+        same_side = self.balls.sign[at, level] == other.balls.sign[centres]
+        return np.where(same_side, self.p[at, level], 1.0)
 
     def best_apart(
         self, among: np.ndarray, taken: np.ndarray, progress: Progress

@@ -47,6 +47,8 @@ class ChangeSearch:
         windows = Windows.scanned(len(self.periods), options.ongoing)
         scan = self.method.scan(windows, signs_for(options.alternative))
         scan = replace(scan, most_centres=int(np.clip(CENTRES_BY_WINDOWS / len(windows), 4, 128)))
+        if options.poisson:
+            scan = replace(scan, candidates=scan.candidates.exhaustive(points.count, len(windows)))
         searched = search(layout, scan, runner, steps["searching"])
         searched = replace(searched, largest=self.dispersion * searched.largest)
         result = self._result(searched, windows, steps["selecting"])
@@ -102,7 +104,7 @@ class ChangeSearch:
             max_distance=reach,
             reason=points.reason,
             cautions=cautions,
-            warnings=(*cautions, *self._warnings(reach)),
+            warnings=(*cautions, *self._warnings(reach), *searched.skipped_sizes),
             _outlines=Outlines.of(points.coordinates, number, points.space, reach),
         )
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..design import Layout
@@ -17,6 +19,9 @@ def run_patch_test(
     points, options, steps = layout.points, layout.options, progress.steps(work.PATCHES)
     marks, reach = points.marks, layout.smoothing.max_distance
     scans = marks.kind.scans(marks, layout.strata, options.alternative)
+    if options.poisson:
+        scan = scans["p_poisson"]
+        scans["p_poisson"] = replace(scan, candidates=scan.candidates.exhaustive(points.count))
     parts = steps["searching"].steps(dict.fromkeys(scans, 1))
     searches = {name: search(layout, scan, runner, parts[name]) for name, scan in scans.items()}
     usual, *others = searches.values()
@@ -48,7 +53,7 @@ def run_patch_test(
         name=np.array([one.name for one in facts], dtype=object),
         max_distance=reach,
         reason=points.reason,
-        warnings=warnings,
+        warnings=(*warnings, *deciding.skipped_sizes),
         explained=layout.strata.explained,
         _outlines=Outlines.of(points.coordinates, found.number, points.space, reach),
         observed=observed,

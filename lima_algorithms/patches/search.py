@@ -20,6 +20,7 @@ from .scan import Balls, ScanTask, scan_block
 from .selection import ball_about, close_over, select_cores
 
 ROUNDING = 1e-5  # statistics this near are tied: they are sums of 32-bit floats
+BALLS_PER_BLOCK = 30_000  # so that Cancel is noticed where every size is tried
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,18 @@ class Search:
         least = self.balls.statistic * (1 - ROUNDING) - ROUNDING
         by_chance, count = np.sort(self.largest[1:]), len(self.largest)
         return (count - np.searchsorted(by_chance, least)) / count
+
+    @property
+    def skipped_sizes(self) -> tuple[str, ...]:
+        """A warning if `poisson` is set, but there were candidates of sizes that were not tried."""
+        every = self.scan.candidates.every_size_to
+        if not (self.layout.options.poisson and self.balls.statistic[:, self.sizes > every].any()):
+            return ()
+        return (
+            f"Trying every size of patch would take too long here. Every size up to {every:,} "
+            "places was tried, and beyond that sizes grew by a fifth, so a larger patch may differ "
+            "from SaTScan's. To try every size, lower `max_distance` or use fewer places.",
+        )
 
     def patches(self, progress: Progress) -> Patches:
         layout, balls, edges = self.layout, self.balls, self.scan.edges
@@ -140,14 +153,14 @@ def search(layout: Layout, scan: Scan, runner: Runner, progress: Progress) -> Se
     place = np.unique(numbers, return_index=True)[1][numbers]
     chance = _Seeded(layout.strata, dealings - 1, layout.options.seed, steps["dealing"], runner)
     dealing = scan.deal(chance)
+    sizes = scan.candidates.sizes(int(layout.most_neighbours.max()), points.count)
     plan = layout.plan(
         np.arange(points.count),
         dealings,
         steps["scanning"],
         labels_for_all=True,
-        most=scan.most_centres,
+        most=min(scan.most_centres, BALLS_PER_BLOCK // len(sizes)),
     )
-    sizes = scan.candidates.sizes(int(layout.most_neighbours.max()), points.count)
     largest, parts = np.zeros(dealings, dtype=np.float32), []
     tasks = (
         ScanTask(

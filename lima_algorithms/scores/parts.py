@@ -15,6 +15,8 @@ from ..support import Progress
 
 FEWEST_IN_A_PATCH = 3
 LADDER = 1.2  # each size of ball is this many times the last
+MOST_BALLS = 5_000_000  # of every size; each holds about 60 bytes until patches are chosen
+MOST_BALLS_BY_WINDOWS = 50_000_000
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,11 @@ class Candidates:
     fewest: int = FEWEST_IN_A_PATCH
     most: float = 0.5  # as a share of the points
     every_size_to: int = 0  # beyond this, sizes climb the ladder
+
+    def exhaustive(self, count: int, windows: int = 1) -> Candidates:
+        """Every size about each of `count` centres, as SaTScan tries, so far as is affordable."""
+        affordable = min(MOST_BALLS, MOST_BALLS_BY_WINDOWS // windows) // count
+        return Candidates(self.fewest, 1, max(self.every_size_to, affordable))
 
     def sizes(self, neighbours: int, count: int) -> np.ndarray:
         largest = min(neighbours + 1, int(count * self.most))

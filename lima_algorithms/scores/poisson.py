@@ -11,6 +11,7 @@ from .parts import Hand, Nest, Score
 
 MOST_EXPECTED = 0.5 + 1e-12  # the share that one ball may hold
 SMALL_BALL = 52  # a product for these alone skips the far neighbours
+MOST_IN_A_PRODUCT = 100  # sizes; running sums are quicker for more
 CELLS_AT_ONCE = 5_000
 TINY = 1e-300
 
@@ -83,8 +84,12 @@ class _BlockOfRatios(Score):
         centre, balls = nest.centre, len(nest.sizes)
         if self.least is None:
             self.least = np.sqrt(bar * hand.totals)
-        weights = nest.inside * self.scale[centre, :balls, None]
-        sums = _banded_product(weights, hand.values[0].take(nest.near, axis=0), nest.sizes)
+        scale = self.scale[centre, :balls, None]
+        if balls > MOST_IN_A_PRODUCT:
+            sums = _running_sums(nest, scale, hand.values[0])
+        else:
+            values = hand.values[0].take(nest.near, axis=0)
+            sums = _banded_product(nest.inside * scale, values, nest.sizes)
         (cells,) = self._may_beat(sums, self.least).ravel().nonzero()
         self.waiting.append((cells + centre * self.scale.shape[1] * len(bar), sums.take(cells)))
         self.count += len(cells)
@@ -115,4 +120,15 @@ def _banded_product(weights: np.ndarray, values: np.ndarray, sizes: np.ndarray) 
         multiply(weights[:small, :near], values[:near], sums[:small])
     if small < len(sizes):
         multiply(weights[small:], values, sums[small:])
+    return sums
+
+
+def _running_sums(nest: Nest, scale: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """(balls × dealings) times `scale`, as far as the last candidate."""
+    sizes = nest.sizes[: np.flatnonzero(scale).max(initial=0) + 1]
+    running = values.take(nest.near[: sizes[-1]], axis=0)
+    for before, row in zip(running, running[1:]):  # NumPy's cumsum is slow down the rows
+        row += before
+    sums = running.take(sizes - 1, axis=0)
+    sums *= scale[: len(sizes)]
     return sums

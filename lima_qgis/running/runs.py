@@ -51,8 +51,7 @@ def run_local(
             pattern = study.pattern(tests["pattern"])
             pattern_p, doubts = pattern.p, pattern.warnings[len(study.warnings) :]
         if "patches" in tests:
-            log.step(tr("Looking for patches"))
-            patches = study.patches(tests["patches"])
+            patches = _find_patches(prepared, log, tests["patches"])
     _warn_of_left_out(prepared, result.reason, tr("Not tested"), log)
     for warning in result.warnings[len(study.warnings) :]:
         log.warn(log.reworded(warning))
@@ -92,11 +91,18 @@ def run_global(
 def run_patches(algorithm: str, prepared: Prepared, log: Log, progress: Progress) -> Run:
     """Patches alone, with no curves."""
     inputs = prepared.inputs
-    log.step(tr("Looking for patches"))
     with naming_the_input(inputs.points, inputs.lines, inputs.settings, log):
-        patches = prepared.study.patches(progress)
+        patches = _find_patches(prepared, log, progress)
     _warn_of_left_out(prepared, patches.reason, tr("Left out"), log)
     return _run(algorithm, prepared, None, patch_finding(prepared, patches, log), patches)
+
+
+def _find_patches(prepared: Prepared, log: Log, progress: Progress) -> PatchResult:
+    log.step(tr("Looking for patches"))
+    patches = prepared.study.patches(progress)
+    for warning in patches.warnings[len(prepared.study.warnings) :]:
+        log.warn(log.reworded(warning))
+    return patches
 
 
 def _run(

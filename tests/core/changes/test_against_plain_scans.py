@@ -52,7 +52,7 @@ def test_shuffled_dates(alternative, count, ongoing):
     assert (tables.sum(axis=2) == table.sum(axis=1)).all()
 
     largest = np.zeros(100)
-    for ball in (one for one in balls(points, range(1, 8)) if table[one].sum() <= count / 2):
+    for ball in (one for one in balls(points, range(1, 14)) if table[one].sum() <= count / 2):
         for start, stop in runs(7, ongoing):
             seen = tables[:, ball, start:stop].sum(axis=(1, 2))
             mean = table[ball].sum() * table[:, start:stop].sum() / count

@@ -65,7 +65,7 @@ def test_the_best_patch_has_the_p_value_of_a_plain_scan(poisson, alternative, ri
         drawn = shuffles.generator(1, Stream.DRAWS).multinomial(
             cases.sum(), people / people.sum(), 199
         )
-        dealt, sizes = np.vstack([cases, drawn]), {*range(1, 51), *ladder(70)}
+        dealt, sizes = np.vstack([cases, drawn]), range(1, 71)
     else:
         labels = same_shuffles.whole(70, 199, Stream.PATCHES, groups=study.strata.of)
         dealt = np.maximum(expected + spread * ((cases - expected) / spread)[labels], 0)

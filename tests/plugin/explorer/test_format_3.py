@@ -59,8 +59,9 @@ def test_the_stored_parameters_and_seed_give_the_same(tmp_path):
     parameters = read_record(table("counts")).parameters
     again = layers.run("local", INPUT=layer, PATCHES=MEMORY, **parameters)
     assert again.column("lima_p") == layers.column(layer, "lima_p")
-    for field in ("p", "p_poisson", "observed"):
+    for field in ("p", "p_extra", "observed"):
         assert again.column(field, "PATCHES") == layers.column(table("counts_patches"), field)
+    assert again.column("p_poisson", "PATCHES") == [0.01]  # 1.2.0 stored a wrong 1
 
     curve = saved("global", tmp_path)("counts")
     overall = layers.run("global", INPUT=layer, **read_record(curve).parameters)

@@ -23,6 +23,7 @@ class Covariate:
     name: str
     values: np.ndarray
     levels: tuple[str, ...] = ()  # of a factor, whose values are places in this
+    may_be_codes: bool = False  # of a number; settled once the rows that take part are known
 
     @property
     def is_factor(self) -> bool:

@@ -18,7 +18,7 @@ class Effect:
     """Its arrays have an entry for each point."""
 
     name: str
-    taken_as: str  # "number", "categories", or "codes": whole numbers taken as categories
+    taken_as: str  # "number", "categories", or "codes": numbers taken as categories
     covariate: np.ndarray  # unless a number, places in `levels`
     levels: tuple[str, ...]
     label: str  # of the mark's column that the covariate explains best; "" if there is but one

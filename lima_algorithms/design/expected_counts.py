@@ -82,7 +82,9 @@ def fit_counts(
     """From `plain`, whose expected counts follow the population alone."""
     factors, hats, as_factor = [groups], [np.ones((len(groups), 1))], {}
     for one in covariates:
-        as_factor[one.name] = one.is_factor or are_codes(one.name, one.values, plain.residuals)
+        as_factor[one.name] = one.is_factor or (
+            one.may_be_codes and are_codes(one.values, plain.residuals)
+        )
         if as_factor[one.name]:
             factors.append(renumbered(one.values))
         else:

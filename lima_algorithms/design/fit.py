@@ -46,7 +46,7 @@ def fit_causes(
     # Before the trend, which would take over whatever the codes of districts explain.
     fit.settle(progress)
     as_factor = [
-        one.is_factor or are_codes(one.name, one.values, fit.residual + part)
+        one.is_factor or (one.may_be_codes and are_codes(one.values, fit.residual + part))
         for one, part in zip(covariates, fit.parts_of_covariates())
     ]
     if as_factor != as_given:

@@ -20,9 +20,12 @@ from ..network import Network, NetworkSpace, graph_of, pieces_advice, snap
 from ..space import Space, surface_for
 from ..support import LimaError, MarkError, Progress, counted
 from .columns import Columns, Covariate
+from .format_3 import format_3_may_be_codes
 from .options import Options
+from .shapes import repeat_like_codes
 
 FEWEST_POINTS = 3
+MEAN_ROUNDING = 1e-13  # of the largest value
 FEWEST_WITH_A_MIX = 5  # places that had the same several groups
 
 NO_LOCATION = "No geometry"
@@ -132,7 +135,7 @@ def choose_participants(
         marks=marks,
         untransformed=table,
         groups=None if columns.groups is None else _merged_groups(columns.groups[kept], place),
-        covariates=[_merged_covariate(one, kept, place) for one in columns.covariates],
+        covariates=[_merged_covariate(one, kept, place, options) for one in columns.covariates],
         space=space,
         reason=reason,
         snap_distance=snap_distance,
@@ -173,11 +176,28 @@ def _merged_groups(groups: np.ndarray, place: np.ndarray) -> np.ndarray:
     return renumbered(np.array([numbers[mix] for mix in mixes]))
 
 
-def _merged_covariate(covariate: Covariate, kept: np.ndarray, place: np.ndarray) -> Covariate:
-    values = merged(
-        covariate.values[kept, None], place, "commonest" if covariate.is_factor else "mean"
-    )
-    return replace(covariate, values=values[:, 0])
+def _merged_covariate(
+    covariate: Covariate, kept: np.ndarray, place: np.ndarray, options: Options
+) -> Covariate:
+    given = covariate.values[kept]
+    values = merged(given[:, None], place, "commonest" if covariate.is_factor else "mean")[:, 0]
+    if covariate.is_factor:
+        return replace(covariate, values=values)
+    if options.old_codes:
+        may_be_codes = format_3_may_be_codes(covariate.name, values)
+        return replace(covariate, values=values, may_be_codes=may_be_codes)
+    first = given[np.unique(place, return_index=True)[1]]
+    is_averaged = np.bincount(place, given != first[place]) > 0
+    values = _with_ties_restored(values, given) if is_averaged.any() else first
+    return replace(covariate, values=values, may_be_codes=repeat_like_codes(values, is_averaged))
+
+
+def _with_ties_restored(means: np.ndarray, given: np.ndarray) -> np.ndarray:
+    """Rounding parts equal means in one unit and not in another, which would change their ranks."""
+    distinct, which = np.unique(means, return_inverse=True)
+    tolerance = min(MEAN_ROUNDING * np.abs(given).max(), np.diff(np.unique(given)).min() / 2)
+    is_new = np.append(True, np.diff(distinct) > tolerance)
+    return distinct[is_new][np.cumsum(is_new) - 1][which]
 
 
 def _marks(

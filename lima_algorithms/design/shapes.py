@@ -1,8 +1,9 @@
-"""The shapes that a covariate's effect may take: a broken line, or a level for each code."""
+"""The shapes that a covariate's effect may take: a broken line, or a level for each code.
+
+Both rest on the order and the ties of its values alone, so its unit and its name play no part.
+"""
 
 from __future__ import annotations
-
-import re
 
 import numpy as np
 
@@ -11,11 +12,10 @@ from ..support import require
 
 HATS = 7  # up to about 1,000 points
 FEWEST_FOR_A_CODE = 5  # points, on average
-WHOLE = 0.9  # of the values, since merged rows average theirs
+MOST_AVERAGED = 0.1  # of the points, whose merged rows had different values
+MOST_LONE = 0.5  # of the distinct values: a measurement has many that occur once
 MUCH_MORE = 0.15  # the share of what codes explain that a broken line must miss
 BEYOND_CHANCE = 1e-3
-YEARS = (1700, 2100)
-NAMES_OF_NUMBERS = {"age", "ages", "year", "years", "yr"}
 
 
 def hat_count(points: int) -> int:
@@ -38,12 +38,17 @@ def _hats(values: np.ndarray, count: int) -> np.ndarray:
     return np.column_stack([np.interp(scores, knots, peak) for peak in np.eye(len(knots))])
 
 
-def are_codes(name: str, values: np.ndarray, response: np.ndarray) -> bool:
-    """Whether whole numbers explain much more of `response` (points × columns) as labels."""
+def repeat_like_codes(values: np.ndarray, is_averaged: np.ndarray) -> bool:
+    if is_averaged.mean() > MOST_AVERAGED:
+        return False
+    uses = np.unique(values[~is_averaged], return_counts=True)[1]
+    return bool(np.mean(uses == 1) <= MOST_LONE)
+
+
+def are_codes(values: np.ndarray, response: np.ndarray) -> bool:
+    """Whether the values explain much more of `response` (points × columns) as labels."""
     levels, codes, sizes = np.unique(values, return_inverse=True, return_counts=True)
     if not 2 < len(levels) <= len(values) / FEWEST_FOR_A_CODE:
-        return False
-    if np.mean(values == np.round(values)) < WHOLE or _is_age_or_year(name, levels):
         return False
     centred = response.reshape(len(values), -1) - response.mean(axis=0)
     line = _hats(values, min(hat_count(len(values)), (len(levels) + 1) // 2))
@@ -57,9 +62,3 @@ def are_codes(name: str, values: np.ndarray, response: np.ndarray) -> bool:
     spent, free = len(levels) - line.shape[1], len(values) - len(levels)
     ratio = gain / spent / max(left / free, 1e-300)
     return bool(require("scipy.special", "Covariates").fdtrc(spent, free, ratio) < BEYOND_CHANCE)
-
-
-def _is_age_or_year(name: str, levels: np.ndarray) -> bool:
-    """Stands of one age and streets of one year differ in other ways too, just as codes do."""
-    words = {word.lower() for word in re.findall("[A-Z]?[a-z]+|[A-Z]+", name)}
-    return bool(words & NAMES_OF_NUMBERS) or YEARS[0] <= levels[0] <= levels[-1] <= YEARS[1]

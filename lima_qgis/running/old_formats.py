@@ -1,4 +1,4 @@
-"""The records of releases 1.0.0 and 1.1.0, brought to the shape of today's."""
+"""The records of releases 1.0.0 to 1.2.0, brought to the shape of today's."""
 
 from __future__ import annotations
 
@@ -13,7 +13,10 @@ Json = dict[str, Any]
 
 def upgraded(stored: Json) -> Json:
     """`format` stays as it was, because it says by which rules the run replays."""
-    if stored["format"] >= 3:
+    if stored["format"] >= 4:
+        return stored
+    stored = {**stored, "settings": {**stored["settings"], "old_codes": True}}
+    if stored["format"] == 3:
         return stored
     settings = {**stored["settings"], "old_reading": True}
     if stored["format"] == 1:

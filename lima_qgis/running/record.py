@@ -23,7 +23,7 @@ from .preparation import Inputs
 from .run import Run
 from .wording import Words, title
 
-FORMAT = 3
+FORMAT = 4
 HISTORY_PREFIX = "LIMA run: "
 # The same text again, because a style file carries custom properties but no metadata.
 PROPERTY = "lima/run"

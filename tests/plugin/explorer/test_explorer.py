@@ -190,7 +190,7 @@ def test_a_missing_network_record_or_newer_format_is_reported(dock):
     click(dock, '"lima_id" = 1')
     assert "street network of this run is gone" in dock.sentence.text()
     metadata = layer.metadata()
-    metadata.setHistory([metadata.history()[0].replace('"format": 3', '"format": 4')])
+    metadata.setHistory([metadata.history()[0].replace('"format": 4', '"format": 5')])
     layer.setMetadata(metadata)
     click(dock, '"lima_id" = 2')
     assert "Update the plugin" in dock.sentence.text()

@@ -53,6 +53,14 @@ def test_it_is_the_stored_strata_that_replay(dock, tmp_path):
     assert "no longer gives its stored p-value" in dock.sentence.text()
 
 
+def test_only_an_old_output_keeps_the_old_rule_for_codes(tmp_path):
+    layer = saved("local", tmp_path)("given_age")
+    record = read_record(layer)
+    again = layers.run("local", INPUT=layer.materialize(QgsFeatureRequest()), **record.parameters)
+    assert record.settings.old_codes
+    assert not read_record(again.layer()).settings.old_codes
+
+
 def test_the_stored_parameters_and_seed_give_the_same(tmp_path):
     table = saved("local", tmp_path)
     layer = table("counts").materialize(QgsFeatureRequest())

@@ -8,9 +8,10 @@ from typing import Any
 from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import QCoreApplication, QTranslator
 
-from ..lima_algorithms.support import translate_with
+from ..lima_algorithms.support import tr, translate_with
 from ..processing.provider import LimaProvider
 from .common import resources
+from .common.faults import contained
 
 
 class LimaPlugin:
@@ -29,14 +30,21 @@ class LimaPlugin:
             QgsApplication.processingRegistry().addProvider(self.provider)
 
     def initGui(self) -> None:
-        from .desktop.menu import Desktop  # qgis_process has no use for widgets
-
+        """QGIS discards a plugin whose `initGui` raises, and the algorithms would go with it."""
         self.initProcessing()
-        self.desktop = Desktop(self.iface)
+        message = tr(
+            "LIMA's menu could not be loaded. Its algorithms are in the Processing Toolbox, and "
+            "the cause is in the Log Messages panel."
+        )
+        with contained(message, lambda text: self.iface.messageBar().pushWarning("LIMA", text)):
+            from .desktop.menu import Desktop  # qgis_process has no use for widgets
+
+            self.desktop = Desktop(self.iface)
 
     def unload(self) -> None:
         if self.desktop is not None:
-            self.desktop.remove()
+            with contained(tr("LIMA's menu could not be removed.")):
+                self.desktop.remove()
         if self.provider is not None:
             QgsApplication.processingRegistry().removeProvider(self.provider)
         QCoreApplication.removeTranslator(self.translator)

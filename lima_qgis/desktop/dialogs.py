@@ -1,4 +1,7 @@
-"""Opens Processing's own dialogs, filled in, and at the setting that matters."""
+"""Opens Processing's own dialogs, filled in, and at the setting that matters.
+
+From QGIS 4.2, what Processing makes is no dialog but a widget inside a dialog or a dock.
+"""
 
 from __future__ import annotations
 
@@ -7,9 +10,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from qgis.core import Qgis
-from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsProcessingAlgorithmDialogBase
+from qgis.gui import QgsAbstractProcessingParameterWidgetWrapper, QgsCollapsibleGroupBoxBasic
 from qgis.PyQt.QtCore import QSize, QTimer
-from qgis.PyQt.QtWidgets import QScrollArea, QWidget
+from qgis.PyQt.QtWidgets import QDialog, QDockWidget, QScrollArea, QWidget
 
 ROOMY = QSize(860, 680)  # at first Processing shows five settings, and cuts off their labels
 
@@ -22,19 +25,44 @@ class Request:
     note: str = ""  # above the dialog
 
 
-def open_dialog(request: Request) -> QgsProcessingAlgorithmDialogBase:
+def open_dialog(request: Request) -> QWidget:
     import processing  # QGIS's own, which loads after some plugins
 
     dialog = processing.createAlgorithmDialog(request.algorithm, dict(request.parameters))
-    room = dialog.screen().availableGeometry().size() - QSize(60, 70)
-    dialog.resize(dialog.size().expandedTo(ROOMY.boundedTo(room)))
-    dialog.show()
+    frame = _frame_of(dialog)
+    if not isinstance(frame, QDockWidget):
+        room = frame.screen().availableGeometry().size() - QSize(60, 70)
+        frame.resize(frame.size().expandedTo(ROOMY.boundedTo(room)))
+    frame.show()
+    if hasattr(dialog, "showWidget"):
+        dialog.showWidget()
     if request.note:
         dialog.messageBar().pushMessage(html.escape(request.note), Qgis.MessageLevel.Info, 0)
-    wrapper = getattr(dialog.mainWidget(), "wrappers", {}).get(request.setting)
+    wrapper = _wrappers(dialog.mainWidget()).get(request.setting)
     if wrapper is not None:
         _bring_into_view(wrapper.wrappedWidget(), wrapper.wrappedLabel())
     return dialog
+
+
+def close_dialog(dialog: QWidget) -> None:
+    _frame_of(dialog).close()
+
+
+def _frame_of(dialog: QWidget) -> QWidget:
+    """Itself, or the dialog or dock that holds it. Never QGIS's main window."""
+    around = dialog
+    while around is not None and not isinstance(around, (QDialog, QDockWidget)):
+        around = around.parentWidget()
+    return dialog if around is None else around
+
+
+def _wrappers(panel: QWidget) -> Mapping[str, QgsAbstractProcessingParameterWidgetWrapper]:
+    """By parameter. After QGIS 4.2 the dictionary becomes a method that gives a list."""
+    wrappers = getattr(panel, "wrappers", {})
+    wrappers = wrappers() if callable(wrappers) else wrappers
+    if isinstance(wrappers, Mapping):
+        return wrappers
+    return {wrapper.parameterDefinition().name(): wrapper for wrapper in wrappers}
 
 
 def _bring_into_view(widget: QWidget, label: QWidget | None) -> None:

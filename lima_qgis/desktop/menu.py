@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Callable
 
 from qgis.core import Qgis, QgsApplication, QgsProject, QgsVectorLayer
-from qgis.gui import QgisInterface, QgsMessageBarItem, QgsProcessingAlgorithmDialogBase
+from qgis.gui import QgisInterface, QgsMessageBarItem
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt, QTimer, QUrl
 from qgis.PyQt.QtGui import QDesktopServices
-from qgis.PyQt.QtWidgets import QApplication, QMenu
+from qgis.PyQt.QtWidgets import QApplication, QMenu, QWidget
 
 from ...lima_algorithms.support import tr
 from ..common import resources
@@ -27,7 +27,7 @@ from ..writing.loading import GROUP_PROPERTY, listeners, recorded_layers, relate
 from ..writing.persistence import PermanenceKeeper
 from .again import request_again
 from .comparing import what_changed
-from .dialogs import Request, open_dialog
+from .dialogs import Request, close_dialog, open_dialog
 from .libraries import load_before
 from .samples import Sample, load_sample, samples
 from .starts import layer_in_mind, starts_for, suggested
@@ -43,7 +43,7 @@ class Desktop:
     def __init__(self, iface: QgisInterface) -> None:
         self.iface = iface
         self.dock: ExplorerDock | None = None
-        self.dialogs: list[QgsProcessingAlgorithmDialogBase] = []
+        self.dialogs: list[QWidget] = []
 
         self.menu = QMenu("LIMA", iface.mainWindow())
         self.menu.setIcon(resources.icon())
@@ -85,7 +85,7 @@ class Desktop:
         QgsProject.instance().layersAdded.disconnect(self._layers_added)
         for dialog in self.dialogs:
             if not sip.isdeleted(dialog):
-                dialog.close()
+                close_dialog(dialog)
         if self.dock is not None:
             self.dock.release()
             self.iface.removeDockWidget(self.dock)
@@ -158,7 +158,7 @@ class Desktop:
         canvas.refresh()
         self.open(Request(sample.algorithm, parameters))
 
-    def open(self, request: Request) -> QgsProcessingAlgorithmDialogBase:
+    def open(self, request: Request) -> QWidget:
         self.dialogs = [dialog for dialog in self.dialogs if not sip.isdeleted(dialog)]
         self.dialogs.append(open_dialog(request))
         return self.dialogs[-1]

@@ -75,7 +75,7 @@ def holdings_of(layer: QgsVectorLayer) -> Holdings:
         series,
         counted >= set(series),
         _first([name for name in times if name not in numeric]),
-        _period(layer) if times and numbers else "",
+        _period(layer, times) if times and numbers else "",
     )
 
 
@@ -96,8 +96,10 @@ def _series(layer: QgsVectorLayer, numeric: list[str]) -> list[str]:
     return []
 
 
-def _period(layer: QgsVectorLayer) -> str:
-    first_rows = layer.materialize(QgsFeatureRequest().setLimit(ROWS_FOR_A_LONG_TABLE))
+def _period(layer: QgsVectorLayer, times: list[str]) -> str:
+    # Only those fields: a copy in memory may not hold one of lists or objects.
+    request = QgsFeatureRequest().setSubsetOfAttributes(times, layer.fields())
+    first_rows = layer.materialize(request.setLimit(ROWS_FOR_A_LONG_TABLE))
     log = Log(QgsProcessingFeedback(False))
     try:
         return time_field_of(read_points(Source("", first_rows), log, log.progress.paused))

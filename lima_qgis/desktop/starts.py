@@ -15,6 +15,7 @@ from qgis.core import (
 
 from ...lima_algorithms.support import tr
 from ..common.addresses import safe_name
+from ..common.faults import contained
 from ..explorer.inputs import input_layer
 from ..writing.loading import recorded_layers
 from .dialogs import Request
@@ -35,7 +36,10 @@ class Start:
 
 def starts_for(layer: QgsVectorLayer | None) -> list[Start]:
     """All six, each filled in from the layer as far as it can be."""
-    has = NOTHING if layer is None else holdings_of(layer)
+    has = NOTHING
+    if layer is not None:
+        with contained(tr("The menu could not tell what the layer holds.")):
+            has = holdings_of(layer)
     return [*_at_one_time(layer, has), *_over_time(layer, has)]
 
 

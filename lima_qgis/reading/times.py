@@ -164,11 +164,16 @@ def is_date(text: str) -> bool:
 
 
 def as_plain(value: Any) -> Any:
-    """None if empty. A local date-time keeps its clock time, whatever this computer's zone."""
+    """A number or text, or None if empty. A date-time keeps its clock time in every time zone."""
+    if isinstance(value, QDateTime) and not value.isValid():  # as in the hour that summer skips
+        day, clock = as_plain(value.date()), as_plain(value.time())
+        return f"{day}T{clock}" if day and clock else None
     if isinstance(value, (QDate, QDateTime)):
         return value.toString(Qt.DateFormat.ISODateWithMs) or None
     if isinstance(value, QTime):
         return value.toString("HH:mm:ss.zzz") or None
+    if isinstance(value, (list, dict)):
+        return str(value) if value else None
     return None if is_empty(value) else value
 
 
@@ -235,7 +240,7 @@ def _days(text: str, day_first: bool) -> float | None:
         text = text[: clock.start()]
     try:
         day = _calendar_day(re.findall(r"[^\s,./-]+", text), day_first) if text else EPOCH
-    except ValueError:
+    except (ValueError, OverflowError):
         return None
     return ((day - EPOCH).days * 86400 + seconds) / 86400
 

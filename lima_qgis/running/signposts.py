@@ -7,6 +7,7 @@ import re
 import numpy as np
 
 from ...lima_algorithms.support import tr
+from ..common.faults import contained
 from ..common.log import Log
 from ..kinds import kind_of
 from ..reading.long_tables import time_field_of
@@ -17,11 +18,14 @@ _NAMED_LIKE_AN_ID = re.compile(r"(ogc_)?fid|g?id|oid|object_?id|.*[_ ]id", re.IG
 
 
 def check_question(inputs: Inputs, log: Log) -> None:
-    _check_for_ids(inputs, log)
-    settings = inputs.settings
-    if kind_of(settings).may_be_counts:
-        _suggest_population(inputs, log)
-    if settings.same_place == "keep" and (time := time_field_of(inputs.points)):
+    skipped = tr("A check of whether another analysis would suit the layer better was skipped.")
+    for check in (_check_for_ids, _suggest_population, _check_for_times):
+        with contained(skipped, log.info):
+            check(inputs, log)
+
+
+def _check_for_times(inputs: Inputs, log: Log) -> None:
+    if inputs.settings.same_place == "keep" and (time := time_field_of(inputs.points)):
         text = tr(
             "The layer has a row for each place and “{field}”, and each row is tested as a place "
             "of its own. To see where and when the values changed, use "
@@ -44,6 +48,8 @@ def _check_for_ids(inputs: Inputs, log: Log) -> None:
 
 
 def _suggest_population(inputs: Inputs, log: Log) -> None:
+    if not kind_of(inputs.settings).may_be_counts:
+        return
     marks, values = inputs.settings.marks, inputs.columns.marks
     population = population_beside(marks, inputs.points.source.features.fields())
     values = values[~np.isnan(values)]

@@ -5,8 +5,8 @@ cd "$(dirname "$0")/.."
 venv=${1:-.venv}
 
 packages=(qgis python3-qgis qgis-providers libopenblas0-pthread python3-venv python3-scipy
-          python3-shapely python3-networkx python3-matplotlib fonts-dejavu-core git xvfb xauth
-          postgresql postgresql-postgis)
+          python3-shapely python3-networkx python3-matplotlib python3-pandas fonts-dejavu-core git
+          xvfb xauth postgresql postgresql-postgis)
 missing=()
 for package in "${packages[@]}"; do
     dpkg-query -W -f='${Status}' "$package" 2>/dev/null | grep -q 'ok installed' ||

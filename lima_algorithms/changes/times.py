@@ -43,7 +43,7 @@ def read_times(name: str, times: ArrayLike) -> tuple[np.ndarray, bool]:
 
 def _date(name: str, cell: object) -> np.datetime64:
     if cell is None:
-        return np.datetime64("NaT")
+        return np.datetime64("NaT", "s")
     if hasattr(cell, "start_time"):  # a period of pandas
         cell = cell.start_time
     if isinstance(cell, datetime):

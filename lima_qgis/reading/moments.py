@@ -44,7 +44,7 @@ def as_moments(times: Times) -> np.ndarray:
         return times.values
     seconds = np.floor(np.round(times.values * 86_400, 3))
     moments = np.nan_to_num(seconds).astype(np.int64).astype("datetime64[s]")
-    return np.where(np.isnan(seconds), np.datetime64("NaT"), moments)
+    return np.where(np.isnan(seconds), np.datetime64("NaT", "s"), moments)
 
 
 def _unstamped(times: Times, middle: float) -> Times:

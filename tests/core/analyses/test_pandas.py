@@ -56,10 +56,10 @@ def test_a_categorical_of_digits_is_a_category(wrap):
         pd.DataFrame({"a": GAPPY}).astype("Int64"),
         {"a": pd.Series(GAPPY).astype("Int64")},
         pd.array(GAPPY, dtype="Int64").tolist(),
-        pd.Series(pd.to_timedelta(GAPPY, "D")),
-        pd.Series(pd.to_datetime(GAPPY, unit="D")),
+        pd.Series(pd.to_timedelta(VALUES, "D")).mask(np.isnan(GAPPY)),
+        pd.Series(pd.to_datetime(VALUES, unit="D")).mask(np.isnan(GAPPY)),
         pd.Series(pd.to_datetime(GAPPY, unit="D", utc=True)),
-        pd.to_timedelta(GAPPY, "D").to_numpy().astype("m8[D]"),
+        np.where(np.isnan(GAPPY), np.timedelta64("NaT", "D"), VALUES.astype("m8[D]")),
     ],
 )
 def test_nullable_integers_and_nat_are_empty(marks):
@@ -69,7 +69,11 @@ def test_nullable_integers_and_nat_are_empty(marks):
 
 
 @pytest.mark.parametrize(
-    "groups", [pd.array(GAPPY, dtype="Int64"), pd.Series(pd.to_datetime(GAPPY, unit="D"))]
+    "groups",
+    [
+        pd.array(GAPPY, dtype="Int64"),
+        pd.Series(pd.to_datetime(VALUES, unit="D")).mask(np.isnan(GAPPY)),
+    ],
 )
 def test_they_are_an_empty_group_too(groups):
     marks = POINTS[:, 0]

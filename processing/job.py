@@ -16,6 +16,7 @@ from ..lima_qgis.common.addresses import layer_address, safe_name
 from ..lima_qgis.common.log import Log
 from ..lima_qgis.common.transforms import claim_for_this_thread
 from ..lima_qgis.reading.cells import is_null
+from ..lima_qgis.reading.clock_times import with_clock_times
 from ..lima_qgis.reading.sources import Source
 from ..lima_qgis.reading.text_files import TextFile
 from ..lima_qgis.writing.destinations import layer_locations
@@ -112,6 +113,7 @@ class Job:
             )
             self.notes.append(text.format(layer=safe_name(layer), rows=whole.featureCount()))
         text_file = TextFile.of(layer if whole is None else whole)
+        features = with_clock_times(features, layer if whole is None else whole)
         return Source(
             safe_name(layer), features, selected, text_file, _display_name(layer), layer.id()
         )

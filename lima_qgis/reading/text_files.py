@@ -77,12 +77,15 @@ class TextFile:
         for cells in records if columns else ():
             yield from ((field, cells[index]) for field, index in columns if index < len(cells))
 
-    def loaded_ids(self, progress: Progress) -> set[int]:
-        """Of the whole file, whatever the layer's filter."""
+    def untyped(self) -> QgsVectorLayer:
+        """The whole file, whatever the layer's filter, with no types guessed."""
         source = str(self.path)
         if self.provider != "ogr":
             source = self._address(self.path, subset="", detectTypes="no")
-        layer = open_layer(source, QgsCoordinateTransformContext(), provider=self.provider)
+        return open_layer(source, QgsCoordinateTransformContext(), provider=self.provider)
+
+    def loaded_ids(self, progress: Progress) -> set[int]:
+        layer = self.untyped()
         ids: set[int] = set()
         for feature in layer.getFeatures(QgsFeatureRequest().setNoAttributes()):
             if len(ids) % LINES_PER_REPORT == 0:

@@ -1,5 +1,6 @@
 import gc
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -43,6 +44,25 @@ def project(monkeypatch):
     QgsProject.instance().clear()
     if escaped:
         raise escaped[0]
+
+
+@pytest.fixture
+def set_zone():
+    if not hasattr(time, "tzset"):
+        pytest.skip("the time zone cannot be changed")
+    with pytest.MonkeyPatch.context() as patch:
+
+        def change(name):
+            patch.setenv("TZ", name)
+            time.tzset()
+
+        yield change
+    time.tzset()
+
+
+@pytest.fixture(params=["America/New_York", "Europe/Berlin", "America/Sao_Paulo"])
+def every_zone(request, set_zone):
+    set_zone(request.param)
 
 
 @pytest.fixture(scope="session")

@@ -224,6 +224,7 @@ def test_ways_of_writing_the_time(times, given, start):
     assert f"ince {start}, " in finding(outcome).headline
 
 
+@pytest.mark.usefixtures("every_zone")
 @pytest.mark.parametrize(
     ("times", "before", "last", "after"),
     [

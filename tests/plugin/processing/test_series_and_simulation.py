@@ -21,6 +21,7 @@ def series(outcome):
     return [list(row) for row in zip(*map(outcome.column, outcome["FIELDS"].split(";")))]
 
 
+@pytest.mark.usefixtures("every_zone")
 @pytest.mark.parametrize(
     ("times", "axis"),
     [

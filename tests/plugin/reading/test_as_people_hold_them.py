@@ -40,6 +40,7 @@ SERIES = {
 }
 
 
+@pytest.mark.usefixtures("every_zone")
 @pytest.mark.parametrize(
     ("values", "numbers", "unit"),
     [

@@ -28,6 +28,7 @@ def first_series(outcome):
     return [outcome.column(name)[0] for name in outcome["FIELDS"].split(";")]
 
 
+@pytest.mark.usefixtures("every_zone")
 def test_a_day_with_no_event_is_0():
     outcome = widen("events_missing_days.csv")
     assert labels(outcome) == [f"2023-03-{day:02}" for day in range(1, 21)]
@@ -35,6 +36,7 @@ def test_a_day_with_no_event_is_0():
     assert (totals.count(0), sum(totals)) == (3, 968)
 
 
+@pytest.mark.usefixtures("every_zone")
 @pytest.mark.parametrize(
     ("times", "missing"),
     [
@@ -59,6 +61,7 @@ def test_a_stray_date_does_not_make_a_century_of_fields():
     assert "Check for stray dates" in outcome.warned
 
 
+@pytest.mark.usefixtures("every_zone")
 def test_dates_are_as_written_across_a_change_of_the_clocks():
     outcome = widen("offset_days.csv")
     assert (labels(outcome), outcome["TIMES"]) == (
@@ -67,6 +70,7 @@ def test_dates_are_as_written_across_a_change_of_the_clocks():
     )
 
 
+@pytest.mark.usefixtures("every_zone")
 @pytest.mark.parametrize(("file", "weeks"), [("weeks_iso.csv", 4), ("weeks_202053.csv", 6)])
 def test_weeks_run_on_across_the_new_year(file, weeks):
     outcome = widen(file, VALUE_FIELD="cases")

@@ -135,6 +135,7 @@ def test_other_words_are_no_cycle():
         cyclic(["oak", "ash", "may"] * 30)
 
 
+@pytest.mark.usefixtures("every_zone")
 @pytest.mark.parametrize("typed", [False, True])
 def test_the_hour_is_as_written_and_replays_from_a_file(typed, tmp_path):
     path = CASES / "offset.csv"

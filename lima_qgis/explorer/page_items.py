@@ -7,6 +7,7 @@ import io
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
+    QgsLayerTreeLayer,
     QgsLayoutFrame,
     QgsLayoutItemLabel,
     QgsLayoutItemLegend,
@@ -15,6 +16,7 @@ from qgis.core import (
     QgsLayoutItemPicture,
     QgsLegendRenderer,
     QgsLegendStyle,
+    QgsMapLayerLegendUtils,
     QgsPrintLayout,
     QgsTableCell,
     QgsTextFormat,
@@ -34,6 +36,11 @@ MEASURING_PIXELS = 200  # large, so that rounding to pixels does not matter
 LINE_SLACK = 1.04  # versions of QGIS wrap and space lines a little differently
 CELL_MARGIN = 0.8
 INK = "#1a1a1a"
+
+
+def literal(text: str) -> str:
+    """A layout runs `[% %]` as an expression. An invisible word joiner keeps it text."""
+    return text.replace("[%", "[\u2060%")
 
 
 def add_item(layout: QgsPrintLayout, kind: Any, name: str, box: QRectF) -> Any:
@@ -56,7 +63,7 @@ def add_text(
     layout: QgsPrintLayout, name: str, box: QRectF, text: str, size: float, *, bold: bool = False
 ) -> None:
     label = add_item(layout, QgsLayoutItemLabel, name, box)
-    label.setText(text.replace("[%", "[ %"))  # or a field's name could be run as an expression
+    label.setText(literal(text))
     label.setHAlign(Qt.AlignmentFlag.AlignLeft)
     set_letters(label, size, bold=bold)
 
@@ -113,7 +120,9 @@ def add_legend(
     root = legend.model().rootGroup()
     root.removeAllChildren()
     for layer in layers:
-        QgsLegendRenderer.setNodeLegendStyle(root.addLayer(layer), QgsLegendStyle.Style.Hidden)
+        node = root.addLayer(layer)
+        QgsLegendRenderer.setNodeLegendStyle(node, QgsLegendStyle.Style.Hidden)
+        _keep_labels_literal(legend, node)
     legend.setLinkedMap(frame)
     legend.setSplitLayer(True)
     legend.setBoxSpace(0)
@@ -131,6 +140,17 @@ def add_legend(
             break
     legend.attemptSetSceneRect(QRectF(0, 0, width, needed.height() + 1))
     return legend
+
+
+def _keep_labels_literal(legend: QgsLayoutItemLegend, node: QgsLayerTreeLayer) -> None:
+    """On the legend's own node, so that the layer in the project stays as it is."""
+    if literal(node.name()) != node.name():  # the label of a layer with a single symbol
+        node.setCustomProperty("legend/title-label", literal(node.name()))
+    renderer = node.layer().renderer()
+    for index, entry in enumerate(renderer.legendSymbolItems() if renderer else []):
+        if literal(entry.label()) != entry.label():
+            QgsMapLayerLegendUtils.setLegendNodeUserLabel(node, index, literal(entry.label()))
+    legend.model().refreshLayerLegend(node)
 
 
 def text_format(size: float, *, bold: bool = False) -> QgsTextFormat:

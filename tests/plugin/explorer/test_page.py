@@ -1,12 +1,14 @@
 """The printed page."""
 
+import html
+
 import layers
 import numpy as np
 import pytest
 import streets
 from exploring import click, colours, loaded, press, printed, show
 from layers import MARKS, MEMORY, XY, trees
-from qgis.core import QgsCoordinateTransform, QgsLayoutExporter, QgsPointXY
+from qgis.core import QgsCoordinateTransform, QgsExpression, QgsLayoutExporter, QgsPointXY
 from qgis.PyQt.QtCore import QPointF, Qt
 from qgis.PyQt.QtTest import QTest
 
@@ -153,3 +155,33 @@ def test_a_run_with_no_map_prints_its_plot(dock):
     loaded(dock, "global", FUNCTION=1)
     assert set(printed(dock)[1]) >= {"title", "plot", "foot"}
     assert "map" not in printed(dock)[1]
+
+
+def drawn_labels(legend):
+    """As QGIS draws them, after it has run any expression in them."""
+    nodes = legend.model().rootGroup().findLayers()
+    context = legend.createExpressionContext()
+    entries = [entry for node in nodes for entry in legend.model().layerOriginalLegendNodes(node)]
+    labels = (entry.data(Qt.ItemDataRole.DisplayRole) for entry in entries)
+    return [QgsExpression.replaceExpressionText(label, context) for label in labels]
+
+
+def test_a_users_text_is_never_run_as_an_expression(dock):
+    sum_ = "[% 6*7000 %]"
+    kinds = [sum_ if size > 5.5 else "ash" for size in MARKS]
+    given = trees({f"{sum_} kind": kinds}, name=f"{sum_} trees")
+    layer = loaded(dock, layer=given, MARKS=[f"{sum_} kind"], CATEGORY=sum_, PATCHES=MEMORY)[
+        "OUTPUT"
+    ]
+    _layout, items = printed(dock)
+    legend = "\n".join(drawn_labels(items["legend"]))
+    labels = "\n".join(
+        item.currentText() for item in items.values() if hasattr(item, "currentText")
+    )
+    context, tips = layer.createExpressionContext(), ""
+    for feature in layer.getFeatures():
+        context.setFeature(feature)
+        tips += QgsExpression.replaceExpressionText(layer.mapTipTemplate(), context)
+    for text in (legend, labels, html.unescape(tips)):
+        assert sum_ in text.replace("\u2060", "")
+        assert "42000" not in text

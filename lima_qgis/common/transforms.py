@@ -8,6 +8,8 @@ dead all the same, and have GDAL confirm any transform that moves nothing.
 
 from __future__ import annotations
 
+import os
+
 import numpy as np
 from osgeo import osr
 from qgis.core import (
@@ -71,7 +73,12 @@ def transformed(
         return coordinates
     given, result = coordinates[finite], np.full(coordinates.shape, np.nan)
     for _ in range(2):
-        result[finite] = _by_qgis(given, alive(source), alive(target), context)
+        try:
+            result[finite] = _by_qgis(given, alive(source), alive(target), context)
+        except QgsCsException:
+            if _downloads_grids() and _fit_both(given, alive(source), alive(target), context):
+                raise _no_grid(source, target) from None
+            raise
         if (result[finite] != given).any() or _stays_put(given[0], alive(source), alive(target)):
             return result
         _forget_cached()
@@ -104,6 +111,41 @@ def _by_qgis(
     if not np.isfinite(result).all():
         raise QgsCsException("outside the CRS's area")
     return result
+
+
+def _downloads_grids() -> bool:
+    if hasattr(osr, "GetPROJEnableNetwork"):  # from GDAL 3.4, and it knows of proj.ini too
+        return bool(osr.GetPROJEnableNetwork())
+    return os.environ.get("PROJ_NETWORK", "").upper() in ("ON", "YES", "TRUE")
+
+
+def _fit_both(
+    coordinates: np.ndarray,
+    source: QgsCoordinateReferenceSystem,
+    target: QgsCoordinateReferenceSystem,
+    context: QgsCoordinateTransformContext,
+) -> bool:
+    """Whether each CRS takes the places on its own datum, so that only the shift can fail."""
+    try:
+        degrees = _by_qgis(coordinates, source, own_degrees(source), context)
+        _by_qgis(degrees, own_degrees(target), target, context)
+    except QgsCsException:
+        return False
+    return bool((np.abs(degrees) <= (360, 90)).all())
+
+
+def _no_grid(
+    source: QgsCoordinateReferenceSystem, target: QgsCoordinateReferenceSystem
+) -> QgsProcessingException:
+    return QgsProcessingException(
+        tr(
+            "The datum shift from {source} to {target} failed. PROJ is set to download its datum "
+            "grids, and probably has no connection. Connect to the internet, or set the "
+            "environment variable PROJ_NETWORK to OFF and restart QGIS.",
+            source=crs_name(source),
+            target=crs_name(target),
+        )
+    )
 
 
 def _stays_put(

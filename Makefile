@@ -2,11 +2,10 @@ VENV ?= .venv
 PYTHON := $(VENV)/bin/python
 TOOLS := .venv-lint/bin
 export QT_QPA_PLATFORM ?= offscreen
-export ARGS
 # Many tests wait for a program of their own, so they share the cores. ARGS=-n0 runs them in turn.
 PYTEST := -m pytest -n logical --maxprocesses 4 --dist worksteal
 
-.PHONY: setup package demo test test-core-newest test-core-oldest test-qgis-340 test-qgis-344 test-qt6 lint bench bench-cancel study
+.PHONY: setup package demo test test-core-newest test-core-oldest test-qgis-344 test-qt6 lint bench bench-cancel study
 
 setup:
 	scripts/setup.sh $(VENV)
@@ -34,11 +33,20 @@ test-core-oldest:
 		'shapely==1.8.*' 'networkx==2.5.*' threadpoolctl 'pytest>=8,<9'
 	.venv-oldest/bin/python -m pytest tests/core
 
-test-qgis-340:
-	scripts/test_in_debian13.sh 3.40 test ARGS="$$ARGS"
+# conda-forge's QGIS has the newest NumPy, SciPy, Shapely and pandas, and needs no root.
+QGIS344 ?= $(CURDIR)/.venv-qgis344
+MAMBA ?= micromamba
+$(QGIS344)/bin/qgis:
+	$(MAMBA) create --yes --quiet --prefix $(QGIS344) --override-channels --channel conda-forge \
+		qgis=3.44 numpy scipy shapely pandas networkx matplotlib-base pip
 
-test-qgis-344:
-	scripts/test_in_debian13.sh 3.44 test ARGS="$$ARGS"
+$(QGIS344)/requirements-dev.txt: requirements-dev.txt | $(QGIS344)/bin/qgis
+	$(QGIS344)/bin/python -m pip install --quiet -r $<
+	cp $< $@
+
+# The environment would turn PROJ's network on, and tests download nothing.
+test-qgis-344: $(QGIS344)/requirements-dev.txt
+	$(MAMBA) run --prefix $(QGIS344) env PROJ_NETWORK=OFF python $(PYTEST) $(ARGS)
 
 # Apart from the system's packages, so that nothing can fall back on PyQt5.
 test-qt6: setup

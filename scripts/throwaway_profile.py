@@ -3,11 +3,19 @@
 from __future__ import annotations
 
 import os
-import shutil
 import subprocess
+import sys
 import zipfile
 from pathlib import Path
 from typing import Any
+
+
+def qgis_program(name: str) -> str:
+    """Of the QGIS that this Python belongs to. Debian 12's wrapper passes a rejected option."""
+    folder = Path(sys.base_prefix, "bin")
+    return next(
+        (str(path) for path in (folder / f"{name}.bin", folder / name) if path.exists()), name
+    )
 
 
 class Profile:
@@ -18,20 +26,21 @@ class Profile:
         with zipfile.ZipFile(archive) as opened:
             opened.extractall(self.plugin.parent)
         (home / "QGIS").mkdir(exist_ok=True)
-        (home / "QGIS" / "QGIS3.ini").write_text("[PythonPlugins]\nlima=true\n")
+        (home / "QGIS" / "QGIS3.ini").write_text(
+            "[PythonPlugins]\nlima=true\n[fonts]\ndownloadMissingFonts=false\n"
+        )
 
     def environment(self) -> dict[str, str]:
-        # QGIS embeds the system's Python, and finds its libraries from the first one on the PATH.
+        # QGIS embeds this Python, and finds its libraries from the first one on the PATH.
         return {
             **os.environ,
-            "PATH": f"/usr/bin{os.pathsep}{os.environ['PATH']}",
+            "PATH": f"{Path(sys.base_prefix, 'bin')}{os.pathsep}{os.environ['PATH']}",
             "QGIS_CUSTOM_CONFIG_PATH": str(self.folder),
             "QT_QPA_PLATFORM": "offscreen",
         }
 
     def command(self, algorithm: str, **parameters: Any) -> list[str]:
-        # Debian 12's wrapper passes an option that the program rejects.
-        program = shutil.which("qgis_process.bin") or "qgis_process"
+        program = qgis_program("qgis_process")
         values = [f"{name}={value}" for name, value in parameters.items()]
         return [program, "run", algorithm, "--", *values]
 

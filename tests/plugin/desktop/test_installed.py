@@ -77,7 +77,9 @@ def test_the_plugin_loads_without_its_optional_libraries(profile):
 
 def test_the_desktop_from_sample_menu_to_unloading(profile, tmp_path):
     seen_file = tmp_path / "seen.json"
-    program = shutil.which("qgis.bin") or "qgis"
+    from throwaway_profile import qgis_program
+
+    program = qgis_program("qgis")
     options = ["--nologo", "--noversioncheck", "--profiles-path", profile.folder]
     script = ROOT / "tests" / "support" / "desktop_check.py"
     environment = {**profile.environment(), "LIMA_SEEN": str(seen_file), "QT_QPA_PLATFORM": "xcb"}

@@ -20,7 +20,7 @@ from qgis.core import (
     QgsVectorLayer,
     QgsWkbTypes,
 )
-from qgis.PyQt.QtCore import QDate, QDateTime, QMetaType, QVariant
+from qgis.PyQt.QtCore import QDate, QDateTime, QMetaType, Qt, QVariant
 
 VALUES_PER_CHUNK = 100_000
 if Qgis.QGIS_VERSION_INT >= 33800:
@@ -42,6 +42,15 @@ def field_set(fields: Iterable[QgsField]) -> QgsFields:
     for one in fields:
         gathered.append(one)
     return gathered
+
+
+def _writable(value: Any) -> Any:
+    """Shapefiles and databases drop a time that summer time skips, unless it has an offset."""
+    if not isinstance(value, QDateTime) or value.isValid() or not value.date().isValid():
+        return value
+    day, clock = value.date(), value.time()
+    offset = QDateTime(day.addDays(-1), clock).offsetFromUtc()
+    return QDateTime(day, clock, Qt.TimeSpec.OffsetFromUTC, offset)
 
 
 @dataclass(frozen=True)
@@ -102,6 +111,7 @@ class Table:
     def features(self) -> Iterator[QgsFeature]:
         kept = self.kept_indices()
         all_kept = len(kept) == self.base_fields.count()
+        timed = [index for index, one in enumerate(self.fields()) if one.type() == _TYPES[datetime]]
         geometries = None if self.geometries is None else iter(self.geometries)
         step = VALUES_PER_CHUNK // len(self.columns) + 1
         for start in range(0, len(self), step):
@@ -114,7 +124,10 @@ class Table:
                     attributes = attributes if all_kept else [attributes[index] for index in kept]
                 elif geometries is not None:
                     feature.setGeometry(next(geometries))
-                feature.setAttributes([*attributes, *values])
+                attributes = [*attributes, *values]
+                for index in timed:
+                    attributes[index] = _writable(attributes[index])
+                feature.setAttributes(attributes)
                 yield feature
 
     def name_fields(self, layer: QgsVectorLayer) -> None:

@@ -86,3 +86,17 @@ def test_hours_of_the_day_are_tested_and_kept_as_written(load, set_zone, zone, o
     core = layers.expected(marks=np.round(days * 24, 6) % 24, kind="cyclic", period=24)
     np.testing.assert_allclose(layers.floats(outcome.column("lima_p")), core.p)
     np.testing.assert_array_equal(read_times(outcome.column("at"), None, "", "").values, days)
+
+
+@pytest.mark.parametrize("load", ["gpkg"], indirect=True)
+@pytest.mark.parametrize("zone", SKIPPED)
+def test_a_database_gets_the_times_as_written(load, set_zone, zone, database):
+    stamps = stamps_around(SKIPPED[zone])
+    open_layer = load(stamps)
+    set_zone(zone)
+    layers.local(open_layer(), MARKS=["x"], OUTPUT=database.address("out"))
+    set_zone("UTC")
+    written = read_times(layers.column(database.layer("out"), "at"), None, "", "").values
+    np.testing.assert_array_equal(
+        np.sort(written), np.sort(read_times(stamps, None, "", "").values)
+    )

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 from layers import MARKS, as_dialog, expected, local, table_in, trees
 from qgis.core import QgsProcessingException
-from qgis.PyQt.QtCore import Qt
 
+from lima.lima_qgis.reading.times import as_plain
 from lima.lima_qgis.running.record import read_record
 from lima.lima_qgis.writing import formats
 from lima.lima_qgis.writing.tables import Column, Table
@@ -81,6 +81,7 @@ def test_a_whole_number_beyond_32_bits_gets_a_field_of_64():
     assert layers.column(layer, "n") == [None, 5_000_000_000]
 
 
+@pytest.mark.usefixtures("every_zone")
 @pytest.mark.parametrize("ending", ["gpkg", "shp", "geojson", "csv", "xlsx"])
 def test_dates_and_times_are_kept(ending, tmp_path):
     moments = np.array(["2026-03-29T02:30:00", "NaT"], dtype="datetime64[s]")
@@ -90,6 +91,5 @@ def test_dates_and_times_are_kept(ending, tmp_path):
     layer = local(given, OUTPUT=tmp_path / f"out.{ending}").layer()
     for name, wanted in (("day", "20260329"), ("hour", "202603290230")):
         first, second = layers.column(layer, name)[:2]
-        text = first if isinstance(first, str) else first.toString(Qt.DateFormat.ISODate)
-        assert re.sub(r"\D", "", text).startswith(wanted)
+        assert re.sub(r"\D", "", as_plain(first)).startswith(wanted)
         assert not second

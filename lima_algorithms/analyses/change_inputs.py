@@ -20,6 +20,8 @@ from ..changes import (
     ShuffledDates,
     WholeCurves,
     alike_in,
+    check_dated_size,
+    check_table_size,
     drawn_tables,
     drift_of,
     expected_counts,
@@ -70,6 +72,7 @@ def find_changes(
     runner, steps = Runner(workers, executor), progress.steps(WORK)
     counts = counts or population is not None
     coordinates, options = point_array(points), _for_table(options, periods, counts)
+    check_table_size(len(coordinates), len(periods))
     columns = read_columns(len(coordinates), options, table, None, groups, covariates)
     people = _population(population, columns.marks) if counts else None
     found = _participants(coordinates, columns, people, network, options, steps["study"])
@@ -117,10 +120,11 @@ def find_outbreaks(
     known = read_columns(len(place), options, np.zeros(len(place)), None, groups, covariates)
     is_known = known.reasons(options) == ""
     used = np.flatnonzero((place >= 0) & (periods.index >= 0) & is_known)
+    is_empty = np.bincount(place[used], minlength=len(coordinates)) == 0
+    _check_places(occupied := int((~is_empty).sum()))
+    check_dated_size(occupied, len(periods), len(coordinates) - occupied)
     table = np.zeros((len(coordinates), len(periods)))
     np.add.at(table, (place[used], periods.index[used]), 1)
-    is_empty = ~table.any(axis=1)
-    _check_places(int((~is_empty).sum()))
     table[is_empty] = np.nan
     columns = read_columns(len(table), options, table)
     found = choose_participants(

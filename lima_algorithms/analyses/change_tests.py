@@ -10,7 +10,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..cells import first_reasons
-from ..changes import Periods, cell_of_events, cells_over_time, periods_of, seldom_repeat
+from ..changes import (
+    Periods,
+    cell_of_events,
+    cells_over_time,
+    check_table_size,
+    periods_of,
+    seldom_repeat,
+)
 from ..design import Options, read_columns
 from ..marks import mark_table
 from ..network import Network
@@ -78,6 +85,9 @@ def change_test(
         points, marks=marks, population=population, groups=groups, covariates=covariates
     )
     coordinates = point_array(points)
+    shape: tuple[int, ...] = getattr(given["marks"], "shape", ())
+    if len(shape) == 2 and shape[0] == len(coordinates):
+        check_table_size(*shape)  # before the table is copied
     table = mark_table(given.pop("marks"), len(coordinates))
     found = find_changes(
         coordinates,

@@ -7,6 +7,7 @@ with windows for columns (`WholeCurves` and `ShuffledDates`), and each patch's `
 from .drift import MOST_DRIFT, drift_of
 from .episodes import Episode, fitted_episodes, joined, standing_alone
 from .events import Events
+from .limits import check_dated_size, check_table_size
 from .panel import Method, Panel
 from .periods import FEWEST_PERIODS, Periods, periods_of, written
 from .places import cell_of_events, cells_over_time, seldom_repeat, size_over_time
@@ -33,6 +34,8 @@ __all__ = [
     "alike_in",
     "cell_of_events",
     "cells_over_time",
+    "check_dated_size",
+    "check_table_size",
     "drawn_tables",
     "drift_of",
     "expected_counts",

@@ -6,14 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...lima_algorithms.changes import Periods
+from ...lima_algorithms.changes import Periods, check_dated_size
 from ...lima_algorithms.grouping import place_numbers
 from ...lima_algorithms.marks import interpolated
-from ...lima_algorithms.support import refuse_over, tr
+from ...lima_algorithms.support import tr
 from ..common.log import Log
 from .change_places import Places
-
-MOST_CELLS = 20_000_000
 
 
 @dataclass(frozen=True)
@@ -26,12 +24,7 @@ class Pivot:
 
     @classmethod
     def of(cls, places: Places, periods: Periods, moments: np.ndarray) -> Pivot:
-        refuse_over(
-            len(places) * len(periods),
-            MOST_CELLS,
-            tr("the number of places times periods"),
-            tr("Choose a longer `step`, or gather the places by `size` or `areas`."),
-        )
+        check_dated_size(len(places), len(periods))
         rows = np.flatnonzero(places.of_row >= 0)
         cell = places.of_row[rows] * len(periods) + periods.index[rows]
         return cls(places, periods, rows, cell, moments[rows].astype(float))

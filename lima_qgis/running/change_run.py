@@ -10,6 +10,7 @@ from qgis.core import QgsCoordinateTransformContext
 
 from ...lima_algorithms import ChangeResult
 from ...lima_algorithms.analyses import find_changes, find_outbreaks
+from ...lima_algorithms.changes import check_table_size
 from ...lima_algorithms.design import INCOMPLETE_CURVE, reason_counts
 from ...lima_algorithms.support import Progress, tr
 from ..common.log import Log
@@ -36,6 +37,8 @@ def find(
     log: Log,
     steps: Mapping[str, Progress],
 ) -> Changes:
+    if len(settings.marks) > 1 and not settings.time_field:
+        check_table_size(sources["INPUT"].features.featureCount(), len(settings.marks))
     log.step(tr("Reading the layers"))
     points = read_points(sources["INPUT"], log, steps["reading"])
     fields = Fields(points.source, points.features, log, steps["reading"].finished)

@@ -11,8 +11,10 @@ from cases import CASES, read_case
 from layers import MEMORY, ORIGIN, XY, Feedback, run, trees
 from qgis.core import (
     QgsDateTimeRange,
+    QgsFeature,
     QgsProcessingException,
     QgsTemporalUtils,
+    QgsVectorLayer,
     QgsVectorLayerTemporalContext,
 )
 from qgis.PyQt.QtCore import QDate, QDateTime
@@ -317,3 +319,16 @@ def test_cancelling_writes_nothing(tmp_path):
     with pytest.raises(QgsProcessingException, match="Cancelled"):
         changes(events(), TIME_FIELD="when", OUTPUT=tmp_path / "out.gpkg", feedback=feedback)
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("places", "times", "text"),
+    [(3, 3_000, "3,000 times, and the limit is 1,000"), (5_001, 1_000, "5,001,000 place-periods")],
+)
+def test_too_large_a_table_is_refused_before_it_is_read(places, times, text):
+    names = [f"t{time}" for time in range(times)]
+    layer = QgsVectorLayer("Point?" + "&".join(f"field={n}:double" for n in names), "t", "memory")
+    # Reading would find that no feature has a geometry, and say that instead.
+    layer.dataProvider().addFeatures([QgsFeature(layer.fields())] * places)
+    with pytest.raises(QgsProcessingException, match=text):
+        changes(layer, MARKS=names)

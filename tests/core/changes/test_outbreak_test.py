@@ -157,7 +157,8 @@ def test_columns_of_pandas_are_taken_with_their_own_clock():
     late = pandas.Series(dates + np.timedelta64(23, "h")).dt.tz_localize("America/Vancouver")
     late[0] = pandas.NaT
     found = lima.outbreak_test(points, late, **QUICK)
-    assert (found.reason[0], found.to_frame()["start"][0]) == ("Empty time", MONDAY + 25)
+    start = pandas.Timestamp(str(MONDAY + 25))  # pandas 1.5 cannot compare with NumPy's days
+    assert (found.reason[0], found.to_frame()["start"][0]) == ("Empty time", start)
     table = pandas.DataFrame(points, index=np.arange(len(points))[::-1])
     with pytest.raises(lima.LimaError, match="different indexes"):
         lima.outbreak_test(table, late)

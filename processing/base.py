@@ -17,6 +17,7 @@ from ..lima_algorithms.support import tr
 from ..lima_qgis.common import resources
 from ..lima_qgis.common.log import Cancelled, Log
 from ..lima_qgis.common.manual import manual_url
+from ..lima_qgis.writing.failures import NotWritten
 from .given_values import check_numbers, unreadable_inputs, with_text_layers, without_logins
 from .job import Job
 from .reading_settings import dialog_names
@@ -24,6 +25,7 @@ from .reading_settings import dialog_names
 
 class LimaAlgorithm(QgsProcessingAlgorithm):
     manual_page = "reference"
+    copies_fields = False  # whether OUTPUT starts with the fields of INPUT
 
     def execute(self, job: Job) -> dict[str, Any]:
         """Do the work, write through `job.outputs`, and return the numeric outputs."""
@@ -62,7 +64,11 @@ class LimaAlgorithm(QgsProcessingAlgorithm):
         self._job: Job | None = None
         self._refusal = ""
         try:
-            self._job = Job(self, parameters, context)
+            job = Job(self, parameters, context)
+            if self.copies_fields and "INPUT" in job.sources:
+                fields = job.sources["INPUT"].features.fields()
+                job.outputs.check_room_for_results("OUTPUT", fields.count())
+            self._job = job
         except QgsProcessingException as error:
             # Raised from here, the message would reach the log but not a calling script.
             self._refusal = str(error)
@@ -78,7 +84,8 @@ class LimaAlgorithm(QgsProcessingAlgorithm):
                 job.log.info(note)
             job.sources = {name: source.examined(job.log) for name, source in job.sources.items()}
             numbers = self.execute(job)
-            job.log.progress(1)
+            job.log.progress(1)  # the last chance to cancel
+            job.outputs.commit()
             return {**job.outputs.results, **numbers}
         except Exception as error:
             job.outputs.discard()
@@ -86,6 +93,8 @@ class LimaAlgorithm(QgsProcessingAlgorithm):
             traceback.clear_frames(error.__traceback__)  # QGIS keeps it, with all the run's arrays
             if isinstance(error, Cancelled):
                 message = tr("Cancelled. Nothing was written.")
+            elif isinstance(error, NotWritten):
+                message = tr("{error} Nothing was written.", error=error)
             elif isinstance(error, LimaError):
                 message = job.log.reworded(str(error))
             elif isinstance(error, MemoryError):
@@ -100,5 +109,5 @@ class LimaAlgorithm(QgsProcessingAlgorithm):
         job, self._job = self._job, None
         if job is not None:
             job.move_to(context, Log(feedback or QgsProcessingFeedback(), dialog_names(self)))
-            job.outputs.dress()
+            job.outputs.present()
         return {}

@@ -21,6 +21,7 @@ from .shared_settings import named, report_parameter
 
 
 class ChangesAlgorithm(LimaAlgorithm):
+    copies_fields = True
     manual_page = "changes"
 
     def name(self) -> str:

@@ -23,6 +23,7 @@ from .reading_settings import dialog_names, given, read_settings
 
 
 class LocalAlgorithm(LimaAlgorithm):
+    copies_fields = True
     manual_page = "reading-results"
 
     def name(self) -> str:

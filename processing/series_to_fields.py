@@ -39,6 +39,8 @@ def date_order_parameter() -> QgsProcessingParameterEnum:
 
 
 class SeriesToFieldsAlgorithm(LimaAlgorithm):
+    copies_fields = True
+
     def name(self) -> str:
         return "seriestofields"
 

@@ -18,7 +18,9 @@ from qgis.PyQt.QtWidgets import QFileDialog, QWidget
 
 from ...lima_algorithms.plots import literal
 from ...lima_algorithms.support import tr
+from ..writing.failures import remedy_for
 from ..writing.loading import unused_name
+from ..writing.staging import whole_file
 from .content import content_of
 from .page import make_page
 from .view import View
@@ -51,9 +53,10 @@ def save_plot(view: View, path: str) -> str:
     figure.suptitle(literal("\n".join(lines)), fontsize=10)
     figure.set_size_inches(6, 1.2 * figure.get_figheight() + 0.2 * len(lines))
     try:
-        figure.savefig(path, dpi=200)
+        with whole_file(Path(path)) as staged:
+            figure.savefig(staged, dpi=200)
     except OSError as error:
-        return tr("The plot could not be saved: {error}", error=error)
+        return _unsaved(path, error)
     return ""
 
 
@@ -69,13 +72,24 @@ def save_page(view: View, project: QgsProject, path: str) -> str:
     settings.forceVectorOutput = True
     settings.textRenderFormat = Qgis.TextRenderFormat.AlwaysText
     settings.appendGeoreference = settings.exportMetadata = False
-    outcome = QgsLayoutExporter(layout).exportToPdf(path, settings)
-    if outcome == QgsLayoutExporter.ExportResult.Success:
-        return ""
+    try:
+        with whole_file(Path(path)) as staged:
+            outcome = QgsLayoutExporter(layout).exportToPdf(str(staged), settings)
+            if outcome != QgsLayoutExporter.ExportResult.Success:
+                raise OSError(tr("QGIS could not export the page"))
+    except OSError as error:
+        return _unsaved(path, error)
+    return ""
+
+
+def _unsaved(path: str, error: OSError) -> str:
+    cause = error.strerror or str(error)
+    remedy = tr("Close it if it is open in another program, or choose another folder.")
     return tr(
-        "The page could not be saved as {path}. Close it if it is open in another program, or "
-        "choose another folder.",
+        "{path} could not be saved: {cause}. {remedy}",
         path=path,
+        cause=cause,
+        remedy=remedy if isinstance(error, PermissionError) else remedy_for(cause, remedy),
     )
 
 

@@ -43,7 +43,7 @@ def change_tables(run: Run, changes: Changes) -> dict[str, Table]:
     style = functools.partial(_style_in_time, style=patch_style(run, result), calendar=calendar)
     varying = changes.timeline.places.varying
     return {
-        "OUTPUT": feature_table(run.scene, places, feature_style(run), varying),
+        "OUTPUT": feature_table(run, places, feature_style(run), varying),
         "PATCHES": shape_table(run, patches, style),
     }
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import functools
 import json
+import uuid
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
@@ -82,16 +83,15 @@ class DatabaseTable:
         return self._by_name == other._by_name
 
     def check_writable(self, output: str) -> None:
-        """Fail before the analysis, and before another output replaces an earlier result."""
+        """Fail before the analysis."""
         if self.provider != "postgres":
             return
         try:
             schema = self._identity[2].replace("'", "''")
-            ((allowed,),) = self._ask(f"SELECT has_schema_privilege('{schema}', 'CREATE')::int")
+            ((allowed,),) = self.ask(f"SELECT has_schema_privilege('{schema}', 'CREATE')::int")
             cause = "" if allowed else tr("this user may not create tables in that schema")
         except CONNECTION_ERRORS as error:
-            said = str(error).partition("ERROR:")[2].strip().split("\n")[0]
-            cause = before_any_address(said) or tr("the server cannot be reached with that login")
+            cause = server_said(error)
         if cause:
             text = tr(
                 "{output} cannot be written to {table}: {cause}. Check the connection in the "
@@ -99,9 +99,26 @@ class DatabaseTable:
             )
             raise QgsProcessingException(text.format(output=output, table=self, cause=cause))
 
+    def staged(self) -> DatabaseTable:
+        """A table of a new name in the same schema."""
+        uri, name = self.uri, f"lima_{uuid.uuid4().hex[:12]}"
+        uri.setDataSource(uri.schema(), name, uri.geometryColumn(), "", uri.keyColumn())
+        return DatabaseTable(self.provider, uri.uri(False))
+
+    def replacement_by(self, staged: DatabaseTable) -> str:
+        """PostgreSQL's statements. With no CASCADE, so that no view is lost."""
+        schema, name = map(_quoted, self._identity[2:])
+        return (
+            f"DROP TABLE IF EXISTS {schema}.{name}; "
+            f"ALTER TABLE {schema}.{_quoted(staged.uri.table())} RENAME TO {name}"
+        )
+
     def remove(self) -> None:
-        schema = self._identity[2] if self.provider == "postgres" else self.uri.schema()
-        self._connection().dropVectorTable(schema, self.uri.table())
+        self.ask(f"DROP TABLE IF EXISTS {'.'.join(map(_quoted, self._identity[2:]))}")
+
+    @property
+    def connection(self) -> str:
+        return self.uri.connectionInfo(False)
 
     @property
     def _by_name(self) -> tuple[str, ...]:
@@ -111,7 +128,7 @@ class DatabaseTable:
 
     @functools.cached_property
     def _identity(self) -> tuple[str, ...]:
-        ((server, database, usual_schema),) = self._ask(WHERE_AM_I)
+        ((server, database, usual_schema),) = self.ask(WHERE_AM_I)
         return server, database, self.uri.schema() or str(usual_schema), self.uri.table()
 
     def _tables_read(self) -> set[tuple[str, ...]]:
@@ -120,19 +137,28 @@ class DatabaseTable:
         rows = f"{uri.table()} AS given" if uri.table().startswith("(") else uri.quotedTablename()
         # The layer's own SQL, which QGIS runs as well.
         query = f"SELECT * FROM {rows} WHERE ({uri.sql() or 'true'})"  # nosec B608
-        ((plan,),) = self._ask(f"EXPLAIN (VERBOSE, FORMAT JSON) {query}")
+        ((plan,),) = self.ask(f"EXPLAIN (VERBOSE, FORMAT JSON) {query}")
         steps = _steps(json.loads(plan)[0]["Plan"])
         names = (
             (step["Schema"], step["Relation Name"]) for step in steps if "Relation Name" in step
         )
         return {(*self._identity[:2], *name) for name in names}
 
-    def _ask(self, query: str) -> list[list[Any]]:
+    def ask(self, query: str) -> list[list[Any]]:
         return self._connection().executeSql(query)
 
     def _connection(self) -> Any:
         metadata = QgsProviderRegistry.instance().providerMetadata(self.provider)
-        return metadata.createConnection(self.uri.connectionInfo(False), {})
+        return metadata.createConnection(self.connection, {})
+
+
+def server_said(error: Exception) -> str:
+    said = str(error).partition("ERROR:")[2].strip().split("\n")[0]
+    return before_any_address(said) or tr("the server cannot be reached with that login")
+
+
+def _quoted(name: str) -> str:
+    return '"{}"'.format(name.replace('"', '""'))
 
 
 def _steps(plan: dict[str, Any]) -> Iterator[dict[str, Any]]:

@@ -1,4 +1,4 @@
-"""Where outputs go: keeps them off the inputs and off each other, and removes unfinished ones."""
+"""Where outputs go: keeps them off the inputs and off each other."""
 
 from __future__ import annotations
 
@@ -6,12 +6,14 @@ import contextlib
 import itertools
 import os
 import re
+import shutil
 import sqlite3
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Union
 
 from qgis.core import (
+    QgsDataSourceUri,
     QgsProcessingException,
     QgsProject,
     QgsProviderRegistry,
@@ -25,8 +27,11 @@ from ...lima_algorithms.support import tr
 from ..common.addresses import shown
 from ..common.file_layers import files_read_by
 from .databases import DatabaseTable
+from .input_places import files_in_folder, tables_behind
 
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg", ".qix")
+SPARE_BYTES = 2**16  # a disk with less room counts as full
+SQLITE_FILES = (".gpkg", ".sqlite", ".db", ".sqlite3", ".db3", ".s3db", ".sl3")
 
 
 @dataclass(frozen=True)
@@ -92,18 +97,31 @@ def _source_locations(provider: str, source: str) -> list[Place]:
     parts = QgsProviderRegistry.instance().decodeUri(provider, source) if provider else {}
     if not parts.get("path"):
         return []
-    own = Location(Path(parts["path"]), parts.get("layerName") or None)
-    behind = files_read_by(own.path) if own.ending == ".vrt" else []
-    return [own, *map(Location, behind)]
+    path, table = Path(parts["path"]), parts.get("layerName") or None
+    own = Location(path, table)
+    if os.path.isdir(path):
+        return [own, *map(Location, files_in_folder(path, table, parts.get("layerId") or 0))]
+    if own.ending == ".vrt":
+        files = files_read_by(path)
+        inside = (files_in_folder(one, None, None) for one in files if os.path.isdir(one))
+        return [own, *map(Location, itertools.chain(files, *inside))]
+    if table and os.path.isfile(path) and (provider == "spatialite" or own.ending in SQLITE_FILES):
+        subset = QgsDataSourceUri(source).sql() if provider == "spatialite" else parts.get("subset")
+        return [own, *(Location(path, name) for name in tables_behind(path, table, subset or ""))]
+    return [own]
+
+
+def check_spares_inputs(name: str, output: Place, inputs: list[Place]) -> None:
+    if any(_replaces(output, source, is_input=True) for source in inputs):
+        text = tr("{output} would overwrite the input in {path}. Choose another name.")
+        raise QgsProcessingException(text.format(output=name, path=output))
 
 
 def check_destinations(outputs: dict[str, Place], inputs: list[Place]) -> None:
     earlier: dict[str, Place] = {}
     for name, output in outputs.items():
         values = {"output": name, "path": output}
-        if any(_replaces(output, source, is_input=True) for source in inputs):
-            text = tr("{output} would overwrite the input in {path}. Choose another name.")
-            raise QgsProcessingException(text.format(**values))
+        check_spares_inputs(name, output, inputs)
         for other, location in earlier.items():
             if _replaces(output, location, is_input=False):
                 text = tr(
@@ -134,8 +152,20 @@ def _check_file(name: str, output: Location) -> None:
     if not os.path.isdir(output.path.parent) or os.path.isdir(output.path):
         text = tr("{output} cannot be written to {path}. Name a file in a folder that exists.")
         raise QgsProcessingException(text.format(output=name, path=output))
+    _check_not_full(name, output)
     _try_creating(name, output.path)
-    check_unlocked(name, output)
+    _check_unlocked(name, output)
+
+
+def _check_not_full(name: str, output: Location) -> None:
+    with contextlib.suppress(OSError):
+        disk = shutil.disk_usage(output.path.parent)
+        if disk.total and disk.free < SPARE_BYTES:  # some network drives give 0 for both
+            text = tr(
+                "{output} cannot be written to {path}: the disk is full. Free some space on that "
+                "disk, or choose another disk. Nothing was written."
+            )
+            raise QgsProcessingException(text.format(output=name, path=output))
 
 
 def as_table_destination(name: str, destination: str) -> str:
@@ -152,7 +182,7 @@ def as_table_destination(name: str, destination: str) -> str:
     return f"ogr:dbname='{file}' table=\"{table}\" (geom)"
 
 
-def check_unlocked(name: str, output: Location) -> None:
+def _check_unlocked(name: str, output: Location) -> None:
     """Windows cannot replace a file that a layer or another program holds open."""
     parts = SHAPEFILE_PARTS if output.ending in SHAPEFILE_PARTS else (output.path.suffix,)
     for path in filter(os.path.isfile, map(output.path.with_suffix, parts)):
@@ -185,7 +215,7 @@ def _try_writing(geopackage: Path) -> None:
 
 
 def _try_creating(name: str, path: Path) -> None:
-    """Fail before the analysis, and before an earlier result is overwritten by another output."""
+    """Fail before the analysis."""
     if os.path.lexists(path):
         return
     try:
@@ -200,21 +230,6 @@ def _try_creating(name: str, path: Path) -> None:
                 cause=error.strerror,
             )
         ) from None
-
-
-def remove(location: Location, *, whole_file: bool) -> None:
-    if not whole_file:
-        ogr = QgsProviderRegistry.instance().providerMetadata("ogr")
-        connection = ogr.createConnection(str(location.path), {})
-        if connection.tableExists("", location.table):
-            connection.dropVectorTable("", location.table)
-        return
-    path = location.path
-    parts = SHAPEFILE_PARTS if location.ending in SHAPEFILE_PARTS else ()
-    journals = [Path(f"{path}{ending}") for ending in ("-wal", "-shm")]
-    for file in (path, *journals, *(path.with_suffix(suffix) for suffix in parts)):
-        with contextlib.suppress(OSError):
-            file.unlink()
 
 
 def _same_data_set(first: Path, second: Path) -> bool:

@@ -42,15 +42,19 @@ class Dresser:
     describe: Callable[[str, QgsVectorLayer], None] | None
     naming: Naming | None
     others_styles: set[Path]
+    unstaged: Callable[[str], str]
 
-    def dress(self, outputs: list[Written]) -> None:
-        context = self.context
-        # A project may still show the file that was just replaced, so save through a new layer.
-        lasting = [(one, one.opened(context)) for one in outputs if one.target.place]
+    def save(self, outputs: list[Written]) -> None:
+        """Through a new layer, since a project may still show the table that was replaced."""
+        lasting = [(one, one.opened(self.context)) for one in outputs]
         # Two files of one name share a style file, which a map needs more than a table does.
         lasting.sort(key=lambda pair: not pair[1].isSpatial())
         while lasting:
             self._save(*lasting.pop(0))
+
+    def present(self, outputs: list[Written]) -> None:
+        """The layers that Processing hands on or loads."""
+        context = self.context
         for one in outputs:
             if not one.target.place or context.willLoadLayerOnCompletion(one.layer_id):
                 layer = QgsProcessingUtils.mapLayerFromString(one.layer_id, context)
@@ -65,7 +69,8 @@ class Dresser:
         self._style(written, layer)
         if problem := save_appearance(layer, self.others_styles):
             text = tr("The style of {output} could not be saved with it: {problem}")
-            self.log.warn(text.format(output=name, problem=before_any_address(problem)))
+            problem = before_any_address(self.unstaged(problem))
+            self.log.warn(text.format(output=name, problem=problem))
         if written.table.has_geometry and not layer.isSpatial():
             text = tr(
                 "{output} is a plain table: its format holds no geometry. For a map, choose a "

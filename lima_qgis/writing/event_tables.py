@@ -36,6 +36,6 @@ def event_tables(run: Run, counted: EventCells) -> dict[str, Table]:
             Column("lima_name", str, tr("Street"), np.array(counted.names, dtype=object))
         )
     return {
-        "OUTPUT": feature_table(run.scene, columns, feature_style(run)),
+        "OUTPUT": feature_table(run, columns, feature_style(run)),
         "PATCHES": patch_table(run, patches),
     }

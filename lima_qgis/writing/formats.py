@@ -4,7 +4,11 @@ from __future__ import annotations
 
 import itertools
 import json
+import os
+import re
+from collections.abc import Iterable
 from dataclasses import replace
+from pathlib import Path
 
 from qgis.core import QgsFeature, QgsField
 from qgis.PyQt.QtCore import QVariant
@@ -21,6 +25,17 @@ MOST_ROWS_INDEXED_ON_CLOSING = 20_000
 # A key becomes the feature's id, which parts of Qt hold in 32 bits. A field keeps all 64.
 LARGEST_KEY = 2**31 - 1
 SPREADSHEETS, MOST_SPREADSHEET_ROWS = (".xlsx", ".ods"), 2**20 - 1
+# By ending or provider, less the key and the geometry. GDAL reads no wider a sheet.
+MOST_FIELDS = {
+    **dict.fromkeys((".gpkg", ".sqlite", "spatialite"), 1998),
+    **dict.fromkeys(SPREADSHEETS, 2000),
+    ".shp": 2046,
+    "postgres": 1598,
+}
+LAST_BYTES = {".csv": b"\n", ".geojson": b"}\n", ".gml": b"FeatureCollection>\n"}
+MOST_RESULT_FIELDS = 20
+# A spreadsheet computes a cell that starts so, unless it is a plain number.
+FORMULA = re.compile(r"\s*(=|[-+@](?![\d.,\s]*$)).", re.DOTALL)
 # A format that holds only features with a geometry loses a table's rows.
 NEEDING_GEOMETRY = {".fgb": "FlatGeobuf", ".gpx": "GPX", ".dxf": "DXF", ".dgn": "DGN"}
 
@@ -73,6 +88,29 @@ def with_distinct_names(table: Table) -> tuple[Table, dict[str, str]]:
             taken.add(renamed[name].lower())
         seen.add(name.lower())
     return replace(table, base_fields=field_set(fields)), renamed
+
+
+def is_cut_short(file: Path) -> bool:
+    """A text file that lacks its last few bytes still opens, with every row."""
+    if (last := LAST_BYTES.get(file.suffix.lower())) is None:
+        return False
+    with file.open("rb") as text:
+        text.seek(max(text.seek(0, os.SEEK_END) - 2 * len(last), 0))
+        return not text.read().replace(b"\r", b"").endswith(last)
+
+
+def fields_with_formulas(table: Table) -> list[str]:
+    """Those whose name or text a spreadsheet would compute on opening a CSV file."""
+    texts: dict[str, Iterable[object]] = dict.fromkeys(table.fields().names(), ())
+    for index in table.kept_indices():
+        if table.base_fields[index].type() == QVariant.String:
+            texts[table.base_fields[index].name()] = [feature[index] for feature in table.base]
+    texts.update({column.name: column.values for column in table.columns if column.kind is str})
+    return [
+        name
+        for name, values in texts.items()
+        if any(FORMULA.match(text) for text in {name, *map(str, values)})
+    ]
 
 
 def json_indices(table: Table) -> list[int]:

@@ -3,9 +3,16 @@
 from __future__ import annotations
 
 import contextlib
+import sqlite3
 from pathlib import Path
 
-from qgis.core import QgsMapLayer, QgsProviderRegistry, QgsReadWriteContext, QgsVectorLayer
+from qgis.core import (
+    QgsDataSourceUri,
+    QgsMapLayer,
+    QgsProviderRegistry,
+    QgsReadWriteContext,
+    QgsVectorLayer,
+)
 from qgis.PyQt.QtCore import QObject, Qt, pyqtSlot
 from qgis.PyQt.QtXml import QDomDocument
 
@@ -36,13 +43,25 @@ def _save_in_database(layer: QgsVectorLayer) -> str:
     # QGIS 3.22 asks before replacing a style, and the question would hang a headless run.
     own, ids, names, *_ = layer.listStylesInDatabase()
     for style_id, name in list(zip(ids, names))[: max(own, 0)]:
-        if name == STYLE_NAME:
-            layer.deleteStyleFromDatabase(style_id)
+        if name == STYLE_NAME and not _delete_style(layer, style_id):
+            return tr("The earlier style “{name}” could not be removed.", name=name)
     if hasattr(layer, "saveStyleToDatabaseV2"):
         failures, message = layer.saveStyleToDatabaseV2(STYLE_NAME, "", True, "")
         # Its SLD is a by-product, which QGIS does not read back and cannot make of every style.
         return message if failures & ~QgsMapLayer.SaveStyleResult.SldGenerationFailed else ""
     return layer.saveStyleToDatabase(STYLE_NAME, "", True, "") or ""
+
+
+def _delete_style(layer: QgsVectorLayer, style_id: str) -> bool:
+    if layer.providerType() != "spatialite":
+        return bool(layer.deleteStyleFromDatabase(style_id)[0])
+    path = QgsDataSourceUri(layer.source()).database()  # QGIS cannot delete a style there
+    try:
+        with contextlib.closing(sqlite3.connect(path)) as database, database:
+            database.execute("DELETE FROM layer_styles WHERE id = ?", [style_id])
+    except sqlite3.Error:
+        return False
+    return True
 
 
 def copy_style(styled: QgsVectorLayer | None, bare: QgsVectorLayer | None) -> None:

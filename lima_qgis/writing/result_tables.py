@@ -12,11 +12,10 @@ from qgis.core import QgsWkbTypes
 from ...lima_algorithms import GlobalResult, LocalResult, PatchResult, Ranges
 from ...lima_algorithms.analyses import point_columns
 from ...lima_algorithms.support import tr
-from ..common.settings import STRATA_FIELD
+from ..common.settings import FIELD_SETTINGS, STRATA_FIELD
 from ..running.patch_shapes import patch_shapes, shape_type
 from ..running.preparation import Prepared
 from ..running.run import Run
-from ..running.scene import Scene
 from ..running.zones import zone_shapes
 from . import styles
 from .feature_styles import feature_style
@@ -24,6 +23,13 @@ from .formats import SPARE_KEY
 from .patch_styles import patch_style
 from .styles import Style
 from .tables import Column, Table
+
+# What any analysis concludes about a feature. A cell's count, size and name are data, and stay.
+RESULT_FIELDS = frozenset(
+    {"lima_id", "lima_p", "lima_q", "lima_sig", "lima_class", "lima_side", "lima_note", "lima_z"}
+    | {"lima_rmin", "lima_rmax", "lima_rpeak", "lima_nn", "lima_snap", "lima_near", "lima_exp"}
+    | {"lima_patch", "lima_e", "lima_ratio", "lima_rank", "lima_stat", STRATA_FIELD}
+)
 
 
 def local_tables(run: Run, wants: Callable[[str], bool]) -> dict[str, Table]:
@@ -53,10 +59,12 @@ def global_tables(run: Run) -> dict[str, Table]:
 
 
 def feature_table(
-    scene: Scene, columns: list[Column], style: Style, outdated: Iterable[str] = ()
+    run: Run, columns: list[Column], style: Style, outdated: Iterable[str] = ()
 ) -> Table:
-    """Each feature with its own fields, but for these columns and other `outdated` results."""
-    source = scene.points.source
+    """Each feature with its own fields, but for earlier results and other `outdated` ones."""
+    scene, source = run.scene, run.scene.points.source
+    used = {name.lower() for role in FIELD_SETTINGS for name in getattr(run.settings, role)}
+    outdated = {*outdated, *(RESULT_FIELDS - used)}
     return Table(
         columns,
         source.crs,
@@ -106,7 +114,7 @@ def point_table(run: Run, prepared: Prepared, result: LocalResult, with_patches:
         STRATA_FIELD: (int, tr("Shuffled within stratum")),
     }
     columns = [Column(name, *described[name], values[name]) for name in described if name in values]
-    return feature_table(run.scene, columns, feature_style(run), described)
+    return feature_table(run, columns, feature_style(run), described)
 
 
 def patch_table(run: Run, patches: PatchResult) -> Table:

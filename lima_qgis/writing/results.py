@@ -8,7 +8,6 @@ from qgis.core import QgsVectorLayer
 
 from ...lima_algorithms.support import Progress, refuse_over, tr
 from ..common import work
-from ..common.addresses import sink_address
 from ..common.log import Log
 from ..common.settings import FIELD_SETTINGS
 from ..running.preparation import Inputs
@@ -96,7 +95,7 @@ def _sources(given: Given, outputs: Outputs) -> dict[str, list[str]]:
     network = given.layers.get("NETWORK")
     sources = {"network": network.address} if network and network.address else {}
     for name in {"CURVES", "RANGES"} & outputs.written.keys():
-        sources[name.lower()] = sink_address(outputs.written[name].layer_id)
+        sources[name.lower()] = outputs.address(name)
     return sources
 
 

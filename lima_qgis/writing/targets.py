@@ -23,6 +23,7 @@ from ..common.addresses import before_any_address, shown
 from . import formats
 from .databases import DatabaseTable
 from .destinations import Location, Place, as_table_destination, destination_location
+from .failures import NotWritten, not_written
 from .tables import Table
 
 
@@ -89,12 +90,40 @@ class Target:
                 text.format(output=self.name, format=formats.NEEDING_GEOMETRY[self.ending])
             )
 
-    def open_sink(self, table: Table, context: QgsProcessingContext) -> tuple[QgsFeatureSink, str]:
+    def check_width(self, fields: int, reserved: int = 0) -> None:
+        """`reserved` is room for results that are still to come."""
+        kind = self.database.provider if self.database else self.ending
+        if kind in formats.MOST_FIELDS and fields > (most := formats.MOST_FIELDS[kind] - reserved):
+            text = (
+                tr(
+                    "The input has {fields:,} fields, but the format of {output} has room for at "
+                    "most {most:,} beside the results. Drop some with Retain fields, or choose a "
+                    "FlatGeobuf or a temporary layer."
+                )
+                if reserved
+                else tr(
+                    "{output} would have {fields:,} fields, but its format holds at most {most:,}. "
+                    "Choose a FlatGeobuf or a temporary layer."
+                )
+            )
+            raise QgsProcessingException(text.format(output=self.name, fields=fields, most=most))
+
+    def with_file(self, path: Path) -> str:
+        """The destination, with another file in place of its own."""
+        if self.file is None or self.file.table is None:
+            return path.as_posix()
+        quoted = path.as_posix().replace("\\", "\\\\").replace("'", "\\'")
+        return re.sub(
+            r"dbname='(?:[^'\\]|\\.)*'", lambda _: f"dbname='{quoted}'", self.destination, count=1
+        )
+
+    def open_sink(
+        self, table: Table, destination: str, context: QgsProcessingContext
+    ) -> tuple[QgsFeatureSink, str]:
+        """At `destination`, which stands in for its own."""
         if self.ending in formats.SPREADSHEETS and len(table) > formats.MOST_SPREADSHEET_ROWS:
             raise self.unwritable(tr("{rows:,} rows do not fit a sheet", rows=len(table)))
-        target = self
-        if self.database:
-            target = self._redirected(formats.fitted(self.database, table).destination)
+        target = self if destination == self.destination else self._redirected(destination)
         options = formats.layer_options(table, self.file) if self.file else []
         # QGIS reads createOptions for a table in a file, and layerOptions for a whole file.
         value, wanted = target.value, {"layerOptions": options} if options else {}
@@ -113,19 +142,13 @@ class Target:
             raise self.unwritable(tr("QGIS could not create it"))
         return sink, layer_id
 
-    def unwritable(self, cause: str) -> QgsProcessingException:
+    def unwritable(self, cause: str) -> NotWritten:
         remedy = tr("Its format may not hold these fields or values: try a GeoPackage.")
-        if re.search("(?i)disk|space|permission|denied|No such file|read-?only|I/O", cause):
-            remedy = tr("Check the disk and the folder's permissions.")
-        return QgsProcessingException(
-            tr(
-                "{output} could not be written to {where}: {cause}. {remedy}",
-                output=self.name,
-                where=shown(self.destination),
-                cause=(cause if self.file else before_any_address(cause)).strip().rstrip("."),
-                remedy=remedy,
-            )
-        )
+        if self.ending == ".gpkg":
+            remedy = tr("Check the disk, and the input's fields and values.")
+        cause = re.sub(r"(?s)sqlite3_\w+\(.*\) failed: ?", "", cause)  # it quotes the whole SQL
+        cause = cause if self.file else before_any_address(cause)
+        return not_written(self.name, shown(self.destination), cause, remedy)
 
     def _redirected(self, destination: str) -> Target:
         value: Any = destination

@@ -14,7 +14,7 @@ from workloads import ROOT
 
 import lima_algorithms as lima
 from lima_algorithms.analyses import Study
-from lima_algorithms.design import Options
+from lima_algorithms.data import Options
 
 LAYOUTS = ("uniform", "clustered")
 PLANTED_POINTS, PLANTED_SIZE, PLANTED_RISK = 20, 2.5, 2.5

@@ -9,7 +9,7 @@ from timing import Rows, best_times, in_fresh_process, peak_gigabytes, ratio
 from workloads import uniform
 
 from lima_algorithms.analyses import Study
-from lima_algorithms.design import Options
+from lima_algorithms.data import Options
 
 
 def default_run(count: int, is_allowed_for: bool) -> None:

@@ -19,7 +19,7 @@ from workloads import DATA, PAPER, ROOT, read_counts, read_geopackage, street_gr
 
 import lima_algorithms as lima
 from lima_algorithms.analyses import Study
-from lima_algorithms.design import Options
+from lima_algorithms.data import Options
 from lima_algorithms.support import products
 
 RELEASE = "3758575"

@@ -15,7 +15,7 @@ from workloads import DATA, read_counts
 
 import lima_algorithms as lima
 from lima_algorithms.analyses import Study
-from lima_algorithms.design import Options
+from lima_algorithms.data import Options
 from lima_algorithms.patches import search
 from lima_algorithms.support import SILENT, Runner
 

@@ -13,7 +13,7 @@ from qgis.core import (
     QgsProcessingParameterNumber,
 )
 
-from ..lima_algorithms.design import CHOICES
+from ..lima_algorithms.data import CHOICES
 from ..lima_algorithms.network import JUNCTIONS
 from ..lima_algorithms.support import tr
 from ..lima_qgis.common.dialog import Dialog, Parameter, Plain

@@ -10,12 +10,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..changes import (
-    FEWEST_PERIODS,
     MOST_DRIFT,
     Events,
     Method,
     Panel,
-    Periods,
     Rhythm,
     ShuffledDates,
     WholeCurves,
@@ -30,19 +28,14 @@ from ..changes import (
     rhythm_of_periods,
 )
 from ..curves import Stream, shuffles
-from ..design import (
-    Columns,
-    Options,
-    Participants,
-    choose_participants,
-    read_columns,
-    repeats_caution,
-)
+from ..data import Columns, Options, Participants, choose_participants, read_columns
+from ..diagnostics import repeats_caution
 from ..grouping import Strata, merged
 from ..marks import NO_POPULATION, interpolated, mark_table, usable_rows
 from ..network import Network
 from ..space import point_array
 from ..support import SILENT, LimaError, MarkError, Progress, Runner, counted, work
+from ..time import FEWEST_PERIODS, Periods
 from .change_result import ChangeResult
 from .change_search import ChangeSearch
 

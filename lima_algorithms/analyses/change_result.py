@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..changes import Periods, written
 from ..patches import Outlines
 from ..plots import TimeAxis, axes_or_new, draw_series
 from ..support import LimaError, checks, counted, probability, rounded, tr
+from ..time import Periods, written
 from .results import MOST_PATCHES_SHOWN, _frame, _summary
 
 if TYPE_CHECKING:

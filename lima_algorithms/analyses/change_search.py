@@ -6,20 +6,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..changes import (
-    Episode,
-    Method,
-    Periods,
-    Rhythm,
-    Windows,
-    fitted_episodes,
-    joined,
-    standing_alone,
-)
-from ..design import Options, Participants, choose_distances, distance_advice, lay_out
+from ..changes import Episode, Method, Rhythm, Windows, fitted_episodes, joined, standing_alone
+from ..data import Options, Participants
+from ..design import choose_distances, distance_advice, lay_out
 from ..patches import Outlines, Search, check_patch_size, search
 from ..scores import signs_for
 from ..support import Progress, Runner, counted
+from ..time import Periods
 from .change_result import ChangeResult
 
 CENTRES_BY_WINDOWS = 4_000  # in a block: under a second of work, so that progress moves

@@ -10,19 +10,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..cells import first_reasons
-from ..changes import (
-    Periods,
-    cell_of_events,
-    cells_over_time,
-    check_table_size,
-    periods_of,
-    seldom_repeat,
-)
-from ..design import Options, read_columns
+from ..changes import cell_of_events, cells_over_time, seldom_repeat
+from ..data import Options, read_columns
 from ..marks import mark_table
 from ..network import Network
 from ..space import degrees_advice, point_array
 from ..support import Callback, LimaError, Progress, frames, rounded
+from ..time import Periods, periods_of
 from .change_inputs import find_changes, find_outbreaks
 from .change_result import ChangeResult
 

@@ -6,7 +6,7 @@ from concurrent.futures import Executor
 from dataclasses import fields, replace
 from typing import Any, Callable, TypeVar
 
-from ..design import Options
+from ..data import Options
 from ..network import Network
 from ..support import Callback, Progress, frames, work
 from .results import GlobalResult, LocalResult, PatchResult, PatternResult

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..design import Options
+from ..data import Options
 from ..inference import CURVE_NAMES, Ranges
 from ..patches import Outlines
 from ..plots import Envelope, plot_envelope, side_labels

@@ -10,22 +10,18 @@ from typing import Any
 
 import numpy as np
 
+from ..data import Columns, Options, choose_participants, read_columns
 from ..design import (
-    Columns,
     Effect,
     KnownCauses,
     Layout,
-    Options,
     StoredStrata,
     choose_distances,
-    choose_participants,
     distance_advice,
     effects_of,
     lay_out,
-    outlier_caution,
-    read_columns,
-    repeats_caution,
 )
+from ..diagnostics import outlier_caution, repeats_caution
 from ..inference import BlockResult
 from ..marks import for_two_variables
 from ..network import Network

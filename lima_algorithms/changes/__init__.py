@@ -9,24 +9,19 @@ from .episodes import Episode, fitted_episodes, joined, standing_alone
 from .events import Events
 from .limits import check_dated_size, check_table_size
 from .panel import Method, Panel
-from .periods import FEWEST_PERIODS, Periods, periods_of, written
 from .places import cell_of_events, cells_over_time, seldom_repeat, size_over_time
 from .rhythms import Rhythm, rhythm_of_events, rhythm_of_periods
 from .shuffled_dates import ShuffledDates, drawn_tables
-from .steps import STEPS
 from .usual import alike_in, expected_counts, expected_values
 from .whole_curves import WholeCurves
 from .windows import Windows
 
 __all__ = [
-    "FEWEST_PERIODS",
     "MOST_DRIFT",
-    "STEPS",
     "Episode",
     "Events",
     "Method",
     "Panel",
-    "Periods",
     "Rhythm",
     "ShuffledDates",
     "WholeCurves",
@@ -42,11 +37,9 @@ __all__ = [
     "expected_values",
     "fitted_episodes",
     "joined",
-    "periods_of",
     "rhythm_of_events",
     "rhythm_of_periods",
     "seldom_repeat",
     "size_over_time",
     "standing_alone",
-    "written",
 ]

@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..design import Options
+from ..data import Options
 from ..network import connected_groups
 from ..patches import Patches
 from ..scores import signs_for
 from ..support import Progress
+from ..time import Periods
 from .panel import Method, Panel
-from .periods import Periods
 from .windows import Windows
 
 CLEARLY_BETTER = 4.0  # in squared standard deviations

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .periods import Periods
-from .steps import DAY, HOUR, WEEK, as_seconds
+from ..time import DAY, HOUR, WEEK, Periods, as_seconds
 
 LONG_ENOUGH = 2  # cycles, so that each time has another to be compared with
 WEEKS_EVEN_OUT = 80 * DAY  # in a period this long

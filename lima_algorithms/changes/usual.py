@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..design import Columns, Participants
+from ..data import Columns, Participants
 from ..grouping import Strata, bands, place_numbers, renumbered
 from ..scores import mean_ranks
 

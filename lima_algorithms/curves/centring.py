@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..design import Layout, Smoothing
+from ..design import Layout
 from ..marks import Terms
-from ..space import Surroundings
+from ..space import Smoothing, Surroundings
 from ..support import Progress, Runner, multiply, work
 from .deal import Deal
 from .neighbourhoods import Batch, total_weights

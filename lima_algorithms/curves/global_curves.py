@@ -7,9 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..design import Smoothing
 from ..marks import Pair
-from ..space import Surroundings
+from ..space import Smoothing, Surroundings
 from ..support import multiply
 from .neighbourhoods import total_weights
 

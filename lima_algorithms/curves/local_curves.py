@@ -7,8 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..design import Smoothing
-from ..space import Surroundings
+from ..space import Smoothing, Surroundings
 from ..support import chosen_way
 from .centring import Centring
 from .deal import Deal

@@ -7,8 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..design import Smoothing
-from ..space import WITHIN, Surroundings
+from ..space import WITHIN, Smoothing, Surroundings
 
 VALUES_PER_BATCH = 800_000  # points × distances × curves
 WEIGHTS_PER_BATCH = 400_000  # points × distances × neighbours

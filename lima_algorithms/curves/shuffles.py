@@ -9,7 +9,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from ..design import Strata
+from ..grouping import Strata
 from ..support import Progress, filled
 
 CELLS_PER_CHUNK = 4_000_000

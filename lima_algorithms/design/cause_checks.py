@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..data import Covariate, Participants
 from ..grouping import renumbered
 from ..scores import normal_scores
 from ..support import LimaError, MarkError, rounded
-from .columns import Covariate
-from .participants import Participants
 from .trend import Smoother
 
 SMALL_GROUP = 5

@@ -6,10 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..data import Covariate, Participants
 from ..grouping import Strata, renumbered
 from ..scores import mean_ranks
-from .columns import Covariate
-from .participants import Participants
 from .shapes import HATS
 
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ..data import Covariate
 from ..grouping import renumbered
 from ..scores import Counts
 from ..support import Progress
-from .columns import Covariate
 from .shapes import are_codes, hat_basis
 from .trend import Smoother, WeightedSmoother
 

@@ -10,13 +10,13 @@ from typing import Callable
 
 import numpy as np
 
+from ..data import Participants
 from ..grouping import Strata, bands, merged, place_numbers, renumbered
 from ..marks import Marks
 from ..network import sparse_rows
 from ..scores import normal_scores
 from ..space import kd_tree
 from ..support import Progress
-from .participants import Participants
 
 BACKFITS, REWEIGHTINGS, NEARBY = 25, 6, 12
 

@@ -9,17 +9,15 @@ from typing import Union
 
 import numpy as np
 
+from ..data import Covariate, Options, Participants
 from ..grouping import Strata, renumbered, split_along
 from ..marks import Marks
 from ..scores import Counts
 from ..support import LimaError, Progress
 from .cause_checks import check_variation, trend_warnings, usable_covariates
-from .columns import Covariate
 from .expected_counts import fit_counts
 from .fit import fit_causes
 from .format_2 import format_2_strata
-from .options import Options
-from .participants import Participants
 from .trend import Smoother
 
 TREND_SCALE = 1.5  # of the largest distance

@@ -8,15 +8,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..data import Options, Participants
 from ..grouping import Strata
 from ..marks import MarkFunction
 from ..network import far_advice, far_limit
-from ..space import Surroundings
+from ..space import Smoothing, Surroundings
 from ..support import LimaError, Progress, Runner, checks, limits, rounded, work
 from . import defaults
-from .kernels import Smoothing
-from .options import Options
-from .participants import Participants
 
 POINTS_PER_COUNT = 2_000
 LABELS_PER_BLOCK = 4_000_000

@@ -12,8 +12,6 @@ from ..support import require
 
 HATS = 7  # up to about 1,000 points
 FEWEST_FOR_A_CODE = 5  # points, on average
-MOST_AVERAGED = 0.1  # of the points, whose merged rows had different values
-MOST_LONE = 0.5  # of the distinct values: a measurement has many that occur once
 MUCH_MORE = 0.15  # the share of what codes explain that a broken line must miss
 BEYOND_CHANCE = 1e-3
 
@@ -36,13 +34,6 @@ def _hats(values: np.ndarray, count: int) -> np.ndarray:
     if len(knots) > count:
         knots = np.unique(np.sort(scores)[np.linspace(0, len(scores) - 1, count).astype(np.intp)])
     return np.column_stack([np.interp(scores, knots, peak) for peak in np.eye(len(knots))])
-
-
-def repeat_like_codes(values: np.ndarray, is_averaged: np.ndarray) -> bool:
-    if is_averaged.mean() > MOST_AVERAGED:
-        return False
-    uses = np.unique(values[~is_averaged], return_counts=True)[1]
-    return bool(np.mean(uses == 1) <= MOST_LONE)
 
 
 def are_codes(values: np.ndarray, response: np.ndarray) -> bool:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..curves import FEWEST_CURVES, ExactValues, Ties
-from ..design import CHOICES, Options
+from ..data import CHOICES, Options
 from ..support import LimaError, checks
 from .ranking import doubled_ranks
 from .tails import tail_ranks

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from ..design import Options
+from ..data import Options
 
 PLENTIFUL_STEPS = 5
 

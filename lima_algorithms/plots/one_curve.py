@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..design import Options
+from ..data import Options
 from ..inference import Ranges
 from ..support import tr
 from .lettering import drawing, fit_fonts, plain_ticks

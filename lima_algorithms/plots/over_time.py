@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..design import Options
+from ..data import Options
 from ..support import tr
 from .comparisons import TimeAxis
 from .lettering import drawing, literal, plain_ticks

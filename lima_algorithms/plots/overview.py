@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..design import Options, evenly_spread
+from ..data import Options
+from ..design import evenly_spread
 from ..inference import Ranges
 from ..support import tr
 from .lettering import drawing

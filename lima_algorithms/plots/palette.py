@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..design import Options
+from ..data import Options
 from ..inference import NOT_SIGNIFICANT, NOT_TESTED
 from ..marks import Marks
 from ..support import tr

@@ -4,14 +4,17 @@ Offers `Space`, which cuts points into blocks and measures each block's `Surroun
 """
 
 from .geometries import degrees_advice, line_arrays, point_array
+from .kernels import KERNELS, Smoothing
 from .straight import WITHIN, Space, Surroundings, enclosing_ball, kd_tree
 from .surfaces import WGS84_RADIUS, Globe, Plane, Surface, surface_for
 
 __all__ = [
+    "KERNELS",
     "WGS84_RADIUS",
     "WITHIN",
     "Globe",
     "Plane",
+    "Smoothing",
     "Space",
     "Surface",
     "Surroundings",

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from ...lima_algorithms.design import Options
+from ...lima_algorithms.data import Options
 
 STEPS = ("automatic", "hour", "day", "week", "month", "quarter", "year")
 STRATA_FIELD = "lima_strat"

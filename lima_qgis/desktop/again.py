@@ -12,7 +12,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ...lima_algorithms.design import CHOICES
+from ...lima_algorithms.data import CHOICES
 from ...lima_algorithms.network import JUNCTIONS
 from ...lima_algorithms.support import tr
 from ..common.dialog import Plain

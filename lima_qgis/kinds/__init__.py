@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import importlib
 
-from ...lima_algorithms.design import CHOICES
+from ...lima_algorithms.data import CHOICES
 from ..common.settings import Settings
 from .kind import Kind, Remarks
 from .names import Noun, count_text, field_names

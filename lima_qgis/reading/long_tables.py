@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsProcessingException
 
-from ...lima_algorithms.design import place_numbers
+from ...lima_algorithms.grouping import place_numbers
 from .points import Points
 from .times import as_plain, read_times
 

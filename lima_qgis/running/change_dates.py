@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...lima_algorithms.changes import Periods
 from ...lima_algorithms.support import tr
+from ...lima_algorithms.time import Periods
 from ..reading.times import MONTHS
 
 YEARS = (1500, 2200)

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 from qgis.core import QgsProcessingException
 
-from ...lima_algorithms.changes import Periods, periods_of, seldom_repeat
-from ...lima_algorithms.design import Options, read_columns
+from ...lima_algorithms.changes import seldom_repeat
+from ...lima_algorithms.data import Options, read_columns
 from ...lima_algorithms.support import tr
+from ...lima_algorithms.time import Periods, periods_of
 from ..common.log import Log
 from ..common.settings import Settings
 from ..reading.field_times import named_times, report_order

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...lima_algorithms.changes import Periods, check_dated_size
 from ...lima_algorithms.grouping import place_numbers
 from ...lima_algorithms.marks import interpolated
-from ...lima_algorithms.support import tr
+from ...lima_algorithms.support import refuse_over, tr
+from ...lima_algorithms.time import Periods
 from ..common.log import Log
 from .change_places import Places
 

@@ -10,8 +10,8 @@ from qgis.core import QgsCoordinateTransformContext
 
 from ...lima_algorithms import ChangeResult
 from ...lima_algorithms.analyses import find_changes, find_outbreaks
-from ...lima_algorithms.changes import check_table_size
-from ...lima_algorithms.design import INCOMPLETE_CURVE, reason_counts
+from ...lima_algorithms.data import reason_counts
+from ...lima_algorithms.marks import INCOMPLETE_CURVE
 from ...lima_algorithms.support import Progress, tr
 from ..common.log import Log
 from ..common.settings import Settings

@@ -11,7 +11,7 @@ from qgis.core import (
 )
 
 from ...lima_algorithms.cells import Cells
-from ...lima_algorithms.design import reason_counts
+from ...lima_algorithms.data import reason_counts
 from ...lima_algorithms.support import Progress, tr
 from ..common import work
 from ..common.log import Log

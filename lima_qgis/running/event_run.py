@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from qgis.core import QgsProcessingException
 
-from ...lima_algorithms.design import read_columns
+from ...lima_algorithms.data import read_columns
 from ...lima_algorithms.support import Progress, tr
 from ..common.log import Log
 from ..common.settings import Settings

@@ -12,7 +12,8 @@ from qgis.core import QgsCoordinateTransformContext, QgsProcessingException
 
 from ...lima_algorithms import LimaError, Network
 from ...lima_algorithms.analyses import Study
-from ...lima_algorithms.design import FORMAT_2, Columns, StoredStrata, plot_size, read_columns
+from ...lima_algorithms.data import Columns, read_columns
+from ...lima_algorithms.design import FORMAT_2, StoredStrata, plot_size
 from ...lima_algorithms.support import MarkError, Progress, tr
 from ..common import work
 from ..common.ground import Ground, choose_ground

@@ -8,8 +8,9 @@ import numpy as np
 from qgis.core import QgsCoordinateTransformContext
 
 from ...lima_algorithms import GlobalResult, LocalResult, PatchResult
-from ...lima_algorithms.design import INCOMPLETE_CURVE, reason_counts
+from ...lima_algorithms.data import reason_counts
 from ...lima_algorithms.inference import resolution_advice
+from ...lima_algorithms.marks import INCOMPLETE_CURVE
 from ...lima_algorithms.support import Progress, limits, tr
 from ..common import work
 from ..common.log import Log

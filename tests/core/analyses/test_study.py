@@ -6,7 +6,7 @@ from numpy.testing import assert_array_equal
 
 import lima_algorithms as lima
 from lima_algorithms.analyses.study import Study
-from lima_algorithms.design.options import Options
+from lima_algorithms.data.options import Options
 
 TESTS = [
     getattr(lima, name)

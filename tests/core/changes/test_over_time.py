@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from lima_algorithms.analyses import Study, function_over_time
-from lima_algorithms.design import Options
+from lima_algorithms.data import Options
 from lima_algorithms.marks import FUNCTIONS
 
 RNG = np.random.default_rng(1)

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from lima_algorithms import LimaError
-from lima_algorithms.changes import Periods, periods, periods_of
+from lima_algorithms.time import Periods, periods, periods_of
 
 
 def days(first, count, every=1):

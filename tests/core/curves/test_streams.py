@@ -7,7 +7,9 @@ import lima_algorithms as lima
 from lima_algorithms.analyses.study import Study
 from lima_algorithms.curves import shuffles
 from lima_algorithms.curves.shuffles import Stream
-from lima_algorithms.design import FORMAT_2, Options, Strata
+from lima_algorithms.data import Options
+from lima_algorithms.design import FORMAT_2
+from lima_algorithms.grouping import Strata
 from lima_algorithms.support.progress import SILENT
 
 FIRST_DRAWS = {

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import lima_algorithms as lima
 from lima_algorithms.analyses import Study
-from lima_algorithms.design import Options
+from lima_algorithms.data import Options
 from lima_algorithms.grouping import Strata, split_along
 
 RNG = np.random.default_rng(22)

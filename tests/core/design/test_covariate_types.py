@@ -8,7 +8,7 @@ from numpy.testing import assert_array_equal
 
 import lima_algorithms as lima
 from lima_algorithms.analyses import Study
-from lima_algorithms.design import Options
+from lima_algorithms.data import Options
 
 RNG = np.random.default_rng(25)
 POINTS, DAYS = RNG.random((200, 2)), RNG.integers(0, 900, 200)

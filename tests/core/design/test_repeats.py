@@ -6,7 +6,7 @@ from cases import read_case
 from numpy.testing import assert_allclose, assert_array_equal
 
 from lima_algorithms.analyses import Study
-from lima_algorithms.design import Options
+from lima_algorithms.data import Options
 
 RNG = np.random.default_rng(24)
 SITES = RNG.random((300, 2))

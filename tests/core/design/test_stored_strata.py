@@ -6,7 +6,8 @@ from numpy.testing import assert_array_equal
 
 import lima_algorithms as lima
 from lima_algorithms.analyses import Study
-from lima_algorithms.design import FORMAT_2, Options
+from lima_algorithms.data import Options
+from lima_algorithms.design import FORMAT_2
 
 RNG = np.random.default_rng(21)
 POINTS, NOISE = RNG.random((200, 2)), RNG.normal(size=(200, 3))

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 import lima_algorithms as lima
 from lima_algorithms.analyses import Study
 from lima_algorithms.curves import Stream, shuffles
-from lima_algorithms.design import Options
+from lima_algorithms.data import Options
 from lima_algorithms.design.trend import Smoother
 from lima_algorithms.scores import scores_within
 from lima_algorithms.support import SILENT

@@ -15,7 +15,7 @@ import lima_algorithms as lima
 from lima_algorithms.analyses import Study
 from lima_algorithms.curves import shuffles
 from lima_algorithms.curves.shuffles import Stream
-from lima_algorithms.design import Options
+from lima_algorithms.data import Options
 from lima_algorithms.scores.parts import ladder
 
 RNG = np.random.default_rng(9)

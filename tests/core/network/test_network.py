@@ -8,7 +8,7 @@ from shapely.geometry import LineString, MultiLineString, Point
 import lima_algorithms as lima
 from lima_algorithms import Network
 from lima_algorithms.analyses.study import Study
-from lima_algorithms.design.options import Options
+from lima_algorithms.data.options import Options
 from lima_algorithms.network import paths
 from lima_algorithms.network.network import graph_of
 from lima_algorithms.network.reach import stretches

@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from lima_algorithms import plots
-from lima_algorithms.design import Options
+from lima_algorithms.data import Options
 from lima_algorithms.inference import joined_ranges
 from lima_algorithms.plots.funnel import funnel_limits
 from lima_algorithms.plots.one_curve import finish

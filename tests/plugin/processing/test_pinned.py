@@ -49,7 +49,7 @@ def streets():
 
 
 def districts():
-    corners = [ORIGIN + (x, y) for x in range(0, 1000, 125) for y in range(0, 1000, 125)]
+    corners = [np.add(ORIGIN, (x, y)) for x in range(0, 1000, 125) for y in range(0, 1000, 125)]
     ring = np.array([(0, 0), (125, 0), (125, 125), (0, 125), (0, 0)])
     shapes = [f"Polygon(({', '.join(f'{x} {y}' for x, y in at + ring)}))" for at in corners]
     return make_layer("Polygon", shapes, {"people": PEOPLE[:64], "plot": FIELDS["plot"][:64]})

@@ -8,23 +8,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..grouping import merged, place_numbers, renumbered
-from ..marks import (
-    INCOMPLETE_CURVE,
-    Marks,
-    interpolated,
-    time_axis,
-    transformed,
-    trapezoid_weights,
-)
+from ..marks import INCOMPLETE_CURVE, Marks, interpolated, time_axis, transformed, trapezoid_weights
 from ..network import Network, NetworkSpace, graph_of, pieces_advice, snap
 from ..space import Space, surface_for
 from ..support import LimaError, MarkError, Progress, counted
-from .columns import Columns, Covariate
 from .format_3 import format_3_may_be_codes
+from .observations import Columns, Covariate
 from .options import Options
-from .shapes import repeat_like_codes
 
 FEWEST_POINTS = 3
+MOST_AVERAGED = 0.1  # of the points, whose merged rows had different values
+MOST_LONE = 0.5  # of the distinct values: a measurement has many that occur once
 MEAN_ROUNDING = 1e-13  # of the largest value
 FEWEST_WITH_A_MIX = 5  # places that had the same several groups
 
@@ -190,6 +184,13 @@ def _merged_covariate(
     is_averaged = np.bincount(place, given != first[place]) > 0
     values = _with_ties_restored(values, given) if is_averaged.any() else first
     return replace(covariate, values=values, may_be_codes=repeat_like_codes(values, is_averaged))
+
+
+def repeat_like_codes(values: np.ndarray, is_averaged: np.ndarray) -> bool:
+    if is_averaged.mean() > MOST_AVERAGED:
+        return False
+    uses = np.unique(values[~is_averaged], return_counts=True)[1]
+    return bool(np.mean(uses == 1) <= MOST_LONE)
 
 
 def _with_ties_restored(means: np.ndarray, given: np.ndarray) -> np.ndarray:

@@ -5,13 +5,12 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..data import Options, Participants
 from ..grouping import Strata, merged, place_numbers
 from ..network import connected_groups, sparse_rows
 from ..scores import scores_within
 from ..space import kd_tree
 from ..support import require
-from .options import Options
-from .participants import Participants
 
 HARMFUL = 0.1  # the share by which the variance of a sum over neighbours grows
 BEYOND_CHANCE = 1e-3

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..data import Options, Participants
 from ..support import counted
-from .options import Options
-from .participants import Participants
 
 MOST_OUTLIERS = 10
 FAR_OUT = 8  # standard deviations of the other values

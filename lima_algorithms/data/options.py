@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from ..marks import FUNCTIONS, KINDS, TRANSFORMS, Kind, MarkFunction, own_function
+from ..space import KERNELS
 from ..support import SILENT, LimaError, Progress, checks
-from .kernels import KERNELS
 
 # Processing numbers the choices in this order, so only ever append.
 CHOICES = {

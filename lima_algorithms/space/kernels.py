@@ -9,7 +9,7 @@ from typing import Callable
 
 import numpy as np
 
-from ..space import WITHIN
+from .straight import WITHIN
 
 
 @dataclass(frozen=True)

@@ -176,7 +176,7 @@ def islands_trial(seed: int, layout: str, permutations: int) -> Outcome:
 
 
 def _is_cautioned(points: np.ndarray, marks: np.ndarray, groups: Any, words: str) -> bool:
-    return any(words in one for one in Study(points, marks, Options(), groups=groups).cautions)
+    return any(words in one for one in Study.of(points, marks, Options(), groups=groups).cautions)
 
 
 STATED: Rows = {

@@ -17,9 +17,11 @@ def default_run(count: int, is_allowed_for: bool) -> None:
     points, marks = uniform(count)
     age = np.random.default_rng(2).normal(size=count)
     if is_allowed_for:
-        study = Study(points, marks + age / 2 + points[:, 0], Options(trend=True), covariates=age)
+        study = Study.of(
+            points, marks + age / 2 + points[:, 0], Options(trend=True), covariates=age
+        )
     else:
-        study = Study(points, marks, Options())
+        study = Study.of(points, marks, Options())
     study.local()
     study.pattern()
     study.patches()

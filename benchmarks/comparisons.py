@@ -34,7 +34,7 @@ def default_run(
     **options: Any,
 ) -> None:
     """What the plugin works out, without reading or writing a layer."""
-    study = Study(points, marks, Options(**options), network=network)
+    study = Study.of(points, marks, Options(**options), network=network)
     for test in tests:
         getattr(study, test)()
 

@@ -51,10 +51,10 @@ def power_trial(seed: int, name: str, is_faint: bool, permutations: int) -> Outc
     extra = FAINT / expected[planted].sum() ** 0.5 if is_faint else PLANTED_RISK - 1
     counts = rng.poisson(expected * (1 + planted * extra))
     settings = Options(geographic=options["geographic"], permutations=permutations, seed=seed)
-    study = Study(points, counts, settings, population=options["population"], workers=1)
-    marks, outcome = study.points.marks, {}
+    study = Study.of(points, counts, settings, population=options["population"], workers=1)
+    marks, outcome = study.sites.marks, {}
     # The two scans of one run, so that neither is done twice.
-    scans = marks.kind.scans(marks, study.strata, settings.alternative).values()
+    scans = marks.kind.scans(marks, study.sites.strata, settings.alternative).values()
     for label, scan in zip(("Found", "Found with POISSON"), scans):
         found = search(study.layout(), scan, Runner(1), SILENT).patches(SILENT)
         outcome[label] = float(np.append(False, found.sign > 0)[found.number[planted]].any())

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 from typing import Any
 
 from qgis.core import QgsApplication
@@ -19,7 +18,7 @@ class LimaPlugin:
         self.iface = iface
         self.provider: LimaProvider | None = None
         self.desktop: Any = None
-        translate_with(functools.partial(QCoreApplication.translate, "LIMA"))
+        translate_with(lambda text, count: QCoreApplication.translate("LIMA", text, None, count))
         self.translator = QTranslator()
         if self.translator.load(f"lima_{QgsApplication.locale()}", str(resources.FOLDER / "i18n")):
             QCoreApplication.installTranslator(self.translator)

@@ -96,7 +96,7 @@ class LimaAlgorithm(QgsProcessingAlgorithm):
             elif isinstance(error, NotWritten):
                 message = tr("{error} Nothing was written.", error=error)
             elif isinstance(error, LimaError):
-                message = job.log.reworded(str(error))
+                message = job.log.reworded(error.args[0])
             elif isinstance(error, MemoryError):
                 message = tr("Out of memory. Lower the permutations or the largest distance.")
             else:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 from qgis.core import QgsProcessingOutputNumber
@@ -9,7 +10,9 @@ from qgis.core import QgsProcessingOutputNumber
 from ..lima_algorithms.plots import require_matplotlib
 from ..lima_algorithms.support import tr
 from ..lima_qgis.common import work
-from ..lima_qgis.running.change_run import change_run, find
+from ..lima_qgis.running.runs import run_changes
+from ..lima_qgis.sites.analysis import prepare
+from ..lima_qgis.sites.rows import read_rows
 from ..lima_qgis.writing.change_tables import change_tables
 from ..lima_qgis.writing.results import write_run
 from . import parameters as declare
@@ -119,9 +122,12 @@ class ChangesAlgorithm(LimaAlgorithm):
         log, settings, steps = job.log, read_settings(job), job.log.progress.steps(work.CHANGES)
         if job.outputs.wants("REPORT"):
             require_matplotlib()
-        changes = find(job.sources, settings, job.context.transformContext(), log, steps)
-        run = change_run(changes, log)
-        write_run(run, change_tables(run, changes), job.outputs, given(job), log, steps["writing"])
+        rows = read_rows(
+            job.sources["INPUT"], replace(settings, over_time=True), log, steps["reading"]
+        )
+        analysis = prepare(rows, job.sources, job.context.transformContext(), log, steps)
+        run = run_changes(analysis, log, steps["tests"])
+        write_run(run, change_tables(run), job.outputs, given(job), log, steps["writing"])
         return run.numbers
 
 

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterField
 
 from ..lima_algorithms.inference import Level
 from ..lima_algorithms.plots import require_matplotlib
 from ..lima_algorithms.support import tr
 from ..lima_qgis.common import work
-from ..lima_qgis.reading.points import read_points
-from ..lima_qgis.running.event_cells import count_in_cells
-from ..lima_qgis.running.event_run import run_events
+from ..lima_qgis.running.runs import run_events
+from ..lima_qgis.sites.analysis import prepare
+from ..lima_qgis.sites.rows import read_rows
 from ..lima_qgis.writing.event_tables import event_tables
 from ..lima_qgis.writing.results import write_run
 from . import parameters as declare
@@ -84,12 +86,13 @@ class EventsAlgorithm(LimaAlgorithm):
         Level.of(settings).check_enough(settings.permutations)  # before a large layer is read
         if outputs.wants("REPORT"):
             require_matplotlib()
-        steps, source = log.progress.steps(work.EVENTS), job.sources["INPUT"]
-        log.step(tr("Reading the layers"))
-        points, context = read_points(source, log, steps["reading"]), job.context.transformContext()
-        counted = count_in_cells(points, job.sources, settings, context, log, steps["cells"])
-        run = run_events(counted, source.name, settings, log, steps)
-        write_run(run, event_tables(run, counted), outputs, given(job), log, steps["writing"])
+        steps = log.progress.steps(work.EVENTS)
+        rows = read_rows(
+            job.sources["INPUT"], replace(settings, from_events=True), log, steps["reading"]
+        )
+        analysis = prepare(rows, job.sources, job.context.transformContext(), log, steps)
+        run = run_events(analysis, log, steps["tests"])
+        write_run(run, event_tables(run), outputs, given(job), log, steps["writing"])
         return run.numbers
 
 

@@ -9,8 +9,10 @@ from qgis.core import QgsProcessingOutputNumber
 from ..lima_algorithms.plots import require_matplotlib
 from ..lima_algorithms.support import tr
 from ..lima_qgis.common import work
-from ..lima_qgis.running.preparation import read_inputs
 from ..lima_qgis.running.runs import run_global
+from ..lima_qgis.running.signposts import check_question
+from ..lima_qgis.sites.analysis import prepare
+from ..lima_qgis.sites.rows import read_rows
 from ..lima_qgis.writing.result_tables import global_tables
 from ..lima_qgis.writing.results import write_run
 from . import parameters as declare
@@ -69,9 +71,9 @@ class GlobalAlgorithm(LimaAlgorithm):
         log, settings, steps = job.log, read_settings(job), job.log.progress.steps(work.GLOBAL)
         if job.outputs.wants("REPORT"):
             require_matplotlib()
-        points, lines = job.sources["INPUT"], job.sources.get("NETWORK")
-        inputs = read_inputs(points, lines, settings, log, steps["reading"])
-        context = job.context.transformContext()
-        run = run_global(inputs, context, log, steps)
+        rows = read_rows(job.sources["INPUT"], settings, log, steps["reading"])
+        check_question(rows, log)
+        analysis = prepare(rows, job.sources, job.context.transformContext(), log, steps)
+        run = run_global(analysis, log, steps["tests"])
         write_run(run, global_tables(run), job.outputs, given(job), log, steps["writing"])
         return run.numbers

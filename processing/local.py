@@ -11,8 +11,10 @@ from ..lima_algorithms.plots import require_matplotlib
 from ..lima_algorithms.support import tr
 from ..lima_qgis.common import work
 from ..lima_qgis.common.log import Log
-from ..lima_qgis.running.preparation import read_inputs
 from ..lima_qgis.running.runs import run_local
+from ..lima_qgis.running.signposts import check_question
+from ..lima_qgis.sites.analysis import prepare
+from ..lima_qgis.sites.rows import read_rows
 from ..lima_qgis.writing.result_tables import local_tables
 from ..lima_qgis.writing.results import check_curve_rows, write_run
 from . import parameters as declare
@@ -155,11 +157,12 @@ class LocalAlgorithm(LimaAlgorithm):
         steps = log.progress.steps({**work.LOCAL, "writing": writing})
         if outputs.wants("REPORT"):
             require_matplotlib()
-        points, lines = job.sources["INPUT"], job.sources.get("NETWORK")
-        inputs = read_inputs(points, lines, settings, log, steps["reading"])
+        rows = read_rows(job.sources["INPUT"], settings, log, steps["reading"])
         if outputs.wants("CURVES"):
-            check_curve_rows(inputs)
+            check_curve_rows(rows)
+        check_question(rows, log)
+        analysis = prepare(rows, job.sources, job.context.transformContext(), log, steps)
         patches = "needed" if outputs.wants("PATCHES") else "welcome" * outputs.wants("REPORT")
-        run = run_local(inputs, patches, job.context.transformContext(), log, steps)
+        run = run_local(analysis, patches, log, steps["tests"])
         write_run(run, local_tables(run, outputs.wants), outputs, given(job), log, steps["writing"])
         return run.numbers

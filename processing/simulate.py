@@ -22,7 +22,7 @@ from ..lima_qgis.common import work
 from ..lima_qgis.common.ground import choose_ground
 from ..lima_qgis.common.settings import Settings
 from ..lima_qgis.reading.lines import build_network, read_lines
-from ..lima_qgis.running.preparation import ground_for
+from ..lima_qgis.sites.on_ground import ground_for
 from ..lima_qgis.writing.styles import marker, set_rules
 from ..lima_qgis.writing.tables import Column, Table
 from . import parameters as declare

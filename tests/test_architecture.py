@@ -9,8 +9,8 @@ CORE = [
     "support",
     "space",
     "network",
-    "cells",
     "grouping",
+    "cells",
     "scores",
     "marks",
     "time",
@@ -24,7 +24,7 @@ CORE = [
     "plots",
     "analyses",
 ]
-PLUGIN = ["common", "reading", "kinds", "running", "writing", "explorer", "desktop"]
+PLUGIN = ["common", "reading", "kinds", "sites", "running", "writing", "explorer", "desktop"]
 ORDER = [
     *(f"lima_algorithms.{name}" for name in CORE),
     "lima_algorithms",

@@ -1,10 +1,8 @@
 """The analyses and their results.
 
-Offers `Study`, the front door, and the public functions, which only build one and ask it. Change
-over time has two of its own: `find_changes` for a table, and `find_outbreaks` for dated events.
+Offers `Study`, the front door, and the public functions, which only build one and ask it.
 """
 
-from .change_inputs import NO_EVENT, find_changes, find_outbreaks
 from .change_result import ChangeResult
 from .change_tests import change_test, outbreak_test
 from .over_time import OverTime, function_over_time
@@ -14,16 +12,17 @@ from .results import (
     GlobalResult,
     LocalResult,
     PatchResult,
+    PatchTable,
     PatternResult,
     Simulation,
     count_findings,
+    messages_of,
     point_columns,
 )
 from .simulation import SCENARIOS, simulate
 from .study import Study
 
 __all__ = [
-    "NO_EVENT",
     "SCENARIOS",
     "ChangeResult",
     "Dissent",
@@ -31,16 +30,16 @@ __all__ = [
     "LocalResult",
     "OverTime",
     "PatchResult",
+    "PatchTable",
     "PatternResult",
     "Simulation",
     "Study",
     "change_test",
     "count_findings",
-    "find_changes",
-    "find_outbreaks",
     "function_over_time",
     "global_test",
     "local_test",
+    "messages_of",
     "outbreak_test",
     "patch_test",
     "pattern_test",

@@ -9,15 +9,15 @@ from dataclasses import replace
 import numpy as np
 
 from ..curves import PairTask, Ties, pair_sums, shuffles
-from ..design import Layout, no_pairs_error
+from ..design import CurveLayout, no_pairs_error
 from ..inference import Level, find_ranges, rank_envelopes
 from ..marks import time_factors
-from ..support import MarkError, Progress, Runner, limits, work
+from ..support import MarkError, Message, Progress, Runner, limits, texts, work
 from .results import GlobalResult
 
 
 def run_global_test(
-    layout: Layout, warnings: tuple[str, ...], runner: Runner, progress: Progress
+    layout: CurveLayout, messages: tuple[Message, ...], runner: Runner, progress: Progress
 ) -> GlobalResult:
     level, smoothing = Level.of(layout.options), layout.smoothing
     curves, defined, offset, typical = _curves(layout, runner, progress)
@@ -36,18 +36,19 @@ def run_global_test(
         p=float(tested.p[0]),
         significant=bool(tested.p[0] <= level.alpha),
         ranges=replace(ranges, observed=ranges.observed + offset, bound=ranges.bound + offset),
-        reason=layout.points.reason,
-        warnings=warnings,
+        reason=layout.sites.reason,
+        warnings=texts(messages),
+        _messages=messages,
         explained=layout.strata.explained,
         _options=layout.options,
     )
 
 
 def _curves(
-    layout: Layout, runner: Runner, progress: Progress
+    layout: CurveLayout, runner: Runner, progress: Progress
 ) -> tuple[np.ndarray, np.ndarray, float, float]:
     """(r × curves) less a constant, where they are defined, that constant, and a typical score."""
-    marks, smoothing = layout.points.marks, layout.smoothing
+    marks, smoothing = layout.sites.marks, layout.smoothing
     permutations, steps = layout.options.permutations, progress.steps(work.SHARED_CURVES)
     form = layout.function.global_form(marks)
     factors = time_factors(

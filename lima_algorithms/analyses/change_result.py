@@ -3,21 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..patches import Outlines
 from ..plots import TimeAxis, axes_or_new, draw_series
-from ..support import LimaError, checks, counted, probability, rounded, tr
+from ..support import LimaError, Message, checks, counted, probability, rounded, tr
 from ..time import Periods, written
-from .results import MOST_PATCHES_SHOWN, _frame, _summary
+from .results import MOST_PATCHES_SHOWN, PatchTable, _summary
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from pandas import DataFrame
-    from shapely.geometry.base import BaseGeometry
 
 COLUMNS = ("side", "status", "start", "end", "p", "points", "observed", "expected")
 METHODS = {
@@ -28,7 +25,7 @@ METHODS = {
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ChangeResult:
+class ChangeResult(PatchTable):
     """`patch` and `reason` have an entry for each input row, and other arrays one for each patch.
 
     What is expected is the places' own level over the whole time, moved as the whole map moved.
@@ -59,6 +56,7 @@ class ChangeResult:
     warnings: tuple[str, ...]  # the cautions too
     _outlines: Outlines
     nearest: ChangeResult | None = None  # if there is no patch: the best candidate, told as one
+    _messages: tuple[Message, ...] = ()
 
     @property
     def start(self) -> np.ndarray:
@@ -70,21 +68,8 @@ class ChangeResult:
         """The last time in each window."""
         return self.periods.lasts[self.last]
 
-    @cached_property
-    def rings(self) -> list[np.ndarray]:
-        """Each patch's outline as closed (k × 2) coordinates."""
-        return self._outlines.rings()
-
-    @property
-    def outlines(self) -> list[BaseGeometry]:
-        """The same as Shapely polygons, or multipolygons where a patch is in several parts."""
-        return self._outlines.polygons()
-
-    def to_frame(self) -> DataFrame:
-        """A pandas table with a row for each patch."""
-        names = (*COLUMNS, "statistic", "recurrence")
-        numbers = np.arange(1, len(self.p) + 1)
-        return _frame({"lima_patch": numbers, **{name: getattr(self, name) for name in names}})
+    def _column_names(self) -> tuple[str, ...]:
+        return (*COLUMNS, "statistic", "recurrence")
 
     def plot(self, patch: int = 1, *, ax: Axes | None = None) -> Axes:
         """A patch's series beside what was expected, with its window shaded. Returns the Axes."""

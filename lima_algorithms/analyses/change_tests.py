@@ -2,28 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from concurrent.futures import Executor
-from dataclasses import fields, replace
-from typing import TYPE_CHECKING, Any
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..cells import first_reasons
-from ..changes import cell_of_events, cells_over_time, seldom_repeat
-from ..data import Options, read_columns
+from ..cells import cells_over_time, first_reasons, seldom_repeat
+from ..data import Observations, Places, first_of
 from ..marks import mark_table
 from ..network import Network
-from ..space import degrees_advice, point_array
-from ..support import Callback, LimaError, Progress, frames, rounded
-from ..time import Periods, periods_of
-from .change_inputs import find_changes, find_outbreaks
+from ..space import point_array
+from ..support import Callback, Distance, LimaError, Message, Progress, tr, trn, warning, work
+from ..time import Periods, check_table_size, periods_of
+from .calls import Call
 from .change_result import ChangeResult
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
-
-WORK = {"cells": 3, "test": 97}
 
 
 def change_test(
@@ -74,30 +70,15 @@ def change_test(
     >>> found.status.tolist(), found.start.tolist(), found.end.tolist()
     (['new'], [9], [11])
     """
-    options = _options(locals())
-    given = _aligned(
-        points, marks=marks, population=population, groups=groups, covariates=covariates
-    )
-    coordinates = point_array(points)
-    shape: tuple[int, ...] = getattr(given["marks"], "shape", ())
-    if len(shape) == 2 and shape[0] == len(coordinates):
+    call = Call.of({**locals(), "times": None})
+    marks = call.arguments["marks"]
+    shape: tuple[int, ...] = getattr(marks, "shape", ())
+    if len(shape) == 2 and shape[0] == len(point_array(points)):
         check_table_size(*shape)  # before the table is copied
-    table = mark_table(given.pop("marks"), len(coordinates))
-    found = find_changes(
-        coordinates,
-        table,
-        Periods.given(times, table.shape[1]),
-        options,
-        counts=counts or poisson,
-        network=network,
-        workers=workers,
-        executor=executor,
-        progress=Progress(progress),
-        population=given["population"],
-        groups=given["groups"],
-        covariates=given["covariates"],
-    )
-    return replace(found, warnings=(*found.warnings, *_degrees(points, network, geographic)))
+    periods = Periods.given(times, mark_table(marks, len(point_array(points))).shape[1])
+    rows = call.observations(periods=periods, counts=counts or poisson)
+    steps = Progress(progress).steps(work.CALL)
+    return call.study(rows, steps["study"]).changes(steps["test"])
 
 
 def outbreak_test(
@@ -148,65 +129,48 @@ def outbreak_test(
     >>> str(found.start[0]), found.method
     ('2021-03-27', 'dates')
     """
-    options, steps = _options(locals()), Progress(progress).steps(WORK)
-    given = _aligned(points, dates=dates, groups=groups, covariates=covariates)
-    coordinates, periods = point_array(points), periods_of(given["dates"], step, events=True)
-    if len(periods.index) != len(coordinates):
+    call, steps = Call.of(locals()), Progress(progress).steps(work.OUTBREAKS)
+    periods = periods_of(call.arguments["dates"], step, events=True)
+    rows = Observations.of_events(points, periods=periods, **call.given("groups", "covariates"))
+    if len(periods.index) != len(rows):
         raise LimaError(
-            f"`dates` has {len(periods.index):,} values, for {len(coordinates):,} points. Give "
-            "one date for each event."
+            tr(
+                "`dates` has {dates:,} values, for {points:,} points. Give one date for each "
+                "event.",
+                dates=len(periods.index),
+                points=len(rows),
+            )
         )
-    dated = np.where(periods.index[:, None] >= 0, coordinates, np.nan)
-    notes = _degrees(points, network, geographic)
-    if size is not None or seldom_repeat(dated):
-        cells = cells_over_time(dated, network, size, geographic, max_snap, steps["cells"])
-        places, place, reason = cells.points, cell_of_events(cells), cells.reason
-        shape = "hexagons" if network is None else "pieces of street"
-        notes += [
-            f"Events were counted in {shape} of `{rounded(cells.size or 0)}`.",
-            *cells.warnings,
-        ]
+    reason = rows.reasons_for_no_place()
+    usable = np.where(reason[:, None] == "", rows.coordinates, np.nan)
+    if size is not None or seldom_repeat(usable):
+        cells = cells_over_time(usable, network, size, geographic, max_snap, steps["cells"])
+        places = Places.of_cells(cells)
+        rows = replace(rows, messages=(*rows.messages, _cell_size(cells.size or 0, network)))
     else:
-        places, place, reason = _own_places(dated)
-    found = find_outbreaks(
-        places,
-        place,
-        periods,
-        options,
-        network=network,
-        groups=given["groups"],
-        covariates=given["covariates"],
-        workers=workers,
-        executor=executor,
-        progress=steps["test"],
-    )
-    known = read_columns(len(place), options, place, None, given["groups"], given["covariates"])
-    for other in (known.reasons(options), found.reason[place]):
-        reason = np.where(reason == "", other, reason)
-    reason = np.where(periods.index < 0, periods.reason, reason)
-    patch = np.where(reason == "", found.patch[place], 0)
-    return replace(found, patch=patch, reason=reason, warnings=(*found.warnings, *notes))
+        places = _own_places(usable)
+    if unknown := int((reason != first_of(periods.reason, rows.reasons_of_location())).sum()):
+        fact = trn(
+            "Left out: {n:,} event with an empty group or covariate.",
+            "Left out: {n:,} events with an empty group or covariate.",
+            unknown,
+        )
+        rows = replace(rows, messages=(*rows.messages, warning(fact)))
+    result = call.study(rows, steps["study"], places).changes(steps["test"])
+    reason = first_of(reason, places.reason, result.reason[places.of_row])
+    return replace(result, patch=(reason == "") * result.patch[places.of_row], reason=reason)
 
 
-def _options(arguments: Mapping[str, Any]) -> Options:
-    names = {option.name for option in fields(Options)} - {"times"}
-    return replace(Options(), **{name: arguments[name] for name in names & set(arguments)})
+def _cell_size(size: float, network: Network | None) -> Message:
+    if network is None:
+        return warning(tr("Events were counted in hexagons of {size}.", size=Distance(size)))
+    return warning(tr("Events were counted in pieces of street of {size}.", size=Distance(size)))
 
 
-def _aligned(points: ArrayLike, **columns: ArrayLike | None) -> dict[str, ArrayLike]:
-    given = frames.with_columns_by_name({"points": points, **columns}, tuple(columns))
-    frames.shared_index(given)
-    return given
-
-
-def _degrees(points: ArrayLike, network: Network | None, geographic: bool) -> list[str]:
-    return list(degrees_advice(points, geographic or bool(network and network.geographic)))
-
-
-def _own_places(coordinates: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The places, and each event's place or its reason for having none."""
+def _own_places(coordinates: np.ndarray) -> Places:
+    """In the order of their coordinates, on which the shuffles for a seed depend."""
     reason = first_reasons(coordinates)
     place, located = np.full(len(coordinates), -1), np.flatnonzero(reason == "")
-    places, which = np.unique(coordinates[located] + 0.0, axis=0, return_inverse=True)
+    distinct, which = np.unique(coordinates[located] + 0.0, axis=0, return_inverse=True)
     place[located] = which.ravel()
-    return places, place, reason
+    return Places.at(distinct, place, reason)

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..curves import Dealer, Stream, check_local_size, needs_whole_labellings
-from ..design import Layout, evenly_spread, no_pairs_error
+from ..design import CurveLayout, evenly_spread, no_pairs_error
 from ..inference import (
     CURVE_NAMES,
     NOT_SIGNIFICANT,
@@ -25,7 +25,7 @@ from ..inference import (
     resolution_advice,
 )
 from ..marks import Terms
-from ..support import MarkError, Progress, Runner, filled, limits, work
+from ..support import MarkError, Message, Progress, Runner, filled, limits, texts, work
 from .results import LocalResult
 
 NO_NEIGHBOUR = "No neighbour within the largest distance"
@@ -36,16 +36,16 @@ TRIAL_POINTS = 60
 
 
 class EachPoint:
-    def __init__(self, layout: Layout, runner: Runner) -> None:
+    def __init__(self, layout: CurveLayout, runner: Runner) -> None:
         options, self.level = layout.options, Level.of(layout.options)
-        size = len(layout.points.reason) * len(layout.smoothing.r)
+        size = len(layout.sites.reason) * len(layout.smoothing.r)
         limits.refuse_over(size, limits.MOST_CURVE_VALUES, "points × distances", "Lower `steps`.")
         check_local_size(layout, options.scheme, options.permutations, "permutations")
         check_local_size(layout, options.scheme, options.second_look, "refine")
         self.layout, self.options, self.runner = layout, options, runner
         self._doubtful_share: float | None = None
         self.gauge = Gauge.of(layout)
-        self.terms = Terms.of(layout.function, layout.points.marks, layout.options.normalise)
+        self.terms = Terms.of(layout.function, layout.sites.marks, layout.options.normalise)
         if not self.terms.defined.any():
             raise MarkError("The test function's mean is 0 at every point. Turn `normalise` off.")
 
@@ -69,7 +69,7 @@ class EachPoint:
 
     def expected_work(self, progress: Progress) -> float:
         """In first looks. A small trial shows how many points will need the costly second."""
-        options, count = self.options, self.layout.points.count
+        options, count = self.options, self.layout.sites.count
         if self._doubtful_share is None:
             self._doubtful_share = 0.2
             whole = needs_whole_labellings(self.layout, options.scheme)  # even for one point
@@ -80,25 +80,25 @@ class EachPoint:
                 self._doubtful_share = len(doubtful_points(p, options)) / len(p)
         return 1 + self._doubtful_share * options.second_look / (options.permutations + 1)
 
-    def run(self, warnings: tuple[str, ...], progress: Progress) -> LocalResult:
-        options, points = self.options, self.layout.points
-        result = self._blank_result(warnings, progress)
+    def run(self, messages: tuple[Message, ...], progress: Progress) -> LocalResult:
+        options, sites = self.options, self.layout.sites
+        result = self._blank_result(messages, progress)
         steps = progress.steps({"first": 1, "second": self.expected_work(progress.paused) - 1})
-        strength = np.empty((points.count, 2, len(STRENGTH_NAMES)))
-        ranges = self._record(result, strength, np.arange(points.count), False, steps["first"])
+        strength = np.empty((sites.count, 2, len(STRENGTH_NAMES)))
+        ranges = self._record(result, strength, np.arange(sites.count), False, steps["first"])
         if np.isnan(result.observed).all():
             raise no_pairs_error(result.max_distance)
         if options.second_look:
-            doubtful = doubtful_points(result.p[points.rows], options)
+            doubtful = doubtful_points(result.p[sites.rows], options)
             again = self._record(result, strength, doubtful, True, steps["second"])
             ranges = joined_ranges([ranges[~np.isin(ranges.point, doubtful)], again])
         result = _for_every_row(self._decided(result, ranges, strength))
         progress(1)
         return result
 
-    def _blank_result(self, warnings: tuple[str, ...], progress: Progress) -> LocalResult:
-        points, smoothing = self.layout.points, self.layout.smoothing
-        rows = len(points.reason)
+    def _blank_result(self, messages: tuple[Message, ...], progress: Progress) -> LocalResult:
+        sites, smoothing = self.layout.sites, self.layout.smoothing
+        rows = len(sites.reason)
         observed, central, lower, upper = (
             filled((rows, len(smoothing.r)), np.nan, progress) for _ in CURVE_NAMES
         )
@@ -116,23 +116,24 @@ class EachPoint:
             significant=np.zeros(rows, dtype=bool),
             ranges=joined_ranges([]),
             classes=np.full(rows, NOT_TESTED, dtype=object),
-            reason=points.reason.copy(),
+            reason=sites.reason.copy(),
             neighbours=np.full(rows, np.nan),
-            snap_distance=points.snap_distance,
+            snap_distance=sites.snap_distance,
             permutations=np.zeros(rows, dtype=np.int64),
             refine=self.options.second_look,
-            warnings=warnings,
+            warnings=texts(messages),
+            _messages=messages,
             z=z,
             r_peak=r_peak,
             near=near,
             expected=expected,
-            first_row=np.where(points.label < 0, np.arange(rows), points.rows[points.label]),
+            first_row=np.where(sites.label < 0, np.arange(rows), sites.rows[sites.label]),
             explained=self.layout.strata.explained,
             _options=self.options,
         )
-        if points.marks.counts is None:
+        if sites.marks.counts is None:
             return result
-        counts = points.marks.counts.by_row(points.label)
+        counts = sites.marks.counts.by_row(sites.label)
         return replace(
             result, expected_count=counts.expected, ratio=counts.ratio, dispersion=counts.dispersion
         )
@@ -148,7 +149,7 @@ class EachPoint:
         ranges = []
         permutations = self.options.second_look if second else self.options.permutations
         for block in self.look(labels, second, progress):
-            rows = self.layout.points.rows[block.labels]
+            rows = self.layout.sites.rows[block.labels]
             for name in ("p", *CURVE_NAMES):
                 getattr(result, name)[rows] = getattr(block.envelopes, name)
             result.neighbours[rows], result.classes[rows] = block.neighbours, block.classes
@@ -160,25 +161,30 @@ class EachPoint:
 
     def _decided(self, result: LocalResult, ranges: Ranges, strength: np.ndarray) -> LocalResult:
         """Make the one decision, and let ranges and classes follow it."""
-        options, points = self.options, self.layout.points
+        options, sites = self.options, self.layout.sites
         alpha, tested = options.alpha, ~np.isnan(result.p)
         q = q_values(result.p)
         significant = (q if options.correction == "fdr" else result.p) <= alpha
-        ranges = ranges[significant[points.rows[ranges.point]]]
+        ranges = ranges[significant[sites.rows[ranges.point]]]
         result.classes[~significant] = NOT_SIGNIFICANT
         result.classes[~tested] = NOT_TESTED
-        at_peak = strength[np.arange(points.count), significant[points.rows].astype(int)]
+        at_peak = strength[np.arange(sites.count), significant[sites.rows].astype(int)]
         for name, values in zip(STRENGTH_NAMES, at_peak.T):
-            getattr(result, name)[points.rows] = values
-        result.reason[points.rows[~self.terms.defined]] = NO_NORMALISER
+            getattr(result, name)[sites.rows] = values
+        result.reason[sites.rows[~self.terms.defined]] = NO_NORMALISER
         result.reason[~tested & (result.reason == "")] = NO_PERMUTATIONS
 
-        warnings = list(result.warnings)
+        messages = list(result._messages)
         if tested.any() and not significant.any():
-            warnings += resolution_advice(int(tested.sum()), options)
-        ranges = replace(ranges, point=points.rows[ranges.point])
+            messages += resolution_advice(int(tested.sum()), options)
+        ranges = replace(ranges, point=sites.rows[ranges.point])
         return replace(
-            result, q=q, significant=significant, ranges=ranges, warnings=tuple(warnings)
+            result,
+            q=q,
+            significant=significant,
+            ranges=ranges,
+            warnings=texts(messages),
+            _messages=tuple(messages),
         )
 
 

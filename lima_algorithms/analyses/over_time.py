@@ -23,20 +23,20 @@ def function_over_time(study: Study, label: int) -> OverTime:
 
     Schlather's function alone differs, as its neighbours are not centred at each distance here.
     """
-    smoothing, points, strata = study.layout().smoothing, study.points, study.strata
-    form = study.function.local_form(points.marks, study.options.normalise)
+    smoothing, sites, strata = study.curve_layout().smoothing, study.sites, study.sites.strata
+    form = study.function.local_form(sites.marks, study.options.normalise)
     level, slope, normaliser = (
-        np.broadcast_to(term, points.marks.values.shape)[label]
+        np.broadcast_to(term, sites.marks.values.shape)[label]
         for term in (form.level, form.slope, form.normaliser if study.options.normalise else 1.0)
     )
     paired = form.values if form.pair is None else form.pair(form.values[[label]], form.values)
     scores = (level + slope * paired) / np.where(normaliser != 0, normaliser, np.nan)
 
-    others = np.arange(points.count) != label
+    others = np.arange(sites.count) != label
     sums = np.array([scores[members[others[members]]].sum(axis=0) for members in strata.members])
     usual = sums / np.bincount(strata.of, others).clip(1)[:, None]
 
-    around = points.space.around(np.array([label]), smoothing.reach)
+    around = sites.space.around(np.array([label]), smoothing.reach)
     distances = around.distances()
     is_near = np.isfinite(distances[0])
     near, weights = around.members[is_near], smoothing.weights(distances[:, is_near])[0]

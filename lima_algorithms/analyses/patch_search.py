@@ -8,27 +8,27 @@ import numpy as np
 
 from ..design import Layout
 from ..patches import Outlines, Patches, Search, check_patch_size, search
-from ..support import Progress, Runner, work
+from ..support import Message, Progress, Runner, texts, work
 from .results import Dissent, PatchResult
 
 
 def run_patch_test(
-    layout: Layout, warnings: tuple[str, ...], runner: Runner, progress: Progress
+    layout: Layout, messages: tuple[Message, ...], runner: Runner, progress: Progress
 ) -> PatchResult:
     check_patch_size(layout)
-    points, options, steps = layout.points, layout.options, progress.steps(work.PATCHES)
-    marks, reach = points.marks, layout.smoothing.max_distance
+    sites, options, steps = layout.sites, layout.options, progress.steps(work.PATCHES)
+    marks, reach = sites.marks, layout.reach
     scans = marks.kind.scans(marks, layout.strata, options.alternative)
     if options.poisson:
         scan = scans["p_poisson"]
-        scans["p_poisson"] = replace(scan, candidates=scan.candidates.exhaustive(points.count))
+        scans["p_poisson"] = replace(scan, candidates=scan.candidates.exhaustive(sites.count))
     parts = steps["searching"].steps(dict.fromkeys(scans, 1))
     searches = {name: search(layout, scan, runner, parts[name]) for name, scan in scans.items()}
     usual, *others = searches.values()
     if usual.scan.may_vary_too_little:
         usual = searches["p_extra"] = usual.no_laxer_than(searches["p_poisson"])
     deciding = others[0] if options.poisson else usual
-    found = deciding.patches(steps["selecting"])
+    found = deciding.patches(options.alpha, steps["selecting"])
     facts = marks.kind.describe(marks, layout.strata, list(zip(found.members, found.column)))
     observed, expected = (
         np.array([getattr(one, name) for one in facts]) for name in ("observed", "expected")
@@ -41,9 +41,10 @@ def run_patch_test(
     dissent = None
     if others and not options.poisson:
         dissent = _dissent(others[0], usual, found, steps["selecting"].finished)
+    messages = (*messages, *deciding.skipped_sizes)
     progress(1)
     return PatchResult(
-        patch=np.where(points.label >= 0, found.number[points.label], 0),
+        patch=sites.by_places(found.number, 0),
         side=np.array([one.side or _side(s) for one, s in zip(facts, found.sign)], dtype="U5"),
         p=found.p,
         points=np.bincount(found.number)[1:],
@@ -52,10 +53,11 @@ def run_patch_test(
         radius=found.radius,
         name=np.array([one.name for one in facts], dtype=object),
         max_distance=reach,
-        reason=points.reason,
-        warnings=(*warnings, *deciding.skipped_sizes),
+        reason=sites.reason,
+        warnings=texts(messages),
+        _messages=messages,
         explained=layout.strata.explained,
-        _outlines=Outlines.of(points.coordinates, found.number, points.space, reach),
+        _outlines=Outlines.of(sites.coordinates, found.number, sites.space, reach),
         observed=observed,
         ratio=observed / expected,
         statistic=found.statistic,
@@ -73,10 +75,10 @@ def _dissent(lenient: Search, strict: Search, found: Patches, progress: Progress
     )
     if best is None:
         return None
-    (inside, ball), marks = best, layout.points.marks
+    (inside, ball), marks = best, layout.sites.marks
     (facts,) = marks.kind.describe(marks, layout.strata, [(inside, 0)])
     return Dissent(
-        rows=np.flatnonzero(np.isin(layout.points.label, inside)),
+        rows=np.flatnonzero(np.isin(layout.sites.label, inside)),
         points=len(inside),
         side=_side(lenient.balls.sign[ball]),
         observed=float(facts.observed),

@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 from concurrent.futures import Executor
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any, Callable, TypeVar
 
-from ..data import Options
 from ..network import Network
-from ..support import Callback, Progress, frames, work
+from ..support import Callback, Progress, work
+from .calls import Call
 from .results import GlobalResult, LocalResult, PatchResult, PatternResult
 from .study import Study
 
 Result = TypeVar("Result")
-COLUMNS = ("marks", "other_marks", "groups", "covariates", "population")
 
 
 def local_test(
@@ -218,11 +217,6 @@ def _ask(
     question: Callable[[Study, Progress], Result], progress: Callback, **arguments: Any
 ) -> Result:
     steps = Progress(progress).steps(work.CALL)
-    names = [option.name for option in fields(Options) if option.name in arguments]
-    options = Options(**{name: arguments.pop(name) for name in names})
-    arguments = frames.with_columns_by_name(arguments, COLUMNS)
-    index = frames.shared_index({name: arguments[name] for name in ("points", *COLUMNS)})
-    if frames.is_categorical(arguments["marks"]) and options.kind == Options.kind:
-        options = replace(options, kind="category")
-    result = question(Study(options=options, progress=steps["study"], **arguments), steps["test"])
-    return replace(result, _index=index) if isinstance(result, LocalResult) else result
+    call = Call.of(arguments)
+    result = question(call.study(call.observations(), steps["study"]), steps["test"])
+    return replace(result, _index=call.index) if isinstance(result, LocalResult) else result

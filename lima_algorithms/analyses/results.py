@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,7 +13,11 @@ from ..data import Options
 from ..inference import CURVE_NAMES, Ranges
 from ..patches import Outlines
 from ..plots import Envelope, plot_envelope, side_labels
-from ..support import LimaError, checks, counted, probability, require, rounded, span, tr
+from ..support import LimaError, Message, checks, counted, probability, require, rounded, span, tr
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+    from shapely.geometry.base import BaseGeometry
 
 MOST_PATCHES_SHOWN = 5
 
@@ -57,6 +61,7 @@ class LocalResult:
     ratio: np.ndarray = field(default_factory=_empty)  # of observed to expected, smoothed
     dispersion: float = np.nan  # φ: a count's variance is E + φE²
     _index: Any = None  # of the input, if it was pandas'
+    _messages: tuple[Message, ...] = ()
 
     def to_frame(self) -> Any:
         """A pandas table with a row for each point, and the result fields of the plugin."""
@@ -166,6 +171,7 @@ class GlobalResult:
     warnings: tuple[str, ...]
     explained: float = 0.0
     _options: Options = field(default_factory=Options)
+    _messages: tuple[Message, ...] = ()
 
     def to_frame(self) -> Any:
         """A pandas table with a row for each distance."""
@@ -192,6 +198,7 @@ class PatternResult:
     reason: np.ndarray  # why each input point was left out, or ""
     warnings: tuple[str, ...]
     explained: float = 0.0
+    _messages: tuple[Message, ...] = ()
 
     def __repr__(self) -> str:
         return _summary(self, [f"p = {probability(self.p)} (statistic {self.statistic:.6g})."])
@@ -214,8 +221,44 @@ class Dissent:
         return self.observed / self.expected
 
 
+class PatchTable:
+    """What the result of every scan has: its patches, best first, with their figures."""
+
+    patch: np.ndarray  # for each input row: 1, 2 …, or 0 outside
+    reason: np.ndarray  # for each input row: why it was left out, or ""
+    side: np.ndarray  # for each patch, like the rest: "upper" or "lower"
+    p: np.ndarray
+    points: np.ndarray
+    observed: np.ndarray
+    expected: np.ndarray
+    statistic: np.ndarray
+    radius: np.ndarray
+    max_distance: float
+    warnings: tuple[str, ...]
+    _outlines: Outlines
+    _messages: tuple[Message, ...]
+
+    @cached_property
+    def rings(self) -> list[np.ndarray]:
+        """Each patch's outline as closed (k × 2) coordinates."""
+        return self._outlines.rings()
+
+    @property
+    def outlines(self) -> list[BaseGeometry]:
+        """The same as Shapely polygons, or multipolygons where a patch is in several parts."""
+        return self._outlines.polygons()
+
+    def to_frame(self) -> DataFrame:
+        """A pandas table with a row for each patch."""
+        columns = {name: getattr(self, name) for name in self._column_names()}
+        return _frame({"lima_patch": np.arange(1, len(self.p) + 1), **columns})
+
+    def _column_names(self) -> tuple[str, ...]:
+        raise NotImplementedError
+
+
 @dataclass(frozen=True, eq=False, repr=False)
-class PatchResult:
+class PatchResult(PatchTable):
     """`patch` and `reason` have an entry for each input row, and the others one for each patch."""
 
     patch: np.ndarray  # 1, 2 …, best first; 0 outside
@@ -240,24 +283,12 @@ class PatchResult:
     p_extra: np.ndarray = field(default_factory=_empty)  # allowing for extra variation
     dispersion: float = np.nan  # φ: a count's variance is E + φE²
     dissent: Dissent | None = None
+    _messages: tuple[Message, ...] = ()
 
-    @cached_property
-    def rings(self) -> list[np.ndarray]:
-        """Each patch's outline as closed (k × 2) coordinates."""
-        return self._outlines.rings()
-
-    @property
-    def outlines(self) -> list[Any]:
-        """The same as Shapely polygons, or multipolygons where a patch is in several parts."""
-        return self._outlines.polygons()
-
-    def to_frame(self) -> Any:
-        """A pandas table with a row for each patch."""
-        names = ["side", "p", "points", "mean", "expected", "radius", "name"]
-        if not np.isnan(self.dispersion):
-            names += ["observed", "ratio", "statistic", "p_poisson", "p_extra"]
-        numbers = np.arange(1, len(self.p) + 1)
-        return _frame({"lima_patch": numbers, **{name: getattr(self, name) for name in names}})
+    def _column_names(self) -> tuple[str, ...]:
+        names = ("side", "p", "points", "mean", "expected", "radius", "name")
+        of_counts = ("observed", "ratio", "statistic", "p_poisson", "p_extra")
+        return names if np.isnan(self.dispersion) else names + of_counts
 
     def __repr__(self) -> str:
         is_mean = np.isnan(self.dispersion)
@@ -282,6 +313,13 @@ class Simulation:
     points: np.ndarray
     marks: np.ndarray  # (points,) or (points × times)
     planted: np.ndarray  # whether each point is inside the scenario's structure
+
+
+def messages_of(
+    result: LocalResult | GlobalResult | PatternResult | PatchTable,
+) -> tuple[Message, ...]:
+    """Its `warnings` as data, for a front end, and its hints."""
+    return result._messages
 
 
 def _summary(result: Any, lines: list[str]) -> str:

@@ -6,167 +6,166 @@ from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..data import Columns, Options, choose_participants, read_columns
+from ..changes import Baseline
+from ..data import Observations, Options, Places, Sites
 from ..design import (
+    CurveLayout,
     Effect,
     KnownCauses,
-    Layout,
     StoredStrata,
     choose_distances,
     distance_advice,
     effects_of,
     lay_out,
+    lay_out_curves,
 )
-from ..diagnostics import outlier_caution, repeats_caution
+from ..diagnostics import diagnose
 from ..inference import BlockResult
 from ..marks import for_two_variables
 from ..network import Network
 from ..patches import check_patch_size
-from ..space import degrees_advice, point_array
-from ..support import SILENT, LimaError, Progress, Runner, work
+from ..support import SILENT, Progress, Runner, Weight, texts, tr, work
 from .all_pairs import run_global_test
+from .change_result import ChangeResult
+from .change_search import run_change_test
 from .each_point import EachPoint
 from .patch_search import run_patch_test
 from .results import GlobalResult, LocalResult, PatchResult, PatternResult
 from .whole_pattern import check_pattern_size, run_pattern_test
 
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
 
 class Study:
-    """Points, marks and options, checked and with the distances settled.
+    """Sites and options, checked, with what is expected of each site and the distances settled.
 
     To replay a stored run, give its `row_strata` as `strata`, or else `FORMAT_2`.
     """
 
     def __init__(
         self,
-        points: Any,
-        marks: Any,
+        observations: Observations,
         options: Options,
         *,
+        places: Places | None = None,
         network: Network | None = None,
-        other_marks: Any = None,
-        groups: Any = None,
-        covariates: Any = None,
-        population: Any = None,
         strata: StoredStrata | None = None,
         workers: int | None = None,
         executor: Executor | None = None,
         progress: Progress = SILENT,
     ) -> None:
-        steps, coordinates = progress.steps(work.STUDY), point_array(points)
-        if population is not None and (options.kind, options.category) == (Options.kind, None):
-            options = replace(options, kind="counts")
-        self.options, self._runner = options, Runner(workers, executor)
-        self.function = options.test_function(progress.finished)
-        columns = marks
-        if not isinstance(marks, Columns):
-            columns = read_columns(
-                len(coordinates), options, marks, other_marks, groups, covariates, population
-            )
-        if columns.other_marks is not None:
+        steps, self._runner = progress.steps(work.STUDY), Runner(workers, executor)
+        sites = Sites.of(observations, places, network, options, steps)
+        self.options, self.function = sites.options, sites.options.test_function(progress.finished)
+        if observations.other_marks is not None:
             self.function = for_two_variables(self.function)
-        found = choose_participants(coordinates, columns, network, options, steps)
-        if options.poisson and found.marks.counts is None:
-            raise LimaError(
-                "`poisson` is for counts. Give their `population`, or set `poisson=off`."
-            )
-        self.r = choose_distances(found, options, steps["distances"])
-        causes = KnownCauses(found, options, self.r[-1], steps["strata"], strata)
-        marks, self.strata = found.marks.kind.allow_for(found.marks, causes)
-        self.points = found = replace(found, marks=marks)
-        # Cautions belong in the finding itself. They are among the warnings too.
-        self.cautions = (
-            *outlier_caution(found, options),
-            *repeats_caution(found, self.strata, options),
-            *marks.kind.cautions(marks, options.poisson, options.from_events),
-        )
-        self.warnings = (
-            *self.cautions,
-            *degrees_advice(points, options.geographic or bool(network and network.geographic)),
-            *found.warnings,
-            *found.network_warnings,
-            *self.strata.warnings,
-            *distance_advice(found, self.r[-1]),
-        )
-        self.counts = marks.counts
-        self._layouts: dict[bool, Layout] = {}
+        self.r = choose_distances(sites, steps["distances"])
+        self._baseline: Baseline | None = None
+        if sites.periods is None:
+            causes = KnownCauses(sites, self.reach, steps["strata"], strata)
+            marks, fitted = sites.marks.kind.allow_for(sites.marks, causes)
+            self.sites, of_fit = replace(sites, marks=marks, strata=fitted), fitted.messages
+        else:
+            self._baseline = baseline = Baseline.of(sites, sites.periods, steps["strata"])
+            self.sites = replace(sites, strata=baseline.method.panel.sets)
+            of_fit = baseline.messages
+        advice = distance_advice(sites, self.reach)
+        self.messages = (*diagnose(self.sites), *sites.messages, *of_fit, *advice)
+        self._layouts: dict[bool, CurveLayout] = {}
         self._each_point: EachPoint | None = None
+
+    @classmethod
+    def of(
+        cls,
+        points: ArrayLike,
+        marks: ArrayLike,
+        options: Options,
+        *,
+        network: Network | None = None,
+        strata: StoredStrata | None = None,
+        workers: int | None = None,
+        **columns: Any,
+    ) -> Study:
+        """From arrays. `columns` are the other arguments of `Observations.of`."""
+        rows = Observations.of(points, marks, options, **columns)
+        return cls(rows, options, network=network, strata=strata, workers=workers)
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        return texts(self.messages, Weight.CAUTION)
+
+    @property
+    def reach(self) -> float:
+        """The largest distance."""
+        return float(self.r[-1])
 
     @cached_property
     def effects(self) -> tuple[Effect, ...]:
         """One for each covariate that was fitted."""
-        return effects_of(self.points, self.strata)
+        return effects_of(self.sites)
 
     @property
     def row_strata(self) -> np.ndarray:
-        """Each input row's stratum, or -1."""
-        return np.append(self.strata.of, -1)[self.points.label]
+        """Each place's stratum, or -1."""
+        return self.sites.by_places(self.sites.strata.of, -1)
 
     def local(self, progress: Progress = SILENT) -> LocalResult:
         steps = progress.steps(work.TEST)
-        return self._local_tests(steps["layout"]).run(self.warnings, steps["curves"])
+        return self._local_tests(steps["layout"]).run(self.messages, steps["curves"])
 
     def overall(self, progress: Progress = SILENT) -> GlobalResult:
         """The global function and its test."""
         steps = progress.steps(work.TEST)
-        layout = self._layout(steps["layout"], pooled=True)
-        return run_global_test(layout, self.warnings, self._runner, steps["curves"])
+        layout = self.curve_layout(steps["layout"], pooled=True)
+        return run_global_test(layout, self.messages, self._runner, steps["curves"])
 
     def pattern(self, progress: Progress = SILENT) -> PatternResult:
         steps = progress.steps(work.TEST)
-        layout = self._layout(steps["layout"])
-        return run_pattern_test(layout, self.warnings, self._runner, steps["curves"])
+        layout = self.curve_layout(steps["layout"])
+        return run_pattern_test(layout, self.messages, self._runner, steps["curves"])
 
     def patches(self, progress: Progress = SILENT) -> PatchResult:
         steps = progress.steps(work.TEST)
-        layout = self._layout(steps["layout"], uses_function=False)
-        return run_patch_test(layout, self.warnings, self._runner, steps["curves"])
+        layout = lay_out(self.sites, self.reach, self._runner, steps["layout"])
+        return run_patch_test(layout, self.messages, self._runner, steps["curves"])
+
+    def changes(self, progress: Progress = SILENT) -> ChangeResult:
+        if self._baseline is None:
+            raise TypeError("These observations have no periods.")
+        steps = progress.steps(work.TEST)
+        layout = lay_out(self.sites, self.reach, self._runner, steps["layout"])
+        return run_change_test(layout, self._baseline, self.messages, self._runner, steps["curves"])
 
     def retest(self, label: int, second_look: bool, progress: Progress = SILENT) -> BlockResult:
         """One point's test, just as `local` makes it."""
         tests = self._local_tests(progress.paused)
         return next(tests.look(np.array([label]), second_look, progress))
 
-    def layout(self, progress: Progress = SILENT) -> Layout:
-        """For a scan of one's own over the same points."""
-        return self._layout(progress)
-
     def work_of(self, questions: Sequence[str], progress: Progress) -> dict[str, float]:
         """The relative work of some of `work.TESTS`. Refuses now what would be too large later."""
         tests = self._local_tests(progress)
         if "pattern" in questions:
-            remedy = "Lower `permutations`, or turn off `pattern_test`."
+            remedy = tr("Lower `permutations`, or turn off `pattern_test`.")
             check_pattern_size(tests.layout, remedy)
         if "patches" in questions:
-            check_patch_size(tests.layout, "Lower `permutations`, or skip `patches`.")
+            check_patch_size(tests.layout, tr("Lower `permutations`, or skip `patches`."))
         costs = {**work.TESTS, "local": tests.expected_work(progress.finished)}
         return {name: costs[name] for name in questions}
 
-    def _layout(
-        self, progress: Progress, *, pooled: bool = False, uses_function: bool = True
-    ) -> Layout:
-        if uses_function:
-            self.function.check_signs(
-                self.points.marks, self.options.normalise, self.options.transform
-            )
+    def curve_layout(self, progress: Progress = SILENT, *, pooled: bool = False) -> CurveLayout:
+        self.function.check_signs(self.sites.marks, self.options.normalise, self.options.transform)
         if pooled not in self._layouts:
-            self._layouts[pooled] = lay_out(
-                self.points,
-                self.function,
-                self.options,
-                self.strata,
-                self.r,
-                pooled,
-                self._runner,
-                progress,
+            self._layouts[pooled] = lay_out_curves(
+                self.sites, self.function, self.r, pooled, self._runner, progress
             )
         return self._layouts[pooled]
 
     def _local_tests(self, progress: Progress) -> EachPoint:
         if self._each_point is None:
-            self._each_point = EachPoint(self._layout(progress), self._runner)
+            self._each_point = EachPoint(self.curve_layout(progress), self._runner)
         return self._each_point

@@ -7,56 +7,57 @@ from dataclasses import replace
 import numpy as np
 
 from ..curves import Curves, CurveTask, Dealer, Stream, check_local_size, suits_32_bits
-from ..design import Layout, no_pairs_error
+from ..design import CurveLayout, no_pairs_error
 from ..marks import Terms
-from ..support import Progress, Runner, checks, limits, work
+from ..support import Message, Progress, Runner, checks, limits, texts, tr, warning, work
 from .results import PatternResult
 
 LEAST_SPREAD = 3e-3  # of a curve's size
 NEAR_TIE = 1e-5  # statistics this near are worked out again in 64 bits
-BEND_IN_THE_TREND = (
-    "With a trend, the pattern test is approximate: a bend that the fit missed can make its p "
-    "small. Patches are the better guide to what the trend leaves."
-)
 
 
-def check_pattern_size(layout: Layout, remedy: str = "Lower `permutations`.") -> None:
+def check_pattern_size(layout: CurveLayout, remedy: str = "Lower `permutations`.") -> None:
     permutations = checks.whole_number("permutations", layout.options.permutations, 1)
-    limits.check_labellings(layout.points.count, permutations, remedy)
+    limits.check_labellings(layout.sites.count, permutations, remedy)
     check_local_size(layout, "total", permutations, "permutations")
 
 
 def run_pattern_test(
-    layout: Layout, warnings: tuple[str, ...], runner: Runner, progress: Progress
+    layout: CurveLayout, messages: tuple[Message, ...], runner: Runner, progress: Progress
 ) -> PatternResult:
     check_pattern_size(layout)
-    points, smoothing = layout.points, layout.smoothing
-    terms = Terms.of(layout.function, points.marks, layout.options.normalise)
+    sites, smoothing = layout.sites, layout.smoothing
+    terms = Terms.of(layout.function, sites.marks, layout.options.normalise)
     is_coarse = suits_32_bits(layout, terms, "total", layout.options.permutations + 1)
     statistics = _statistics(layout, terms, is_coarse, runner, progress)
     if is_coarse and (np.abs(statistics[1:] - statistics[0]) <= NEAR_TIE * statistics[0]).any():
         statistics = _statistics(layout, terms, False, runner, progress.finished)
     p = float(np.mean(statistics >= statistics[0] * (1 - 1e-9)))
     if layout.options.trend and p <= layout.options.alpha:
-        warnings = (*warnings, BEND_IN_THE_TREND)
+        fact = tr(
+            "With a trend, the pattern test is approximate: a bend that the fit missed can make "
+            "its p small. Patches are the better guide to what the trend leaves."
+        )
+        messages = (*messages, warning(fact))
     return PatternResult(
         statistic=float(statistics[0]),
         p=p,
         r=smoothing.r,
         bandwidth=smoothing.bandwidth,
         max_distance=smoothing.max_distance,
-        reason=points.reason,
-        warnings=warnings,
+        reason=sites.reason,
+        warnings=texts(messages),
+        _messages=messages,
         explained=layout.strata.explained,
     )
 
 
 def _statistics(
-    layout: Layout, terms: Terms, is_coarse: bool, runner: Runner, progress: Progress
+    layout: CurveLayout, terms: Terms, is_coarse: bool, runner: Runner, progress: Progress
 ) -> np.ndarray:
     permutations, steps = layout.options.permutations, progress.steps(work.SHARED_CURVES)
     plan = layout.plan(
-        np.arange(layout.points.count), permutations + 1, progress, labels_for_all=True
+        np.arange(layout.sites.count), permutations + 1, progress, labels_for_all=True
     )
     dealer = Dealer(layout, terms, "total", runner)
     tasks = (

@@ -4,27 +4,32 @@ Offers the public `count_events` and its `Cells`, whose size stands for a popula
 """
 
 from .concentration import share_holding_half, share_holding_half_by_chance
-from .counted import Cells, Shares, first_reasons, still_counted
+from .counted import NO_LOCATION, Cells, Shares, first_reasons, still_counted
 from .coverage import deserted_share
 from .hexagons import STRAY, Boundary, are_strays, hexagon_cells
+from .over_time import cells_over_time, seldom_repeat, size_over_time
 from .public import count_events
 from .sizes import round_size
 from .streets import TOO_FAR, street_cells
 
 __all__ = [
+    "NO_LOCATION",
     "STRAY",
     "TOO_FAR",
     "Boundary",
     "Cells",
     "Shares",
     "are_strays",
+    "cells_over_time",
     "count_events",
     "deserted_share",
     "first_reasons",
     "hexagon_cells",
     "round_size",
+    "seldom_repeat",
     "share_holding_half",
     "share_holding_half_by_chance",
+    "size_over_time",
     "still_counted",
     "street_cells",
 ]

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Callable
 
 import numpy as np
 
-from ..support import LimaError
+from ..support import LimaError, Message, Weight, texts, translatable
 
-NO_LOCATION = "No geometry"
+NO_LOCATION = translatable("No geometry")
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,12 @@ class Cells:
     warnings: tuple[str, ...] = ()
     cautions: tuple[str, ...] = ()  # those of the warnings that can change the conclusion
     _draw: Callable[[], list[list[np.ndarray]]] = field(default=list, repr=False)
+    _messages: tuple[Message, ...] = field(default=(), repr=False)
+
+    def _saying(self, messages: Iterable[Message]) -> Cells:
+        every = (*self._messages, *messages)
+        cautions = texts(every, Weight.CAUTION)
+        return replace(self, warnings=texts(every), cautions=cautions, _messages=every)
 
     @cached_property
     def counts(self) -> np.ndarray:

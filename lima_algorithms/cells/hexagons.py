@@ -8,7 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from ..space import Globe, Surface, kd_tree, surface_for
-from ..support import SILENT, LimaError, Progress, counted, rounded
+from ..support import SILENT, Distance, LimaError, Message, Progress, caution, counted, tr
 from . import sizes
 from .counted import Cells, Shares, by_cell, first_reasons
 from .footprint import Footprint, Places
@@ -62,7 +62,7 @@ def hexagon_cells(
     part = _hexagon_of(chart, lattice, keys)
     cell, largest = join_slivers(share, touching(keys))
     scale = _scale(surface, lattice, keys)
-    areas, cautions = np.bincount(cell, share * lattice.area * scale**2), _shrinking(lattice, scale)
+    areas = np.bincount(cell, share * lattice.area * scale**2)
     drawn = np.arange(len(keys)) if boundary else np.union1d(largest, part)
     progress(1)
     return Cells(
@@ -73,10 +73,8 @@ def hexagon_cells(
         reason=reason,
         size=lattice.width,
         geographic=geographic,
-        warnings=cautions,
-        cautions=cautions,
         _draw=functools.partial(_shapes, surface, lattice, keys[drawn], cell[drawn], share[drawn]),
-    )
+    )._saying(_shrinking(lattice, scale))
 
 
 def _distinct(chart: np.ndarray) -> np.ndarray:
@@ -156,14 +154,15 @@ def _scale(surface: Surface, lattice: Lattice, keys: np.ndarray) -> np.ndarray:
     return np.round(surface.distance(west, east) / lattice.width, 6)
 
 
-def _shrinking(lattice: Lattice, scale: np.ndarray) -> tuple[str, ...]:
+def _shrinking(lattice: Lattice, scale: np.ndarray) -> list[Message]:
     if scale.min() >= LEAST_SCALE:
-        return ()
-    return (
-        "The events span so much of the globe that the outer hexagons are only "
-        f"`{rounded(lattice.width * scale.min())}` wide. Their areas are allowed for, but patches "
-        "are not looked for at one scale. Take one region at a time.",
+        return []
+    fact = tr(
+        "The events span so much of the globe that the outer hexagons are only {width} wide. Their "
+        "areas are allowed for, but patches are not looked for at one scale.",
+        width=Distance(lattice.width * scale.min()),
     )
+    return [caution(fact, tr("Take one region at a time."))]
 
 
 def _shapes(

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ..network import Network, graph_of
@@ -53,4 +52,4 @@ def count_events(
         raise LimaError("`geographic` is on, so build `network` with geographic=True too.")
     else:
         cells = street_cells(coordinates, network, size=size, max_snap=max_snap, progress=report)
-    return replace(cells, warnings=(*cells.warnings, *degrees_advice(points, cells.geographic)))
+    return cells._saying(degrees_advice(points, cells.geographic))

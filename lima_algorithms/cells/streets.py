@@ -8,13 +8,24 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..network import Network, graph_of, snap
-from ..support import SILENT, Progress, counted, rounded
+from ..support import (
+    SILENT,
+    Distance,
+    Message,
+    Progress,
+    Remedy,
+    caution,
+    tr,
+    translatable,
+    trn,
+    warning,
+)
 from . import sizes
 from .counted import Cells, Shares, by_cell, first_reasons, still_counted
 from .links import Links
 from .slivers import join_slivers, usual
 
-TOO_FAR = "Too far from the network"
+TOO_FAR = translatable("Too far from the network")
 EVENTS_PER_PIECE = 2
 MOST_LINKS_LONG = 1.5
 MOST_MOVED_FAR = 0.01  # more may make a patch where they land
@@ -106,7 +117,6 @@ def street_cells(
     link, along = links.locate(snaps.segment[near], snaps.fraction[near])
     moved = snaps.distance[near]
     far = min(max(usual(lengths), 30 * float(np.percentile(moved, 25))), reach / 2)
-    warnings = _far_warnings(moved, far) if max_snap is None else ()
     middles, step = links.place(pieces.link[largest], pieces.along[largest].mean(axis=1))
     progress(1)
     return Cells(
@@ -118,10 +128,8 @@ def street_cells(
         size=size,
         line=graph.line[links.segment[step]],
         geographic=network.geographic,
-        warnings=warnings,
-        cautions=warnings if np.mean(moved > far) > MOST_MOVED_FAR else (),
         _draw=functools.partial(_shapes, pieces, cell),
-    )
+    )._saying(_far_moves(moved, far) if max_snap is None else ())
 
 
 def _automatic_size(links: Links, events: int) -> float:
@@ -142,15 +150,21 @@ def _automatic_reach(links: Links, moved: np.ndarray) -> float:
     return min(max(100 * set_back, 3 * _automatic_size(links, len(moved))), extent / 4)
 
 
-def _far_warnings(moved: np.ndarray, far: float) -> tuple[str, ...]:
+def _far_moves(moved: np.ndarray, far: float) -> tuple[Message, ...]:
     if moved.max() <= far:
         return ()
-    return (
-        f"Moved onto the nearest street from over `{rounded(far)}` away (up to "
-        f"`{rounded(moved.max())}`), and so perhaps piled up there: "
-        f"{counted(int((moved > far).sum()), 'event')}. Check that the network covers them, or set "
-        "`max_snap` to leave them out.",
+    fact = trn(
+        "Moved onto the nearest street from over {far} away (up to {most}), and so perhaps piled "
+        "up there: {n:,} event.",
+        "Moved onto the nearest street from over {far} away (up to {most}), and so perhaps piled "
+        "up there: {n:,} events.",
+        int((moved > far).sum()),
+        far=Distance(far),
+        most=Distance(moved.max()),
     )
+    advice = tr("Check that the network covers them, or set `max_snap` to leave them out.")
+    say = caution if np.mean(moved > far) > MOST_MOVED_FAR else warning
+    return (say(fact, advice, Remedy(choose="max_snap")),)
 
 
 def _shares(

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..data import Columns, Participants
+from ..data import Observations, Sites
 from ..grouping import Strata, bands, place_numbers, renumbered
 from ..scores import mean_ranks
 
@@ -14,7 +14,7 @@ COVARIATE_BANDS = 4
 MOST_ROUNDS, SETTLED = 200, 1e-10
 
 
-def alike_in(known: Columns | Participants, rows: np.ndarray) -> Strata:
+def alike_in(known: Observations | Sites, rows: np.ndarray) -> Strata:
     """Sets of these rows, by group and covariates, that may each take their own course."""
     factors = [np.zeros(len(rows)) if known.groups is None else known.groups[rows]]
     factors += [one.values[rows] for one in known.covariates if one.is_factor]

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..design import Layout
+from ..design import CurveLayout
 from ..marks import Terms
 from ..space import Smoothing, Surroundings
 from ..support import Progress, Runner, multiply, work
@@ -54,7 +54,7 @@ class Centring:
 
 
 def pattern_centring(
-    layout: Layout, terms: Terms, table: np.ndarray, runner: Runner, progress: Progress
+    layout: CurveLayout, terms: Terms, table: np.ndarray, runner: Runner, progress: Progress
 ) -> Centring:
     count, curves = table.shape
     steps = progress.steps(work.CENTRING)

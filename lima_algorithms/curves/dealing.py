@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..design import Layout, Plan
+from ..design import CurveLayout, Plan
 from ..marks import Terms
 from ..support import Progress, Runner, limits, work
 from . import shuffles
@@ -19,19 +19,19 @@ from .precision import suits_32_bits
 from .shuffles import Stream
 
 
-def needs_whole_labellings(layout: Layout, scheme: str) -> bool:
+def needs_whole_labellings(layout: CurveLayout, scheme: str) -> bool:
     """mu(r) depends on every point's mark, and total shuffles share one focal seat."""
     return layout.function.centred_by_distance or (scheme == "total" and not layout.strata.is_plain)
 
 
-def check_local_size(layout: Layout, scheme: str, permutations: int, setting: str) -> None:
-    points, values = layout.points.count, len(layout.smoothing.r)
+def check_local_size(layout: CurveLayout, scheme: str, permutations: int, setting: str) -> None:
+    points, values = layout.sites.count, len(layout.smoothing.r)
     most = int(layout.most_neighbours.max())
     if needs_whole_labellings(layout, scheme):
         copies = 2 if scheme == "conditional" else 1
         limits.check_labellings(points, permutations, f"Lower `{setting}`.", copies)
     if layout.function.centred_by_distance:
-        values *= layout.points.marks.values.shape[1]
+        values *= layout.sites.marks.values.shape[1]
     limits.check_permutations(points, values, permutations, setting)
     limits.check_seats(most, permutations, setting)
     seats = int(np.minimum(layout.strata.sizes, most + 1).sum())
@@ -39,7 +39,7 @@ def check_local_size(layout: Layout, scheme: str, permutations: int, setting: st
 
 
 class Dealer:
-    def __init__(self, layout: Layout, terms: Terms, scheme: str, runner: Runner) -> None:
+    def __init__(self, layout: CurveLayout, terms: Terms, scheme: str, runner: Runner) -> None:
         self.layout, self.terms, self.scheme = layout, terms, scheme
         self.seed, self.runner = layout.options.seed, runner
 

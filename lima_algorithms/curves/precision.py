@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..design import Layout
+from ..design import CurveLayout
 from ..marks import Terms
 from .deal import Deal
 from .neighbourhoods import Batch
@@ -20,7 +20,7 @@ MOST_CURVES, COMMONEST_MARK = 2_500, 0.05
 FEWEST_CURVES = 800  # below this, ranking them all is quicker than ranking their tails
 
 
-def suits_32_bits(layout: Layout, terms: Terms, scheme: str, curves: int) -> bool:
+def suits_32_bits(layout: CurveLayout, terms: Terms, scheme: str, curves: int) -> bool:
     """For a large layer whose marks are numbers well within their range."""
     if layout.most_neighbours.sum() < FEWEST_PAIRS[scheme] or layout.function.centred_by_distance:
         return False
@@ -30,7 +30,7 @@ def suits_32_bits(layout: Layout, terms: Terms, scheme: str, curves: int) -> boo
     ):
         return False
     if scheme == "total":
-        return terms.pair is None or layout.points.marks.kind.pairs_in_32_bits
+        return terms.pair is None or layout.sites.marks.kind.pairs_in_32_bits
     commonest = np.unique(terms.values, return_counts=True)[1].max() / len(terms.values)
     return bool(
         terms.pair is None

@@ -1,16 +1,24 @@
-"""From rows to sites: `Options`, the `Observations` as read, and the `Sites` that are tested."""
+"""From rows to sites.
 
-from .observations import Columns, Covariate, read_columns
+`Observations` are the rows as read. `Places` says where each is counted. `Sites` has them added up,
+with only what can be tested. `Options` are the settings of an analysis.
+"""
+
+from .adding_up import NO_EVENT
+from .covariates import Covariate
+from .observations import NO_POPULATION, Observations, first_of
 from .options import CHOICES, Options
-from .sites import Participants, choose_participants, reason_counts
+from .places import Places
+from .sites import Sites
 
 __all__ = [
     "CHOICES",
-    "Columns",
+    "NO_EVENT",
+    "NO_POPULATION",
     "Covariate",
+    "Observations",
     "Options",
-    "Participants",
-    "choose_participants",
-    "read_columns",
-    "reason_counts",
+    "Places",
+    "Sites",
+    "first_of",
 ]

@@ -1,125 +1,232 @@
-"""The arrays that a study is given, as tables of floats with NaN where a value is empty."""
+"""The rows as read: where, when, value, population and causes, and why a row is left out."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..cells import NO_LOCATION
 from ..marks import Given, mark_table, read_categories, usable_rows
-from ..support import LimaError, checks, counted, frames
+from ..space import point_array
+from ..support import LimaError, MarkError, Message, Row, frames, sentences, tr, translatable, trn
+from ..time import Periods, check_table_size
+from .covariates import Covariate, read_covariates
 from .options import Options
 
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+
 EVERY_TIME = slice(None)
-EMPTY_OTHER = "Empty value of the neighbours' variable"
-EMPTY_GROUP = "Empty group"
-EMPTY_COVARIATE = "Empty covariate"
+EMPTY_OTHER = translatable("Empty value of the neighbours' variable")
+EMPTY_GROUP = translatable("Empty group")
+EMPTY_COVARIATE = translatable("Empty covariate")
+NO_POPULATION = translatable("Population is 0 or empty")
 
 
 @dataclass(frozen=True)
-class Covariate:
-    name: str
-    values: np.ndarray
-    levels: tuple[str, ...] = ()  # of a factor, whose values are places in this
-    may_be_codes: bool = False  # of a number; settled once the rows that take part are known
+class Observations:
+    """Each array has an entry for each row, with NaN where it is empty."""
+
+    coordinates: np.ndarray
+    marks: np.ndarray  # (rows × columns); a category is its place in `names`
+    reason: np.ndarray  # why the caller leaves a row out, or ""
+    names: tuple[str, ...] = ()  # of the categories, or of the columns
+    other_marks: np.ndarray | None = None
+    population: np.ndarray | None = None  # shaped like the marks
+    groups: np.ndarray | None = None
+    covariates: tuple[Covariate, ...] = ()
+    periods: Periods | None = None  # of the columns or of the rows, where change is asked about
+    are_counts: bool = False
+    are_events: bool = False  # a place with no row had none
+    notes: Mapping[int, str] = field(default_factory=dict)  # why a row's value is empty
+    messages: tuple[Message, ...] = ()
+
+    @classmethod
+    def of(
+        cls,
+        points: ArrayLike,
+        marks: frames.Columns,
+        options: Options,
+        *,
+        other_marks: ArrayLike | None = None,
+        groups: ArrayLike | None = None,
+        covariates: frames.Columns | None = None,
+        population: ArrayLike | None = None,
+        periods: Periods | None = None,
+        counts: bool = False,
+    ) -> Observations:
+        """Read and check the arguments of a public function."""
+        coordinates = point_array(points)
+        count = len(coordinates)
+        table, names, messages = _read_marks(marks, count, options)
+        if periods is None:
+            _check_counts_out_of(population, table, options)
+        elif not len(periods.index):
+            check_table_size(*table.shape)
+        if are_counts := counts or population is not None:
+            _refuse_negative(table, tr("A count cannot be negative."), MarkError)
+        codes = None
+        if groups is not None:
+            categories = read_categories("groups", groups, count)
+            codes, messages = categories.codes, messages + categories.messages()
+        return cls(
+            coordinates,
+            table,
+            np.full(count, "", dtype=object),
+            names,
+            None if other_marks is None else _other_table(other_marks, table, options),
+            None if population is None else _population(population, table),
+            codes,
+            tuple(read_covariates(covariates, count)),
+            periods,
+            are_counts,
+            messages=tuple(messages),
+        )
+
+    @classmethod
+    def of_events(
+        cls,
+        points: ArrayLike,
+        *,
+        groups: ArrayLike | None = None,
+        covariates: frames.Columns | None = None,
+        periods: Periods | None = None,
+    ) -> Observations:
+        """Rows that have no value: each counts as 1."""
+        coordinates = point_array(points)
+        ones = np.ones(len(coordinates))
+        rows = cls.of(coordinates, ones, Options(), groups=groups, covariates=covariates)
+        return replace(rows, periods=periods, are_counts=True, are_events=True)
+
+    def __len__(self) -> int:
+        return len(self.coordinates)
 
     @property
-    def is_factor(self) -> bool:
-        return bool(self.levels)
+    def is_long(self) -> bool:
+        """Whether each row has a time of its own."""
+        return self.periods is not None and len(self.periods.index) > 0
 
+    def reasons_for_no_place(self) -> np.ndarray:
+        """Why each row cannot be added to a place, or "". An empty value is no reason."""
+        untimed = self.periods.reason if self.periods is not None and self.is_long else ""
+        return first_of(self.reason, untimed, self.reasons_of_location(), self._reasons_of_causes())
 
-@dataclass(frozen=True)
-class Columns:
-    marks: np.ndarray  # (rows × columns); categories' codes, or counts and their populations
-    names: tuple[str, ...]  # of the categories, or of the columns
-    other_marks: np.ndarray | None
-    groups: np.ndarray | None
-    covariates: list[Covariate]
-    warnings: list[str]
+    def reasons_of_location(self) -> np.ndarray:
+        return np.where(np.isfinite(self.coordinates).all(axis=1), "", NO_LOCATION)
 
-    def reasons(self, options: Options, times: np.ndarray | slice = EVERY_TIME) -> np.ndarray:
-        """Why each row cannot take part wherever it lies, or "". Only these `times` count."""
-        reason = np.full(len(self.marks), "", dtype=object)
+    def reasons_of_values(
+        self, options: Options, times: np.ndarray | slice = EVERY_TIME
+    ) -> np.ndarray:
+        """Why each row cannot be tested wherever it lies, or "". Only these `times` count."""
+        reasons = [options.mark_kind.reasons(self.marks[:, times], options.gaps)]
+        if self.population is not None:
+            is_known = np.nan_to_num(self.population[:, times]) > 0
+            reasons.append(np.where(usable_rows(is_known, options.gaps), "", NO_POPULATION))
+        if self.other_marks is not None:
+            is_known = ~np.isnan(self.other_marks[:, times])
+            reasons.append(np.where(usable_rows(is_known, options.gaps), "", EMPTY_OTHER))
+        reason = first_of(*reasons, self._reasons_of_causes())
+        for row, note in self.notes.items():
+            reason[row] = reason[row] and note
+        return reason
+
+    def _reasons_of_causes(self) -> np.ndarray:
+        reason = np.full(len(self), "", dtype=object)
         for covariate in self.covariates:
             reason[np.isnan(covariate.values)] = EMPTY_COVARIATE
         if self.groups is not None:
             reason[np.isnan(self.groups)] = EMPTY_GROUP
-        if self.other_marks is not None:
-            reason[~usable_rows(~np.isnan(self.other_marks[:, times]), options.gaps)] = EMPTY_OTHER
-        own = options.mark_kind.reasons(self.marks[:, times], options.gaps)
-        return np.where(own == "", reason, own.astype(object))
+        return reason
 
 
-def read_columns(
-    count: int,
-    options: Options,
-    marks: Any,
-    other_marks: Any = None,
-    groups: Any = None,
-    covariates: Any = None,
-    population: Any = None,
-) -> Columns:
+def first_of(reason: np.ndarray, *others: np.ndarray | str) -> np.ndarray:
+    """Each row's first reason that is not ""."""
+    reason = reason.astype(object)
+    for other in others:
+        is_new = (reason == "") & (other != "")
+        reason[is_new] = other if isinstance(other, str) else other[is_new]
+    return reason
+
+
+def _read_marks(marks: frames.Columns, count: int, options: Options) -> Given:
     if options.category is None:
-        given = options.mark_kind.read(marks, count)
-    else:
-        categories = read_categories("marks", marks, count)
-        code, codes = categories.code_of(options.category), categories.codes[:, None]
-        is_it = np.where(np.isnan(codes), np.nan, codes == code)
-        given = Given(is_it, (categories.names[code],), categories.notes())
-    table, names, warnings = options.mark_kind.out_of(given, population)
-    if other_marks is not None:
-        other_marks = _other_table(other_marks, table, options)
-    if groups is not None:
-        categories = read_categories("groups", groups, count)
-        groups, warnings = categories.codes, warnings + categories.notes()
-    return Columns(table, names, other_marks, groups, _covariates(covariates, count), warnings)
+        return options.mark_kind.read(marks, count)
+    categories = read_categories("marks", marks, count)
+    code, codes = categories.code_of(options.category), categories.codes[:, None]
+    is_it = np.where(np.isnan(codes), np.nan, codes == code)
+    return Given(is_it, (categories.names[code],), categories.messages())
 
 
-def _other_table(other_marks: Any, table: np.ndarray, options: Options) -> np.ndarray:
+def _check_counts_out_of(population: ArrayLike | None, table: np.ndarray, options: Options) -> None:
+    if population is None:
+        if options.kind == "counts":
+            raise LimaError(tr("Counts need what they are counted out of. Give `population`."))
+    elif options.category is not None or options.kind not in ("numbers", "counts"):
+        raise LimaError(
+            tr(
+                "`population` is for counts. Leave it empty, or set `kind=numbers` and leave "
+                "`category` empty."
+            )
+        )
+    elif table.shape[1] > 1 or mark_table(population, len(table), "population").shape[1] > 1:
+        raise MarkError(
+            tr(
+                "With `population`, give one field of counts and one of populations. For counts "
+                "over time, use `lima:changes`."
+            )
+        )
+
+
+def _population(given: ArrayLike, marks: np.ndarray) -> np.ndarray:
+    population = mark_table(given, len(marks), "population")
+    if population.shape[1] not in (1, marks.shape[1]):
+        raise LimaError(
+            tr(
+                "`population` has {given:,} values for each place, and the counts have {needed:,}. "
+                "Give one, or one for each time.",
+                given=population.shape[1],
+                needed=marks.shape[1],
+            )
+        )
+    _refuse_negative(population, tr("`population` cannot be negative."), LimaError)
+    return np.broadcast_to(population, marks.shape)
+
+
+def _refuse_negative(table: np.ndarray, rule: str, error: type[LimaError]) -> None:
+    lowest = np.fmin.reduce(table, axis=1, initial=0)
+    if len(rows := np.flatnonzero(lowest < 0)):
+        first = tr("It is {value:,.10g} in {row}.", value=lowest[rows[0]], row=Row(int(rows[0])))
+        others = trn(
+            "It is negative in {n:,} other row too.",
+            "It is negative in {n:,} other rows too.",
+            len(rows) - 1,
+        )
+        remedy = tr("If that is a no-data code, make it empty.")
+        raise error(sentences(rule, first, others if len(rows) > 1 else "", remedy))
+
+
+def _other_table(other_marks: ArrayLike, table: np.ndarray, options: Options) -> np.ndarray:
     if not options.mark_kind.is_plain:
         raise LimaError(
-            "`other_marks` needs numbers at both ends. Leave it empty, or name one `category` to "
-            "set against it."
+            tr(
+                "`other_marks` needs numbers at both ends. Leave it empty, or name one `category` "
+                "to set against it."
+            )
         )
     other = mark_table(other_marks, len(table), "other_marks")
     if other.shape != table.shape:
         raise LimaError(
-            f"`other_marks` has {counted(other.shape[1], 'value')} for each point, but the marks "
-            f"have {table.shape[1]}. Give as many of each."
+            trn(
+                "`other_marks` has {n:,} value for each point, but the marks have {needed:,}. Give "
+                "as many of each.",
+                "`other_marks` has {n:,} values for each point, but the marks have {needed:,}. "
+                "Give as many of each.",
+                other.shape[1],
+                needed=table.shape[1],
+            )
         )
     return other
-
-
-def _covariates(given: Any, count: int) -> list[Covariate]:
-    if given is None:
-        return []
-    if hasattr(given, "columns") or isinstance(given, Mapping):
-        named = {str(name): given[name] for name in given}
-    elif hasattr(given, "isna"):  # one column of pandas, whose type must not be lost
-        named = {str(getattr(given, "name", None) or "column 1"): given}
-    else:
-        is_typed = isinstance(given, np.ndarray)
-        table = given if is_typed else np.ma.filled(np.ma.asarray(given, dtype=object), "")
-        if table.ndim not in (1, 2) or len(table) != count:
-            raise LimaError(
-                f"`covariates` has shape {table.shape}, for {count:,} points. Give one row for "
-                "each point."
-            )
-        named = {f"column {n}": column for n, column in enumerate(table.reshape(count, -1).T, 1)}
-    return [_covariate(name, column, count) for name, column in named.items()]
-
-
-def _covariate(name: str, column: Any, count: int) -> Covariate:
-    categories = read_categories("covariates", column, count)
-    factor = Covariate(name, categories.codes, categories.names)
-    if frames.is_categorical(column):
-        return factor
-    if getattr(getattr(column, "dtype", None), "kind", "") in ("m", "M"):
-        return Covariate(name, checks.floats("covariates", column).ravel())
-    try:
-        numbers = np.array([*map(float, categories.names), np.nan])
-    except ValueError:
-        return factor
-    return Covariate(name, numbers[np.nan_to_num(categories.codes, nan=-1).astype(np.intp)])

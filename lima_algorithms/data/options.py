@@ -54,7 +54,6 @@ class Options:
     category: Any = None
     poisson: bool = False
     ongoing: bool = False
-    from_events: bool = False  # the counts are of events in cells, so no field can be mistaken
     old_codes: bool = False  # covariates are taken as codes by the rule of release 1.2.0
 
     def __post_init__(self) -> None:

@@ -1,48 +1,122 @@
-"""The points and marks that take part in a test, and why the others do not."""
+"""The sites that take part in a test, on their ground or network, and why the others do not."""
 
 from __future__ import annotations
 
-from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..grouping import merged, place_numbers, renumbered
-from ..marks import INCOMPLETE_CURVE, Marks, interpolated, time_axis, transformed, trapezoid_weights
-from ..network import Network, NetworkSpace, graph_of, pieces_advice, snap
+from ..cells import TOO_FAR
+from ..grouping import Strata
+from ..marks import Marks, interpolated, time_axis, transformed, trapezoid_weights
+from ..network import Network, NetworkSpace, Snaps, graph_of, pieces_advice, snap
 from ..space import Space, surface_for
-from ..support import LimaError, MarkError, Progress, counted
-from .format_3 import format_3_may_be_codes
-from .observations import Columns, Covariate
+from ..support import LimaError, MarkError, Message, Progress, tr
+from ..time import Periods
+from . import refusals
+from .adding_up import add_up
+from .covariates import Covariate
+from .gaps import gap_messages
+from .observations import Observations, first_of
 from .options import Options
-
-FEWEST_POINTS = 3
-MOST_AVERAGED = 0.1  # of the points, whose merged rows had different values
-MOST_LONE = 0.5  # of the distinct values: a measurement has many that occur once
-MEAN_ROUNDING = 1e-13  # of the largest value
-FEWEST_WITH_A_MIX = 5  # places that had the same several groups
-
-NO_LOCATION = "No geometry"
-TOO_FAR = "Too far from the network"
+from .places import Places
 
 
 @dataclass(frozen=True)
-class Participants:
-    """The rows that take part are numbered afresh, exactly as if the others had been deleted."""
+class Sites:
+    """Results have an entry for each place: a row, unless rows were gathered into `places`.
 
-    rows: np.ndarray  # the input row of each point; the first, where rows were merged
-    label: np.ndarray  # for each input row: its point, or -1
+    The places that take part are numbered afresh as sites, exactly as if the others had been
+    deleted. `same_place` makes one site of several.
+    """
+
+    observations: Observations
+    places: Places | None
+    by_place: Observations
+    options: Options
+    # For each place:
+    label: np.ndarray  # its site, or -1
+    reason: np.ndarray  # why it was left out, or ""
+    snap_distance: np.ndarray
+    # For each site:
+    rows: np.ndarray  # its place; the first, where several were merged
     coordinates: np.ndarray
     marks: Marks
     untransformed: np.ndarray
+    population: np.ndarray | None  # shaped like `untransformed`, if that holds counts
     groups: np.ndarray | None
-    covariates: list[Covariate]
+    covariates: tuple[Covariate, ...]
+    strata: Strata  # of sites that are expected to be alike; a study fits them
     space: Space
-    reason: np.ndarray  # for each input row: why it was left out, or ""
-    snap_distance: np.ndarray  # for each input row
-    dropped_times: np.ndarray  # columns of the input that are empty for every point
-    warnings: tuple[str, ...]
-    network_warnings: tuple[str, ...]
+    periods: Periods | None  # those that have values
+    dropped_times: np.ndarray  # columns that are empty at every place
+    messages: tuple[Message, ...]
+
+    @classmethod
+    def of(
+        cls,
+        observations: Observations,
+        places: Places | None,
+        network: Network | None,
+        options: Options,
+        steps: dict[str, Progress],
+    ) -> Sites:
+        by_place = observations if places is None else add_up(observations, places, options)
+        options = _suited(options, by_place)
+        reason = first_of(by_place.reason, by_place.reasons_of_location())
+        refusals.check_count(reason, by_place)
+        located = np.flatnonzero(reason == "")
+        snaps, snap_distance = None, np.full(len(reason), np.nan)
+        if network is not None:
+            snaps = _snapped(by_place.coordinates[located], network, options, steps["snapping"])
+            snap_distance[located] = snaps.distance
+            if options.max_snap is not None:
+                is_far = snaps.distance > options.max_snap + graph_of(network).rounding
+                reason[located[is_far]] = TOO_FAR
+                refusals.check_count(reason, by_place)
+
+        axis = time_axis(options.times, by_place.marks.shape[1])
+        has_values = _columns_with_values(by_place, reason == "", options)
+        reason = first_of(reason, by_place.reasons_of_values(options, has_values))
+        refusals.check_complete(reason, by_place)
+        merging = _merging(by_place, reason, options)
+        by_site = add_up(_filled(by_place, has_values, axis, options), merging, options)
+        marks, of_marks = _marks(by_site, trapezoid_weights(axis[has_values]), options)
+
+        rows, of_network = merging.first_rows, list[Message]()
+        if network is None or snaps is None:
+            surface = surface_for(by_site.coordinates, options.geographic, options.poisson)
+            space = Space(surface, surface.positions(by_site.coordinates))
+        else:
+            graph, used = graph_of(network), np.searchsorted(located, rows)
+            with_sites, nodes = graph.cut(snaps.segment[used], snaps.fraction[used])
+            space = NetworkSpace(with_sites, nodes, steps["paths"])
+            refusals.check_connected(space, network)
+            of_network = pieces_advice(graph, snaps.component[used])
+        periods, of_time = by_place.periods, []
+        if periods is not None:
+            of_time = gap_messages(by_place.marks[reason == ""], has_values, periods)
+        return cls(
+            observations=observations,
+            places=places,
+            by_place=by_place,
+            options=options,
+            label=merging.of_row,
+            reason=reason,
+            snap_distance=snap_distance,
+            rows=rows,
+            coordinates=by_site.coordinates,
+            marks=marks,
+            untransformed=by_site.marks,
+            population=by_site.population,
+            groups=by_site.groups,
+            covariates=by_site.covariates,
+            strata=Strata(np.zeros(len(rows), dtype=np.intp)),
+            space=space,
+            periods=periods and (observations.periods or periods).only(has_values),
+            dropped_times=np.flatnonzero(~has_values),
+            messages=(*of_time, *by_place.messages, *of_marks, *of_network),
+        )
 
     @property
     def count(self) -> int:
@@ -55,199 +129,96 @@ class Participants:
 
     @property
     def chart(self) -> np.ndarray:
-        """(points × 2) on a flat map."""
+        """(sites × 2) on a flat map."""
         return self.space.surface.to_chart(self.coordinates)
 
+    @property
+    def site_of_row(self) -> np.ndarray:
+        """For each of the observations, or -1."""
+        return self.label if self.places is None else np.append(self.label, -1)[self.places.of_row]
 
-def choose_participants(
-    coordinates: np.ndarray,
-    columns: Columns,
-    network: Network | None,
-    options: Options,
-    steps: dict[str, Progress],
-) -> Participants:
-    axis = time_axis(options.times, columns.marks.shape[1])
-    reason = np.full(len(coordinates), "", dtype=object)
-    reason[~np.isfinite(coordinates).all(axis=1)] = NO_LOCATION
-    _check_count(reason)
+    def by_places(self, values: np.ndarray, empty: float) -> np.ndarray:
+        """A value for each site, spread to the places."""
+        return np.append(values, empty)[self.label]
 
-    snap_distance = np.full(len(coordinates), np.nan)
-    located = np.flatnonzero(reason == "")
-    if network is not None:
-        graph = graph_of(network)
-        if options.geographic and not network.geographic:
-            raise LimaError("`geographic` is on, so build `network` with geographic=True too.")
-        snaps = snap(graph, coordinates[located], steps["snapping"])
-        snap_distance[located] = snaps.distance
-        if options.max_snap is not None:
-            reason[located[snaps.distance > options.max_snap + graph.rounding]] = TOO_FAR
-            _check_count(reason)
 
-    has_values = ~np.isnan(columns.marks[reason == ""]).all(axis=0)
+def _suited(options: Options, rows: Observations) -> Options:
+    """With the kind and the times that the data settle."""
+    if options.poisson and not rows.are_counts:
+        raise LimaError(
+            tr("`poisson` is for counts. Give their `population`, or set `poisson=off`.")
+        )
+    if rows.periods is None:
+        return replace(options, kind="counts") if rows.are_counts else options
+    if rows.are_counts and options.transform != "none":
+        raise LimaError(tr("Counts are tested as they are. Set `transform=none`."))
+    return replace(options, times=(rows.periods.starts - rows.periods.starts[0]).astype(float))
+
+
+def _snapped(
+    coordinates: np.ndarray, network: Network, options: Options, progress: Progress
+) -> Snaps:
+    graph = graph_of(network)
+    if options.geographic and not network.geographic:
+        raise LimaError(tr("`geographic` is on, so build `network` with geographic=True too."))
+    return snap(graph, coordinates, progress)
+
+
+def _columns_with_values(rows: Observations, among: np.ndarray, options: Options) -> np.ndarray:
+    has_values = ~np.isnan(rows.marks[among]).all(axis=0)
     if not has_values.any():
-        raise MarkError("Every mark is empty. Choose marks that hold values.")
-    has_values |= not options.mark_kind.is_plain  # only a curve can do without a column
-    reason = np.where(reason == "", columns.reasons(options, has_values), reason)
-    _check_complete(reason)
+        raise MarkError(tr("Every mark is empty. Choose marks that hold values."))
+    if rows.periods is not None and rows.population is not None:
+        refusals.check_population(rows.population[:, has_values])
+    return has_values | (not options.mark_kind.is_plain)  # only a curve can do without a column
 
-    kept = np.flatnonzero(reason == "")
-    label = np.full(len(reason), -1)
-    label[kept] = place = _places(coordinates, columns, kept, options)
-    rows = kept[np.unique(place, return_index=True)[1]]
 
-    def by_point(table: np.ndarray) -> np.ndarray:
-        table = table[np.ix_(kept, has_values)]
-        filled = interpolated(table, axis[has_values]) if options.gaps == "interpolate" else table
-        if options.same_place == "keep":
-            return filled
-        return options.mark_kind.merge(
-            filled, place, "sum" if options.same_place == "sum" else "mean"
-        )
+def _merging(rows: Observations, reason: np.ndarray, options: Options) -> Places:
+    """Which places are one site."""
+    if options.same_place == "keep":
+        is_kept = reason == ""
+        site = np.where(is_kept, np.cumsum(is_kept) - 1, -1)
+        return Places.at(rows.coordinates[is_kept], site, reason)
+    keys = rows.coordinates
+    if options.same_place != "across_groups" and rows.groups is not None:
+        keys = np.column_stack([keys, rows.groups])
+    merging = Places.of_equal_keys(keys, rows.coordinates, reason)
+    refusals.check_merged(len(merging))
+    return merging
 
-    table, weights = by_point(columns.marks), trapezoid_weights(axis[has_values])
-    marks, warnings = _marks(table, weights, columns.names, options)
-    if columns.other_marks is not None:
-        other = _marks(by_point(columns.other_marks), weights, (), options)[0]
-        marks = replace(marks, other=other)
 
-    pieces = []
-    if network is None:
-        surface = surface_for(coordinates[rows], options.geographic, options.poisson)
-        space = Space(surface, surface.positions(coordinates[rows]))
-    else:
-        used = np.searchsorted(located, rows)
-        with_points, nodes = graph.cut(snaps.segment[used], snaps.fraction[used])
-        space = NetworkSpace(with_points, nodes, steps["paths"])
-        _check_connected(space, network)
-        pieces = pieces_advice(
-            graph, snaps.component[used], "cell" if options.from_events else "point"
-        )
-    return Participants(
-        rows=rows,
-        label=label,
-        coordinates=coordinates[rows],
-        marks=marks,
-        untransformed=table,
-        groups=None if columns.groups is None else _merged_groups(columns.groups[kept], place),
-        covariates=[_merged_covariate(one, kept, place, options) for one in columns.covariates],
-        space=space,
-        reason=reason,
-        snap_distance=snap_distance,
-        dropped_times=np.flatnonzero(~has_values),
-        warnings=(*columns.warnings, *warnings),
-        network_warnings=tuple(pieces),
+def _filled(
+    rows: Observations, columns: np.ndarray, axis: np.ndarray, options: Options
+) -> Observations:
+    """Only these columns, with gaps filled if that was asked. Counts always have a population."""
+
+    def filled(table: np.ndarray) -> np.ndarray:
+        table = table[:, columns]
+        return interpolated(table, axis[columns]) if options.gaps == "interpolate" else table
+
+    population = np.ones((len(rows), columns.sum())) if rows.are_counts else None
+    if rows.population is not None:
+        population = filled(np.where(np.nan_to_num(rows.population) > 0, rows.population, np.nan))
+    return replace(
+        rows,
+        marks=filled(rows.marks),
+        other_marks=None if rows.other_marks is None else filled(rows.other_marks),
+        population=population,
+        are_events=False,
     )
 
 
-def _places(
-    coordinates: np.ndarray, columns: Columns, kept: np.ndarray, options: Options
-) -> np.ndarray:
-    if options.same_place == "keep":
-        return np.arange(len(kept))
-    groups = None if options.same_place == "across_groups" else columns.groups
-    place = place_numbers(coordinates[kept], None if groups is None else groups[kept])
-    if place.max() + 1 < FEWEST_POINTS:
-        raise LimaError(
-            f"Too few points: the rows lie at {counted(place.max() + 1, 'place')}, and the test "
-            f"needs at least {FEWEST_POINTS}. Check their coordinates."
-        )
-    return place
-
-
-def _merged_groups(groups: np.ndarray, place: np.ndarray) -> np.ndarray:
-    """A merged point's group is the set of its rows' groups, since a mean of some years is not
-    like a mean of others. Rare mixes are one group."""
-    if place.max() + 1 == len(place):
-        return renumbered(groups)
-    sets: list[set[float]] = [set() for _ in range(place.max() + 1)]
-    for number, group in zip(place.tolist(), groups.tolist()):
-        sets[number].add(group)
-    mixes = [frozenset(one) for one in sets]
-    numbers = {
-        mix: number if len(mix) == 1 or places >= FEWEST_WITH_A_MIX else -1
-        for number, (mix, places) in enumerate(Counter(mixes).items())
-    }
-    return renumbered(np.array([numbers[mix] for mix in mixes]))
-
-
-def _merged_covariate(
-    covariate: Covariate, kept: np.ndarray, place: np.ndarray, options: Options
-) -> Covariate:
-    given = covariate.values[kept]
-    values = merged(given[:, None], place, "commonest" if covariate.is_factor else "mean")[:, 0]
-    if covariate.is_factor:
-        return replace(covariate, values=values)
-    if options.old_codes:
-        may_be_codes = format_3_may_be_codes(covariate.name, values)
-        return replace(covariate, values=values, may_be_codes=may_be_codes)
-    first = given[np.unique(place, return_index=True)[1]]
-    is_averaged = np.bincount(place, given != first[place]) > 0
-    values = _with_ties_restored(values, given) if is_averaged.any() else first
-    return replace(covariate, values=values, may_be_codes=repeat_like_codes(values, is_averaged))
-
-
-def repeat_like_codes(values: np.ndarray, is_averaged: np.ndarray) -> bool:
-    if is_averaged.mean() > MOST_AVERAGED:
-        return False
-    uses = np.unique(values[~is_averaged], return_counts=True)[1]
-    return bool(np.mean(uses == 1) <= MOST_LONE)
-
-
-def _with_ties_restored(means: np.ndarray, given: np.ndarray) -> np.ndarray:
-    """Rounding parts equal means in one unit and not in another, which would change their ranks."""
-    distinct, which = np.unique(means, return_inverse=True)
-    tolerance = min(MEAN_ROUNDING * np.abs(given).max(), np.diff(np.unique(given)).min() / 2)
-    is_new = np.append(True, np.diff(distinct) > tolerance)
-    return distinct[is_new][np.cumsum(is_new) - 1][which]
-
-
 def _marks(
-    table: np.ndarray, time_weights: np.ndarray, names: tuple[str, ...], options: Options
-) -> tuple[Marks, list[str]]:
-    values = transformed(table, options.transform)
-    marks, warnings = options.mark_kind.encode(values, names, time_weights)
-    if not marks.deviations.any():
-        mark = f"{table[0, 0]:g}{', …' if table.shape[1] > 1 else ''}"
-        raise MarkError(
-            f"Every point has the same mark ({mark}), so no neighbours can be unusual. LIMA needs "
-            "a value that varies from point to point. For bare events, use `lima:events` (in "
-            "Python, count_events)."
-        )
-    return marks, warnings
+    by_site: Observations, time_weights: np.ndarray, options: Options
+) -> tuple[Marks, list[Message]]:
+    def encoded(table: np.ndarray, names: tuple[str, ...]) -> tuple[Marks, list[Message]]:
+        kind = options.mark_kind
+        values = kind.with_population(transformed(table, options.transform), by_site.population)
+        marks, messages = kind.encode(values, names, time_weights)
+        refusals.check_varies(marks, table)
+        return marks, messages
 
-
-def reason_counts(reason: np.ndarray) -> str:
-    """As in "Empty mark: 12; No geometry: 1"."""
-    counts = Counter(reason[reason != ""].tolist())
-    return "; ".join(f"{text}: {count:,}" for text, count in counts.most_common())
-
-
-def _check_complete(reason: np.ndarray) -> None:
-    left = int((reason == "").sum())
-    if left < FEWEST_POINTS and (reason == INCOMPLETE_CURVE).any():
-        raise MarkError(
-            f"{'No point has' if left == 0 else f'Only {left} of the points have'} a complete "
-            f"curve, and the test needs {FEWEST_POINTS}. Set `gaps` to `interpolate`, or leave out "
-            "the times with the most empty values."
-        )
-    _check_count(reason)
-
-
-def _check_count(reason: np.ndarray) -> None:
-    left = int((reason == "").sum())
-    if left < FEWEST_POINTS:
-        why = f" Left out: {reason_counts(reason)}." if left < len(reason) else ""
-        remedy = "Raise `max_snap`." if TOO_FAR in reason else "Give more points with a mark."
-        raise LimaError(
-            f"Too few points: {counted(left, 'point')} can be used, and the test needs at least "
-            f"{FEWEST_POINTS}.{why} {remedy}"
-        )
-
-
-def _check_connected(space: Space, network: Network) -> None:
-    if not space.reachable().any():
-        raise LimaError(
-            f"No two points are connected: the network is in {network.components:,} pieces, and "
-            "each point is on a different one. Set `junctions` to `crossings`, or raise "
-            "`tolerance`."
-        )
+    marks, messages = encoded(by_site.marks, by_site.names)
+    if by_site.other_marks is not None:
+        marks = replace(marks, other=encoded(by_site.other_marks, ())[0])
+    return marks, messages

@@ -1,16 +1,20 @@
-"""What is settled before any shuffle: the options, who takes part, and at which distances.
+"""What is settled before any shuffle: the distances, the known causes, and the blocks of work."""
 
-Offers `Options`, `Participants`, and the `Layout` of distances, kernel and blocks.
-"""
-
-from .defaults import automatic_max_distance, evenly_spread, no_pairs_error, plot_size
+from .distances import (
+    automatic_max_distance,
+    choose_distances,
+    distance_advice,
+    evenly_spread,
+    no_pairs_error,
+)
 from .effects import Effect, effects_of
 from .known_causes import FORMAT_2, TREND_SCALE, KnownCauses, StoredStrata
-from .layout import Layout, Plan, choose_distances, distance_advice, lay_out
+from .layout import CurveLayout, Layout, Plan, lay_out, lay_out_curves
 
 __all__ = [
     "FORMAT_2",
     "TREND_SCALE",
+    "CurveLayout",
     "Effect",
     "KnownCauses",
     "Layout",
@@ -22,6 +26,6 @@ __all__ = [
     "effects_of",
     "evenly_spread",
     "lay_out",
+    "lay_out_curves",
     "no_pairs_error",
-    "plot_size",
 ]

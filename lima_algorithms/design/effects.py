@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..data import Covariate, Participants
+from ..data import Covariate, Sites
 from ..grouping import Strata, renumbered
 from ..scores import mean_ranks
 from .shapes import HATS
@@ -25,11 +25,12 @@ class Effect:
     fitted: np.ndarray  # by all the known causes together
 
 
-def effects_of(points: Participants, strata: Strata) -> tuple[Effect, ...]:
-    used = [one for one in points.covariates if one.name in strata.as_factor]
+def effects_of(sites: Sites) -> tuple[Effect, ...]:
+    strata = sites.strata
+    used = [one for one in sites.covariates if one.name in strata.as_factor]
     if not used:
         return ()
-    seen, expected, labels = points.marks.kind.seen_and_expected(points.marks, strata)
+    seen, expected, labels = sites.marks.kind.seen_and_expected(sites.marks, strata)
     effects = []
     for one in used:
         taken_as, values, levels = _as_taken(one, strata.as_factor[one.name])

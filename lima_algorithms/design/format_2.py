@@ -10,7 +10,7 @@ from typing import Callable
 
 import numpy as np
 
-from ..data import Participants
+from ..data import Sites
 from ..grouping import Strata, bands, merged, place_numbers, renumbered
 from ..marks import Marks
 from ..network import sparse_rows
@@ -21,10 +21,10 @@ from ..support import Progress
 BACKFITS, REWEIGHTINGS, NEARBY = 25, 6, 12
 
 
-def format_2_strata(points: Participants, scale: float | None, progress: Progress) -> np.ndarray:
+def format_2_strata(sites: Sites, scale: float | None, progress: Progress) -> np.ndarray:
     """Each point's stratum. `scale` is the trend's, if there is one."""
-    groups, marks = points.group_numbers, points.marks.of_neighbours
-    covariates = [one for one in points.covariates if np.ptp(one.values)]
+    groups, marks = sites.group_numbers, sites.marks.of_neighbours
+    covariates = [one for one in sites.covariates if np.ptp(one.values)]
     if not covariates and scale is None:
         return groups
     factors = [groups, *(renumbered(one.values) for one in covariates if one.is_factor)]
@@ -35,7 +35,7 @@ def format_2_strata(points: Participants, scale: float | None, progress: Progres
         table = np.column_stack([one - _means_by(groups, one) for one in numbers])
         inverse = np.linalg.pinv(table, 1e-8)
         terms.append(lambda left: table @ (inverse @ left))
-    planes = None if scale is None else _Planes(points.chart, scale)
+    planes = None if scale is None else _Planes(sites.chart, scale)
     if planes is not None:
         terms.append(planes.fitted)
     scores = normal_scores(SUMMARIES.get(marks.kind.name, _first_component)(marks))

@@ -9,11 +9,11 @@ from typing import Union
 
 import numpy as np
 
-from ..data import Covariate, Options, Participants
+from ..data import Covariate, Sites
 from ..grouping import Strata, renumbered, split_along
 from ..marks import Marks
 from ..scores import Counts
-from ..support import LimaError, Progress
+from ..support import LimaError, Message, Progress
 from .cause_checks import check_variation, trend_warnings, usable_covariates
 from .expected_counts import fit_counts
 from .fit import fit_causes
@@ -33,22 +33,21 @@ StoredStrata = Union[np.ndarray, OldRule]  # each input row's stratum, or the ru
 
 @dataclass(frozen=True)
 class KnownCauses:
-    points: Participants
-    options: Options
+    sites: Sites
     max_distance: float
     progress: Progress
     stored: StoredStrata | None = None
 
     def strata(self, marks: Marks) -> Strata:
-        values, groups = marks.of_neighbours.values, self.points.group_numbers
+        values, groups = marks.of_neighbours.values, self.sites.group_numbers
         if self.stored is not None:
             strata = Strata(self._replayed(self.stored))
         elif not self._are_given:
             return Strata(groups)
         else:
-            covariates, warnings = self._checked([marks.of_neighbours.level])
+            covariates, messages = self._checked([marks.of_neighbours.level])
             check_variation(values, groups, "every group of `groups`")
-            strata = Strata(groups, warnings=warnings)
+            strata = Strata(groups, messages=messages)
             if covariates or self._smoother is not None:
                 fit = fit_causes(marks, groups, covariates, self._smoother, self.progress)
                 of = split_along(fit.fitted, strata)
@@ -59,27 +58,29 @@ class KnownCauses:
     def expected_counts(self, plain: Counts) -> tuple[Counts, Strata]:
         counts, strata = plain, Strata(plain.bands())
         if self._are_given:
-            groups, rates = self.points.group_numbers, plain.observed / plain.population
-            covariates, warnings = self._checked([plain.observed, rates])
+            groups, rates = self.sites.group_numbers, plain.observed / plain.population
+            covariates, messages = self._checked([plain.observed, rates])
             check_variation(rates, groups, "every group of `groups`")
             fit = fit_counts(plain, groups, covariates, self._smoother, self.progress)
             counts = fit.counts
-            strata = Strata(counts.bands(), fit.explained, warnings, fit.as_factor, fit.trend)
+            strata = Strata(counts.bands(), fit.explained, messages, fit.as_factor, fit.trend)
         if self.stored is not None:
             strata = replace(strata, of=self._replayed(self.stored))
         return counts, strata
 
-    def _checked(self, levels: list[np.ndarray]) -> tuple[list[Covariate], tuple[str, ...]]:
-        covariates, warnings = usable_covariates(self.points, levels)
-        return covariates, (*warnings, *trend_warnings(self._smoother))
+    def _checked(self, levels: list[np.ndarray]) -> tuple[list[Covariate], tuple[Message, ...]]:
+        covariates, messages = usable_covariates(self.sites, levels)
+        return covariates, (*messages, *trend_warnings(self._smoother))
 
     @property
     def _are_given(self) -> bool:
-        return bool(self.points.groups is not None or self.points.covariates or self.options.trend)
+        return bool(
+            self.sites.groups is not None or self.sites.covariates or self.sites.options.trend
+        )
 
     @property
     def _scale(self) -> float | None:
-        trend = self.options.trend
+        trend = self.sites.options.trend
         if not trend:
             return None
         is_automatic = isinstance(trend, (bool, np.bool_))
@@ -87,17 +88,17 @@ class KnownCauses:
 
     @cached_property
     def _smoother(self) -> Smoother | None:
-        return None if self._scale is None else Smoother(self.points.chart, self._scale)
+        return None if self._scale is None else Smoother(self.sites.chart, self._scale)
 
     def _replayed(self, stored: StoredStrata) -> np.ndarray:
-        points = self.points
+        sites = self.sites
         if isinstance(stored, OldRule):
-            return format_2_strata(points, self._scale, self.progress)
-        if stored.shape != points.label.shape or not (stored[points.rows] >= 0).all():
+            return format_2_strata(sites, self._scale, self.progress)
+        if stored.shape != sites.label.shape or not (stored[sites.rows] >= 0).all():
             raise LimaError(
                 "The stored strata do not match the rows that take part. Run the analysis again."
             )
-        return renumbered(stored[points.rows])
+        return renumbered(stored[sites.rows])
 
 
 def _explained(marks: Marks, strata: Strata) -> float:

@@ -8,13 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..data import Options, Participants
+from ..data import Options, Sites
 from ..grouping import Strata
 from ..marks import MarkFunction
-from ..network import far_advice, far_limit
 from ..space import Smoothing, Surroundings
-from ..support import LimaError, Progress, Runner, checks, limits, rounded, work
-from . import defaults
+from ..support import Progress, Runner, limits, work
+from .distances import automatic_bandwidth, evenly_spread
 
 POINTS_PER_COUNT = 2_000
 LABELS_PER_BLOCK = 4_000_000
@@ -31,12 +30,19 @@ class Plan:
 
 @dataclass(frozen=True)
 class Layout:
-    points: Participants
-    function: MarkFunction
-    options: Options
-    strata: Strata
-    smoothing: Smoothing
-    most_neighbours: np.ndarray  # an upper bound for each point
+    """Who is near whom, as far as any test looks."""
+
+    sites: Sites
+    reach: float
+    most_neighbours: np.ndarray  # an upper bound for each site
+
+    @property
+    def options(self) -> Options:
+        return self.sites.options
+
+    @property
+    def strata(self) -> Strata:
+        return self.sites.strata
 
     def plan(
         self,
@@ -59,7 +65,7 @@ class Layout:
 
         size = min(int(max(min(np.ceil(len(focal) / 8), 256_000 / curves), 16)), most)
         blocks = []
-        for block in self.points.space.blocks(focal, self.smoothing.reach, size, most_around):
+        for block in self.sites.space.blocks(focal, self.reach, size, most_around):
             progress(0)
             blocks.append(block)
         bounds = [self.most_neighbours[block] for block in blocks]
@@ -67,91 +73,54 @@ class Layout:
         costs = [float(bound.sum() + 250 * len(bound)) for bound in bounds]
         return Plan(blocks, costs, [int(bound.max()) for bound in bounds])
 
-    def surroundings(self, plan: Plan, reach: float | None = None) -> Iterator[Surroundings]:
-        return (
-            self.points.space.around(block, reach or self.smoothing.reach) for block in plan.blocks
-        )
+    def surroundings(self, plan: Plan) -> Iterator[Surroundings]:
+        return (self.sites.space.around(block, self.reach) for block in plan.blocks)
 
 
-def lay_out(
-    points: Participants,
+@dataclass(frozen=True)
+class CurveLayout(Layout):
+    """Curves reach half a kernel beyond the largest distance."""
+
+    function: MarkFunction
+    smoothing: Smoothing
+
+
+def lay_out(sites: Sites, reach: float, runner: Runner, progress: Progress) -> Layout:
+    _check_reach(sites, reach)
+    return Layout(sites, reach, _neighbour_bounds(sites, reach, runner, progress))
+
+
+def lay_out_curves(
+    sites: Sites,
     function: MarkFunction,
-    options: Options,
-    strata: Strata,
     r: np.ndarray,
     pooled: bool,
     runner: Runner,
     progress: Progress,
-) -> Layout:
+) -> CurveLayout:
     """`pooled` asks for the narrower automatic bandwidth of a global function."""
-    space, steps = points.space, progress.steps(work.LAYOUT)
-    # A sample refuses an absurd distance before any work is done with it.
-    sample = defaults.evenly_spread(points.count, 20)
-    limits.check_neighbours(space.most_neighbours(sample, r[-1]).max(), r[-1])
-    bandwidth = options.bandwidth or defaults.automatic_bandwidth(
-        space, r, pooled, steps["bandwidth"]
-    )
+    space, options, steps = sites.space, sites.options, progress.steps(work.LAYOUT)
+    _check_reach(sites, r[-1])
+    bandwidth = options.bandwidth or automatic_bandwidth(space, r, pooled, steps["bandwidth"])
     largest = float(np.abs(space.positions).max())
     smoothing = Smoothing(r, float(bandwidth), options.kernel, largest)
-    limits.check_neighbours(space.most_neighbours(sample, smoothing.reach).max(), smoothing.reach)
-    bounds = _neighbour_bounds(points, smoothing.reach, runner, steps["neighbours"])
-    return Layout(points, function, options, strata, smoothing, bounds)
+    bounds = lay_out(sites, smoothing.reach, runner, steps["neighbours"]).most_neighbours
+    return CurveLayout(sites, smoothing.reach, bounds, function, smoothing)
 
 
-def choose_distances(points: Participants, options: Options, progress: Progress) -> np.ndarray:
-    r, max_distance, steps = options.r, options.max_distance, options.steps
-    if r is not None:
-        if max_distance is not None:
-            raise LimaError("`r` gives the distances outright, so leave `max_distance` out.")
-        distances = checks.increasing("r", r)
-        if distances[0] < 0 or distances[-1] == 0:
-            raise LimaError("`r` must not be negative, and its largest value must be above 0.")
-        limits.refuse_over(len(distances), limits.MOST_STEPS, "the length of `r`", "Shorten it.")
-        return distances
-    checks.whole_number("steps", steps, 1)
-    limits.refuse_over(steps, limits.MOST_STEPS, "the number of distances", "Lower `steps`.")
-    if max_distance is None:
-        max_distance = _automatic_max_distance(points, progress)
-    return np.linspace(0, max_distance, steps + 1)[1:]
+def _check_reach(sites: Sites, reach: float) -> None:
+    """A sample refuses an absurd distance before any work is done with it."""
+    sample = evenly_spread(sites.count, 20)
+    limits.check_neighbours(sites.space.most_neighbours(sample, reach).max(), reach)
 
 
-def _automatic_max_distance(points: Participants, progress: Progress) -> float:
-    try:
-        return defaults.automatic_max_distance(points.space, progress)
-    except LimaError as error:
-        moved = np.median(points.snap_distance[points.rows])
-        if not moved > np.ptp(points.space.positions, axis=0).max():
-            raise
-        raise LimaError(
-            f"The points lie `{rounded(moved)}` from the network (median), and pile up on its edge "
-            "when moved onto it. Check that the network covers them, and that both have the right "
-            "coordinate system."
-        ) from error
-
-
-def _neighbour_bounds(
-    points: Participants, reach: float, runner: Runner, progress: Progress
-) -> np.ndarray:
-    in_tree_order = points.space.tree.indices  # nearby points share their walk down the tree
-    chunks = np.array_split(in_tree_order, -(-points.count // POINTS_PER_COUNT))
-    count = functools.partial(points.space.most_neighbours, reach=reach)
-    bounds = np.empty(points.count, dtype=np.intp)
+def _neighbour_bounds(sites: Sites, reach: float, runner: Runner, progress: Progress) -> np.ndarray:
+    in_tree_order = sites.space.tree.indices  # nearby points share their walk down the tree
+    chunks = np.array_split(in_tree_order, -(-sites.count // POINTS_PER_COUNT))
+    count = functools.partial(sites.space.most_neighbours, reach=reach)
+    bounds = np.empty(sites.count, dtype=np.intp)
     counts = runner.on_threads().map(count, chunks, [1.0] * len(chunks), progress)
     for chunk, found in zip(chunks, counts):
         limits.check_neighbours(found.max(), reach)
         bounds[chunk] = found
     return bounds
-
-
-def distance_advice(points: Participants, max_distance: float) -> list[str]:
-    advice = []
-    snap_distance = points.snap_distance[points.rows]
-    if not np.isnan(snap_distance).any():
-        advice += far_advice(snap_distance, far_limit(snap_distance, max_distance))
-    extent = float(np.linalg.norm(np.ptp(points.space.positions, axis=0)))
-    if max_distance > 3 * extent:
-        advice.append(
-            f"The largest distance, `{rounded(max_distance)}`, is far more than the "
-            f"`{rounded(extent)}` that the points span. Check the unit of `max_distance`."
-        )
-    return advice

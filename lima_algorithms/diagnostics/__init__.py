@@ -1,6 +1,5 @@
-"""Checks of the data."""
+"""Checks of the data: each is a small function from `Sites` to messages."""
 
-from .outliers import outlier_caution
-from .repeats import repeats_caution
+from .every_check import diagnose
 
-__all__ = ["outlier_caution", "repeats_caution"]
+__all__ = ["diagnose"]

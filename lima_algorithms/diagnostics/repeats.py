@@ -5,12 +5,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..data import Options, Participants
-from ..grouping import Strata, merged, place_numbers
+from ..data import Sites
+from ..grouping import merged, place_numbers
 from ..network import connected_groups, sparse_rows
 from ..scores import scores_within
 from ..space import kd_tree
-from ..support import require
+from ..support import Message, Remedy, Setting, caution, require, sentences, tr
 
 HARMFUL = 0.1  # the share by which the variance of a sum over neighbours grows
 BEYOND_CHANCE = 1e-3
@@ -20,25 +20,25 @@ NEXT_VALUES = 3  # on each side of a value, to see how often neighbours are near
 TIMES_AS_OFTEN = 3
 
 
-def repeats_caution(points: Participants, strata: Strata, options: Options) -> list[str]:
-    if options.from_events:  # cells are never copies, though many are just alike
+def repeated_rows(sites: Sites) -> list[Message]:
+    place = place_numbers(sites.coordinates)
+    # Cells are never copies, though many are just alike.
+    if sites.observations.are_events or not 0 < place.max() < sites.count - 1:
         return []
-    place = place_numbers(points.coordinates)
-    cautions = _parts_of_one(points, place)
-    if not 0 < place.max() < points.count - 1:
-        return cautions
-    pairs = _near_pairs(points, place, 1)
-    if fault := _copies(points, place, pairs) or _alike(points, place, pairs, strata):
-        spans_groups = place_numbers(points.coordinates, points.groups).max() > place.max()
-        cautions.append(
-            f"{fault} Each counts as a point, which can invent patches. If they record one event "
-            f"or site, set `same_place={'across_groups' if spans_groups else 'mean'}`."
-        )
-    return cautions
+    pairs = _near_pairs(sites, place, 1)
+    if not (fault := _copies(sites, place, pairs) or _alike(sites, place, pairs)):
+        return []
+    spans_groups = place_numbers(sites.coordinates, sites.groups).max() > place.max()
+    how = "across_groups" if spans_groups else "mean"
+    fact = sentences(fault, tr("Each counts as a point, which can invent patches."))
+    advice = tr(
+        "If they record one event or site, set {setting}.", setting=Setting("same_place", how)
+    )
+    return [caution(fact, advice, Remedy({"same_place": how}))]
 
 
-def _copies(points: Participants, place: np.ndarray, pairs: np.ndarray) -> str:
-    count, value = points.count, place_numbers(points.marks.values)
+def _copies(sites: Sites, place: np.ndarray, pairs: np.ndarray) -> str:
+    count, value = sites.count, place_numbers(sites.marks.values)
     twin = place_numbers(np.column_stack([place, value]))
     # In a real patch, rows at the next place are often equal too.
     chance = max(_pairs(value) / (count * (count - 1) / 2), _equal_across(pairs, place, value))
@@ -50,9 +50,12 @@ def _copies(points: Participants, place: np.ndarray, pairs: np.ndarray) -> str:
     if 2 * excess < HARMFUL * count * (1 - chance) or by_luck > BEYOND_CHANCE:
         return ""
     sharing = int((np.bincount(twin)[twin] > 1).sum())
-    return (
-        f"{sharing:,} of {count:,} rows share both their place and their value with another row, "
-        f"far more often than chance would give; {count - twin.max() - 1:,} of them are repeats."
+    return tr(
+        "{sharing:,} of {count:,} rows share both their place and their value with another row, "
+        "far more often than chance would give; {repeats:,} of them are repeats.",
+        sharing=sharing,
+        count=count,
+        repeats=count - twin.max() - 1,
     )
 
 
@@ -62,40 +65,44 @@ def _equal_across(pairs: np.ndarray, place: np.ndarray, value: np.ndarray) -> fl
     return min(float(shares[pairs[:, 0]].multiply(shares[pairs[:, 1]]).sum()) / len(pairs), 1.0)
 
 
-def _alike(points: Participants, place: np.ndarray, pairs: np.ndarray, strata: Strata) -> str:
+def _alike(sites: Sites, place: np.ndarray, pairs: np.ndarray) -> str:
     """A nested analysis of variance: rows at one place, against those at the nearest other.
 
     Against all other places, any real patch would make the flats in a block look alike.
     """
     sizes = np.bincount(place)
-    marks = points.marks.of_neighbours
-    scores = scores_within(marks.kind.fitted_columns(marks), strata).T.astype(float)
-    means, free = merged(scores, place, "mean"), points.count - len(sizes)
+    marks = sites.marks.of_neighbours
+    scores = scores_within(marks.kind.fitted_columns(marks), sites.strata).T.astype(float)
+    means, free = merged(scores, place, "mean"), sites.count - len(sizes)
     within = ((scores - means[place]) ** 2).sum() / free
     pairs = pairs[sizes[pairs].max(axis=1) > 1]
     gaps = ((means[pairs[:, 0]] - means[pairs[:, 1]]) ** 2).sum(axis=1)
     pooled = 1 / (1 / sizes[pairs]).sum(axis=1)
     between = float((gaps * pooled).mean())
     of_a_place = (between - within) / (2 * pooled.mean())
-    growth = of_a_place * 2 * _pairs(place) / points.count / max(of_a_place + within, 1e-12)
+    growth = of_a_place * 2 * _pairs(place) / sites.count / max(of_a_place + within, 1e-12)
     # Pairs that share a place are correlated by a half.
     independent = len(pairs) ** 2 / (len(pairs) + _pairs(pairs.ravel()) / 2)
     ratio = between / max(within, 1e-12)
     by_luck = require("scipy.special", "Checking rows").fdtrc(independent, free, ratio)
     if growth < HARMFUL or by_luck > BEYOND_CHANCE:
         return ""
-    return (
-        f"Rows at one place are alike: {int(sizes[sizes > 1].sum()):,} of {points.count:,} rows "
-        "share their place, and they differ less from each other than from rows at the next place."
+    return tr(
+        "Rows at one place are alike: {sharing:,} of {count:,} rows share their place, and they "
+        "differ less from each other than from rows at the next place.",
+        sharing=int(sizes[sizes > 1].sum()),
+        count=sites.count,
     )
 
 
-def _parts_of_one(points: Participants, place: np.ndarray) -> list[str]:
+def split_features(sites: Sites) -> list[Message]:
     """Near places whose values are equal far more often than they are nearly equal.
 
     The lowest value, the highest and 0 do not count, for whole districts may truly have them.
     """
-    marks = points.marks
+    if sites.observations.are_events:
+        return []
+    marks, place = sites.marks, place_numbers(sites.coordinates)
     first = np.unique(place, return_index=True)[1]
     table = marks.kind.fitted_columns(marks)[first]
     values, rank, counts = np.unique(table, axis=0, return_inverse=True, return_counts=True)
@@ -103,7 +110,7 @@ def _parts_of_one(points: Participants, place: np.ndarray) -> list[str]:
         return []
     rank, is_telling = rank.ravel(), values.any(axis=1)
     is_telling[[0, -1]] = False
-    pairs = _near_pairs(points, place, NEAREST)
+    pairs = _near_pairs(sites, place, NEAREST)
     pairs = pairs[is_telling[rank[pairs]].all(axis=1)]
     apart, counts = np.abs(np.diff(rank[pairs])[:, 0]), counts * is_telling
     equal, nearly = pairs[apart == 0], int(((apart > 0) & (apart <= NEXT_VALUES)).sum())
@@ -117,18 +124,21 @@ def _parts_of_one(points: Participants, place: np.ndarray) -> list[str]:
     if 2 * (_pairs(whole) - expected) < HARMFUL * len(first) or by_luck > BEYOND_CHANCE:
         return []
     sharing = int((np.bincount(whole)[whole[place]] > 1).sum())
-    return [
-        f"{sharing:,} of {points.count:,} rows have exactly the value of a row close by, far more "
-        "often than chance would give, as when a polygon is split into islands or a district's "
-        "value is joined to its points. Each counts as a point, which can invent patches. If so, "
-        "make one feature of each first (Dissolve, by the field that names it)."
-    ]
+    fact = tr(
+        "{sharing:,} of {count:,} rows have exactly the value of a row close by, far more often "
+        "than chance would give, as when a polygon is split into islands or a district's value is "
+        "joined to its points. Each counts as a point, which can invent patches.",
+        sharing=sharing,
+        count=sites.count,
+    )
+    advice = tr("If so, make one feature of each first (Dissolve, by the field that names it).")
+    return [caution(fact, advice)]
 
 
-def _near_pairs(points: Participants, place: np.ndarray, nearest: int) -> np.ndarray:
+def _near_pairs(sites: Sites, place: np.ndarray, nearest: int) -> np.ndarray:
     """(pairs × 2): each place with so many of the nearest others, and each pair once."""
     first = np.unique(place, return_index=True)[1]
-    chart, count = points.chart[first], len(first)
+    chart, count = sites.chart[first], len(first)
     others = kd_tree(chart).query(chart, min(nearest + 1, count))[1][:, 1:]
     own = np.arange(count)[:, None]
     keys = np.unique(np.minimum(own, others) * count + np.maximum(own, others))

@@ -9,7 +9,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ..support import limits
+from ..support import Message, limits
 from .places import merged, renumbered
 
 FEWEST_IN_A_STRATUM = 20
@@ -32,7 +32,7 @@ class Trend(Protocol):
 class Strata:
     of: np.ndarray  # each point's stratum, from 0
     explained: float = 0.0  # the share of the marks' variance that lies between strata
-    warnings: tuple[str, ...] = ()
+    messages: tuple[Message, ...] = ()
     as_factor: Mapping[str, bool] = field(default_factory=dict)  # for each covariate that was used
     trend: Trend | None = None
 

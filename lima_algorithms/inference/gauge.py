@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..curves import Batch
-from ..design import Layout
+from ..design import CurveLayout
 from ..marks import Kind, Marks
 from .ranges import LEVEL_CLASSES
 
@@ -29,8 +29,8 @@ class Gauge:
     slack: float  # a value that equals what is expected is low, however either was rounded
 
     @classmethod
-    def of(cls, layout: Layout) -> Gauge:
-        own, strata, options = layout.points.marks, layout.strata, layout.options
+    def of(cls, layout: CurveLayout) -> Gauge:
+        own, strata, options = layout.sites.marks, layout.strata, layout.options
         marks, kind = own.of_neighbours, own.kind
         values, line = kind.gauged(marks), kind.class_line(own, strata)
         expected = strata.means(own.level[:, None])[strata.of, 0] if line is None else line

@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from ..data import Options
+from ..support import Message, Remedy, Setting, tr, warning
 
 PLENTIFUL_STEPS = 5
 
@@ -32,7 +33,7 @@ def doubtful_points(p: np.ndarray, options: Options) -> np.ndarray:
     return np.flatnonzero(p <= options.second_look_limit)
 
 
-def resolution_advice(tested: int, options: Options) -> list[str]:
+def resolution_advice(tested: int, options: Options) -> list[Message]:
     """p cannot fall below 1 / (permutations + 1), which can blind the correction."""
     permutations, alpha = options.second_look or options.permutations, options.alpha
     needed = math.ceil(round(tested / alpha, 6)) - 1
@@ -40,8 +41,16 @@ def resolution_advice(tested: int, options: Options) -> list[str]:
         return []
     setting = "refine" if options.second_look else "permutations"
     together = math.ceil(round(tested / (alpha * (permutations + 1)), 6))
-    return [
-        f"{permutations:,} permutations are too few for the false discovery rate to find anything "
-        f"among {tested:,} points unless at least {together:,} of them stand out together. To find "
-        f"a single point, raise `{setting}` to {needed:,}."
-    ]
+    fact = tr(
+        "{permutations:,} permutations are too few for the false discovery rate to find anything "
+        "among {tested:,} points unless at least {together:,} of them stand out together.",
+        permutations=permutations,
+        tested=tested,
+        together=together,
+    )
+    advice = tr(
+        "To find a single point, raise {setting} to {needed:,}.",
+        setting=Setting(setting),
+        needed=needed,
+    )
+    return [warning(fact, advice, Remedy({setting: needed}))]

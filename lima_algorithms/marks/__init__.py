@@ -8,7 +8,6 @@ from .callables import own_function
 from .categories import read_categories
 from .functions import FUNCTIONS, MarkFunction, Pair
 from .kinds import KINDS, Kind
-from .kinds.counts import NO_POPULATION
 from .kinds.kind import Given
 from .kinds.numbers import INCOMPLETE_CURVE
 from .other_forms import for_two_variables
@@ -20,7 +19,6 @@ __all__ = [
     "FUNCTIONS",
     "INCOMPLETE_CURVE",
     "KINDS",
-    "NO_POPULATION",
     "TRANSFORMS",
     "Given",
     "Kind",

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..support import LimaError, MarkError, checks, counted
+from ..support import LimaError, MarkError, Message, checks, trn, warning
 
 MOST_NAMES_LISTED = 12
 
@@ -32,14 +32,20 @@ class Categories:
             )
         return keys.index(key)
 
-    def notes(self) -> list[str]:
+    def messages(self) -> list[Message]:
         if not self.respelt:
             return []
         other, name = self.respelt[0]
-        return [
-            f"Values that differ only in case or spaces are one category, such as “{other}” and "
-            f"“{name}”: {counted(len(self.respelt), 'spelling')}."
-        ]
+        fact = trn(
+            "Values that differ only in case or spaces are one category, such as “{other}” and "
+            "“{name}”: {n:,} spelling.",
+            "Values that differ only in case or spaces are one category, such as “{other}” and "
+            "“{name}”: {n:,} spellings.",
+            len(self.respelt),
+            other=other,
+            name=name,
+        )
+        return [warning(fact)]
 
 
 def read_categories(name: str, values: Any, count: int) -> Categories:

@@ -14,7 +14,7 @@ from ..grouping import Strata, place_numbers
 from ..inference import Level
 from ..scores import Scan
 from ..space import WITHIN
-from ..support import Progress, Runner, checks, limits, work
+from ..support import Message, Progress, Remedy, Runner, checks, limits, tr, warning, work
 from .edges import fitted_patches
 from .scan import Balls, ScanTask, scan_block
 from .selection import ball_about, close_over, select_cores
@@ -60,21 +60,24 @@ class Search:
         return (count - np.searchsorted(by_chance, least)) / count
 
     @property
-    def skipped_sizes(self) -> tuple[str, ...]:
+    def skipped_sizes(self) -> list[Message]:
         """A warning if `poisson` is set, but there were candidates of sizes that were not tried."""
         every = self.scan.candidates.every_size_to
         if not (self.layout.options.poisson and self.balls.statistic[:, self.sizes > every].any()):
-            return ()
-        return (
-            f"Trying every size of patch would take too long here. Every size up to {every:,} "
+            return []
+        fact = tr(
+            "Trying every size of patch would take too long here. Every size up to {every:,} "
             "places was tried, and beyond that sizes grew by a fifth, so a larger patch may differ "
-            "from SaTScan's. To try every size, lower `max_distance` or use fewer places.",
+            "from SaTScan's.",
+            every=every,
         )
+        advice = tr("To try every size, lower `max_distance` or use fewer places.")
+        return [warning(fact, advice, Remedy(choose="max_distance"))]
 
-    def patches(self, progress: Progress) -> Patches:
+    def patches(self, alpha: float, progress: Progress) -> Patches:
         layout, balls, edges = self.layout, self.balls, self.scan.edges
-        passes, reach = self.p <= layout.options.alpha, layout.smoothing.max_distance
-        cores = select_cores(balls, passes, layout.points.space, reach, progress)
+        passes, reach = self.p <= alpha, layout.reach
+        cores = select_cores(balls, passes, layout.sites.space, reach, progress)
         of = cores.of if edges is None else fitted_patches(cores, balls, edges, self.place)
         of, signs = of.copy(), balls.sign[cores.centre, cores.level]
         for inside, sign in zip(Strata(of + 1).members[1:], signs):
@@ -103,7 +106,7 @@ class Search:
         held, wanted = self.balls.points[centres], other.balls.points[centres]
         # With its rows laid end to end, one search finds the first level that holds so many.
         rows = np.arange(len(centres))[:, None]
-        offsets = rows * (self.layout.points.count + 1)
+        offsets = rows * (self.layout.sites.count + 1)
         ordered = (held + offsets).ravel()
 
         def level_holding(points: np.ndarray) -> np.ndarray:
@@ -120,7 +123,7 @@ class Search:
         self, among: np.ndarray, taken: np.ndarray, progress: Progress
     ) -> tuple[np.ndarray, tuple[int, int]] | None:
         """The points and index of the best significant ball `among` these that has none `taken`."""
-        space, reach = self.layout.points.space, self.layout.smoothing.max_distance
+        space, reach = self.layout.sites.space, self.layout.reach
         open_balls = np.where(
             among & (self.p <= self.layout.options.alpha), self.balls.statistic, 0
         )
@@ -135,8 +138,8 @@ class Search:
 def check_patch_size(layout: Layout, remedy: str = "Lower `permutations`.") -> None:
     permutations = checks.whole_number("permutations", layout.options.permutations, 1)
     Level.of(layout.options)
-    limits.check_labellings(layout.points.count, permutations, remedy)
-    marks, neighbours = layout.points.marks, int(layout.most_neighbours.max())
+    limits.check_labellings(layout.sites.count, permutations, remedy)
+    marks, neighbours = layout.sites.marks, int(layout.most_neighbours.max())
     limits.check_seats(neighbours, permutations, "permutations")
     limits.refuse_over(
         marks.kind.scanned_columns(marks).shape[1] * neighbours * permutations,
@@ -147,8 +150,8 @@ def check_patch_size(layout: Layout, remedy: str = "Lower `permutations`.") -> N
 
 
 def search(layout: Layout, scan: Scan, runner: Runner, progress: Progress) -> Search:
-    points, dealings = layout.points, layout.options.permutations + 1
-    reach, steps = layout.smoothing.max_distance, progress.steps(work.SCAN)
+    points, dealings = layout.sites, layout.options.permutations + 1
+    reach, steps = layout.reach, progress.steps(work.SCAN)
     numbers = place_numbers(points.space.positions)
     place = np.unique(numbers, return_index=True)[1][numbers]
     chance = _Seeded(layout.strata, dealings - 1, layout.options.seed, steps["dealing"], runner)
@@ -172,7 +175,7 @@ def search(layout: Layout, scan: Scan, runner: Runner, progress: Progress) -> Se
             largest,
             place[around.members] == around.members,
         )
-        for around in layout.surroundings(plan, reach)
+        for around in layout.surroundings(plan)
     )
     for found, part in runner.map(scan_block, tasks, plan.costs, steps["scanning"]):
         largest = np.maximum(largest, found)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..support import LimaError, checks
+from ..support import LimaError, Message, checks, tr, warning
 
 
 def point_array(points: Any) -> np.ndarray:
@@ -87,13 +87,16 @@ def _parts(line: Any) -> Iterator[np.ndarray]:
     yield array[:, :2]
 
 
-def degrees_advice(points: Any, geographic: bool) -> list[str]:
-    """For a GeoSeries or GeoDataFrame, which knows its CRS."""
+def degrees_advice(points: object, geographic: bool) -> list[Message]:
+    """A warning for a GeoSeries or GeoDataFrame in degrees that is measured as if it were flat."""
     if geographic or not getattr(getattr(points, "crs", None), "is_geographic", False):
         return []
-    text = (
-        "The points' CRS is in degrees, and distances were measured in degrees, which are shorter "
-        "east to west. Pass geographic=True to measure in metres."
+    message = warning(
+        tr(
+            "The points' CRS is in degrees, and distances were measured in degrees, which are "
+            "shorter east to west."
+        ),
+        tr("Pass geographic=True to measure in metres."),
     )
-    warnings.warn(text, stacklevel=5)
-    return [text]
+    warnings.warn(message.text, stacklevel=5)
+    return [message]

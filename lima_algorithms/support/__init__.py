@@ -1,39 +1,67 @@
-"""Plumbing: errors and wording, argument checks, size limits, progress and threads.
-
-Offers nothing statistical. Every other subpackage may use it.
-"""
+"""Errors and messages, argument checks, size limits, progress and threads. Nothing statistical."""
 
 from . import checks, frames, limits, work
 from .errors import LimaError, MarkError, require
+from .formatting import counted, per_cent, probability, rounded, with_unit
 from .large_arrays import filled
 from .limits import refuse_over
+from .messages import Message, Remedy, Weight, caution, hint, note, reason_counts, texts, warning
 from .parallel import Runner
 from .products import chosen_way, multiply
 from .progress import SILENT, Callback, Progress
-from .words import counted, per_cent, probability, rounded, span, tr, translate_with, with_unit
+from .text import (
+    Distance,
+    Row,
+    Setting,
+    Text,
+    Vocabulary,
+    sentences,
+    span,
+    tr,
+    translatable,
+    translate_with,
+    trn,
+)
 
 __all__ = [
     "SILENT",
     "Callback",
+    "Distance",
     "LimaError",
     "MarkError",
+    "Message",
     "Progress",
+    "Remedy",
+    "Row",
     "Runner",
+    "Setting",
+    "Text",
+    "Vocabulary",
+    "Weight",
+    "caution",
     "checks",
     "chosen_way",
     "counted",
     "filled",
     "frames",
+    "hint",
     "limits",
     "multiply",
+    "note",
     "per_cent",
     "probability",
+    "reason_counts",
     "refuse_over",
     "require",
     "rounded",
+    "sentences",
     "span",
+    "texts",
     "tr",
+    "translatable",
     "translate_with",
+    "trn",
+    "warning",
     "with_unit",
     "work",
 ]

@@ -3,9 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any, Union
 
 from .errors import LimaError
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+    Columns = Union[ArrayLike, Mapping[str, ArrayLike]]  # a table, or columns by name
 
 
 def is_categorical(values: Any) -> bool:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from .errors import LimaError
-from .words import rounded
+from .formatting import rounded
 
 MOST_STEPS = 1_000
 MOST_NEIGHBOURS = 20_000  # of one point

@@ -2,6 +2,8 @@
 
 CALL = {"study": 3, "test": 97}
 STUDY = {"snapping": 4, "paths": 5, "distances": 1, "strata": 1}
+OUTBREAKS = {"cells": 3, "study": 5, "test": 92}
+CHANGES = {"searching": 97, "selecting": 3}
 LAYOUT = {"bandwidth": 1, "neighbours": 2}
 TEST = {"layout": 2, "curves": 98}
 # One look at each point is the unit, so that a second look can be priced against it.

@@ -1,5 +1,6 @@
 """The calendar: times as they are given, and the periods that they fall in."""
 
+from .limits import check_dated_size, check_table_size
 from .periods import FEWEST_PERIODS, Periods, periods_of, written
 from .steps import DAY, HOUR, STEPS, WEEK, as_seconds
 
@@ -11,6 +12,8 @@ __all__ = [
     "WEEK",
     "Periods",
     "as_seconds",
+    "check_dated_size",
+    "check_table_size",
     "periods_of",
     "written",
 ]

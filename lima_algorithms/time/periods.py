@@ -8,7 +8,18 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..support import LimaError, counted, per_cent
+from ..support import (
+    LimaError,
+    Message,
+    counted,
+    per_cent,
+    sentences,
+    texts,
+    tr,
+    translatable,
+    trn,
+    warning,
+)
 from . import steps
 from .steps import DAY, MOST_PERIODS, NAMED, Step, as_dates
 from .times import are_strays, read_times
@@ -17,7 +28,7 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
 FEWEST_PERIODS = 2
-EMPTY_TIME, STRAY_TIME = "Empty time", "Time far from the rest"
+EMPTY_TIME, STRAY_TIME = translatable("Empty time"), translatable("Time far from the rest")
 SHORT_DAY = 0.75  # events seldom come at both ends of a day, so a little is always missing
 
 
@@ -34,6 +45,7 @@ class Periods:
     # For each row, where rows were sorted into the periods:
     index: np.ndarray = field(default_factory=lambda: np.empty(0, dtype=np.intp))  # or -1
     times: np.ndarray = field(default_factory=lambda: np.empty(0))  # a date is in seconds
+    _messages: tuple[Message, ...] = ()
 
     @classmethod
     def given(cls, times: ArrayLike | None, count: int) -> Periods:
@@ -74,6 +86,10 @@ class Periods:
         if self.step == "quarter":
             return [f"{str(one)[:-3]} Q{one.astype(int) % 12 // 3 + 1}" for one in months]
         return [str(one) if self.step == "month" else str(one)[:-3] for one in months]
+
+    def of_columns(self) -> Periods:
+        """The same periods, once the rows have been added up by them."""
+        return replace(self, index=self.index[:0], times=self.times[:0])
 
     def only(self, kept: np.ndarray) -> Periods:
         """Without the periods that are not `kept`."""
@@ -126,11 +142,13 @@ def periods_of(
         _as_given(one, is_dated, in_days=tick == DAY)
         for one in (bounds[:-1], np.maximum(bounds[1:] - tick, bounds[:-1]), bounds[1:])
     )
-    warnings = (
+    messages = (
         *_stray_warning(values[strays], span, is_dated),
         *_short_warnings(covered, distinct, is_dated),
     )
-    return Periods(starts, lasts, ends, covered, chosen.name, warnings, index, values)
+    return Periods(
+        starts, lasts, ends, covered, chosen.name, texts(messages), index, values, messages
+    )
 
 
 def written(time: np.generic) -> str:
@@ -202,24 +220,39 @@ def _check_given(values: np.ndarray, count: int, is_dated: bool) -> None:
         )
 
 
-def _stray_warning(strays: np.ndarray, span: str, is_dated: bool) -> list[str]:
+def _stray_warning(strays: np.ndarray, span: str, is_dated: bool) -> list[Message]:
     if not len(strays):
         return []
     distinct = np.unique(strays)
-    examples = [written(_as_given(one, is_dated)[0]) for one in distinct[:3, None]]
-    return [
-        f"Left out: {counted(len(strays), 'row')} with a time far from the rest "
-        f"({', '.join(examples)}{' …' * (len(distinct) > 3)}). The others run from {span}."
-    ]
+    examples = [written(_as_given(time, is_dated)[0]) for time in distinct[:3, None]]
+    fact = trn(
+        "Left out: {n:,} row with a time far from the rest ({times}). The others run from {span}.",
+        "Left out: {n:,} rows with a time far from the rest ({times}). The others run from {span}.",
+        len(strays),
+        times=", ".join(examples) + " …" * (len(distinct) > 3),
+        span=span,
+    )
+    return [warning(fact)]
 
 
-def _short_warnings(covered: np.ndarray, distinct: np.ndarray, is_dated: bool) -> list[str]:
-    ends = zip(("first", "last"), ("start", "end"), _as_given(distinct[[0, -1]], is_dated))
-    said = [
-        f"The {which} period is short: the times {verb} at {written(time).removesuffix(' 00:00')}, "
-        f"so they cover {per_cent(min(share, 0.99))} of it."
-        for (which, verb, time), share in zip(ends, covered[[0, -1]])
-        if share < 1
-    ]
-    harmless = "Places are compared with the whole map in the same period, so that is no change."
-    return [" ".join([*said, harmless])] if said else []
+def _short_warnings(covered: np.ndarray, distinct: np.ndarray, is_dated: bool) -> list[Message]:
+    if min(covered[0], covered[-1]) >= 1:
+        return []
+    start, end = (
+        written(time).removesuffix(" 00:00") for time in _as_given(distinct[[0, -1]], is_dated)
+    )
+    first = tr(
+        "The first period is short: the times start at {time}, so they cover {share} of it.",
+        time=start,
+        share=per_cent(min(covered[0], 0.99)),
+    )
+    last = tr(
+        "The last period is short: the times end at {time}, so they cover {share} of it.",
+        time=end,
+        share=per_cent(min(covered[-1], 0.99)),
+    )
+    harmless = tr(
+        "Places are compared with the whole map in the same period, so that is no change."
+    )
+    short = [fact for fact, share in ((first, covered[0]), (last, covered[-1])) if share < 1]
+    return [warning(sentences(*short, harmless))]

@@ -6,7 +6,7 @@ import re
 
 from qgis.core import QgsProcessingFeedback
 
-from ...lima_algorithms.support import Progress, tr
+from ...lima_algorithms.support import Message, Progress, Weight, tr
 from .dialog import Dialog, Mention
 
 
@@ -20,11 +20,20 @@ class Log:
         self.names: dict[str, str] = {}  # better words than the dialog's, for this run
         self.mentions: dict[str, Mention] = {}  # by the words that messages have used for them
         self.unit = tr("layer units")
+        self.messages: list[Message] = []
         self.warnings: list[str] = []
         self.cautions: list[str] = []
         self.hints: list[str] = []
         self.progress = Progress(self._report)
         self._percent = -1.0
+
+    def say(self, *messages: Message) -> None:
+        """Each once, however many results repeat it."""
+        ways = {Weight.NOTE: self.info, Weight.HINT: self.hint, Weight.WARNING: self.warn}
+        for message in messages:
+            if message not in self.messages:
+                self.messages.append(message)
+                ways.get(message.weight, self.caution)(self.reworded(message.text))
 
     def info(self, text: str) -> None:
         self.feedback.pushInfo(text)

@@ -32,6 +32,8 @@ class Settings(Options):
     time_field: list[str] = field(default_factory=list)  # one field, or none
     step: str = "automatic"
     date_order: str = "automatic"
+    from_events: bool = False  # the rows are bare events, whose density is asked about
+    over_time: bool = False  # change is asked about
     strata_field: str = ""  # in a stored run's output, if it has strata
     old_reading: bool = False  # values are read as they were for formats 1 and 2
 

@@ -1,13 +1,15 @@
 """The relative work of each algorithm's steps, in order. It paces the progress bar alone."""
 
-LOCAL = {"reading": 3, "study": 4, "tests": 89, "writing": 4}
+LOCAL = {"reading": 2, "placing": 2, "study": 2, "tests": 90, "writing": 4}
 EACH_SLOW_OUTPUT = 14  # added to the writing, for the curves, the zones and the report
-GLOBAL = {"reading": 10, "study": 10, "tests": 75, "writing": 5}
-EVENTS = {"reading": 4, "cells": 11, "study": 7, "tests": 63, "writing": 15}
+GLOBAL = {"reading": 6, "placing": 7, "study": 7, "tests": 75, "writing": 5}
+EVENTS = {"reading": 4, "placing": 11, "study": 7, "tests": 63, "writing": 15}
+CHANGES = {"reading": 6, "placing": 8, "study": 4, "tests": 70, "writing": 12}
+READING = {"points": 5, "marks": 1}
+PLACING = {"lines": 1, "network": 1}
 CELLS = {"boundary": 1, "layer": 2, "network": 1, "counting": 2, "drawing": 1}
-CHANGES = {"reading": 6, "places": 8, "tests": 74, "writing": 12}
-READING = {"points": 5, "marks": 1, "lines": 4}
-STUDY = {"network": 3, "core": 4, "sizing": 3}
+REPLAY = {"placing": 3, "study": 4}
+LOCAL_TESTS = {"sizing": 1, "tests": 74}
 # For each row written, and for the whole report.
 WRITING = {"OUTPUT": 2, "RANGES": 1, "ZONES": 20, "PATCHES": 200, "CURVES": 1, "REPORT": 50_000}
 NETWORK_CHECK = {"examining": 7, "OUTPUT": 1, "ISSUES": 1, "SNAPS": 1}

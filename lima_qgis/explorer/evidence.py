@@ -25,9 +25,11 @@ from ..common.log import Log
 from ..reading.lines import Lines, read_lines
 from ..reading.points import is_stray_note, read_points
 from ..reading.sources import Source
-from ..running.preparation import Inputs, Prepared, prepare
 from ..running.record import Record, fingerprint, fingerprints
 from ..running.zones import zone_shapes
+from ..sites.analysis import Analysis, study_of
+from ..sites.placing import Placing
+from ..sites.rows import Rows
 from .snapshots import Remains
 from .stored_tables import read_table, stored_curve
 
@@ -60,7 +62,7 @@ class Funnel:
 class EvidenceFinder:
     def __init__(self, remains: Remains, record: Record) -> None:
         self.remains, self.record = remains, record
-        self._replay: Prepared | None = None
+        self._replay: Analysis | None = None
 
     def find(self, feature: QgsFeature, log: Log) -> Evidence:
         """For a point that was tested."""
@@ -76,7 +78,7 @@ class EvidenceFinder:
 
     def all_ranges(self, log: Log) -> Ranges:
         """By testing every point again, for a run whose table of ranges was not kept."""
-        result = self._prepared(log).study.local(log.progress)
+        result = self._analysis(log).study.local(log.progress)
         stored = read_table(self.remains.whole, ["lima_id"], log, '"lima_sig" = 1')["lima_id"]
         if not np.array_equal(np.sort(stored) - 1, np.flatnonzero(result.significant)):
             raise DataGoneError(
@@ -87,21 +89,25 @@ class EvidenceFinder:
     def funnel(self, log: Log) -> Funnel | None:
         """None if the marks are no counts, or have changed: a click on a point will say so."""
         try:
-            study, source = self._prepared(log).study, self.remains.whole
+            study, source = self._analysis(log).study, self.remains.whole
         except DataGoneError:
             return None
-        patch = np.zeros(len(study.points.label), dtype=int)
+        patch = np.zeros(len(study.sites.label), dtype=int)
         if source.features.fields().lookupField("lima_patch") >= 0:
             rows, numbers = read_table(
                 source, ["lima_id", "lima_patch"], log, "lima_patch > 0"
             ).values()
             patch[rows.astype(int) - 1] = numbers
-        return None if study.counts is None else Funnel(study.counts, patch[study.points.rows])
+        return (
+            None
+            if study.sites.marks.counts is None
+            else Funnel(study.sites.marks.counts, patch[study.sites.rows])
+        )
 
     def _replayed(self, feature: QgsFeature, log: Log) -> Evidence:
-        prepared = self._prepared(log)
-        study, settings, row = prepared.study, prepared.settings, feature["lima_id"] - 1
-        label = int(study.points.label[row]) if 0 <= row < len(study.points.label) else -1
+        analysis = self._analysis(log)
+        study, settings, row = analysis.study, analysis.settings, feature["lima_id"] - 1
+        label = int(study.sites.label[row]) if 0 <= row < len(study.sites.label) else -1
         test = None if label < 0 else study.retest(label, False, log.progress.finished)
         looks_twice = settings.second_look and self.record.looked_twice
         if test and looks_twice and test.envelopes.p[0] <= settings.second_look_limit:
@@ -112,22 +118,21 @@ class EvidenceFinder:
             )
         ranges = test.ranges[slice(None if feature["lima_sig"] else 0)]
         envelope = Envelope.of_row(study.r, test.envelopes, 0, ranges)
-        return _with_surroundings(envelope, label, prepared, self.record)
+        return _with_surroundings(envelope, label, analysis, self.record)
 
-    def _prepared(self, log: Log) -> Prepared:
+    def _analysis(self, log: Log) -> Analysis:
         if self._replay is None:
-            inputs = self._inputs(log)
-            if inputs.settings.network:
-                inputs = replace(inputs, lines=self._lines(log))
+            rows, steps = self._rows(log), log.progress.steps(work.REPLAY)
+            lines = self._lines(log) if rows.settings.network else None
             try:
-                self._replay = prepare(
-                    inputs, self.remains.context, log, log.progress.steps(work.STUDY)
-                )
+                placing = Placing(rows, {}, self.remains.context, log, steps["placing"])
+                placed = placing.on_ground(rows.points, lines, steps["placing"])
+                self._replay = study_of(rows, placed, log, steps["study"])
             except (QgsProcessingException, LimaError) as error:
                 raise DataGoneError(str(error)) from None
         return self._replay
 
-    def _inputs(self, log: Log) -> Inputs:
+    def _rows(self, log: Log) -> Rows:
         record, source = self.record, self.remains.whole
         changed = DataGoneError(
             tr("The layer's points or values have changed since the run. Run the analysis again.")
@@ -146,12 +151,12 @@ class EvidenceFinder:
             # The run's own notes say which were strays, so that a later rule cannot disagree.
             coordinates[[is_stray_note(feature["lima_note"]) for feature in features]] = np.nan
             points = replace(points, features=features, coordinates=coordinates)
-            inputs = Inputs.of(points, replace(record.settings, **spelt), log, log.progress.paused)
+            rows = Rows.of(points, replace(record.settings, **spelt), log, log.progress.paused)
         except (QgsProcessingException, LimaError, KeyError, TypeError):
             raise changed from None
-        if not fingerprints(inputs).items() <= record.fingerprints.items():
+        if not fingerprints(points, rows.observations, None).items() <= record.fingerprints.items():
             raise changed
-        return replace(inputs, points=replace(points, features=[]))
+        return replace(rows, points=replace(points, features=[]))
 
     def _lines(self, log: Log) -> Lines:
         """The network is known by its vertices, so it is found again wherever it has moved to."""
@@ -174,9 +179,9 @@ def _as_saved(name: str, source: Source) -> str:
 
 
 def _with_surroundings(
-    envelope: Envelope, label: int, prepared: Prepared, record: Record
+    envelope: Envelope, label: int, analysis: Analysis, record: Record
 ) -> Evidence:
-    points, ranges = prepared.study.points, envelope.ranges
+    points, ranges = analysis.study.sites, envelope.ranges
     around = points.space.around(np.array([label]), envelope.r[-1])
     distances = around.distances()[0, :, None]
     in_range = (distances >= ranges.r_from) & (distances <= ranges.r_to * WITHIN)
@@ -185,7 +190,7 @@ def _with_surroundings(
     compared, limits = np.isfinite(distances[:, 0]), (0.0, envelope.r[-1])
     if len(ranges):
         compared, limits = in_range[:, 0], (ranges.r_from[0], ranges.r_to[0])
-    times = record.times or prepared.times
+    times = record.times or analysis.times
     axis = times.axis(points.dropped_times) if times else None
     comparison = Comparison(
         points.marks,
@@ -199,10 +204,14 @@ def _with_surroundings(
     return Evidence(
         envelope,
         points.marks.values[label],
-        list(zone_shapes(by_row, prepared.coordinates, prepared.ground, prepared.network)),
-        prepared.inputs.points.coordinates[points.rows[inside]],
+        list(
+            zone_shapes(
+                by_row, analysis.layer.coordinates, analysis.layer.ground, analysis.layer.network
+            )
+        ),
+        analysis.layer.points.coordinates[points.rows[inside]],
         (np.flatnonzero(np.isin(points.label, inside)) + 1).tolist(),
         *neighbour_colours(points.marks, label, inside),
         comparison if comparison.is_worth_drawing else None,
-        (function_over_time(prepared.study, label), axis) if axis else None,
+        (function_over_time(analysis.study, label), axis) if axis else None,
     )

@@ -105,7 +105,7 @@ class Counts(Kind):
     def remarks(
         self, study: Study, patches: PatchResult | None, noun: Noun, names: Namer
     ) -> Remarks:
-        if (counts := study.counts) is None:
+        if (counts := study.sites.marks.counts) is None:
             return Remarks()
         lines, advice, aside = [], [], None
         if patches is not None and patches.dissent is not None:
@@ -132,7 +132,7 @@ class Counts(Kind):
         return Remarks(lines, advice, aside)
 
     def about_the_map(self, study: Study) -> list[str]:
-        if study.counts is not None and study.counts.dispersion:
+        if study.sites.marks.counts is not None and study.sites.marks.counts.dispersion:
             return [
                 tr("The colours are ratios, not tests, drawn towards 1 where few were expected.")
             ]

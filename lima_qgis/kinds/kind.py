@@ -172,7 +172,7 @@ class Kind:
 
     def causes_methods(self, study: Study, causes: str) -> list[str]:
         text = tr("Marks were permuted only within {count:,} strata, which allowed for {causes}.")
-        if study.strata.is_plain:
+        if study.sites.strata.is_plain:
             text = tr("Allowing for {causes} left one stratum, so marks were permuted among all.")
         fitted = tr(
             "To make them, the marks' normal scores were fitted on these causes (on a number, by a "
@@ -180,7 +180,10 @@ class Kind:
             "strata were fitted to the marks, the level is approximate."
         )
         is_fitted = self.settings.has_trend or bool(study.effects)
-        return [text.format(count=len(study.strata.sizes), causes=causes), *[fitted] * is_fitted]
+        return [
+            text.format(count=len(study.sites.strata.sizes), causes=causes),
+            *[fitted] * is_fitted,
+        ]
 
     def scan_method(self) -> str:
         text = tr(

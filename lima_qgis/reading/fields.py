@@ -30,6 +30,9 @@ class Fields:
         self._features = features
         self._cells: dict[int, list[Any]] = {}
 
+    def __len__(self) -> int:
+        return len(self._features)
+
     def cells(self, name: str) -> list[Any]:
         index = self.source.field_index(name)
         if index not in self._cells:

@@ -75,6 +75,14 @@ def read_cyclic(fields: Fields, settings: Settings) -> ReadMarks:
     return ReadMarks(quantity.values, settings)
 
 
+def read_amounts(fields: Fields, settings: Settings) -> ReadMarks:
+    """What may rise or fall over time. With no field, each row is one event."""
+    if not settings.marks:
+        return ReadMarks(np.ones(len(fields)), settings)
+    quantity = fields.numbers(settings.marks)
+    return ReadMarks(from_the_earliest(quantity), settings, quantity.unit, earliest(quantity))
+
+
 def read_counts(fields: Fields, settings: Settings) -> ReadMarks:
     quantity = fields.numbers(settings.marks)
     return ReadMarks(quantity.values, settings, quantity.unit)

@@ -28,6 +28,13 @@ class Points:
     problems: dict[int, str]  # rows with a geometry that cannot be used
 
     @property
+    def reasons(self) -> np.ndarray:
+        """Each row's problem, or ""."""
+        reason = np.full(len(self.coordinates), "", dtype=object)
+        reason[list(self.problems)] = list(self.problems.values())
+        return reason
+
+    @property
     def are_polygons(self) -> bool:
         return QgsWkbTypes.geometryType(self.source.features.wkbType()) == POLYGON
 

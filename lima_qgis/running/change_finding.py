@@ -23,9 +23,9 @@ def change_finding(changes: Changes, log: Log) -> Finding:
         tr("Patch"),
         tr("Status"),
         tr("When"),
-        changes.timeline.places.noun.many.capitalize(),
+        changes.analysis.layer.noun.many.capitalize(),
     ]
-    headings += [tr("Observed") if changes.timeline.are_counts else tr("Mean"), tr("Expected"), "p"]
+    headings += [tr("Observed") if changes.are_counts else tr("Mean"), tr("Expected"), "p"]
     lines = [
         _compared(changes),
         *_whole_map(changes),
@@ -40,7 +40,7 @@ def change_finding(changes: Changes, log: Log) -> Finding:
     for hint in _hints(changes):
         log.hint(log.reworded(hint))
     name = changes.subject or re.sub("[“”]", "", field_names(settings.marks))
-    name = name if settings.marks else changes.scene.points.source.name
+    name = name if settings.marks else changes.analysis.layer.points.source.name
     question = tr("change going on") if settings.ongoing else tr("change over time")
     return Finding(
         _headline(changes),
@@ -81,10 +81,11 @@ def _headline(changes: Changes) -> str:
 
 
 def _compared(changes: Changes) -> str:
-    places, settings = changes.timeline.places, changes.settings
-    followed, people = (
-        places.noun.counted(int(changes.scene.used.sum())),
-        changes.timeline.population,
+    places, settings = changes.analysis.layer, changes.settings
+    followed = places.noun.counted(int(changes.analysis.used.sum()))
+    sites = changes.analysis.study.sites
+    has_moved = sites.by_place.population is not None and (
+        sites.observations.is_long or len(settings.population) > 1
     )
     if places.size:
         size = with_unit(places.size, places.ground.unit)
@@ -102,28 +103,28 @@ def _compared(changes: Changes) -> str:
         periods=changes.calendar.lasting(len(changes.result.periods)),
         span=changes.whole_time,
         peers=peers,
-        population=tr(" and as its population did") * (people is not None and people.ndim == 2),
+        population=tr(" and as its population did") * has_moved,
     )
 
 
 def _whole_map(changes: Changes) -> list[str]:
     """A rise everywhere is no patch, but “no local change” must not read as “no change”."""
-    timeline, periods, used = changes.timeline, changes.result.periods, changes.scene.used
-    if timeline.table is None:
-        counted = np.append(used, False)[timeline.places.of_row]
-        series = np.bincount(periods.index[counted], minlength=len(periods))
-    else:
-        table = timeline.table[used][:, np.isin(timeline.periods.starts, periods.starts)]
-        known = np.isfinite(table).sum(axis=0)
-        series = np.nansum(table, axis=0) / np.where(known > 0, known, np.nan)
-        series = series * (used.sum() if timeline.are_counts else 1)
+    sites, periods, used = (
+        changes.analysis.study.sites,
+        changes.result.periods,
+        changes.analysis.used,
+    )
+    table = np.delete(sites.by_place.marks[used], sites.dropped_times, axis=1)
+    known = np.isfinite(table).sum(axis=0)
+    series = np.nansum(table, axis=0) / np.where(known > 0, known, np.nan)
+    series = series * (used.sum() if changes.are_counts else 1)
     series = series[(periods.covered == 1) & np.isfinite(series)]
     if not (third := len(series) // 3):
         return []
     text = tr(
         "Over the whole map, the mean was {0} in the first third of the time and {1} in the last."
     )
-    if timeline.are_counts:
+    if changes.are_counts:
         text = tr(
             "The whole map had {0} each {period} in the first third of the time, and {1} in the "
             "last."
@@ -133,7 +134,7 @@ def _whole_map(changes: Changes) -> list[str]:
 
 
 def _test_used(changes: Changes) -> list[str]:
-    result, nouns = changes.result, changes.timeline.places.noun.many
+    result, nouns = changes.result, changes.analysis.layer.noun.many
     if result.method == "dates":
         text = tr("Test: the dates were shuffled (Kulldorff's space-time permutation test).")
     elif result.drift > MOST_DRIFT:
@@ -155,7 +156,7 @@ def _hints(changes: Changes) -> list[str]:
     may_be_days = (
         not (result.periods.is_dated or calendar.counts_years) and len(result.periods) >= 14
     )
-    has_few_weeks = changes.timeline.are_counts and len(result.periods) < 35
+    has_few_weeks = changes.are_counts and len(result.periods) < 35
     hints = {
         tr("To look only for a change that is still going on, set `ongoing=on`."): (
             is_quiet and not settings.ongoing

@@ -16,7 +16,9 @@ def change_summary(changes: Changes) -> str:
         "seed {seed}.",
         what=_what(changes),
         periods=changes.calendar.lasting(len(changes.result.periods)),
-        route=tr("along the network") if changes.scene.network else tr("in a straight line"),
+        route=tr("along the network")
+        if changes.analysis.layer.network
+        else tr("in a straight line"),
         largest=_reach(changes) + ("" if settings.max_distance else tr(" (automatic)")),
         permutations=settings.permutations,
         seed=settings.seed,
@@ -37,7 +39,7 @@ def change_method(changes: Changes) -> str:
 
 
 def change_methods(changes: Changes) -> str:
-    settings, result, places = changes.settings, changes.result, changes.timeline.places
+    settings, result, places = changes.settings, changes.result, changes.analysis.layer
     curves = tr(
         "Each was scored by the sum of its places' departures from {0}, in units of each place's "
         "own spread and with extreme series scaled down, and whole series were permuted among "
@@ -55,7 +57,7 @@ def change_methods(changes: Changes) -> str:
     also = {
         tr(
             "Counts were taken out of {fields}.", fields=field_names(settings.population or [""])
-        ): changes.timeline.population is not None,
+        ): changes.analysis.study.sites.by_place.population is not None,
         tr(
             "Rows were gathered in {cells} of about {size}.",
             cells=places.noun.many,
@@ -77,13 +79,13 @@ def change_methods(changes: Changes) -> str:
             "We scanned {what} in “{layer}” for local change, in {places} and {periods} {span}, "
             "with LIMA for QGIS {version}.",
             what=_what(changes),
-            layer=changes.scene.points.source.name,
-            places=places.noun.counted(int(changes.scene.used.sum())),
+            layer=changes.analysis.layer.points.source.name,
+            places=places.noun.counted(int(changes.analysis.used.sum())),
             periods=changes.calendar.lasting(len(result.periods)),
             span=changes.whole_time,
             version=__version__,
         ),
-        route_sentence(changes.scene, settings),
+        route_sentence(changes.analysis, settings),
         places.ground.description,
         tr(
             "Candidates were balls of nearest places up to {reach}, each with a window of "
@@ -113,4 +115,4 @@ def _what(changes: Changes) -> str:
 
 
 def _reach(changes: Changes) -> str:
-    return with_unit(changes.result.max_distance, changes.scene.ground.unit)
+    return with_unit(changes.result.max_distance, changes.analysis.layer.ground.unit)

@@ -12,24 +12,30 @@ from ...lima_algorithms.support import probability, rounded, tr
 from ..common.settings import Settings
 from ..kinds import count_text
 from ..kinds.names import is_plural
+from ..sites.analysis import Analysis
 from .change_dates import Calendar
-from .change_inputs import Timeline
 from .finding import PatchRow, Series
-from .scene import Scene
 
 
 @dataclass(frozen=True)
 class Changes:
     """A finished search, and the words for it."""
 
-    settings: Settings
-    timeline: Timeline
+    analysis: Analysis
     result: ChangeResult
-    scene: Scene
+
+    @property
+    def settings(self) -> Settings:
+        return self.analysis.settings
+
+    @property
+    def are_counts(self) -> bool:
+        return self.analysis.study.sites.by_place.are_counts
 
     @property
     def calendar(self) -> Calendar:
-        return Calendar(self.result.periods, "".join(self.settings.time_field), self.timeline.names)
+        field, names = "".join(self.settings.time_field), self.analysis.rows.period_names
+        return Calendar(self.result.periods, field, names)
 
     @property
     def subject(self) -> str:
@@ -52,7 +58,7 @@ class Changes:
 
     def amounts(self, *pair: float) -> tuple[str, str]:
         """Two of them, with digits enough to differ."""
-        first, second = map(count_text if self.timeline.are_counts else rounded, pair)
+        first, second = map(count_text if self.are_counts else rounded, pair)
         for digits in range(3, 12):
             if first == second and pair[0] != pair[1]:
                 first, second = (f"{value:,.{digits}g}" for value in pair)
@@ -72,7 +78,7 @@ def patch_row(changes: Changes, row: int) -> PatchRow:
         p=p,
         status=status_of(changes, row),
     )
-    what = changes.subject or (tr("Total") if changes.timeline.are_counts else tr("Mean"))
+    what = changes.subject or (tr("Total") if changes.are_counts else tr("Mean"))
     series = Series(
         changes.calendar.labels,
         _short(result.series[row]),
@@ -89,14 +95,14 @@ def patch_row(changes: Changes, row: int) -> PatchRow:
         *changes.amounts(changes.result.observed[row], changes.result.expected[row]),
         p,
     ]
-    box = changes.scene.box(result.patch == number)
+    box = changes.analysis.layer.box(result.patch == number)
     return PatchRow(number, side, status, size, float(result.p[row]), box, cells, sentence, series)
 
 
 def what_happened(changes: Changes, row: int) -> str:
     size, is_over = int(changes.result.points[row]), changes.result.status[row] == "past"
     observed, expected = changes.amounts(changes.result.observed[row], changes.result.expected[row])
-    if changes.timeline.are_counts:
+    if changes.are_counts:
         had = tr("had") if is_over else tr("has had") if size == 1 else tr("have had")
         text = tr("{when}, {places} {had} {observed} {subject} where {expected} were expected")
         if not changes.is_plural:
@@ -106,7 +112,7 @@ def what_happened(changes: Changes, row: int) -> str:
         text = tr("{when}, {name} in {places} {had} {observed} where {expected} was expected")
     return text.format(
         when=_when(changes, row),
-        places=changes.timeline.places.noun.counted(size),
+        places=changes.analysis.layer.noun.counted(size),
         had=had,
         observed=observed,
         expected=expected,
@@ -119,9 +125,7 @@ def status_of(changes: Changes, row: int) -> str:
     result = changes.result
     status, first, last = result.status[row], int(result.first[row]), int(result.last[row])
     # Above what was expected is not always above what it was.
-    lengths = (
-        result.periods.covered if changes.timeline.are_counts else np.ones(len(result.periods))
-    )
+    lengths = result.periods.covered if changes.are_counts else np.ones(len(result.periods))
     inside = np.isin(np.arange(len(lengths)), range(first, last + 1))
     during, otherwise = (
         result.series[row, on].sum() / lengths[on].sum() for on in (inside, ~inside)
@@ -142,7 +146,7 @@ def status_of(changes: Changes, row: int) -> str:
         return said
     # With most of the time in the window, what is expected is close to it, and hides the step.
     text = tr("It was {1} before.")
-    if changes.timeline.are_counts:
+    if changes.are_counts:
         text = tr("That is {0} each {period}, against {1} before.")
     step = text.format(*changes.amounts(during, otherwise), period=changes.calendar.unit[0])
     return f"{step} {tr('The rise has lasted.') if status == 'new' else said}"

@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...lima_algorithms import Cells
+from ...lima_algorithms.analyses import PatchTable
 from ...lima_algorithms.cells import (
     TOO_FAR,
     deserted_share,
@@ -17,27 +19,21 @@ from ...lima_algorithms.support import per_cent, rounded, tr
 from ..common.log import Log
 from ..kinds import count_text, field_names
 from ..reading.regions import corners
-from .event_cells import left_out_sentence
-from .event_layer import OUTSIDE_BOUNDARY, EventCells
 from .finding import Finding, Listing
-from .run import Patches, Run
+from .run import Run
 
 MOST_RANKED = 10
 MANY_SHARED = 0.1
 MOST_DESERTED = 0.05
 HIDING_DISPERSION = 1.0  # cells then differ by more than their mean
 OVERSHADOWING = 0.25  # of the events, in patches
-MOST_LEFT_OUT = 0.05  # with more, the map may not speak for the layer
 
 
-def event_finding(run: Run, counted: EventCells, log: Log) -> Finding:
+def event_finding(run: Run, counted: Cells, log: Log) -> Finding:
     found = run.finding
-    if run.counts is None or run.patches is None:
+    if run.analysis.counts is None or run.patches is None:
         return found
-    said = _Account(run, counted, run.counts, run.patches)
-    left_out, is_much = said.left_out()
-    if left_out:
-        (log.caution if is_much else log.warn)(left_out)
+    said = _Account(run, counted, run.analysis.counts, run.patches)
     if deserted := said.deserted():
         log.caution(log.reworded(deserted))
     lines = [
@@ -46,7 +42,6 @@ def event_finding(run: Run, counted: EventCells, log: Log) -> Finding:
         said.single_cells(),
         said.cells(),
         said.junctions(),
-        left_out * (not is_much),
         *found.lines,
     ]
     return replace(
@@ -73,9 +68,9 @@ def cell_ranks(counts: Counts) -> np.ndarray:
 @dataclass(frozen=True)
 class _Account:
     run: Run
-    counted: EventCells
+    counted: Cells
     counts: Counts
-    patches: Patches
+    patches: PatchTable
 
     @property
     def events(self) -> str:
@@ -145,7 +140,7 @@ class _Account:
         return text.format(what=self.events, whole=self.whole)
 
     def half(self) -> str:
-        used, shares = np.isfinite(self.counts.ratio), self.counted.cells.shares
+        used, shares = np.isfinite(self.counts.ratio), self.counted.shares
         observed, population = self.counts.observed[used], self.counts.population[used]
         return tr(
             "Taking the densest {cells} one by one, {share} of {whole} holds half of the {what}. "
@@ -160,7 +155,7 @@ class _Account:
         )
 
     def cells(self) -> str:
-        cells, settings = self.counted.cells, self.run.settings
+        cells, settings = self.counted, self.run.settings
         text = tr("{count:,} {what} were counted in {cells}.")
         if settings.network:
             text = tr("{count:,} {what} were counted on {cells}, typically {length} long.")
@@ -177,12 +172,6 @@ class _Account:
             length=self.run.words.distance(float(f"{np.median(cells.measure):.2g}")),
             size=self.run.words.distance(cells.size or 0),
         )
-
-    def left_out(self) -> tuple[str, bool]:
-        """And whether they are many, other than those that the user's boundary was to leave out."""
-        cells = self.counted.cells
-        unmeant = cells.left_out - int((cells.reason == OUTSIDE_BOUNDARY).sum())
-        return left_out_sentence(cells), unmeant > MOST_LEFT_OUT * (cells.counted + unmeant)
 
     def single_cells(self) -> str:
         top, said = self._top(), []
@@ -203,7 +192,7 @@ class _Account:
         return " ".join(said)
 
     def junctions(self) -> str:
-        cells = self.counted.cells
+        cells = self.counted
         shared = len(np.unique(cells.shares.event[cells.shares.share < 1]))
         text = tr("On a junction, and so shared among the pieces that meet there: {shared:,}.")
         if shared > MANY_SHARED * cells.counted and len(self.patches.p):
@@ -211,7 +200,7 @@ class _Account:
         return text.format(shared=shared) * bool(shared)
 
     def deserted(self) -> str:
-        share = deserted_share(self.counted.cells)
+        share = deserted_share(self.counted)
         if share < MOST_DESERTED:
             return ""
         return tr(
@@ -227,7 +216,7 @@ class _Account:
         top, counts = self._top(), self.counts
         if not len(top):
             return None
-        ranks, features = cell_ranks(counts), self.counted.points.features
+        ranks, features = cell_ranks(counts), self.run.analysis.layer.points.features
         columns = {
             tr("Rank"): [f"{ranks[row]:.0f}" for row in top],
             tr("Where"): [self._where(row) for row in top],
@@ -259,7 +248,7 @@ class _Account:
             advice += [tr("To test the whole study area, set `boundary`.")] * (
                 not settings.boundary
             )
-        held = self.counts.observed[self.patches.patch > 0].sum() / self.counted.cells.counted
+        held = self.counts.observed[self.patches.patch > 0].sum() / self.counted.counted
         if held > OVERSHADOWING and not settings.poisson:
             advice.append(
                 tr(
@@ -267,16 +256,16 @@ class _Account:
                     "strong ones out with `boundary`."
                 )
             )
-        if TOO_FAR in self.counted.cells.reason.tolist():
+        if TOO_FAR in self.counted.reason.tolist():
             advice.append(tr("To count events that lie further from a street, set `max_snap`."))
         return advice
 
     def _where(self, row: int) -> str:
-        points, names = self.counted.points, self.counted.names
+        points, names = self.run.analysis.layer.points, self.run.analysis.layer.names
         digits = (
             5
             if points.source.crs.isGeographic()
-            else max(0, 2 - int(np.log10(self.run.scene.reach)))
+            else max(0, 2 - int(np.log10(self.run.analysis.study.reach)))
         )
         place = ", ".join(f"{value:.{digits}f}" for value in points.coordinates[row])
         if not names or not names[row]:

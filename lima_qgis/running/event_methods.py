@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
+from ...lima_algorithms import Cells
 from ...lima_algorithms.support import tr
 from ..kinds import field_names
-from .event_cells import left_out_sentence
-from .event_layer import EventCells
-from .run import Run
+from ..sites.analysis import Analysis
+from .left_out import left_out_sentence
 
 
-def cell_methods(run: Run, counted: EventCells, layer: str) -> str:
-    settings, cells = run.settings, counted.cells
-    size = run.words.distance(cells.size or 0)
+def cell_methods(analysis: Analysis, cells: Cells) -> str:
+    settings, layer = analysis.settings, analysis.rows.points.source.name
+    size = analysis.words.distance(cells.size or 0)
     field = settings.traffic or settings.population
     if settings.network:
         how = tr(
@@ -34,14 +34,14 @@ def cell_methods(run: Run, counted: EventCells, layer: str) -> str:
             "We counted {count:,} events of “{layer}” in {cells}.",
             count=cells.counted,
             layer=layer,
-            cells=counted.noun.counted(len(cells.points)),
+            cells=analysis.layer.noun.counted(len(cells.points)),
         ),
-        left_out_sentence(cells),
+        left_out_sentence(analysis),
         how.format(size=size),
         tr("Only what lay within the boundary took part.") * settings.boundary,
         tr(
             "The population of each {cell} was its {population}.",
-            cell=counted.noun.one,
+            cell=analysis.layer.noun.one,
             population=population.format(field=field and field_names(field)),
         ),
     ]

@@ -9,23 +9,23 @@ import numpy as np
 from ...lima_algorithms import GlobalResult, PatchResult
 from ...lima_algorithms.support import probability, tr
 from ..common.log import Log
+from ..kinds.wording import title
+from ..sites.analysis import Analysis
 from .finding import Finding, Listing, PatchRow
 from .flagged import Flagged
-from .preparation import Prepared
-from .wording import title
 
 MOST_PATCHES_STORED = 200
 
 
 def local_finding(
-    prepared: Prepared, flagged: Flagged, patches: PatchResult | None, log: Log
+    analysis: Analysis, flagged: Flagged, patches: PatchResult | None, log: Log
 ) -> Finding:
     count = None if patches is None else len(patches.p)
     if patches is None:
-        found = _with_context(_about(prepared, flagged.headline()), prepared, None, log)
-        found.lines.extend(prepared.words.kind.about_the_map(prepared.study))
+        found = _with_context(_about(analysis, flagged.headline()), analysis, None, log)
+        found.lines.extend(analysis.words.kind.about_the_map(analysis.study))
     else:
-        found = patch_finding(prepared, patches, log)
+        found = patch_finding(analysis, patches, log)
     lines = flagged.lines()
     if count and flagged.by_chance and flagged.count:
         lines.insert(0, flagged.headline())
@@ -42,8 +42,8 @@ def local_finding(
     )
 
 
-def patch_finding(prepared: Prepared, patches: PatchResult, log: Log) -> Finding:
-    words, count = prepared.words, len(patches.p)
+def patch_finding(analysis: Analysis, patches: PatchResult, log: Log) -> Finding:
+    words, count = analysis.words, len(patches.p)
     headline = tr(
         "No patch stands out in {subject}{given}.", subject=words.kind.subject, given=words.given
     )
@@ -60,18 +60,18 @@ def patch_finding(prepared: Prepared, patches: PatchResult, log: Log) -> Finding
             phrase=words.kind.patch_phrase(patches, 0),
             p=probability(patches.p[0]),
         )
-    found = _with_context(headline, prepared, patches, log)
-    found.lines.extend([*_search(prepared, count), *words.kind.about_the_map(prepared.study)])
-    if count and prepared.settings.has_trend:
+    found = _with_context(headline, analysis, patches, log)
+    found.lines.extend([*_search(analysis, count), *words.kind.about_the_map(analysis.study)])
+    if count and analysis.settings.has_trend:
         found.lines.append(tr("A weak patch may be a bend in the trend that the fit missed."))
     headings = [tr("Patch"), tr("Kind"), words.features.capitalize(), *words.kind.patch_headings()]
-    rows = [_patch_row(prepared, patches, row) for row in range(min(count, MOST_PATCHES_STORED))]
+    rows = [_patch_row(analysis, patches, row) for row in range(min(count, MOST_PATCHES_STORED))]
     return replace(found, patches=rows, patch_count=count, headings=headings)
 
 
-def global_finding(prepared: Prepared, result: GlobalResult, log: Log) -> Finding:
-    words, p = prepared.words, f" (p = {probability(result.p)})."
-    used = tr("{size} took part.", size=words.noun.counted(prepared.study.points.count))
+def global_finding(analysis: Analysis, result: GlobalResult, log: Log) -> Finding:
+    words, p = analysis.words, f" (p = {probability(result.p)})."
+    used = tr("{size} took part.", size=words.noun.counted(analysis.study.sites.count))
     lines = [used]
     if np.isnan(result.p):
         headline = tr("With no permutations, the function is not tested.")
@@ -82,30 +82,30 @@ def global_finding(prepared: Prepared, result: GlobalResult, log: Log) -> Findin
     else:
         first, *others = words.overall(result.ranges)
         headline, lines = first.removesuffix(".") + p, [*others, *lines]
-    name = tr("{title} (global)", title=title(prepared.settings))
-    found = _with_context(_about(prepared, headline), prepared, None, log)
+    name = tr("{title} (global)", title=title(analysis.settings))
+    found = _with_context(_about(analysis, headline), analysis, None, log)
     return replace(found, lines=[*lines, *found.lines], title=name)
 
 
-def _search(prepared: Prepared, found: int) -> list[str]:
+def _search(analysis: Analysis, found: int) -> list[str]:
     """What "no patch" does not rule out."""
-    words = prepared.words
+    words = analysis.words
     sides = {
         "greater": tr("Only high patches were looked for."),
         "less": tr("Only low patches were looked for."),
     }
-    lines = [sides.get(prepared.settings.alternative, "") * words.kind.has_level]
+    lines = [sides.get(analysis.settings.alternative, "") * words.kind.has_level]
     if not found:
-        reach = words.distance(prepared.scene.reach)
+        reach = words.distance(analysis.study.reach)
         lines.append(
             tr("The search tried patches that reach up to {0} from their centre.").format(reach)
         )
     return [line for line in lines if line]
 
 
-def _about(prepared: Prepared, sentence: str) -> str:
+def _about(analysis: Analysis, sentence: str) -> str:
     """So that it can stand alone, as the title of a page."""
-    words = prepared.words
+    words = analysis.words
     return tr(
         "In {subject}{given}: {sentence}",
         subject=words.kind.subject,
@@ -115,38 +115,38 @@ def _about(prepared: Prepared, sentence: str) -> str:
 
 
 def _with_context(
-    headline: str, prepared: Prepared, patches: PatchResult | None, log: Log
+    headline: str, analysis: Analysis, patches: PatchResult | None, log: Log
 ) -> Finding:
-    study, words = prepared.study, prepared.words
-    remarks = words.kind.remarks(study, patches, words.noun, prepared.names_of)
+    study, words = analysis.study, analysis.words
+    remarks = words.kind.remarks(study, patches, words.noun, analysis.names_of)
     lines = list(remarks.lines)
-    if prepared.is_merged:
+    if analysis.is_merged:
         text = tr("{rows:,} rows were merged into {places:,} places.")
-        lines.append(text.format(rows=prepared.scene.used.sum(), places=study.points.count))
-    if prepared.causes:
+        lines.append(text.format(rows=analysis.used.sum(), places=study.sites.count))
+    if analysis.causes:
         lines.append(
             tr(
                 "Allowed for {causes}, which explained {share:.0%} of the variance. Each {feature} "
                 "is compared with what is expected there.",
-                causes=prepared.causes,
-                share=study.strata.explained,
-                feature=prepared.words.feature,
+                causes=analysis.causes,
+                share=study.sites.strata.explained,
+                feature=analysis.words.feature,
             )
         )
     for name in (one.name for one in study.effects if one.taken_as == "codes"):
         text = tr("If “{0}” is an amount and not a code, give it fractions: divide it by 1,000.")
         log.hint(text.format(name))
-    left_out = prepared.inputs.columns.marks[~prepared.scene.used]
-    cautions = words.kind.left_out(left_out, prepared.row_noun)
+    left_out = analysis.study.sites.by_place.marks[~analysis.used]
+    cautions = words.kind.left_out(left_out, analysis.row_noun)
     advice, listing = list(map(log.reworded, remarks.advice)), None
     if aside := remarks.aside:
-        box = prepared.scene.box(aside.rows)
+        box = analysis.layer.box(aside.rows)
         listing = Listing(aside.title, aside.headings, [aside.cells], [box])
     return Finding(headline, lines, cautions, advice=advice, ranking=listing)
 
 
-def _patch_row(prepared: Prepared, patches: PatchResult, row: int) -> PatchRow:
-    words, side, size = prepared.words, str(patches.side[row]), int(patches.points[row])
+def _patch_row(analysis: Analysis, patches: PatchResult, row: int) -> PatchRow:
+    words, side, size = analysis.words, str(patches.side[row]), int(patches.points[row])
     kind, inside = (
         words.patch_kind(side, patches.name[row]),
         np.flatnonzero(patches.patch == row + 1),
@@ -155,9 +155,9 @@ def _patch_row(prepared: Prepared, patches: PatchResult, row: int) -> PatchRow:
         "Patch {number}: {kind}, {size}, {figures}.",
         number=row + 1,
         kind=kind,
-        size=words.noun.counted(size) + prepared.names_of(inside),
+        size=words.noun.counted(size) + analysis.names_of(inside),
         figures=words.kind.patch_figures(patches, row),
     )
     cells = [str(row + 1), kind, f"{size:,}", *words.kind.patch_cells(patches, row)]
-    box = prepared.scene.box(inside)
+    box = analysis.layer.box(inside)
     return PatchRow(row + 1, side, kind, size, float(patches.p[row]), box, cells, sentence)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...lima_algorithms import LocalResult
 from ...lima_algorithms.support import probability, tr
-from .wording import Words
+from ..kinds.wording import Words
 
 MANY, MOST = 1 / 3, 1 / 2
 

@@ -6,9 +6,8 @@ from ...lima_algorithms import GlobalResult, LocalResult, __version__
 from ...lima_algorithms.support import tr, with_unit
 from ..common.settings import Settings
 from ..kinds import Kind, field_names
-from .preparation import Prepared
-from .scene import Scene
-from .wording import Words
+from ..kinds.wording import Words
+from ..sites.analysis import Analysis
 
 CITATIONS = {  # by a word of the methods paragraph that cites it
     "Eckardt": "Eckardt, M. and Moradi, M. Local Indicators of Mark Association for Spatial Marked "
@@ -25,12 +24,12 @@ def cited_in(methods: str) -> list[str]:
     return [reference for word, reference in CITATIONS.items() if word in methods]
 
 
-def settings_summary(prepared: Prepared, result: LocalResult | GlobalResult | None) -> str:
+def settings_summary(analysis: Analysis, result: LocalResult | GlobalResult | None) -> str:
     """With no `result`, of a search for patches alone; likewise below."""
-    settings = prepared.settings
+    settings = analysis.settings
 
     def distance(used: float, given: float | None) -> str:
-        return with_unit(used, prepared.ground.unit) + ("" if given else tr(" (automatic)"))
+        return with_unit(used, analysis.layer.ground.unit) + ("" if given else tr(" (automatic)"))
 
     bandwidth = ""
     if result is not None:
@@ -38,10 +37,10 @@ def settings_summary(prepared: Prepared, result: LocalResult | GlobalResult | No
     return tr(
         "{function} of {subject}, {route}, up to {largest}, {bandwidth}{permutations:,} "
         "permutations, seed {seed}.",
-        function=tr("Patches") if result is None else tr(prepared.study.function.title),
-        subject=prepared.words.kind.subject,
-        route=tr("along the network") if prepared.network else tr("in a straight line"),
-        largest=distance(prepared.scene.reach, settings.max_distance),
+        function=tr("Patches") if result is None else tr(analysis.study.function.title),
+        subject=analysis.words.kind.subject,
+        route=tr("along the network") if analysis.layer.network else tr("in a straight line"),
+        largest=distance(analysis.study.reach, settings.max_distance),
         bandwidth=bandwidth,
         permutations=settings.permutations,
         seed=settings.seed,
@@ -63,16 +62,16 @@ def method_sentence(words: Words, with_curves: bool, with_patches: bool) -> str:
 
 
 def methods_text(
-    prepared: Prepared, result: LocalResult | GlobalResult | None, with_patches: bool
+    analysis: Analysis, result: LocalResult | GlobalResult | None, with_patches: bool
 ) -> str:
     """Every setting, as a paragraph for a paper."""
-    settings, words, points = prepared.settings, prepared.words, prepared.inputs.points
+    settings, words, points = analysis.settings, analysis.words, analysis.layer.points
     opening = tr("We looked for patches of")
     if result is not None:
         opening = tr(
             "We computed the {scope} form of {function} ({scaling}; Eckardt and Moradi) for",
             scope=tr("local") if isinstance(result, LocalResult) else tr("global"),
-            function=tr(prepared.study.function.title),
+            function=tr(analysis.study.function.title),
             scaling=tr("normalised") if settings.normalise else tr("not normalised"),
         )
     sentences = [
@@ -80,17 +79,17 @@ def methods_text(
             "{opening} {subject} at {size} in “{layer}”, with LIMA for QGIS {version}.",
             opening=opening,
             subject=words.kind.subject,
-            size=words.noun.counted(prepared.study.points.count),
+            size=words.noun.counted(analysis.study.sites.count),
             layer=points.source.name,
             version=__version__,
         ),
         *_mark_sentences(words.kind),
-        *_cause_sentences(prepared),
+        *_cause_sentences(analysis),
         *[tr("Each polygon stood as a point inside it.")] * points.are_polygons,
         *[tr("Each line stood as the point halfway along it.")] * points.are_lines,
-        route_sentence(prepared.scene, settings),
-        prepared.ground.description,
-        *([] if result is None else _curve_sentences(prepared, result)),
+        route_sentence(analysis, settings),
+        analysis.layer.ground.description,
+        *([] if result is None else _curve_sentences(analysis, result)),
         *[words.kind.scan_method()] * with_patches,
     ]
     if result is None:
@@ -98,7 +97,7 @@ def methods_text(
             tr(
                 "Balls reached up to {reach:g} {unit}; the alternative was {alternative}, the "
                 "level {alpha:g} and the seed {seed}.",
-                reach=prepared.scene.reach,
+                reach=analysis.study.reach,
                 unit=words.unit,
                 alternative=settings.alternative,
                 alpha=settings.alpha,
@@ -108,8 +107,8 @@ def methods_text(
     return " ".join(sentences)
 
 
-def _curve_sentences(prepared: Prepared, result: LocalResult | GlobalResult) -> list[str]:
-    settings = prepared.settings
+def _curve_sentences(analysis: Analysis, result: LocalResult | GlobalResult) -> list[str]:
+    settings = analysis.settings
     sentences = [
         tr(
             "The function was evaluated at {steps} distances up to {largest:g} {unit}, with the "
@@ -119,7 +118,7 @@ def _curve_sentences(prepared: Prepared, result: LocalResult | GlobalResult) -> 
             largest=result.max_distance,
             kernel=settings.kernel.replace("epan", "Epan").replace("gaus", "Gaus"),
             bandwidth=result.bandwidth,
-            unit=prepared.ground.unit,
+            unit=analysis.layer.ground.unit,
         )
     ]
     if settings.permutations:
@@ -167,8 +166,8 @@ def looked_twice(result: LocalResult) -> bool:
     return bool(result.refine and (result.permutations == result.refine).any())
 
 
-def route_sentence(scene: Scene, settings: Settings) -> str:
-    lines, unit = scene.lines, scene.ground.unit
+def route_sentence(analysis: Analysis, settings: Settings) -> str:
+    lines, unit = analysis.layer.lines, analysis.layer.ground.unit
     if lines is None:
         return tr("Distances were straight lines.")
     joins = {
@@ -213,14 +212,14 @@ def _mark_sentences(kind: Kind) -> list[str]:
     return sentences
 
 
-def _cause_sentences(prepared: Prepared) -> list[str]:
-    if not prepared.causes:
+def _cause_sentences(analysis: Analysis) -> list[str]:
+    if not analysis.causes:
         return []
-    sentences = prepared.words.kind.causes_methods(prepared.study, prepared.causes)
-    if (trend := prepared.study.strata.trend) is not None:
+    sentences = analysis.words.kind.causes_methods(analysis.study, analysis.causes)
+    if (trend := analysis.study.sites.strata.trend) is not None:
         text = tr(
             "The trend was a robust local polynomial of degree {degree} at a scale of {scale}."
         )
-        scale = with_unit(trend.scale, prepared.ground.unit)
+        scale = with_unit(trend.scale, analysis.layer.ground.unit)
         sentences.append(text.format(degree=trend.degree, scale=scale))
     return sentences

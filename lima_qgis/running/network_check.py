@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from qgis.core import QgsCoordinateTransformContext
@@ -23,7 +23,7 @@ from ...lima_algorithms.network import (
     pieces_advice,
     snap,
 )
-from ...lima_algorithms.support import Progress, tr, with_unit
+from ...lima_algorithms.support import Message, Progress, Weight, tr, with_unit
 from ..common import work
 from ..common.ground import Ground
 from ..common.log import Log
@@ -32,7 +32,7 @@ from ..reading.crs_checks import check_both_or_neither
 from ..reading.lines import Lines, build_network, read_lines
 from ..reading.points import read_points, without_strays
 from ..reading.sources import Source
-from .preparation import ground_for, place_points
+from ..sites.on_ground import ground_for, place_points
 
 OK, FAR, STRANDED, LEFT_OUT = "ok", "far", "stranded", "left out"
 
@@ -87,8 +87,8 @@ def check_network(
                 out=int((status == LEFT_OUT).sum()),
             )
         )
-    for text in advice:
-        log.warn(log.reworded(text))
+    advice = [replace(message, weight=Weight.WARNING) for message in advice if message.fact]
+    log.say(*advice)
     log.info(_summary(graph, faults, ground.unit))
     return NetworkCheck(
         lines, graph, ground, faults, snapped, _verdict(advice, faults, snapped is not None)
@@ -97,7 +97,7 @@ def check_network(
 
 def _assess(
     graph: Graph, snaps: Snaps, max_snap: float | None, progress: Progress
-) -> tuple[np.ndarray, list[str]]:
+) -> tuple[np.ndarray, list[Message]]:
     """Each point's status, and the warnings that an analysis with defaults would give."""
     kept = snaps.distance <= (np.inf if max_snap is None else max_snap + graph.rounding)
     status = np.where(kept, OK, LEFT_OUT).astype(object)
@@ -115,7 +115,7 @@ def _assess(
     return status, advice
 
 
-def _verdict(advice: list[str], faults: Faults, has_points: bool) -> str:
+def _verdict(advice: list[Message], faults: Faults, has_points: bool) -> str:
     if not advice:
         fine = (
             tr("The points all lie near one connected piece.")

@@ -6,7 +6,7 @@ from typing import Any
 
 from ...lima_algorithms.support import probability, tr
 from ..common.settings import Settings
-from .wording import title
+from ..kinds.wording import title
 
 Json = dict[str, Any]
 

@@ -14,42 +14,48 @@ from ...lima_algorithms.patches import Outlines
 from ...lima_algorithms.space import surface_for
 from ..common import wkb
 from ..reading.points import LINE, POLYGON
-from .scene import Scene
+from ..sites.analysis import Analysis
 
 
-def shape_type(scene: Scene) -> QgsWkbTypes.Type:
+def shape_type(analysis: Analysis) -> QgsWkbTypes.Type:
     types = QgsWkbTypes.Type
-    return types.MultiLineString if scene.points.are_lines else types.MultiPolygon
+    return types.MultiLineString if analysis.layer.points.are_lines else types.MultiPolygon
 
 
-def patch_shapes(scene: Scene, patch: np.ndarray) -> Iterator[QgsGeometry]:
+def patch_shapes(analysis: Analysis, patch: np.ndarray) -> Iterator[QgsGeometry]:
     """Polygons and lines are joined; points get an outline. `patch` numbers each feature from 1."""
     if not patch.any():
         return
-    has_own = scene.points.are_polygons or scene.points.are_lines
-    for shape in _joined(scene, patch) if has_own else _outlined(scene, patch):
+    has_own = analysis.layer.points.are_polygons or analysis.layer.points.are_lines
+    for shape in _joined(analysis, patch) if has_own else _outlined(analysis, patch):
         if QgsWkbTypes.flatType(shape.wkbType()) == QgsWkbTypes.Type.GeometryCollection:
-            shape.convertGeometryCollectionToSubclass(LINE if scene.points.are_lines else POLYGON)
+            shape.convertGeometryCollectionToSubclass(
+                LINE if analysis.layer.points.are_lines else POLYGON
+            )
         if shape.convertToMultiType():
             shape.get().dropZValue()
             shape.get().dropMValue()
         yield shape
 
 
-def _joined(scene: Scene, patch: np.ndarray) -> Iterator[QgsGeometry]:
-    features = scene.points.features
+def _joined(analysis: Analysis, patch: np.ndarray) -> Iterator[QgsGeometry]:
+    features = analysis.layer.points.features
     for rows in Strata(patch).members[1:]:
         union = QgsGeometry.unaryUnion([features[row].geometry().makeValid() for row in rows])
         yield union.mergeLines() if union.type() == LINE else union
 
 
-def _outlined(scene: Scene, patch: np.ndarray) -> Iterator[QgsGeometry]:
-    places, streets = scene.coordinates[scene.used], None
-    surface = surface_for(places, scene.ground.geographic)
-    if scene.network is not None:
-        graph = graph_of(scene.network)
+def _outlined(analysis: Analysis, patch: np.ndarray) -> Iterator[QgsGeometry]:
+    places, streets = analysis.layer.coordinates[analysis.used], None
+    surface = surface_for(places, analysis.layer.ground.geographic)
+    if analysis.layer.network is not None:
+        graph = graph_of(analysis.layer.network)
         snaps = snap(graph, places)
         surface, streets = graph.surface, graph.cut(snaps.segment, snaps.fraction)
-    for loops in Outlines(places, patch[scene.used], surface, scene.reach, streets).loops:
-        parts = [wkb.polygon([scene.ground.in_layer_crs(loop)]).buffer(0, 1) for loop in loops]
+    for loops in Outlines(
+        places, patch[analysis.used], surface, analysis.study.reach, streets
+    ).loops:
+        parts = [
+            wkb.polygon([analysis.layer.ground.in_layer_crs(loop)]).buffer(0, 1) for loop in loops
+        ]
         yield functools.reduce(QgsGeometry.symDifference, parts) if parts else QgsGeometry()

@@ -11,17 +11,19 @@ import numpy as np
 from qgis.core import QgsVectorLayer, QgsWkbTypes
 
 from ...lima_algorithms import __version__
+from ...lima_algorithms.data import Observations
 from ...lima_algorithms.support import tr
 from ..common.dialog import Plain
 from ..common.settings import Settings
 from ..kinds import Noun
+from ..kinds.wording import Words, title
 from ..reading.field_times import FieldTimes
+from ..reading.lines import Lines
+from ..reading.points import Points
 from .finding import Finding, Listing, PatchRow, Remedy, Series
 from .methods import looked_twice
 from .old_formats import Json, upgraded
-from .preparation import Inputs
 from .run import Run
-from .wording import Words, title
 
 FORMAT = 4
 HISTORY_PREFIX = "LIMA run: "
@@ -78,10 +80,14 @@ class Record:
             run.algorithm,
             run.settings,
             run.words.unit,
-            fingerprints(run.prepared.inputs) if run.prepared else {},
+            fingerprints(
+                run.analysis.layer.points,
+                run.analysis.study.sites.by_place,
+                run.analysis.layer.lines,
+            ),
             looked_twice=run.local is not None and looked_twice(run.local),
             value_unit=run.words.value_unit,
-            times=run.prepared.times if run.prepared else None,
+            times=run.analysis.times,
             finding=run.finding,
             parameters=given.parameters,
             layers=given.layers,
@@ -159,14 +165,14 @@ def _finding(stored: Json) -> Finding:
     return Finding(**{**stored, **parts})
 
 
-def fingerprints(inputs: Inputs) -> dict[str, str]:
-    columns = inputs.columns
-    tables = {"points": inputs.points.coordinates, "marks": columns.marks}
-    others = [columns.other_marks, columns.groups, *(one.values for one in columns.covariates)]
+def fingerprints(points: Points, rows: Observations, lines: Lines | None) -> dict[str, str]:
+    marks = rows.marks if rows.population is None else np.hstack([rows.marks, rows.population])
+    tables = {"points": points.coordinates, "marks": marks}
+    others = [rows.other_marks, rows.groups, *(covariate.values for covariate in rows.covariates)]
     if others := [table for table in others if table is not None]:
         tables["others"] = np.column_stack(others)
-    if inputs.lines is not None:
-        tables["network"] = inputs.lines.vertices
+    if lines is not None:
+        tables["network"] = lines.vertices
     return {name: fingerprint(table) for name, table in tables.items()}
 
 

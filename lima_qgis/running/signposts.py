@@ -12,20 +12,20 @@ from ..common.log import Log
 from ..kinds import kind_of
 from ..reading.long_tables import time_field_of
 from ..reading.populations import population_beside
-from .preparation import Inputs
+from ..sites.rows import Rows
 
 _NAMED_LIKE_AN_ID = re.compile(r"(ogc_)?fid|g?id|oid|object_?id|.*[_ ]id", re.IGNORECASE)
 
 
-def check_question(inputs: Inputs, log: Log) -> None:
+def check_question(rows: Rows, log: Log) -> None:
     skipped = tr("A check of whether another analysis would suit the layer better was skipped.")
     for check in (_check_for_ids, _suggest_population, _check_for_times):
         with contained(skipped, log.info):
-            check(inputs, log)
+            check(rows, log)
 
 
-def _check_for_times(inputs: Inputs, log: Log) -> None:
-    if inputs.settings.same_place == "keep" and (time := time_field_of(inputs.points)):
+def _check_for_times(rows: Rows, log: Log) -> None:
+    if rows.settings.same_place == "keep" and (time := time_field_of(rows.points)):
         text = tr(
             "The layer has a row for each place and “{field}”, and each row is tested as a place "
             "of its own. To see where and when the values changed, use "
@@ -34,10 +34,10 @@ def _check_for_times(inputs: Inputs, log: Log) -> None:
         log.caution(log.reworded(text.format(field=time)))
 
 
-def _check_for_ids(inputs: Inputs, log: Log) -> None:
-    marks, table = inputs.settings.marks, inputs.columns.marks
+def _check_for_ids(rows: Rows, log: Log) -> None:
+    marks, table = rows.settings.marks, rows.observations.marks
     known = table[~np.isnan(table).all(axis=1)]
-    if len(marks) > 1 or inputs.settings.category is not None or len(known) < 2:
+    if len(marks) > 1 or rows.settings.category is not None or len(known) < 2:
         return
     if _NAMED_LIKE_AN_ID.fullmatch(marks[0]) and len(np.unique(known[:, 0])) == len(known):
         text = tr(
@@ -47,13 +47,13 @@ def _check_for_ids(inputs: Inputs, log: Log) -> None:
         log.caution(log.reworded(text.format(field=marks[0])))
 
 
-def _suggest_population(inputs: Inputs, log: Log) -> None:
-    if not kind_of(inputs.settings).may_be_counts:
+def _suggest_population(rows: Rows, log: Log) -> None:
+    if not kind_of(rows.settings).may_be_counts:
         return
-    marks, values = inputs.settings.marks, inputs.columns.marks
-    population = population_beside(marks, inputs.points.source.features.fields())
+    marks, values = rows.settings.marks, rows.observations.marks
+    population = population_beside(marks, rows.points.source.features.fields())
     values = values[~np.isnan(values)]
-    if not population or inputs.attributes.origin or (values < 0).any():
+    if not population or rows.origin or (values < 0).any():
         return
     text = tr(
         "If “{field}” is a count out of “{population}”, this may show only where “{population}” is "

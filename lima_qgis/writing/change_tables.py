@@ -8,6 +8,7 @@ from datetime import date, datetime
 import numpy as np
 from qgis.core import Qgis, QgsVectorLayer
 
+from ...lima_algorithms import ChangeResult
 from ...lima_algorithms.support import tr
 from ..running.change_dates import Calendar
 from ..running.change_story import Changes
@@ -18,7 +19,10 @@ from .result_tables import Style, feature_table, shape_table
 from .tables import Column, Table
 
 
-def change_tables(run: Run, changes: Changes) -> dict[str, Table]:
+def change_tables(run: Run) -> dict[str, Table]:
+    if not isinstance(run.patches, ChangeResult):
+        return {}
+    changes = Changes(run.analysis, run.patches)
     result, calendar = changes.result, changes.calendar
     status = np.append("", result.status)[result.patch]
     places = [
@@ -27,7 +31,7 @@ def change_tables(run: Run, changes: Changes) -> dict[str, Table]:
         Column("lima_stat", str, tr("Status of its patch"), status),
         Column("lima_note", str, tr("Why not tested"), result.reason),
     ]
-    observed = tr("Observed") if changes.timeline.are_counts else tr("Mean")
+    observed = tr("Observed") if changes.are_counts else tr("Mean")
     patches = [
         Column("lima_patch", int, tr("Patch"), np.arange(1, len(result.p) + 1)),
         Column("side", str, tr("Higher (upper) or lower"), result.side),
@@ -41,7 +45,7 @@ def change_tables(run: Run, changes: Changes) -> dict[str, Table]:
         Column("recurrence", float, tr("Recurrence interval (periods)"), result.recurrence),
     ]
     style = functools.partial(_style_in_time, style=patch_style(run, result), calendar=calendar)
-    varying = changes.timeline.places.varying
+    varying = changes.analysis.layer.varying
     return {
         "OUTPUT": feature_table(run, places, feature_style(run), varying),
         "PATCHES": shape_table(run, patches, style),

@@ -7,19 +7,18 @@ import numpy as np
 from ...lima_algorithms import PatchResult
 from ...lima_algorithms.support import tr
 from ..running.event_finding import cell_ranks
-from ..running.event_layer import EventCells
-from ..running.event_run import COUNT_FIELD
 from ..running.run import Run
+from ..sites.rows import COUNT_FIELD
 from .feature_styles import feature_style
 from .result_tables import feature_table, patch_table
 from .tables import Column, Table
 
 
-def event_tables(run: Run, counted: EventCells) -> dict[str, Table]:
-    prepared, counts, patches = run.prepared, run.counts, run.patches
-    if prepared is None or counts is None or not isinstance(patches, PatchResult):
+def event_tables(run: Run) -> dict[str, Table]:
+    layer, counts, patches = run.analysis.layer, run.analysis.counts, run.patches
+    if layer.cells is None or counts is None or not isinstance(patches, PatchResult):
         return {}
-    cells, unit = counted.cells, run.words.unit
+    cells, unit = layer.cells, run.words.unit
     size = tr("Length ({unit})") if run.settings.network else tr("Area ({unit}²)")
     columns = [
         Column("lima_id", int, tr("Cell number"), np.arange(1, len(cells.points) + 1)),
@@ -29,12 +28,10 @@ def event_tables(run: Run, counted: EventCells) -> dict[str, Table]:
         Column("lima_rank", int, tr("Rank by that ratio"), cell_ranks(counts)),
         Column("lima_patch", int, tr("Patch"), np.where(patches.patch > 0, patches.patch, np.nan)),
         Column("lima_size", float, size.format(unit=unit), cells.measure),
-        Column("lima_note", str, tr("Why not tested"), prepared.reasons(patches.reason)),
+        Column("lima_note", str, tr("Why not tested"), patches.reason),
     ]
-    if counted.names and run.settings.network:  # areas keep their own fields
-        columns.append(
-            Column("lima_name", str, tr("Street"), np.array(counted.names, dtype=object))
-        )
+    if layer.names and run.settings.network:  # areas keep their own fields
+        columns.append(Column("lima_name", str, tr("Street"), np.array(layer.names, dtype=object)))
     return {
         "OUTPUT": feature_table(run, columns, feature_style(run)),
         "PATCHES": patch_table(run, patches),

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...lima_algorithms import ChangeResult, LocalResult
-from ...lima_algorithms.analyses import NO_EVENT
+from ...lima_algorithms.data import NO_EVENT
 from ...lima_algorithms.inference import NOT_SIGNIFICANT, NOT_TESTED
 from ...lima_algorithms.plots import Swatch, palette, strength_scale
 from ...lima_algorithms.support import tr
@@ -29,8 +29,8 @@ RATIO_DOTS = (1.9, 1.6, 1.1, 1.9, 2.4, 3.0)
 def feature_look(run: Run) -> Look:
     if isinstance(run.patches, ChangeResult):
         return _by_membership(run.patches)
-    if run.counts is not None:
-        return by_ratio(run.counts.ratio, run.settings.alternative != "greater")
+    if run.analysis.counts is not None:
+        return by_ratio(run.analysis.counts.ratio, run.settings.alternative != "greater")
     if run.local is not None:
         return _by_class(run, run.local)
     raise ValueError("the run has no map")

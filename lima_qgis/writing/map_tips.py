@@ -8,8 +8,8 @@ from qgis.core import QgsExpression, QgsVectorLayer
 
 from ...lima_algorithms.inference import NOT_SIGNIFICANT
 from ...lima_algorithms.support import tr
+from ..kinds.wording import Words
 from ..running.finding import Finding
-from ..running.wording import Words
 from .looks import Look
 
 

@@ -7,9 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from ...lima_algorithms import ChangeResult
+from ...lima_algorithms.analyses import PatchTable
 from ...lima_algorithms.plots import Swatch, palette
 from ...lima_algorithms.support import tr
-from ..running.run import Patches, Run
+from ..running.run import Run
 from .conditions import Field
 from .looks import Entry, Look
 
@@ -18,7 +19,7 @@ LIGHTEST_RING = 0.68
 NAMED_OVER_AREAS, STATUS_OPACITY = 0.45, 0.6
 
 
-def patch_look(run: Run, patches: Patches) -> Look:
+def patch_look(run: Run, patches: PatchTable) -> Look:
     caption, label = tr("The outlines are the patches, numbered best first."), '"lima_patch"'
     if isinstance(patches, ChangeResult):
         return Look(_by_status(patches), caption, label=label)
@@ -30,7 +31,7 @@ def patch_look(run: Run, patches: Patches) -> Look:
         opacity = 0  # over areas, a fill would falsify their own warm and cold
         if len({row.kind for row in run.finding.patches}) > len(set(patches.side)):
             label = _named_where("TRUE")
-    if run.scene.points.are_polygons:
+    if run.analysis.layer.points.are_polygons:
         entries = [(replace(swatch, opacity=opacity), rows) for swatch, rows in entries]
     return Look(entries, caption, label=label)
 
@@ -57,7 +58,7 @@ def _by_side(run: Run, side: Field) -> list[Entry]:
 
 
 def _side_label(run: Run, side: str) -> str:
-    if run.counts is not None:
+    if run.analysis.counts is not None:
         more, fewer = tr("Patch: more than expected"), tr("Patch: fewer than expected")
         return more if side == "upper" else fewer
     kinds = {row.kind for row in run.finding.patches if row.side == side}

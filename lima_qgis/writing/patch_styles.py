@@ -16,9 +16,10 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QSizeF
 from qgis.PyQt.QtGui import QColor
 
+from ...lima_algorithms.analyses import PatchTable
 from ...lima_algorithms.plots import Swatch, legend
 from ..reading.points import LINE
-from ..running.run import Patches, Run
+from ..running.run import Run
 from .looks import Look
 from .map_tips import add_patch_tip
 from .patch_looks import patch_look
@@ -34,11 +35,11 @@ collect_geometries(array_foreach(
 array_filter(@parts, area(@element) >= @least), point_on_surface(@element)))))"""
 
 
-def patch_style(run: Run, patches: Patches) -> Style:
+def patch_style(run: Run, patches: PatchTable) -> Style:
     look = patch_look(run, patches)
-    left, bottom, right, top = run.scene.box(run.scene.used)
+    left, bottom, right, top = run.analysis.layer.box(run.analysis.used)
     least = (legend.NUMBERED_PART * max(right - left, top - bottom)) ** 2
-    where = _ON_LINES if run.scene.points.are_lines else _IN_PARTS.format(least=least)
+    where = _ON_LINES if run.analysis.layer.points.are_lines else _IN_PARTS.format(least=least)
 
     def apply(layer: QgsVectorLayer) -> None:
         are_lines, rules = layer.geometryType() == LINE, []

@@ -53,14 +53,14 @@ class Plate:
 
 
 def _where(run: Run) -> Iterator[Plate]:
-    if run.overall is not None and run.counts is None:
+    if run.overall is not None and run.analysis.counts is None:
         return
-    figure, sheet, look = new_figure(WIDTH, 6.4), sheet_for(run.scene), feature_look(run)
+    figure, sheet, look = new_figure(WIDTH, 6.4), sheet_for(run.analysis), feature_look(run)
     grades = look.strength.grades if look.strength else np.zeros(look.count)
     axes, caption = figure.subplots(), look.caption
     keys = draw_features(axes, sheet, _masks(look), grades)
     if run.patches is not None and len(run.patches.p):
-        shapes = on_chart(patch_shapes(run.scene, run.patches.patch), run.scene)
+        shapes = on_chart(patch_shapes(run.analysis, run.patches.patch), run.analysis)
         look = patch_look(run, run.patches)
         keys = draw_patches(axes, sheet, shapes, _masks(look)) + keys
         caption = f"{look.caption} {caption}"
@@ -102,7 +102,7 @@ def _series(run: Run) -> Iterator[Plate]:
 
 
 def _funnel(run: Run) -> Iterator[Plate]:
-    if (counts := run.counts) is None:
+    if (counts := run.analysis.counts) is None:
         return
     figure, sides = new_figure(WIDTH, 3.8), None
     if run.patches is not None:
@@ -124,7 +124,7 @@ def _funnel(run: Run) -> Iterator[Plate]:
 
 
 def _covariates(run: Run) -> Iterator[Plate]:
-    if run.prepared is None or not (effects := run.prepared.study.effects):
+    if not (effects := run.analysis.study.effects):
         return
     figure, panels = _panels(len(effects), 2, 2.9)
     scales = {"rank": tr("{0} (rank)"), "log": tr("{0} (logarithm)")}
@@ -141,9 +141,10 @@ def _covariates(run: Run) -> Iterator[Plate]:
 
 
 def _over_time(run: Run) -> Iterator[Plate]:
-    if (prepared := run.prepared) is None or prepared.times is None:
+    analysis = run.analysis
+    if analysis.times is None:
         return
-    points, figure = prepared.study.points, new_figure(WIDTH, 3.2)
+    points, figure = analysis.study.sites, new_figure(WIDTH, 3.2)
     groups, caption = [], tr("The mean curve.")
     if run.patches is not None and len(run.patches.p):
         groups = [
@@ -151,20 +152,20 @@ def _over_time(run: Run) -> Iterator[Plate]:
             for swatch, chosen in _masks(patch_look(run, run.patches))
         ]
         caption = tr("The mean curve in the patches of each kind, and that of the whole layer.")
-    times = prepared.times.axis(points.dropped_times)
+    times = analysis.times.axis(points.dropped_times)
     draw_groups_over_time(figure.subplots(), times, points.untransformed, groups)
     yield Plate(tr("Over time"), figure, caption)
 
 
 def _values(run: Run) -> Iterator[Plate]:
     ramp = run.words.kind.value_ramp
-    if run.overall is None or run.prepared is None or not ramp:
+    if run.overall is None or not ramp:
         return
-    points, figure = run.prepared.study.points, new_figure(WIDTH, 4.6)
+    points, figure = run.analysis.study.sites, new_figure(WIDTH, 4.6)
     period = run.settings.period if ramp == "cyclic" else None
     values = points.marks.plain[:, 0] if period else points.untransformed.mean(axis=1)
-    label = tr("Mean over time") if run.prepared.times else run.settings.marks[0]
-    sheet = sheet_for(run.scene)
+    label = tr("Mean over time") if run.analysis.times else run.settings.marks[0]
+    sheet = sheet_for(run.analysis)
     draw_values(figure.subplots(), sheet, values[points.label[sheet.used]], label, period)
     heading = tr("The {features}", features=run.words.features)
     yield Plate(heading, figure, tr("The values that were tested."))

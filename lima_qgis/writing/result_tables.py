@@ -14,9 +14,9 @@ from ...lima_algorithms.analyses import point_columns
 from ...lima_algorithms.support import tr
 from ..common.settings import FIELD_SETTINGS, STRATA_FIELD
 from ..running.patch_shapes import patch_shapes, shape_type
-from ..running.preparation import Prepared
 from ..running.run import Run
 from ..running.zones import zone_shapes
+from ..sites.analysis import Analysis
 from . import styles
 from .feature_styles import feature_style
 from .formats import SPARE_KEY
@@ -33,28 +33,28 @@ RESULT_FIELDS = frozenset(
 
 
 def local_tables(run: Run, wants: Callable[[str], bool]) -> dict[str, Table]:
-    prepared, result, patches = run.prepared, run.local, run.patches
-    if prepared is None or result is None:
+    analysis, result, patches = run.analysis, run.local, run.patches
+    if result is None:
         return {}
     tables = {
-        "OUTPUT": point_table(run, prepared, result, wants("PATCHES")),
-        "RANGES": range_table(prepared, result.ranges, local=True),
-        "ZONES": zone_table(prepared, result.ranges),
+        "OUTPUT": point_table(run, analysis, result, wants("PATCHES")),
+        "RANGES": range_table(analysis, result.ranges, local=True),
+        "ZONES": zone_table(analysis, result.ranges),
     }
     if isinstance(patches, PatchResult):
         tables["PATCHES"] = patch_table(run, patches)
     if wants("CURVES"):
-        tables["CURVES"] = local_curve_table(prepared, result)
+        tables["CURVES"] = local_curve_table(analysis, result)
     return tables
 
 
 def global_tables(run: Run) -> dict[str, Table]:
-    prepared, result = run.prepared, run.overall
-    if prepared is None or result is None:
+    analysis, result = run.analysis, run.overall
+    if result is None:
         return {}
     return {
-        "OUTPUT": global_curve_table(prepared, result),
-        "RANGES": range_table(prepared, result.ranges, local=False),
+        "OUTPUT": global_curve_table(analysis, result),
+        "RANGES": range_table(analysis, result.ranges, local=False),
     }
 
 
@@ -62,14 +62,14 @@ def feature_table(
     run: Run, columns: list[Column], style: Style, outdated: Iterable[str] = ()
 ) -> Table:
     """Each feature with its own fields, but for earlier results and other `outdated` ones."""
-    scene, source = run.scene, run.scene.points.source
+    analysis, source = run.analysis, run.analysis.layer.points.source
     used = {name.lower() for role in FIELD_SETTINGS for name in getattr(run.settings, role)}
     outdated = {*outdated, *(RESULT_FIELDS - used)}
     return Table(
         columns,
         source.crs,
         source.features.wkbType(),
-        base=scene.points.features,
+        base=analysis.layer.points.features,
         base_fields=source.features.fields(),
         replaced=frozenset([SPARE_KEY, *outdated, *(column.name for column in columns)]),
         style=style,
@@ -78,19 +78,21 @@ def feature_table(
 
 def shape_table(run: Run, columns: list[Column], style: Style) -> Table:
     """A row for each patch, with its outline."""
-    shapes = () if run.patches is None else patch_shapes(run.scene, run.patches.patch)
-    return Table(columns, run.scene.ground.crs, shape_type(run.scene), shapes, style=style)
+    shapes = () if run.patches is None else patch_shapes(run.analysis, run.patches.patch)
+    return Table(
+        columns, run.analysis.layer.ground.crs, shape_type(run.analysis), shapes, style=style
+    )
 
 
-def point_table(run: Run, prepared: Prepared, result: LocalResult, with_patches: bool) -> Table:
+def point_table(run: Run, analysis: Analysis, result: LocalResult, with_patches: bool) -> Table:
     values, unit = point_columns(result), run.words.unit
-    values["lima_note"] = prepared.reasons(result.reason)
+    values["lima_note"] = result.reason
     for name in ("lima_rmin", "lima_rmax", "lima_rpeak"):
         values[name] = _tidy(values[name])
     if run.patches is not None and with_patches:
         values["lima_patch"] = np.where(run.patches.patch > 0, run.patches.patch, np.nan)
     if run.settings.strata_field:
-        strata = prepared.study.row_strata
+        strata = analysis.study.row_strata
         values[STRATA_FIELD] = np.where(strata >= 0, strata + 1, np.nan)
     described = {
         "lima_id": (int, tr("Point number")),
@@ -136,34 +138,36 @@ def patch_table(run: Run, patches: PatchResult) -> Table:
     return shape_table(run, columns, patch_style(run, patches))
 
 
-def range_table(prepared: Prepared, ranges: Ranges, *, local: bool) -> Table:
-    columns = _range_columns(ranges, prepared.ground.unit)
-    style = functools.partial(styles.style_ranges, settings=prepared.settings)
+def range_table(analysis: Analysis, ranges: Ranges, *, local: bool) -> Table:
+    columns = _range_columns(ranges, analysis.layer.ground.unit)
+    style = functools.partial(styles.style_ranges, settings=analysis.settings)
     return Table(columns if local else columns[1:], style=style)
 
 
-def zone_table(prepared: Prepared, ranges: Ranges) -> Table:
+def zone_table(analysis: Analysis, ranges: Ranges) -> Table:
     types = QgsWkbTypes.Type
     return Table(
-        _range_columns(ranges, prepared.ground.unit),
-        prepared.ground.crs,
-        types.MultiPolygon if prepared.network is None else types.MultiLineString,
-        zone_shapes(ranges, prepared.coordinates, prepared.ground, prepared.network),
-        style=functools.partial(styles.style_zones, settings=prepared.settings),
+        _range_columns(ranges, analysis.layer.ground.unit),
+        analysis.layer.ground.crs,
+        types.MultiPolygon if analysis.layer.network is None else types.MultiLineString,
+        zone_shapes(
+            ranges, analysis.layer.coordinates, analysis.layer.ground, analysis.layer.network
+        ),
+        style=functools.partial(styles.style_zones, settings=analysis.settings),
     )
 
 
-def local_curve_table(prepared: Prepared, result: LocalResult) -> Table:
+def local_curve_table(analysis: Analysis, result: LocalResult) -> Table:
     tested = np.flatnonzero(np.isfinite(result.p))
     curves = [curve[tested].ravel() for curve in _curves(result)]
-    columns = _curve_columns(np.tile(result.r, len(tested)), curves, prepared.ground.unit)
-    style = functools.partial(styles.style_curves, settings=prepared.settings)
+    columns = _curve_columns(np.tile(result.r, len(tested)), curves, analysis.layer.ground.unit)
+    style = functools.partial(styles.style_curves, settings=analysis.settings)
     return Table([_id_column(np.repeat(tested, len(result.r))), *columns], style=style)
 
 
-def global_curve_table(prepared: Prepared, result: GlobalResult) -> Table:
-    style = functools.partial(styles.style_curves, settings=prepared.settings)
-    return Table(_curve_columns(result.r, _curves(result), prepared.ground.unit), style=style)
+def global_curve_table(analysis: Analysis, result: GlobalResult) -> Table:
+    style = functools.partial(styles.style_curves, settings=analysis.settings)
+    return Table(_curve_columns(result.r, _curves(result), analysis.layer.ground.unit), style=style)
 
 
 def _curves(result: LocalResult | GlobalResult) -> list[np.ndarray]:

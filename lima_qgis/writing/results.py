@@ -10,11 +10,11 @@ from ...lima_algorithms.support import Progress, refuse_over, tr
 from ..common import work
 from ..common.log import Log
 from ..common.settings import FIELD_SETTINGS
-from ..running.preparation import Inputs
+from ..kinds.wording import title
 from ..running.record import Given, Record
 from ..running.remedies import with_remedies
 from ..running.run import Run
-from ..running.wording import title
+from ..sites.rows import Rows
 from . import report
 from .loading import Naming
 from .map_tips import add_map_tip
@@ -24,9 +24,9 @@ from .tables import Table
 MOST_CURVE_ROWS = 20_000_000
 
 
-def check_curve_rows(inputs: Inputs) -> None:
+def check_curve_rows(rows: Rows) -> None:
     refuse_over(
-        len(inputs.points.features) * inputs.settings.steps,
+        len(rows.points.features) * rows.settings.steps,
         MOST_CURVE_ROWS,
         tr("the number of rows in CURVES"),
         tr("Lower `steps`, or skip that output: the explorer shows any point's curve without it."),
@@ -66,7 +66,7 @@ def write_run(
             spelt = {role: [names[place] for place in places[role]] for role in places}
             described = replace(described, mark_fields=spelt.pop("marks"), fields=spelt)
         if name == "OUTPUT" and record.has_curves:
-            display_name = run.scene.points.source.display_name
+            display_name = run.analysis.layer.points.source.display_name
             add_map_tip(layer, described.mark_fields, run.words, display_name)
         described.attach(layer, run.methods)
 
@@ -85,7 +85,7 @@ def _naming(run: Run, has_map: bool) -> Naming:
     stem = name.rpartition(": ")[0] or name
     layers = {"OUTPUT": name, **{output: f"{stem}: {what}" for output, what in others.items()}}
     sentence = run.finding.headline + tr(" But read the caution.") * bool(run.finding.cautions)
-    source = run.scene.points.source
+    source = run.analysis.layer.points.source
     is_redrawn = has_map and not source.is_selection
     return Naming(tr("LIMA: {name}", name=name), layers, sentence, source.layer_id * is_redrawn)
 

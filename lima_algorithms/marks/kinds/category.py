@@ -9,7 +9,7 @@ import numpy as np
 
 from ...grouping import Strata, merged
 from ...scores import Scan, category_scan
-from ...support import MarkError, tr
+from ...support import MarkError, Message, tr
 from ..categories import read_categories
 from ..functions import GlobalForm, LocalForm, MarkFunction
 from ..other_forms import Forms, for_encoded
@@ -27,14 +27,14 @@ class Category(Kind):
 
     def read(self, marks: Any, count: int) -> Given:
         categories = read_categories("marks", marks, count)
-        return Given(categories.codes[:, None], categories.names, categories.notes())
+        return Given(categories.codes[:, None], categories.names, categories.messages())
 
     def merge(self, table: np.ndarray, place: np.ndarray, how: str) -> np.ndarray:
         return merged(table, place, "commonest")
 
     def encode(
         self, table: np.ndarray, names: tuple[str, ...], time_weights: np.ndarray
-    ) -> tuple[Marks, list[str]]:
+    ) -> tuple[Marks, list[Message]]:
         counts = np.bincount(table[:, 0].astype(np.intp))
         if counts.max() == len(table):
             raise MarkError(

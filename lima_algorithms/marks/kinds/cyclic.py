@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...grouping import Strata, merged
-from ...support import MarkError, rounded, tr
+from ...support import MarkError, Message, rounded, tr
 from ..table import Marks
 from .kind import Given, Kind, PatchFacts, Shown
 
@@ -37,7 +37,7 @@ class Cyclic(Kind):
 
     def encode(
         self, table: np.ndarray, names: tuple[str, ...], time_weights: np.ndarray
-    ) -> tuple[Marks, list[str]]:
+    ) -> tuple[Marks, list[Message]]:
         return self._encoded(self._on_the_circle(table), table % self.period, names), []
 
     def seen_and_expected(self, marks: Marks, strata: Strata) -> Shown:

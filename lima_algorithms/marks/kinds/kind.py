@@ -10,7 +10,7 @@ import numpy as np
 
 from ...grouping import Strata, merged
 from ...scores import Counts, Scan, normal_scan
-from ...support import LimaError, tr
+from ...support import Message, tr
 from ..functions import MarkFunction
 from ..other_forms import ENCODED_FORMS, for_encoded
 from ..table import Marks, mark_table
@@ -22,7 +22,7 @@ EMPTY_PART = "Some of its values are empty"
 class Given(NamedTuple):
     table: np.ndarray  # (rows × columns), with NaN where empty
     names: tuple[str, ...]  # of the categories, or of the columns
-    warnings: list[str]
+    messages: list[Message]
 
 
 class Shown(NamedTuple):
@@ -89,13 +89,9 @@ class Kind:
         unnamed = [f"column {number}" for number in range(1, table.shape[1] + 1)]
         return Given(table, tuple(map(str, unnamed if named is None else named)), [])
 
-    def out_of(self, given: Given, population: Any) -> Given:
-        if population is not None:
-            raise LimaError(
-                "`population` is for counts. Leave it empty, or set `kind=numbers` and leave "
-                "`category` empty."
-            )
-        return given
+    def with_population(self, table: np.ndarray, population: np.ndarray | None) -> np.ndarray:
+        """The table that `encode` takes."""
+        return table
 
     def reasons(self, table: np.ndarray, gaps: str) -> np.ndarray:
         """Why each row's mark cannot take part, or ""."""
@@ -105,10 +101,6 @@ class Kind:
     def outlier_columns(self, marks: Marks) -> np.ndarray:
         """(columns × points) in which one far value would hide patches."""
         return np.empty((0, marks.count))
-
-    def cautions(self, marks: Marks, poisson: bool, from_events: bool) -> list[str]:
-        """What else would make a correct test mislead."""
-        return []
 
     # Merged
 
@@ -120,7 +112,7 @@ class Kind:
 
     def encode(
         self, table: np.ndarray, names: tuple[str, ...], time_weights: np.ndarray
-    ) -> tuple[Marks, list[str]]:
+    ) -> tuple[Marks, list[Message]]:
         """Complete rows as the engine takes them, and warnings."""
         raise NotImplementedError
 

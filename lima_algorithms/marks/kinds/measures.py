@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...support import MarkError
+from ...support import MarkError, Message
 from ..table import Marks
 from .kind import Kind
 
@@ -18,7 +18,7 @@ class Measures(Kind):
 
     def encode(
         self, table: np.ndarray, names: tuple[str, ...], time_weights: np.ndarray
-    ) -> tuple[Marks, list[str]]:
+    ) -> tuple[Marks, list[Message]]:
         if not (varies := np.ptp(table, axis=0) > 0).all():
             raise MarkError(f"{names[varies.argmin()]} is the same at every point. Leave it out.")
         standardised = (table - table.mean(axis=0)) / table.std(axis=0, ddof=1)

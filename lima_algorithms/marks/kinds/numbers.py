@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...scores import signs_for
-from ...support import tr
+from ...support import Message, tr
 from ..functions import MarkFunction
 from ..table import Marks, usable_rows
 from .kind import EMPTY_MARK, Kind, Pairs
@@ -28,7 +28,7 @@ class Numbers(Kind):
 
     def encode(
         self, table: np.ndarray, names: tuple[str, ...], time_weights: np.ndarray
-    ) -> tuple[Marks, list[str]]:
+    ) -> tuple[Marks, list[Message]]:
         return Marks(table, time_weights, self, names=names), []
 
     def test_function(self, function: MarkFunction) -> MarkFunction:

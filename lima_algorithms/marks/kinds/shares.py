@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...support import MarkError, counted
+from ...support import MarkError, Message, trn, warning
 from ..table import Marks
 from .kind import EMPTY_MARK, Given, Kind
 
@@ -31,12 +31,12 @@ class Shares(Kind):
 
     def encode(
         self, table: np.ndarray, names: tuple[str, ...], time_weights: np.ndarray
-    ) -> tuple[Marks, list[str]]:
-        parts, warnings = _without_zeros(table, names)
+    ) -> tuple[Marks, list[Message]]:
+        parts, messages = _without_zeros(table, names)
         logs = np.log(parts)
         # Rounding lets rows in the same proportions tie, whatever their totals.
         values = np.round(logs - logs.mean(axis=1, keepdims=True), 13)
-        return self._encoded(values, table / table.sum(axis=1, keepdims=True), names), warnings
+        return self._encoded(values, table / table.sum(axis=1, keepdims=True), names), messages
 
     def scanned_signs(self, alternative: str) -> tuple[int, ...]:
         """Less of one part is more of another."""
@@ -46,7 +46,7 @@ class Shares(Kind):
 KIND = Shares()
 
 
-def _without_zeros(table: np.ndarray, names: tuple[str, ...]) -> tuple[np.ndarray, list[str]]:
+def _without_zeros(table: np.ndarray, names: tuple[str, ...]) -> tuple[np.ndarray, list[Message]]:
     if table.min() < 0:
         raise MarkError(
             f"A share cannot be negative, but {names[table.min(axis=0).argmin()]} holds "
@@ -59,8 +59,12 @@ def _without_zeros(table: np.ndarray, names: tuple[str, ...]) -> tuple[np.ndarra
     if not zero.any():
         return table, []
     smallest = np.where(zero, np.inf, table).min(axis=0)
-    warning = (
-        f"A share of 0 has no ratio, so it is taken as {ZERO_SHARE:.0%} of the smallest other "
-        f"value of its part: {counted(int(zero.sum()), 'zero')}."
+    fact = trn(
+        "A share of 0 has no ratio, so it is taken as {share:.0%} of the smallest other value of "
+        "its part: {n:,} zero.",
+        "A share of 0 has no ratio, so it is taken as {share:.0%} of the smallest other value of "
+        "its part: {n:,} zeros.",
+        int(zero.sum()),
+        share=ZERO_SHARE,
     )
-    return np.where(zero, ZERO_SHARE * smallest, table), [warning]
+    return np.where(zero, ZERO_SHARE * smallest, table), [warning(fact)]

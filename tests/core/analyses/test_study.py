@@ -26,7 +26,7 @@ def test_the_public_signatures_agree_with_the_options(test):
 def test_one_study_answers_every_question_as_the_public_functions_do():
     made = lima.simulate("II", intensity=150)
     data = made.points, made.marks
-    study = Study(*data, Options(permutations=99))
+    study = Study.of(*data, Options(permutations=99))
     assert study.overall().p == lima.global_test(*data, permutations=99).p
     assert study.pattern().statistic == lima.pattern_test(*data, permutations=99).statistic
     assert_array_equal(study.local().upper, lima.local_test(*data, permutations=99).upper)

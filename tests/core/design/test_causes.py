@@ -18,7 +18,7 @@ HEIGHT, PLANTED = POINTS[:, 0], np.hypot(*(POINTS - 0.3).T) < 0.13
 def study_of(case, mark, covariate, **options):
     points, table = read_case(f"{case}.csv")
     options = Options(permutations=199, **options)
-    return Study(points, table[mark], options, covariates={covariate: table[covariate]})
+    return Study.of(points, table[mark], options, covariates={covariate: table[covariate]})
 
 
 @pytest.mark.parametrize(
@@ -39,7 +39,7 @@ def test_species_along_a_gradient_are_as_within_narrow_bands_of_it():
     study = study_of("species_gradient", "species", "wetness", kind="category")
     points, table = read_case("species_gradient.csv")
     bands = np.argsort(np.argsort(table["wetness"], kind="stable")) // 25
-    banded = Study(points, table["species"], study.options, groups=bands)
+    banded = Study.of(points, table["species"], study.options, groups=bands)
     assert study.local().significant.sum() <= 1.1 * banded.local().significant.sum() < 70
     # One stand of oak, which is there in bands of any width.
     assert study.patches().name.tolist() == banded.patches().name.tolist() == ["oak"]
@@ -65,7 +65,7 @@ def test_an_effect_shows_the_hump_in_the_marks_own_units():
 def test_each_covariate_is_shown_against_the_column_that_it_explains():
     marks = {"ph": NOISE[:, 0] + 4 * HEIGHT, "clay": NOISE[:, 1] + 2 * NOISE[:, 2]}
     covariates = {"rain": NOISE[:, 2], "flat": np.ones(400), "height": HEIGHT}
-    effects = Study(POINTS, marks, Options(kind="measures"), covariates=covariates).effects
+    effects = Study.of(POINTS, marks, Options(kind="measures"), covariates=covariates).effects
     assert [(one.name, one.label) for one in effects] == [("rain", "clay"), ("height", "ph")]
 
 
@@ -73,7 +73,7 @@ def test_the_effect_on_counts_is_a_multiple_of_the_overall_rate():
     population = RNG.integers(5_000, 50_000, 400)
     cases = RNG.poisson(population * 0.01 * (1 + (np.floor(6 * HEIGHT) % 2)))
     zones = {"zone": np.floor(6 * HEIGHT)}
-    (effect,) = Study(POINTS, cases, Options(), covariates=zones, population=population).effects
+    (effect,) = Study.of(POINTS, cases, Options(), covariates=zones, population=population).effects
     assert effect.taken_as == "codes"
     assert_allclose(effect.fitted, (1 + zones["zone"] % 2) / 1.5, rtol=0.08)
 

@@ -16,7 +16,7 @@ MARKS = RNG.normal(size=200) + DAYS / 200
 
 
 def study_with(covariates):
-    return Study(POINTS, MARKS, Options(), covariates=covariates)
+    return Study.of(POINTS, MARKS, Options(), covariates=covariates)
 
 
 def test_a_categorical_of_digits_is_a_factor():
@@ -36,8 +36,10 @@ def test_dates_are_numbers_and_an_empty_one_is_left_out(holder):
     if holder != "array":
         dates = pytest.importorskip("pandas").Series(dates)
     study = study_with(dates.to_frame() if holder == "frame" else dates)
-    assert study.points.reason[0] == "Empty covariate"
-    assert_array_equal(study.strata.of, study_with(np.append(np.nan, DAYS[1:])).strata.of)
+    assert study.sites.reason[0] == "Empty covariate"
+    assert_array_equal(
+        study.sites.strata.of, study_with(np.append(np.nan, DAYS[1:])).sites.strata.of
+    )
 
 
 def test_a_masked_covariate_is_empty():

@@ -16,7 +16,7 @@ PANEL, ROWS = read_case("panel.csv")
 
 
 def cautions(points, marks, options=None, **causes):
-    return " ".join(Study(points, marks, options or Options(), **causes).cautions)
+    return " ".join(Study.of(points, marks, options or Options(), **causes).cautions)
 
 
 @pytest.mark.parametrize(("groups", "remedy"), [(None, "mean"), (ROWS["year"], "across_groups")])
@@ -24,9 +24,11 @@ def test_a_panel_is_cautioned_with_a_remedy_that_works(groups, remedy):
     said = cautions(PANEL, ROWS["rate"], groups=groups)
     assert "Rows at one place are alike: 500 of 500" in said
     assert f"`same_place={remedy}`" in said
-    merged = Study(PANEL, ROWS["rate"], Options(same_place=remedy, permutations=199), groups=groups)
-    assert (merged.points.count, merged.cautions) == (100, ())
-    assert merged.local().significant[merged.points.rows].sum() == 4
+    merged = Study.of(
+        PANEL, ROWS["rate"], Options(same_place=remedy, permutations=199), groups=groups
+    )
+    assert (merged.sites.count, merged.cautions) == (100, ())
+    assert merged.local().significant[merged.sites.rows].sum() == 4
     assert not merged.patches().patch.any()
 
 
@@ -41,9 +43,11 @@ def test_places_that_lack_a_year_are_shuffled_among_themselves():
         east & (ROWS["year"] == 2018), np.nan, ROWS["rate"] + 50 * (ROWS["year"] == 2018)
     )
     options = Options(same_place="across_groups", permutations=99)
-    study = Study(PANEL, rate, options, groups=ROWS["year"])
-    assert_array_equal(study.strata.of == study.strata.of[0], east[study.points.rows] == east[0])
-    assert_allclose(study.points.marks.level[0], np.nanmean(rate[:5]))
+    study = Study.of(PANEL, rate, options, groups=ROWS["year"])
+    assert_array_equal(
+        study.sites.strata.of == study.sites.strata.of[0], east[study.sites.rows] == east[0]
+    )
+    assert_allclose(study.sites.marks.level[0], np.nanmean(rate[:5]))
     assert not study.patches().patch.any()
 
 

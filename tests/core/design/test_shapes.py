@@ -34,7 +34,7 @@ def test_a_few_values_are_each_fitted_exactly():
 
 
 def taken_as(name, values, effect, **options):
-    study = Study(POINTS, NOISE + effect, Options(**options), covariates={name: values})
+    study = Study.of(POINTS, NOISE + effect, Options(**options), covariates={name: values})
     return study.effects[0].taken_as
 
 
@@ -70,7 +70,7 @@ def test_neither_unit_nor_name_changes_the_fit(are_counts, effect, merged):
     marks, population = (cases, np.full(600, 1e3)) if are_counts else (NOISE + effect, None)
     options = Options(same_place="mean")
     first, *others = (
-        Study(points, marks, options, covariates={name: values}, population=population)
+        Study.of(points, marks, options, covariates={name: values}, population=population)
         for name, values in [
             ("alter", LEVEL),
             ("age", LEVEL),
@@ -85,5 +85,5 @@ def test_neither_unit_nor_name_changes_the_fit(are_counts, effect, merged):
     if merged < 300:
         assert (first.effects[0].taken_as == "codes") == (effect is IRREGULAR)
     for study in others:
-        assert_array_equal(study.strata.of, first.strata.of)
+        assert_array_equal(study.sites.strata.of, first.sites.strata.of)
         assert_array_equal(study.effects[0].fitted, first.effects[0].fitted)

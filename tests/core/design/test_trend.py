@@ -60,17 +60,17 @@ def test_a_small_p_of_the_pattern_test_is_cautioned_under_a_trend():
 
 
 def test_a_trend_that_follows_single_values_is_warned_of():
-    assert "follows single values" in Study(POINTS, HILL + X, Options(trend=0.02)).warnings[-1]
-    assert not Study(POINTS, HILL + X, Options(trend=0.1)).strata.warnings
+    assert "follows single values" in Study.of(POINTS, HILL + X, Options(trend=0.02)).messages[-1].text
+    assert not Study.of(POINTS, HILL + X, Options(trend=0.1)).sites.strata.messages
 
 
 def test_the_best_p_is_that_of_a_plain_reading():
     points, marks = POINTS[:80], HILL[:80] + RNG.normal(size=80)
     options = Options(trend=0.3, max_distance=0.2, permutations=99, alpha=0.98)
-    study = Study(points, marks, options)
-    labels = shuffles.whole_labellings(study.strata, 99, 1, Stream.PATCHES, SILENT)
-    dealt = scores_within(marks[:, None], study.strata)[0][labels]
-    left = dealt - study.strata.trend.fitted(dealt)
+    study = Study.of(points, marks, options)
+    labels = shuffles.whole_labellings(study.sites.strata, 99, 1, Stream.PATCHES, SILENT)
+    dealt = scores_within(marks[:, None], study.sites.strata)[0][labels]
+    left = dealt - study.sites.strata.trend.fitted(dealt)
     distances, largest = np.linalg.norm(points[:, None] - points, axis=2), np.zeros(100)
     for row in distances:
         for size in np.minimum([3, 4, 5, 6, 7, 9, 11, 13, 15, 19, 22], (row <= 0.2).sum()):

@@ -57,9 +57,9 @@ def test_the_best_patch_has_the_p_value_of_a_plain_scan(poisson, alternative, ri
     rng = np.random.default_rng(3)
     points, people = POINTS[:70], PEOPLE[:70]
     cases = rng.poisson(people * risk * (1 if poisson else rng.gamma(4, 1 / 4, 70)))
-    study = Study(points, cases, Options(), population=people)
+    study = Study.of(points, cases, Options(), population=people)
     expected = people * cases.sum() / people.sum()
-    phi = 0 if poisson else study.counts.dispersion
+    phi = 0 if poisson else study.sites.marks.counts.dispersion
     spread, weight = np.sqrt(expected + phi * expected**2), 1 / (1 + phi * expected)
     if poisson:
         drawn = shuffles.generator(1, Stream.DRAWS).multinomial(
@@ -67,7 +67,7 @@ def test_the_best_patch_has_the_p_value_of_a_plain_scan(poisson, alternative, ri
         )
         dealt, sizes = np.vstack([cases, drawn]), range(1, 71)
     else:
-        labels = same_shuffles.whole(70, 199, Stream.PATCHES, groups=study.strata.of)
+        labels = same_shuffles.whole(70, 199, Stream.PATCHES, groups=study.sites.strata.of)
         dealt = np.maximum(expected + spread * ((cases - expected) / spread)[labels], 0)
         sizes = ladder(70)
     rows = plain.straight_distances(points)
@@ -181,14 +181,14 @@ def test_rows_with_no_population_are_not_tested_and_merged_rows_sum_both():
     ],
 )
 def test_mistaken_fields_get_a_caution(cases, population, caution):
-    cautions = Study(POINTS, cases, Options(), population=population).cautions
+    cautions = Study.of(POINTS, cases, Options(), population=population).cautions
     assert [caution in one for one in cautions] == [True] * bool(caution)
 
 
 @pytest.mark.parametrize(
     ("cases", "options", "message"),
     [
-        (np.where(np.arange(200) == 7, -9, CASES), {}, "negative, but it is -9 in `row 7`"),
+        (np.where(np.arange(200) == 7, -9, CASES), {}, "negative. It is -9 in `row 7`"),
         (CASES, {"population": -PEOPLE}, "`population` cannot be negative"),
         (0 * CASES, {}, "Every count is 0"),
         (PEOPLE, {}, "two different fields"),

@@ -193,7 +193,7 @@ def test_warnings_about_pieces_strays_and_far_points():
     points = np.vstack([np.random.default_rng(1).random((40, 2)) * 50, [(100, 0), (25, 90)]])
     pieces, stranded, far = lima.local_test(points, range(42), network=network).warnings
     assert "in 2 pieces" in pieces
-    assert "1 point" in stranded
+    assert "1 place is stranded" in stranded
     assert "up to `40`" in far
     limited = lima.local_test(points, range(42), network=network, max_snap=10)
     assert limited.reason[-1] == "Too far from the network"
@@ -229,7 +229,7 @@ def test_a_study_searches_from_each_point_once(monkeypatch):
     network = Network.from_lines(streets.grid(8))
     made = lima.simulate("II", intensity=120, network=network)
     alone = lima.patch_test(made.points, made.marks, network=network)
-    study = Study(made.points, made.marks, Options(), network=network)
+    study = Study.of(made.points, made.marks, Options(), network=network)
     study.local()
     searched, search = [], paths.path_lengths
     monkeypatch.setattr(

@@ -7,8 +7,8 @@ from layers import MEMORY, ORIGIN, floats, line_layer, make_layer, run, wkt_line
 from qgis.core import QgsProcessingException
 
 import lima_algorithms as lima
-from lima.lima_qgis.running.event_run import what_they_are
 from lima.lima_qgis.running.record import read_record
+from lima.lima_qgis.sites.rows import what_they_are
 
 RNG = np.random.default_rng(3)
 EVEN = RNG.uniform(0, 1000, (700, 2)).round(1)

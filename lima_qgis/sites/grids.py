@@ -22,17 +22,15 @@ from ..common import wkb
 from ..common.ground import Ground
 from ..common.log import Log
 from ..common.settings import Settings
+from ..kinds import Noun
 from ..reading.lines import build_network, read_lines
 from ..reading.names import feature_names
 from ..reading.points import Points
-from ..reading.regions import (
-    ChartBoundary,
-    multipolygon,
-)
+from ..reading.regions import ChartBoundary, multipolygon
 from ..reading.sources import Source
-from .event_layer import EventCells, Events, Steps, read_population
-from .preparation import place_points
-from .wording import Noun
+from .events import Events, Steps, read_population
+from .layer import SiteLayer
+from .on_ground import place_points
 
 Resize = Callable[[Cells], Optional[float]]  # a better size for these cells, if there is one
 MOST_RESIZINGS = 2
@@ -78,7 +76,7 @@ def on_streets(
     log: Log,
     steps: Steps,
     resize: Resize | None,
-) -> EventCells:
+) -> SiteLayer:
     ground, places = _placed(events, log)
     lines = read_lines(source, log, steps["layer"])
     if (region := events.region_in(source.crs)) is not None:
@@ -99,20 +97,21 @@ def on_streets(
         steps["drawing"](len(shapes) / len(cells.points))
         shapes.append(QgsGeometry.collectGeometry([wkb.line(part) for part in parts]))
     middles = cells.line.tolist() if names and cells.line is not None else []
-    return EventCells(
-        replace(cells, reason=events.reasons(places, cells.reason)),
+    return SiteLayer(
         _as_features(events, cells, ground, shapes, QgsWkbTypes.Type.MultiLineString),
         ground,
+        cells.points,
         Noun(tr("street piece"), tr("street pieces")),
-        [names[line] if line >= 0 else "" for line in middles],
         lines,
         network,
+        cells=replace(cells, reason=events.reasons(places, cells.reason)),
+        names=[names[line] if line >= 0 else "" for line in middles],
     )
 
 
 def in_hexagons(
     events: Events, settings: Settings, log: Log, steps: Steps, resize: Resize | None
-) -> EventCells:
+) -> SiteLayer:
     ground, places = _placed(events, log)
     boundary = None
     if events.bounds is not None:
@@ -131,11 +130,12 @@ def in_hexagons(
         hexagons = [multipolygon([[ring]]) for ring in rings]
         shape = QgsGeometry.unaryUnion(hexagons) if len(rings) > 1 else hexagons[0]
         shapes.append(shape if limit is None else limit.clip(shape))
-    return EventCells(
-        replace(cells, reason=events.reasons(places, cells.reason)),
+    return SiteLayer(
         _as_features(events, cells, ground, shapes, QgsWkbTypes.Type.MultiPolygon),
         ground,
+        cells.points,
         Noun(tr("hexagon"), tr("hexagons")),
+        cells=replace(cells, reason=events.reasons(places, cells.reason)),
     )
 
 

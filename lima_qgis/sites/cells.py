@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 from qgis.core import (
@@ -11,17 +12,23 @@ from qgis.core import (
 )
 
 from ...lima_algorithms.cells import Cells
-from ...lima_algorithms.data import reason_counts
-from ...lima_algorithms.support import Progress, tr
+from ...lima_algorithms.data import Observations, Places
+from ...lima_algorithms.support import Progress, sentences, tr
 from ..common import work
 from ..common.log import Log
 from ..common.settings import Settings
+from ..kinds import Noun
+from ..reading.attributes import read_covariates
 from ..reading.crs_checks import check_both_or_neither
+from ..reading.fields import Fields
 from ..reading.points import Points
 from ..reading.sources import Source
-from .event_areas import in_areas
-from .event_grids import Resize, in_hexagons, on_streets
-from .event_layer import EventCells, Events
+from .areas import in_areas
+from .events import Events
+from .grids import Resize, in_hexagons, on_streets
+from .layer import SiteLayer
+
+FEWEST_CELLS = 3
 
 
 def count_in_cells(
@@ -33,7 +40,7 @@ def count_in_cells(
     progress: Progress,
     reason: np.ndarray | None = None,
     resize: Resize | None = None,
-) -> EventCells:
+) -> SiteLayer:
     """`sources` may have NETWORK, AREAS and BOUNDARY.
 
     `reason` leaves events out beforehand, and `resize` may overrule the automatic size.
@@ -51,20 +58,40 @@ def count_in_cells(
             counted = in_areas(events, sources["AREAS"], settings, log, steps)
         else:
             counted = in_hexagons(events, settings, log, steps, resize)
-    for warning in counted.cells.warnings:
-        (log.caution if warning in counted.cells.cautions else log.warn)(log.reworded(warning))
-    return counted
+    cells, known = counted.cells, None
+    if cells is None:
+        raise TypeError("These places are no cells.")
+    if settings.from_events:
+        _check_enough(cells, counted.noun, log)
+        known = _known_of(counted, cells, settings, log, progress.finished)
+    return replace(counted, places=Places.of_cells(cells, known))
 
 
-def left_out_sentence(cells: Cells) -> str:
-    if not cells.left_out:
-        return ""
-    return tr(
-        "Left out: {count:,} of {total:,} events. {reasons}.",
-        count=cells.left_out,
-        total=len(cells.reason),
-        reasons=reason_counts(cells.reason),
+def _known_of(
+    layer: SiteLayer, cells: Cells, settings: Settings, log: Log, progress: Progress
+) -> Observations:
+    """The cells' populations, and the areas' own causes."""
+    fields = Fields(layer.points.source, layer.points.features, log, progress)
+    known = Observations.of(
+        cells.points,
+        cells.counts,
+        settings,
+        groups=fields.categories(settings.group[0]) if settings.group else None,
+        covariates=read_covariates(fields, settings),
+        population=cells.population,
     )
+    return replace(known, reason=layer.points.reasons)
+
+
+def _check_enough(cells: Cells, noun: Noun, log: Log) -> None:
+    if (usable := int((cells.population > 0).sum())) < FEWEST_CELLS:
+        cause = tr(
+            "Only {cells} can be tested, and at least {fewest} are needed.",
+            cells=noun.counted(usable),
+            fewest=FEWEST_CELLS,
+        )
+        remedy = tr("Lower `size`.") if cells.size else tr("Choose smaller `areas`.")
+        raise QgsProcessingException(log.reworded(sentences(cause, remedy)))
 
 
 def _check_choice(sources: Mapping[str, Source], settings: Settings, log: Log) -> None:

@@ -12,7 +12,7 @@ from ...lima_algorithms import Ranges
 from ...lima_algorithms.inference import DIFFERENCE_CLASSES
 from ...lima_algorithms.support import per_cent, rounded, span, tr, with_unit
 from ..common.settings import Settings
-from ..kinds import Kind, Noun, kind_of
+from . import Kind, Noun, kind_of
 
 MOST_RANGES_IN_A_SENTENCE = 3
 FEWEST_METRES_AS_KM = 10_000

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from qgis.core import (
@@ -14,17 +14,15 @@ from qgis.core import (
     QgsProcessingException,
 )
 
-from ...lima_algorithms import LimaError, Network
-from ...lima_algorithms.cells import STRAY, Cells, are_strays, first_reasons, still_counted
+from ...lima_algorithms import LimaError
+from ...lima_algorithms.cells import STRAY, are_strays, first_reasons, still_counted
 from ...lima_algorithms.support import Progress, tr
 from ..common.ground import Ground
 from ..common.log import Log
 from ..reading.fields import Fields
-from ..reading.lines import Lines
 from ..reading.points import Points
 from ..reading.regions import Conversion, Region, read_region
 from ..reading.sources import Source
-from .wording import Noun
 
 # Stored and counted by their text, so they are not translated.
 OUTSIDE_BOUNDARY = "Outside the boundary"
@@ -95,22 +93,11 @@ class Events:
             yield
         except LimaError as error:
             source = self.points.source
-            raise source.refusal(f"“{source.name}”: {log.reworded(str(error))}") from None
+            raise source.refusal(f"“{source.name}”: {log.reworded(error.args[0])}") from None
 
     def _conversion(self, source: Source, crs: QgsCoordinateReferenceSystem) -> Conversion:
         target = Ground(crs, self.context, geographic=False, scale=1.0, description="")
         return lambda places: target.working(places, source.crs, source.name)
-
-
-@dataclass(frozen=True)
-class EventCells:
-    cells: Cells  # in working coordinates, with a reason for each feature of the events' layer
-    points: Points  # the cells as features
-    ground: Ground
-    noun: Noun
-    names: list[str] = field(default_factory=list)  # of each cell's street or area, if known
-    lines: Lines | None = None
-    network: Network | None = None
 
 
 def read_population(

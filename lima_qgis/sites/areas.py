@@ -13,25 +13,21 @@ from ...lima_algorithms.cells import Cells, Shares, still_counted
 from ...lima_algorithms.support import Progress, tr
 from ..common.log import Log
 from ..common.settings import Settings
+from ..kinds import Noun
 from ..reading.names import feature_names
 from ..reading.points import POLYGON, Points, point_inside, read_points, require_geometry
-from ..reading.regions import (
-    Region,
-    corners,
-    has_area,
-    true_area,
-)
+from ..reading.regions import Region, corners, has_area, true_area
 from ..reading.sources import Source
-from .event_layer import CHECK_COVER, OUTSIDE_BOUNDARY, EventCells, Events, Steps, read_population
-from .preparation import place_points
-from .wording import Noun
+from .events import CHECK_COVER, OUTSIDE_BOUNDARY, Events, Steps, read_population
+from .layer import SiteLayer
+from .on_ground import place_points
 
 OUTSIDE_AREAS = "In none of the areas"
 
 
 def in_areas(
     events: Events, source: Source, settings: Settings, log: Log, steps: Steps
-) -> EventCells:
+) -> SiteLayer:
     require_geometry(source, POLYGON)
     if settings.size:
         log.info(log.reworded(tr("`size` is not used: the areas are the cells.")))
@@ -71,8 +67,8 @@ def in_areas(
     rows = still_counted(reason, CHECK_COVER.format(layer="`areas`"))
     shares = Shares.whole(rows, area[rows])
     cells = Cells(middles, population, measure, shares, reason, geographic=ground.geographic)
-    noun = Noun.of(POLYGON)
-    return EventCells(cells, areas, ground, noun, feature_names(source, areas.features))
+    names = feature_names(source, areas.features)
+    return SiteLayer(areas, ground, middles, Noun.of(POLYGON), cells=cells, names=names)
 
 
 def _clipped(

@@ -6,10 +6,12 @@ import functools
 
 import numpy as np
 
-from ..cells import Cells, count_events, round_size
 from ..grouping import place_numbers
 from ..network import Network
 from ..support import SILENT, Progress
+from .counted import Cells
+from .public import count_events
+from .sizes import round_size
 
 FEW_PLACES = 500
 EVENTS_PER_PLACE = 10
@@ -58,10 +60,3 @@ def size_over_time(cells: Cells, on_network: bool) -> float | None:
     if on_network:  # pieces stop at junctions, so beyond a street's length only long roads join up
         size = min(size, round_size(LONGEST_PIECE * float(np.median(cells.measure))))
     return size if size > cells.size else None
-
-
-def cell_of_events(cells: Cells) -> np.ndarray:
-    """Each event's cell, or -1. All those on one junction go to the same piece, undivided."""
-    cell = np.full(len(cells.reason), -1)
-    np.maximum.at(cell, cells.shares.event, cells.shares.cell)
-    return cell

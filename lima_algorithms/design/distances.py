@@ -1,4 +1,4 @@
-"""The automatic largest distance and bandwidth. Neither depends on the seed."""
+"""The distances that are studied. The automatic ones do not depend on the seed."""
 
 from __future__ import annotations
 
@@ -6,13 +6,82 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..data import Sites
+from ..network import far_advice, far_limit
 from ..space import WITHIN, Space
-from ..support import LimaError, Progress, rounded
+from ..support import (
+    Distance,
+    LimaError,
+    Message,
+    Progress,
+    Remedy,
+    checks,
+    hint,
+    limits,
+    rounded,
+    tr,
+    warning,
+)
 
 DISTANCE_SAMPLE = 200
 BANDWIDTH_SAMPLE = 1_000
 FEWEST_NEIGHBOURS = 5
 PLOT_GAP = 4  # the next point is this many times as far as the last one in the plot
+
+
+def choose_distances(sites: Sites, progress: Progress) -> np.ndarray:
+    options = sites.options
+    r, max_distance, steps = options.r, options.max_distance, options.steps
+    if r is not None:
+        if max_distance is not None:
+            raise LimaError("`r` gives the distances outright, so leave `max_distance` out.")
+        distances = checks.increasing("r", r)
+        if distances[0] < 0 or distances[-1] == 0:
+            raise LimaError("`r` must not be negative, and its largest value must be above 0.")
+        limits.refuse_over(len(distances), limits.MOST_STEPS, "the length of `r`", "Shorten it.")
+        return distances
+    checks.whole_number("steps", steps, 1)
+    limits.refuse_over(steps, limits.MOST_STEPS, "the number of distances", "Lower `steps`.")
+    if max_distance is None:
+        max_distance = _automatic_max_distance(sites, progress)
+    return np.linspace(0, max_distance, steps + 1)[1:]
+
+
+def _automatic_max_distance(sites: Sites, progress: Progress) -> float:
+    try:
+        return automatic_max_distance(sites.space, progress)
+    except LimaError as error:
+        moved = np.median(sites.snap_distance[sites.rows])
+        if not moved > np.ptp(sites.space.positions, axis=0).max():
+            raise
+        raise LimaError(
+            f"The points lie `{rounded(moved)}` from the network (median), and pile up on its edge "
+            "when moved onto it. Check that the network covers them, and that both have the right "
+            "coordinate system."
+        ) from error
+
+
+def distance_advice(sites: Sites, max_distance: float) -> list[Message]:
+    messages, remedy = [], Remedy(choose="max_distance")
+    snap_distance = sites.snap_distance[sites.rows]
+    if not np.isnan(snap_distance).any():
+        messages += far_advice(snap_distance, far_limit(snap_distance, max_distance))
+    extent = float(np.linalg.norm(np.ptp(sites.space.positions, axis=0)))
+    if max_distance > 3 * extent:
+        fact = tr(
+            "The largest distance, {largest}, is far more than the {extent} that the points span.",
+            largest=Distance(max_distance),
+            extent=Distance(extent),
+        )
+        messages.append(warning(fact, tr("Check the unit of `max_distance`."), remedy))
+    if sites.options.max_distance is None and (size := plot_size(sites.space)):
+        advice = tr(
+            "The points lie in far-apart plots of about {size:,}, so the largest distance stays "
+            "within a plot. To compare the plots themselves, set `max_distance`.",
+            size=size,
+        )
+        messages.append(hint(advice, remedy))
+    return messages
 
 
 def evenly_spread(count: int, most: int) -> np.ndarray:

@@ -1,24 +1,8 @@
-"""Numbers and phrases for people."""
+"""Numbers as people read them."""
 
 from __future__ import annotations
 
-from typing import Callable
-
 import numpy as np
-
-_translate: Callable[[str], str] = str
-
-
-def translate_with(translator: Callable[[str], str]) -> None:
-    """A front end's way to put plots and findings into its user's language."""
-    global _translate
-    _translate = translator
-
-
-def tr(text: str, /, **values: object) -> str:
-    """Translate, then fill in `{name}` places, so that users' own text is never translated."""
-    translated = _translate(text)
-    return translated.format(**values) if values else translated
 
 
 def counted(count: int, noun: str) -> str:
@@ -44,7 +28,3 @@ def with_unit(distance: float, unit: str) -> str:
 
 def probability(p: float) -> str:
     return np.format_float_positional(p, precision=3, fractional=False, trim="-")
-
-
-def span(start: float, stop: float, unit: str) -> str:
-    return tr("{start} to {stop}", start=rounded(start), stop=with_unit(stop, unit))

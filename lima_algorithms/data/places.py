@@ -1,0 +1,55 @@
+"""The places into which rows are gathered: their own locations, or cells."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..cells import Cells, Shares
+from ..grouping import place_numbers
+from .observations import Observations
+
+
+@dataclass(frozen=True)
+class Places:
+    known: Observations  # a row for each place: where it is, and any population or causes it has
+    shares: Shares  # the rows that count at each place
+    reason: np.ndarray  # for each row: why it is at no place, or ""
+
+    @classmethod
+    def at(cls, coordinates: np.ndarray, of_row: np.ndarray, reason: np.ndarray) -> Places:
+        """`of_row` is -1 for a row that has a `reason`."""
+        rows = np.flatnonzero(of_row >= 0)
+        return cls(Observations.of_events(coordinates), Shares.whole(rows, of_row[rows]), reason)
+
+    @classmethod
+    def of_equal_keys(cls, keys: np.ndarray, coordinates: np.ndarray, reason: np.ndarray) -> Places:
+        """One for each distinct row of `keys`, where the first row that has it lies."""
+        rows, of_row = np.flatnonzero(reason == ""), np.full(len(reason), -1)
+        of_row[rows] = place_numbers(keys[rows])
+        first = rows[np.unique(of_row[rows], return_index=True)[1]]
+        return cls.at(coordinates[first], of_row, reason)
+
+    @classmethod
+    def of_cells(cls, cells: Cells, known: Observations | None = None) -> Places:
+        if known is None:
+            known = Observations.of_events(cells.points)
+        known = replace(known, messages=(*cells._messages, *known.messages))
+        return cls(known, cells.shares, cells.reason)
+
+    def __len__(self) -> int:
+        return len(self.known)
+
+    @cached_property
+    def of_row(self) -> np.ndarray:
+        """Each row's place, or -1. All events on one junction go to the same piece of street."""
+        place = np.full(len(self.reason), -1)
+        np.maximum.at(place, self.shares.event, self.shares.cell)
+        return place
+
+    @property
+    def first_rows(self) -> np.ndarray:
+        """Of each place that has a row."""
+        return self.shares.event[np.unique(self.shares.cell, return_index=True)[1]]

@@ -1,0 +1,50 @@
+"""What is said of rows and places that take no part."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...lima_algorithms.marks import INCOMPLETE_CURVE
+from ...lima_algorithms.support import Message, Remedy, caution, reason_counts, tr, warning
+from ..sites.analysis import Analysis
+from ..sites.events import OUTSIDE_BOUNDARY
+
+MOST_LEFT_OUT = 0.1  # with more, the result may not speak for the layer
+
+
+def left_out(analysis: Analysis, reason: np.ndarray) -> list[Message]:
+    """Of the rows that were at no place, and of the places that `reason` left untested."""
+    messages, places = [], analysis.layer.places
+    if places is not None:
+        messages += _weighed(left_out_sentence(analysis), places.reason)
+        if analysis.settings.over_time:  # a cell that never had a row is nothing to miss
+            reason = reason[np.unique(places.of_row[places.of_row >= 0])]
+    fact = tr(
+        "Not tested: {count:,} of {places}. {reasons}.",
+        count=int((reason != "").sum()),
+        places=analysis.row_noun.counted(len(reason)),
+        reasons=reason_counts(reason),
+    )
+    return messages + _weighed(fact, reason)
+
+
+def left_out_sentence(analysis: Analysis) -> str:
+    """Of the rows that were at no place, or ""."""
+    places, settings = analysis.layer.places, analysis.settings
+    if places is None or not (count := int((places.reason != "").sum())):
+        return ""
+    figures = {"count": count, "total": len(places.reason), "reasons": reason_counts(places.reason)}
+    if settings.marks and not settings.from_events:
+        return tr("Left out: {count:,} of {total:,} rows. {reasons}.", **figures)
+    return tr("Left out: {count:,} of {total:,} events. {reasons}.", **figures)
+
+
+def _weighed(fact: str, reason: np.ndarray) -> list[Message]:
+    if not (reason != "").any():
+        return []
+    unmeant = reason[reason != OUTSIDE_BOUNDARY]
+    say = caution if (unmeant != "").sum() > MOST_LEFT_OUT * len(unmeant) else warning
+    if INCOMPLETE_CURVE not in reason:
+        return [say(fact)]
+    advice = tr("To keep such series, set `gaps=interpolate`.")
+    return [say(fact, advice, Remedy({"gaps": "interpolate"}))]

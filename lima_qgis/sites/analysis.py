@@ -1,0 +1,140 @@
+"""From layers and settings to a study that the core can test. Every analysis goes through here."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from qgis.core import QgsCoordinateTransformContext
+
+from ...lima_algorithms.analyses import Study
+from ...lima_algorithms.scores import Counts
+from ...lima_algorithms.support import Progress, tr
+from ..common.log import Log
+from ..common.settings import Settings
+from ..kinds import Noun
+from ..kinds.wording import Words
+from ..reading.field_times import FieldTimes, field_times
+from ..reading.names import feature_names
+from ..reading.quantities import DAYS
+from ..reading.sources import Source
+from .layer import SiteLayer
+from .placing import Placed, Placing
+from .rows import Rows, naming_the_input
+
+MOST_NAMED = 6
+
+
+@dataclass(frozen=True)
+class Analysis:
+    rows: Rows
+    layer: SiteLayer
+    study: Study
+
+    @property
+    def settings(self) -> Settings:
+        return self.rows.settings
+
+    @cached_property
+    def used(self) -> np.ndarray:
+        """Whether each place took part."""
+        return self.study.sites.label >= 0
+
+    @cached_property
+    def counts(self) -> Counts | None:
+        """For each place, if the marks are counts out of a population."""
+        sites = self.study.sites
+        return sites.marks.counts and sites.marks.counts.by_row(sites.label)
+
+    @cached_property
+    def words(self) -> Words:
+        rows, noun = (
+            self.rows,
+            Noun(tr("place"), tr("places")) if self.is_merged else self.layer.noun,
+        )
+        origin = rows.origin if rows.unit == DAYS and not self.settings.over_time else None
+        return Words(self.settings, self.layer.ground.unit, rows.unit, noun, origin)
+
+    @property
+    def is_merged(self) -> bool:
+        return bool(self.used.sum() > self.study.sites.count)
+
+    @property
+    def row_noun(self) -> Noun:
+        return Noun(tr("row"), tr("rows")) if self.is_merged else self.layer.noun
+
+    def naming_the_input(self, log: Log) -> AbstractContextManager[None]:
+        return _naming(self.rows, self.layer, log)
+
+    @cached_property
+    def times(self) -> FieldTimes | None:
+        """For curves."""
+        settings, source = self.settings, self.layer.points.source
+        if settings.over_time or not self.words.kind.is_over_time:
+            return None
+        aliases = [
+            source.features.fields().at(source.field_index(name)).alias() for name in settings.marks
+        ]
+        return field_times(settings.marks, aliases, settings.times)
+
+    @property
+    def causes(self) -> str:
+        """What was allowed for, and how each covariate of numbers was taken."""
+        ways = {"number": tr("{0} (taken as a number)"), "codes": tr("{0} (taken as {1:,} codes)")}
+        covariates = [
+            ways.get(one.taken_as, "{0}").format(one.name, len(one.levels))
+            for one in self.study.effects
+        ]
+        trend = [tr("a smooth trend")] * self.settings.has_trend
+        return ", ".join([*self.settings.group, *covariates, *trend])
+
+    def names_of(self, rows: np.ndarray) -> str:
+        """In brackets, for a few areas or streets. A point's name may be a person's."""
+        points = self.layer.points
+        if len(rows) > MOST_NAMED or not (points.are_polygons or points.are_lines):
+            return ""
+        own = list(dict.fromkeys(self._names[row] for row in rows)) if self._names else [""]
+        return f" ({', '.join(own)})" if all(own) else ""
+
+    @cached_property
+    def _names(self) -> list[str]:
+        return feature_names(self.layer.points.source, self.layer.points.features)
+
+
+def prepare(
+    rows: Rows,
+    sources: Mapping[str, Source],
+    context: QgsCoordinateTransformContext,
+    log: Log,
+    steps: Mapping[str, Progress],
+) -> Analysis:
+    with naming_the_input(rows.points.source, None, rows.settings, log):
+        placed = Placing(rows, sources, context, log, steps["placing"]).placed()
+    return study_of(rows, placed, log, steps["study"])
+
+
+def study_of(rows: Rows, placed: Placed, log: Log, progress: Progress) -> Analysis:
+    settings, (observations, layer) = rows.settings, placed
+    log.step(tr("Finding neighbours"))
+    if settings.group:
+        log.names["groups"] = f"“{settings.group[0]}” (GROUP)"
+    trend = settings.trend if settings.trend_scale is None else settings.trend_scale
+    with _naming(rows, layer, log):
+        study = Study(
+            observations,
+            replace(settings, geographic=layer.ground.geographic, trend=trend),
+            places=layer.places,
+            network=layer.network,
+            strata=rows.strata,
+            progress=progress,
+        )
+    log.say(*study.messages)
+    return Analysis(rows, layer, study)
+
+
+def _naming(rows: Rows, layer: SiteLayer, log: Log) -> AbstractContextManager[None]:
+    streets = None if layer.lines is None else layer.lines.source
+    return naming_the_input(rows.points.source, streets, rows.settings, log)

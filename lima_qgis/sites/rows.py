@@ -1,0 +1,115 @@
+"""A layer's rows as observations, whichever algorithm was asked for."""
+
+from __future__ import annotations
+
+import contextlib
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from qgis.core import QgsProcessingException
+
+from ...lima_algorithms import LimaError
+from ...lima_algorithms.data import Observations
+from ...lima_algorithms.design import FORMAT_2, StoredStrata
+from ...lima_algorithms.support import MarkError, Progress, tr
+from ...lima_algorithms.time import check_table_size
+from ..common import work
+from ..common.log import Log
+from ..common.settings import Settings
+from ..kinds import field_names, kind_of
+from ..reading.attributes import read_attributes
+from ..reading.cells import is_null
+from ..reading.fields import Fields
+from ..reading.marks import read_amounts
+from ..reading.periods import read_periods
+from ..reading.points import Points, read_points
+from ..reading.sources import Source
+from .choices import check_choice
+
+COUNT_FIELD = "lima_n"
+# A list, because not every plural names the events: "texas", "roads", "points".
+_KINDS = """accidents arrests assaults bites burglaries calls cases collisions complaints crashes
+crimes deaths earthquakes fatalities fires homicides incidents infections injuries offences offenses
+overdoses robberies shootings sightings thefts trees visits"""
+KINDS_OF_EVENT = frozenset(_KINDS.split())
+
+
+@dataclass(frozen=True)
+class Rows:
+    points: Points
+    settings: Settings  # with what the values settled: their kind, or their period
+    observations: Observations  # in the layer's CRS
+    unit: str = ""  # of the values
+    origin: float = 0.0  # of values that are dates: the earliest, in days since 1970
+    period_names: dict[float, str] | None = None  # of the fields, by their times
+    strata: StoredStrata | None = None  # of a run that is replayed
+
+    @classmethod
+    def of(cls, points: Points, settings: Settings, log: Log, progress: Progress) -> Rows:
+        if settings.from_events:  # the fields that are named are those of the areas or streets
+            events = Observations.of_events(points.coordinates)
+            settings = replace(settings, kind="counts", marks=[COUNT_FIELD])
+            return cls(points, settings, events, what_they_are(points.source.name))
+        fields = Fields(points.source, points.features, log, progress)
+        check_choice(fields, settings)
+        with naming_the_input(points.source, None, settings, log):
+            periods, names = read_periods(fields, settings) if settings.over_time else (None, None)
+            reader = read_amounts if settings.over_time else kind_of(settings).read
+            read = read_attributes(fields, settings, reader)
+            observations = Observations.of(
+                points.coordinates,
+                read.marks,
+                read.settings,
+                other_marks=read.other_marks,
+                groups=read.groups,
+                covariates=read.covariates,
+                population=read.population,
+                periods=periods,
+                counts=settings.over_time and (settings.poisson or not settings.marks),
+            )
+        are_events = not settings.marks and not settings.population
+        observations = replace(observations, are_events=are_events, notes=fields.notes)
+        strata = _stored_strata(points, settings)
+        return cls(points, read.settings, observations, read.unit, read.origin, names, strata)
+
+
+def read_rows(source: Source, settings: Settings, log: Log, progress: Progress) -> Rows:
+    if settings.over_time and len(settings.marks) > 1 and not settings.time_field:
+        check_table_size(source.features.featureCount(), len(settings.marks))
+    log.step(tr("Reading the layers"))
+    steps = progress.steps(work.READING)
+    return Rows.of(read_points(source, log, steps["points"]), settings, log, steps["marks"])
+
+
+def what_they_are(layer: str) -> str:
+    """The layer "Thefts 2020" holds thefts. Where its name does not plainly say, events."""
+    named = KINDS_OF_EVENT.intersection(re.findall(r"[a-z]+", layer.lower()))
+    return next(iter(named)) if len(named) == 1 else tr("events")
+
+
+def _stored_strata(points: Points, settings: Settings) -> StoredStrata | None:
+    if settings.old_reading:
+        return FORMAT_2
+    index = points.source.features.fields().indexOf(settings.strata_field)
+    if index < 0:  # a new run; or the field was deleted, and today's rule may give the same
+        return None
+    cells = (feature[index] for feature in points.features)
+    return np.array([-1 if is_null(cell) else int(cell) - 1 for cell in cells])
+
+
+@contextlib.contextmanager
+def naming_the_input(
+    source: Source, streets: Source | None, settings: Settings, log: Log
+) -> Iterator[None]:
+    """The core knows no layers or fields, so say which ones its error is about."""
+    try:
+        yield
+    except LimaError as error:
+        where = f"“{source.name}”"
+        if isinstance(error, MarkError) and settings.marks:
+            where = tr("{fields} of {layer}", fields=field_names(settings.marks), layer=where)
+        elif streets is not None:
+            where = tr("{layer} along “{lines}”", layer=where, lines=streets.name)
+        raise QgsProcessingException(f"{where}: {log.reworded(error.args[0])}") from None

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, field
-from typing import Union
+from typing import Union, cast
 
 from ...lima_algorithms.support import tr
 
@@ -34,6 +34,23 @@ class Parameter:
     @property
     def mention(self) -> Mention:
         return Mention(f"“{self.label}” ({self.name})", f"{self.label}…", self.name)
+
+    def plain(self, value: object) -> Plain:
+        """The core's value as this parameter takes it."""
+        if self.options:
+            return list(self.options).index(str(value))
+        return [value] if self.takes_several and isinstance(value, str) else cast(Plain, value)
+
+    def shown(self, value: object) -> str:
+        if isinstance(value, bool):
+            return tr("on") if value else tr("off")
+        if isinstance(value, list):
+            return ", ".join(value)
+        return (
+            f"{value:.12g}"
+            if isinstance(value, float)
+            else self.options.get(str(value), str(value))
+        )
 
     def takes(self, word: str) -> bool:
         """A message may quote the user's own text, which can look like a setting."""

@@ -6,7 +6,7 @@ import re
 
 from qgis.core import QgsProcessingFeedback
 
-from ...lima_algorithms.support import Message, Progress, Weight, tr
+from ...lima_algorithms.support import Message, Progress, Text, Vocabulary, Weight, tr, with_unit
 from .dialog import Dialog, Mention
 
 
@@ -14,7 +14,7 @@ class Cancelled(Exception):
     """Raised from a progress report, to unwind whatever is running."""
 
 
-class Log:
+class Log(Vocabulary):
     def __init__(self, feedback: QgsProcessingFeedback, dialog: Dialog | None = None) -> None:
         self.feedback, self.dialog = feedback, dialog or Dialog()
         self.names: dict[str, str] = {}  # better words than the dialog's, for this run
@@ -28,12 +28,15 @@ class Log:
         self._percent = -1.0
 
     def say(self, *messages: Message) -> None:
-        """Each once, however many results repeat it."""
-        ways = {Weight.NOTE: self.info, Weight.HINT: self.hint, Weight.WARNING: self.warn}
+        """Each once, however many results repeat it. Hints reach the log with the finding."""
         for message in messages:
-            if message not in self.messages:
-                self.messages.append(message)
-                ways.get(message.weight, self.caution)(self.reworded(message.text))
+            if message in self.messages:
+                continue
+            self.messages.append(message)
+            if message.weight >= Weight.WARNING:
+                self.feedback.pushWarning(self.reworded(message.text))
+            elif message.weight == Weight.NOTE:
+                self.info(self.reworded(message.text))
 
     def info(self, text: str) -> None:
         self.feedback.pushInfo(text)
@@ -59,23 +62,32 @@ class Log:
         if self.feedback.isCanceled():
             raise Cancelled
 
-    def reworded(self, core_message: str) -> str:
-        """Replace the core's `settings` by the dialog's, and give its `distances` a unit."""
+    def setting(self, word: str) -> str:
+        mention = self.dialog.mention(word)
+        if mention is None:
+            return self.names.get(word, word)
+        said = self.names.get(word, mention.said)
+        self.mentions[said] = mention
+        return said
+
+    def distance(self, value: float) -> str:
+        return with_unit(value, self.unit)
+
+    def row(self, index: int) -> str:
+        return tr("row {number}", number=index + 1)  # as `lima_id` counts
+
+    def reworded(self, text: str) -> str:
+        """`text` with the dialog's labels for its settings, and a unit for its distances."""
 
         def replacement(match: re.Match) -> str:
             word = match[1]
             if word.startswith("row "):
-                return tr("row {number}", number=int(word[4:]) + 1)  # as `lima_id` counts
-            if word[0].isdigit():
-                return f"{word} {self.unit}"
-            mention = self.dialog.mention(word)
-            if mention is None:
-                return self.names.get(word, word)
-            said = self.names.get(word, mention.said)
-            self.mentions[said] = mention
-            return said
+                return self.row(int(word[4:]))
+            return f"{word} {self.unit}" if word[0].isdigit() else self.setting(word)
 
-        return re.sub(r"`(row \d+|(?:lima:\w+ )?\w+=[^`]+|[\w.,+:-]+)`", replacement, core_message)
+        if isinstance(text, Text):
+            return self.reword(text)
+        return re.sub(r"`(row \d+|(?:lima:\w+ )?\w+=[^`]+|[\w.,+:-]+)`", replacement, text)
 
     def _report(self, fraction: float) -> None:
         percent = round(100 * fraction, 1)

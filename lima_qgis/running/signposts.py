@@ -6,7 +6,7 @@ import re
 
 import numpy as np
 
-from ...lima_algorithms.support import tr
+from ...lima_algorithms.support import Remedy, Setting, caution, hint, tr
 from ..common.faults import contained
 from ..common.log import Log
 from ..kinds import kind_of
@@ -26,12 +26,13 @@ def check_question(rows: Rows, log: Log) -> None:
 
 def _check_for_times(rows: Rows, log: Log) -> None:
     if rows.settings.same_place == "keep" and (time := time_field_of(rows.points)):
-        text = tr(
+        fact = tr(
             "The layer has a row for each place and “{field}”, and each row is tested as a place "
-            "of its own. To see where and when the values changed, use "
-            "`lima:changes time_field={field}`."
+            "of its own.",
+            field=time,
         )
-        log.caution(log.reworded(text.format(field=time)))
+        advice = tr("To see where and when the values changed, use `lima:changes`.")
+        log.say(caution(fact, advice, Remedy({"time_field": time}, algorithm="lima:changes")))
 
 
 def _check_for_ids(rows: Rows, log: Log) -> None:
@@ -40,11 +41,13 @@ def _check_for_ids(rows: Rows, log: Log) -> None:
     if len(marks) > 1 or rows.settings.category is not None or len(known) < 2:
         return
     if _NAMED_LIKE_AN_ID.fullmatch(marks[0]) and len(np.unique(known[:, 0])) == len(known):
-        text = tr(
+        fact = tr(
             "“{field}” looks like the rows' numbers, so this may show only the order in which they "
-            "were entered. To find where points with no value are dense, use `lima:events`."
+            "were entered.",
+            field=marks[0],
         )
-        log.caution(log.reworded(text.format(field=marks[0])))
+        advice = tr("To find where points with no value are dense, use `lima:events`.")
+        log.say(caution(fact, advice, Remedy(algorithm="lima:events")))
 
 
 def _suggest_population(rows: Rows, log: Log) -> None:
@@ -55,14 +58,21 @@ def _suggest_population(rows: Rows, log: Log) -> None:
     values = values[~np.isnan(values)]
     if not population or rows.origin or (values < 0).any():
         return
-    text = tr(
-        "If “{field}” is a count out of “{population}”, this may show only where “{population}” is "
-        "large or small. To see where the risk is, set `population={population}`."
-    )
-    if (values % 1).any():
-        text = tr(
+    names = {"field": marks[0], "population": population}
+    setting, are_rates = Setting("population", population), (values % 1).any()
+    if are_rates:
+        advice = tr(
             "If “{field}” is a rate out of “{population}”, it is most extreme where “{population}” "
             "is small, which can invent patches. Then choose the counts behind it as `marks` with "
-            "`population={population}`."
+            "{setting}.",
+            setting=setting,
+            **names,
         )
-    log.hint(log.reworded(text.format(field=marks[0], population=population)))
+    else:
+        advice = tr(
+            "If “{field}” is a count out of “{population}”, this may show only where "
+            "“{population}” is large or small. To see where the risk is, set {setting}.",
+            setting=setting,
+            **names,
+        )
+    log.say(hint(advice, Remedy({"population": population}, "marks" if are_rates else "")))

@@ -60,7 +60,9 @@ def test_a_small_p_of_the_pattern_test_is_cautioned_under_a_trend():
 
 
 def test_a_trend_that_follows_single_values_is_warned_of():
-    assert "follows single values" in Study.of(POINTS, HILL + X, Options(trend=0.02)).messages[-1].text
+    assert (
+        "follows single values" in Study.of(POINTS, HILL + X, Options(trend=0.02)).messages[-1].text
+    )
     assert not Study.of(POINTS, HILL + X, Options(trend=0.1)).sites.strata.messages
 
 

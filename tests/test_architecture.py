@@ -24,7 +24,17 @@ CORE = [
     "plots",
     "analyses",
 ]
-PLUGIN = ["common", "reading", "kinds", "sites", "running", "writing", "explorer", "desktop"]
+PLUGIN = [
+    "common",
+    "reading",
+    "kinds",
+    "sites",
+    "findings",
+    "running",
+    "writing",
+    "explorer",
+    "desktop",
+]
 ORDER = [
     *(f"lima_algorithms.{name}" for name in CORE),
     "lima_algorithms",

@@ -18,7 +18,7 @@ from ...lima_algorithms.support import tr
 from ..common.dialog import Plain
 from ..explorer.inputs import input_layer
 from ..explorer.snapshots import is_lost
-from ..running.finding import Remedy
+from ..findings.finding import Remedy
 from ..running.record import Record
 from ..writing.loading import INPUT_PROPERTY, recorded_layers
 from .dialogs import Request

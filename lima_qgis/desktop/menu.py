@@ -21,7 +21,7 @@ from ..common.addresses import safe_name
 from ..common.manual import manual_url
 from ..explorer.dock import ExplorerDock
 from ..explorer.view import View
-from ..running.finding import Remedy
+from ..findings.finding import Remedy
 from ..running.record import read_record
 from ..writing.loading import GROUP_PROPERTY, listeners, recorded_layers, relate_outputs
 from ..writing.persistence import PermanenceKeeper

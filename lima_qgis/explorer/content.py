@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Callable
 from qgis.core import QgsFeature, QgsVectorLayer
 
 from ...lima_algorithms.support import tr
+from ..findings.finding import Finding, Listing, PatchRow, Remedy
 from ..reading.cells import is_null
-from ..running.finding import Finding, Listing, PatchRow, Remedy
 from ..running.record import Record
 from . import figures, texts
 from .view import View

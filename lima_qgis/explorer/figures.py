@@ -21,7 +21,7 @@ from ...lima_algorithms.plots import (
     legend_above,
     new_figure,
 )
-from ..running.finding import PatchRow, Series
+from ..findings.finding import PatchRow, Series
 from ..running.record import Record
 from .evidence import Funnel
 

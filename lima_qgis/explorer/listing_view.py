@@ -5,7 +5,7 @@ from __future__ import annotations
 from qgis.PyQt.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
 from ...lima_algorithms.support import tr
-from ..running.finding import Listing
+from ..findings.finding import Listing
 
 MOST_ROWS_IN_VIEW = 5
 

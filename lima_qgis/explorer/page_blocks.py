@@ -10,7 +10,7 @@ from qgis.PyQt.QtCore import QRectF
 
 from ...lima_algorithms import LimaError
 from ...lima_algorithms.support import tr
-from ..running.finding import Listing
+from ..findings.finding import Listing
 from . import page_items as items
 from .content import content_of
 from .view import View

@@ -25,7 +25,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QRectF, Qt
 from qgis.PyQt.QtGui import QColor, QFont, QFontMetricsF
 
-from ..running.finding import Listing
+from ..findings.finding import Listing
 from .plot_fitting import cut_to_axes, resize
 
 if TYPE_CHECKING:

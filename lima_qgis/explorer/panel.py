@@ -23,7 +23,7 @@ from qgis.PyQt.QtWidgets import (
 
 from ...lima_algorithms import LimaError
 from ...lima_algorithms.support import tr
-from ..running.finding import Remedy
+from ..findings.finding import Remedy
 from .content import Content, content_of, distance_text, position_text
 from .listing_view import ListingView
 from .plot_view import PlotView

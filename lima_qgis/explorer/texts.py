@@ -13,9 +13,9 @@ from qgis.core import (
 
 from ...lima_algorithms.support import probability, rounded, tr
 from ..common.addresses import safe_name
+from ..findings.finding import Finding, Listing
 from ..reading.cells import is_null
 from ..reading.times import as_plain
-from ..running.finding import Finding, Listing
 from ..running.record import Record
 from .evidence import Evidence
 from .watching import has_tested_points

@@ -8,8 +8,8 @@ from qgis.core import QgsFeature, QgsRectangle, QgsVectorLayer
 
 from ...lima_algorithms import Ranges
 from ...lima_algorithms.plots import Envelope
+from ..findings.finding import Finding, Listing, PatchRow
 from ..reading.cells import is_null
-from ..running.finding import Finding, Listing, PatchRow
 from ..running.record import NewerFormatError, Record, read_record
 from .evidence import Evidence, Funnel
 from .snapshots import is_lost

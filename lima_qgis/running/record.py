@@ -15,13 +15,13 @@ from ...lima_algorithms.data import Observations
 from ...lima_algorithms.support import tr
 from ..common.dialog import Plain
 from ..common.settings import Settings
+from ..findings.finding import Finding, Listing, PatchRow, Remedy, Series
+from ..findings.methods import looked_twice
 from ..kinds import Noun
 from ..kinds.wording import Words, title
 from ..reading.field_times import FieldTimes
 from ..reading.lines import Lines
 from ..reading.points import Points
-from .finding import Finding, Listing, PatchRow, Remedy, Series
-from .methods import looked_twice
 from .old_formats import Json, upgraded
 from .run import Run
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from ...lima_algorithms import GlobalResult, LocalResult
 from ...lima_algorithms.analyses import PatchTable
 from ..common.settings import Settings
+from ..findings.finding import Finding
 from ..kinds.wording import Words
 from ..sites.analysis import Analysis
-from .finding import Finding
 
 
 @dataclass(frozen=True)

@@ -13,17 +13,17 @@ from ...lima_algorithms.support import Progress, Remedy, Weight, limits, tr, war
 from ..common import work
 from ..common.log import Log
 from ..common.settings import STRATA_FIELD
+from ..findings.change_methods import change_method, change_methods, change_summary
+from ..findings.change_story import Changes
+from ..findings.changes import change_finding
+from ..findings.events import event_finding
+from ..findings.finding import Finding
+from ..findings.flagged import Flagged
+from ..findings.left_out import left_out
+from ..findings.methods import looked_twice, method_sentence, methods_text, settings_summary
+from ..findings.values import global_finding, local_finding, patch_finding
 from ..sites.analysis import Analysis
-from .change_finding import change_finding
-from .change_methods import change_method, change_methods, change_summary
-from .change_story import Changes
-from .event_finding import event_finding
-from .event_methods import cell_methods
-from .finding import Finding
-from .findings import global_finding, local_finding, patch_finding
-from .flagged import Flagged
-from .left_out import left_out
-from .methods import looked_twice, method_sentence, methods_text, settings_summary
+from .methods import cell_methods
 from .run import Run
 
 
@@ -83,7 +83,7 @@ def run_events(analysis: Analysis, log: Log, progress: Progress) -> Run:
     numbers = {"COUNTED": cells.counted, "LEFT_OUT": cells.left_out, "USED_SIZE": cells.size}
     return replace(
         run,
-        finding=event_finding(run, cells, log),
+        finding=event_finding(run.finding, analysis, patches, cells, log),
         methods=f"{cell_methods(analysis, cells)} {run.methods}",
         numbers={**numbers, **run.numbers},
     )

@@ -10,8 +10,8 @@ from qgis.core import Qgis, QgsVectorLayer
 
 from ...lima_algorithms import ChangeResult
 from ...lima_algorithms.support import tr
-from ..running.change_dates import Calendar
-from ..running.change_story import Changes
+from ..findings.change_dates import Calendar
+from ..findings.change_story import Changes
 from ..running.run import Run
 from .feature_styles import feature_style
 from .patch_styles import patch_style

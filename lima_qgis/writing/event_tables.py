@@ -6,7 +6,7 @@ import numpy as np
 
 from ...lima_algorithms import PatchResult
 from ...lima_algorithms.support import tr
-from ..running.event_finding import cell_ranks
+from ..findings.events import cell_ranks
 from ..running.run import Run
 from ..sites.rows import COUNT_FIELD
 from .feature_styles import feature_style

@@ -8,8 +8,8 @@ from qgis.core import QgsExpression, QgsVectorLayer
 
 from ...lima_algorithms.inference import NOT_SIGNIFICANT
 from ...lima_algorithms.support import tr
+from ..findings.finding import Finding
 from ..kinds.wording import Words
-from ..running.finding import Finding
 from .looks import Look
 
 

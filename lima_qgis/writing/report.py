@@ -9,8 +9,8 @@ from html import escape
 
 from ...lima_algorithms.support import Progress, tr
 from ..common import resources
-from ..running.finding import Finding
-from ..running.methods import cited_in
+from ..findings.finding import Finding
+from ..findings.methods import cited_in
 from ..running.run import Run
 from .report_figures import PLATES, Plate
 

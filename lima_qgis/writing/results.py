@@ -10,9 +10,9 @@ from ...lima_algorithms.support import Progress, refuse_over, tr
 from ..common import work
 from ..common.log import Log
 from ..common.settings import FIELD_SETTINGS
+from ..findings.remedies import with_remedies
 from ..kinds.wording import title
 from ..running.record import Given, Record
-from ..running.remedies import with_remedies
 from ..running.run import Run
 from ..sites.rows import Rows
 from . import report

@@ -26,8 +26,8 @@ from lima.lima_qgis.common.settings import Settings  # noqa: E402
 from lima.lima_qgis.desktop import dialogs, menu  # noqa: E402
 from lima.lima_qgis.explorer import dock as explorer  # noqa: E402
 from lima.lima_qgis.explorer import evidence, fetching, page_items  # noqa: E402
+from lima.lima_qgis.findings.finding import Finding, Listing, PatchRow, Remedy, Series  # noqa: E402
 from lima.lima_qgis.kinds import Noun  # noqa: E402
-from lima.lima_qgis.running.finding import Finding, Listing, PatchRow, Remedy, Series  # noqa: E402
 from lima.lima_qgis.running.record import Record  # noqa: E402
 
 APPLICATION, LEFT = QApplication(["smoke"]), Qt.MouseButton.LeftButton

@@ -8,9 +8,9 @@ from qgis.core import QgsCoordinateTransformContext, QgsGeometry, QgsProcessingE
 from lima.lima_algorithms.support import SILENT
 from lima.lima_qgis.common.log import Log
 from lima.lima_qgis.common.settings import Settings
+from lima.lima_qgis.findings.left_out import left_out_sentence
 from lima.lima_qgis.reading.points import read_points
 from lima.lima_qgis.reading.sources import Source
-from lima.lima_qgis.running.left_out import left_out_sentence
 from lima.lima_qgis.sites.cells import count_in_cells
 
 SCATTERED = np.random.default_rng(1).integers(0, 1000, (600, 2)) + 0.5  # on no border

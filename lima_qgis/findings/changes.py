@@ -13,7 +13,7 @@ from ..common.log import Log
 from ..kinds import field_names
 from .change_story import Changes, patch_row, status_of, what_happened
 from .finding import Finding
-from .findings import MOST_PATCHES_STORED
+from .values import MOST_PATCHES_STORED
 
 
 def change_finding(changes: Changes, log: Log) -> Finding:

@@ -19,8 +19,8 @@ from ...lima_algorithms.support import per_cent, rounded, tr
 from ..common.log import Log
 from ..kinds import count_text, field_names
 from ..reading.regions import corners
+from ..sites.analysis import Analysis
 from .finding import Finding, Listing
-from .run import Run
 
 MOST_RANKED = 10
 MANY_SHARED = 0.1
@@ -29,11 +29,12 @@ HIDING_DISPERSION = 1.0  # cells then differ by more than their mean
 OVERSHADOWING = 0.25  # of the events, in patches
 
 
-def event_finding(run: Run, counted: Cells, log: Log) -> Finding:
-    found = run.finding
-    if run.analysis.counts is None or run.patches is None:
+def event_finding(
+    found: Finding, analysis: Analysis, patches: PatchTable, counted: Cells, log: Log
+) -> Finding:
+    if analysis.counts is None:
         return found
-    said = _Account(run, counted, run.analysis.counts, run.patches)
+    said = _Account(analysis, counted, analysis.counts, patches)
     if deserted := said.deserted():
         log.caution(log.reworded(deserted))
     lines = [
@@ -67,25 +68,25 @@ def cell_ranks(counts: Counts) -> np.ndarray:
 
 @dataclass(frozen=True)
 class _Account:
-    run: Run
+    analysis: Analysis
     counted: Cells
     counts: Counts
     patches: PatchTable
 
     @property
     def events(self) -> str:
-        return self.run.words.value_unit
+        return self.analysis.words.value_unit
 
     @property
     def field(self) -> str:
         """That says what was at risk, if there is one."""
-        names = self.run.settings.traffic or self.run.settings.population
+        names = self.analysis.settings.traffic or self.analysis.settings.population
         return field_names(names) if names else ""
 
     @property
     def whole(self) -> str:
         """What a share of the cells is a share of."""
-        settings = self.run.settings
+        settings = self.analysis.settings
         if self.field:
             text = (
                 tr("the exposure (length × {field})")
@@ -99,10 +100,10 @@ class _Account:
         what = tr("for {field}", field=self.field) if self.field else tr("density")
         where = (
             tr("along streets")
-            if self.run.settings.network
-            else tr("in {cells}", cells=self.run.words.features)
+            if self.analysis.settings.network
+            else tr("in {cells}", cells=self.analysis.words.features)
         )
-        title = f"{self.events}: {what} {where}{self.run.words.given}"
+        title = f"{self.events}: {what} {where}{self.analysis.words.given}"
         return title.replace("“", "").replace("”", "")
 
     def headline(self) -> str:
@@ -117,7 +118,7 @@ class _Account:
             events=_share(self.counts.observed, inside),
             what=self.events,
             patches=_patches(len(high)),
-            given=self.run.words.given,
+            given=self.analysis.words.given,
         )
         fewer = tr(" Fewer than expected: {patches}.", patches=_patches(low))
         return said + fewer * bool(low)
@@ -125,7 +126,7 @@ class _Account:
     def meaning(self) -> str:
         if self.field:
             text = tr("The expected {what} are in proportion to {whole}.")
-        elif self.run.settings.network:
+        elif self.analysis.settings.network:
             text = tr(
                 "This shows where {what} are dense for the length of road, not where the risk is "
                 "high: busier streets will have more."
@@ -135,7 +136,7 @@ class _Account:
                 "This shows where {what} are dense for the area, not where the risk is high: "
                 "busier places will have more."
             )
-        if self.field and self.run.settings.is_fair:
+        if self.field and self.analysis.settings.is_fair:
             text = tr("The expected {what} follow {whole} and what was allowed for.")
         return text.format(what=self.events, whole=self.whole)
 
@@ -145,7 +146,7 @@ class _Account:
         return tr(
             "Taking the densest {cells} one by one, {share} of {whole} holds half of the {what}. "
             "Scattered by chance, half would take about {chance}.",
-            cells=self.run.words.features,
+            cells=self.analysis.words.features,
             share=per_cent(share_holding_half(observed, population)),
             whole=self.whole,
             what=self.events,
@@ -155,7 +156,7 @@ class _Account:
         )
 
     def cells(self) -> str:
-        cells, settings = self.counted, self.run.settings
+        cells, settings = self.counted, self.analysis.settings
         text = tr("{count:,} {what} were counted in {cells}.")
         if settings.network:
             text = tr("{count:,} {what} were counted on {cells}, typically {length} long.")
@@ -168,25 +169,25 @@ class _Account:
         return text.format(
             count=cells.counted,
             what=self.events,
-            cells=self.run.words.noun.counted(int((cells.measure > 0).sum())),
-            length=self.run.words.distance(float(f"{np.median(cells.measure):.2g}")),
-            size=self.run.words.distance(cells.size or 0),
+            cells=self.analysis.words.noun.counted(int((cells.measure > 0).sum())),
+            length=self.analysis.words.distance(float(f"{np.median(cells.measure):.2g}")),
+            size=self.analysis.words.distance(cells.size or 0),
         )
 
     def single_cells(self) -> str:
         top, said = self._top(), []
-        if self.run.settings.poisson or not self.counts.dispersion:
+        if self.analysis.settings.poisson or not self.counts.dispersion:
             return ""
         if alone := int((self.patches.patch[top] == 0).sum()):
             text = tr(
                 "In no patch: {alone} of the top {top} {cells}. A lone busy one is not a patch."
             )
-            said.append(text.format(alone=alone, top=len(top), cells=self.run.words.features))
+            said.append(text.format(alone=alone, top=len(top), cells=self.analysis.words.features))
         if self.counts.dispersion > HIDING_DISPERSION:
             said.append(
                 tr(
                     "Single {cells} differ so much that only a strong patch can stand out.",
-                    cells=self.run.words.features,
+                    cells=self.analysis.words.features,
                 )
             )
         return " ".join(said)
@@ -216,7 +217,7 @@ class _Account:
         top, counts = self._top(), self.counts
         if not len(top):
             return None
-        ranks, features = cell_ranks(counts), self.run.analysis.layer.points.features
+        ranks, features = cell_ranks(counts), self.analysis.layer.points.features
         columns = {
             tr("Rank"): [f"{ranks[row]:.0f}" for row in top],
             tr("Where"): [self._where(row) for row in top],
@@ -226,14 +227,14 @@ class _Account:
             tr("Patch"): [str(self.patches.patch[row] or "") for row in top],
         }
         return Listing(
-            tr("Top {cells}", cells=self.run.words.features),
+            tr("Top {cells}", cells=self.analysis.words.features),
             list(columns),
             [list(row) for row in zip(*columns.values())],
             [corners(features[row].geometry()).ravel().tolist() for row in top],
         )
 
     def advice(self) -> list[str]:
-        settings, advice = self.run.settings, []
+        settings, advice = self.analysis.settings, []
         if settings.network and not self.field:
             advice.append(tr("To map risk, choose a field under `traffic`."))
         elif settings.areas and not self.field:
@@ -261,16 +262,16 @@ class _Account:
         return advice
 
     def _where(self, row: int) -> str:
-        points, names = self.run.analysis.layer.points, self.run.analysis.layer.names
+        points, names = self.analysis.layer.points, self.analysis.layer.names
         digits = (
             5
             if points.source.crs.isGeographic()
-            else max(0, 2 - int(np.log10(self.run.analysis.study.reach)))
+            else max(0, 2 - int(np.log10(self.analysis.study.reach)))
         )
         place = ", ".join(f"{value:.{digits}f}" for value in points.coordinates[row])
         if not names or not names[row]:
             return place
-        return f"{names[row]} ({place})" if self.run.settings.network else names[row]
+        return f"{names[row]} ({place})" if self.analysis.settings.network else names[row]
 
     def _top(self) -> np.ndarray:
         """The best ranked of the cells that have more than were expected."""

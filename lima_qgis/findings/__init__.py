@@ -1,0 +1,1 @@
+"""What is said of a run: its finding, and its methods for a paper."""

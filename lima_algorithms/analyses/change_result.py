@@ -18,8 +18,8 @@ if TYPE_CHECKING:
 
 COLUMNS = ("side", "status", "start", "end", "p", "points", "observed", "expected")
 METHODS = {
-    "values": "values were dealt as whole curves",
-    "counts": "counts were dealt as whole curves",
+    "values": "whole series of values were shuffled",
+    "counts": "whole series of counts were shuffled",
     "dates": "dates were shuffled",
 }
 
@@ -36,7 +36,7 @@ class ChangeResult(PatchTable):
     status: np.ndarray  # "past", or if it reaches the last period: new, growing, fading, falling
     first: np.ndarray  # the window's first and last period, as places in `periods`
     last: np.ndarray
-    p: np.ndarray  # of its best ball and window in the scan, like `statistic` and `radius`
+    p: np.ndarray  # of its best candidate and window in the scan, like `statistic` and `radius`
     points: np.ndarray
     observed: np.ndarray  # in the window: the total of counts, or the mean of values
     expected: np.ndarray
@@ -46,7 +46,9 @@ class ChangeResult(PatchTable):
     radius: np.ndarray
     recurrence: np.ndarray  # with `ongoing`: chance gives one as strong once in so many periods
     periods: Periods
-    method: str  # "values" or "counts" if whole curves were dealt; "dates" if those were shuffled
+    method: (
+        str  # "values" or "counts" if whole series were shuffled; "dates" if those were shuffled
+    )
     drift: float  # of dated events' places, in standard deviations; NaN if it was not checked
     by_weekday: bool  # each place was compared with its own level on the same weekday
     least_p: float  # of the best candidate, significant or not
@@ -79,7 +81,13 @@ class ChangeResult(PatchTable):
             axes.set_axis_off()
             return axes
         if checks.whole_number("patch", patch, 1) > len(self.p):
-            raise LimaError(f"`patch` is {patch}. Give a number from 1 to {len(self.p):,}.")
+            raise LimaError(
+                tr(
+                    "`patch` is {patch}. Give a number from 1 to {length:,}.",
+                    patch=patch,
+                    length=len(self.p),
+                )
+            )
         axes, n, periods = axes_or_new(ax), patch - 1, self.periods
         draw_series(
             axes,

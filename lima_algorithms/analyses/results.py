@@ -46,7 +46,7 @@ class LocalResult:
     neighbours: np.ndarray  # within the largest distance; NaN for a point that was left out
     snap_distance: np.ndarray  # NaN without a network
     permutations: np.ndarray  # the shuffles behind each point's p and envelope
-    refine: int  # the shuffles of the second look; 0 if it was off
+    refine: int  # the shuffles of the refinement; 0 if it was off
     warnings: tuple[str, ...]
     z: np.ndarray = field(default_factory=_empty)  # standard deviations from chance, at the peak
     r_peak: np.ndarray = field(default_factory=_empty)
@@ -72,9 +72,21 @@ class LocalResult:
         if point is None:
             point = int(np.lexsort((-np.nan_to_num(np.abs(self.z), nan=-1), ~self.significant))[0])
         if checks.whole_number("point", point, 0) >= len(self.p):
-            raise LimaError(f"`point` is {point}. Give a row from 0 to {len(self.p) - 1:,}.")
+            raise LimaError(
+                tr(
+                    "`point` is {point}. Give a row from 0 to {length:,}.",
+                    point=point,
+                    length=len(self.p) - 1,
+                )
+            )
         if np.isnan(self.observed[point]).all():
-            raise LimaError(f"Row {point} has no curve: {self.reason[point]}. Choose another.")
+            raise LimaError(
+                tr(
+                    "Row {point} has no curve: {reason}. Choose another.",
+                    point=point,
+                    reason=tr(self.reason[point]),
+                )
+            )
         curve = Envelope.of_row(self.r, self, point, self.ranges[self.ranges.point == point])
         title = f"Row {point}: {self.classes[point]}, p = {probability(self.p[point])}"
         return plot_envelope(ax, curve, self._options, unit, title)
@@ -206,7 +218,7 @@ class PatternResult:
 
 @dataclass(frozen=True, eq=False)
 class Dissent:
-    """The best ball, apart from the patches, that only the test against chance alone would take."""
+    """The best candidate, apart from the patches, that only the test against chance alone would take."""
 
     rows: np.ndarray
     points: int
@@ -263,11 +275,11 @@ class PatchResult(PatchTable):
 
     patch: np.ndarray  # 1, 2 …, best first; 0 outside
     side: np.ndarray  # "upper" or "lower"
-    p: np.ndarray  # of its best ball
+    p: np.ndarray  # of its best candidate
     points: np.ndarray
     mean: np.ndarray
     expected: np.ndarray
-    radius: np.ndarray  # of its best ball
+    radius: np.ndarray  # of its best candidate
     name: np.ndarray  # of the category, column or part of a cycle; "" for a single number
     max_distance: float
     reason: np.ndarray
@@ -278,7 +290,9 @@ class PatchResult(PatchTable):
     # `mean` is the rate.
     observed: np.ndarray = field(default_factory=_empty)
     ratio: np.ndarray = field(default_factory=_empty)
-    statistic: np.ndarray = field(default_factory=_empty)  # of its best ball, like both p-values
+    statistic: np.ndarray = field(
+        default_factory=_empty
+    )  # of its best candidate, like both p-values
     p_poisson: np.ndarray = field(default_factory=_empty)  # against chance alone
     p_extra: np.ndarray = field(default_factory=_empty)  # allowing for extra variation
     dispersion: float = np.nan  # φ: a count's variance is E + φE²
@@ -332,4 +346,4 @@ def _frame(columns: dict[str, np.ndarray], index: Any = None) -> Any:
         name: np.where(values == "", np.array(None), values) if values.dtype == object else values
         for name, values in columns.items()
     }
-    return require("pandas", "Making a table").DataFrame(emptied, index=index)
+    return require("pandas", tr("Making a table")).DataFrame(emptied, index=index)

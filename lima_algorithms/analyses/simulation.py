@@ -8,7 +8,7 @@ import numpy as np
 
 from ..curves import shuffles
 from ..network import Network, graph_of
-from ..support import LimaError, checks, limits
+from ..support import LimaError, checks, limits, tr
 from .results import Simulation
 
 SCENARIOS = ("I", "II", "III", "IV")
@@ -41,7 +41,9 @@ def simulate(
     """
     checks.one_of("scenario", scenario, SCENARIOS)
     size = checks.length("intensity", intensity) * checks.whole_number("times", times, 1)
-    limits.refuse_over(size, MOST_VALUES, "points × times", "Ask for fewer points or times.")
+    limits.refuse_over(
+        size, MOST_VALUES, tr("points × times"), tr("Ask for fewer points or times.")
+    )
     rng = shuffles.generator(checks.whole_number("seed", seed, 0), shuffles.Stream.SIMULATION)
     count = int(rng.poisson(intensity))
 
@@ -80,7 +82,9 @@ def _corners(extent: Any) -> np.ndarray:
         or not np.isfinite(corners).all()
         or (corners[2:] <= corners[:2]).any()
     ):
-        raise LimaError("`extent` must be xmin, ymin, xmax and ymax, with some width and height.")
+        raise LimaError(
+            tr("`extent` must be xmin, ymin, xmax and ymax, with some width and height.")
+        )
     return corners.reshape(2, 2)
 
 
@@ -89,7 +93,7 @@ def _apart(draw: Callable[[], np.ndarray], radius: float) -> np.ndarray:
         centres = draw()
         if np.linalg.norm(centres[0] - centres[1]) >= 2 * radius:
             return centres
-    raise LimaError("Two separate discs do not fit on `network`. Remove its far-off lines.")
+    raise LimaError(tr("Two separate discs do not fit on `network`. Remove its far-off lines."))
 
 
 def _marks(means: np.ndarray, times: int, rng: np.random.Generator) -> np.ndarray:

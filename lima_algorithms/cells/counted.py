@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -10,7 +9,7 @@ from typing import Callable
 
 import numpy as np
 
-from ..support import LimaError, Message, Weight, texts, translatable
+from ..support import LimaError, Message, Weight, reason_counts, sentences, texts, tr, translatable
 
 NO_LOCATION = translatable("No geometry")
 
@@ -72,7 +71,7 @@ class Cells:
 def first_reasons(coordinates: np.ndarray) -> np.ndarray:
     reason = np.full(len(coordinates), "", dtype=object)
     reason[~np.isfinite(coordinates).all(axis=1)] = NO_LOCATION
-    still_counted(reason, "Give `points` with coordinates.")
+    still_counted(reason, tr("Give `points` with coordinates."))
     return reason
 
 
@@ -80,8 +79,8 @@ def still_counted(reason: np.ndarray, remedy: str) -> np.ndarray:
     """The events that have not been left out. There must be some."""
     events = np.flatnonzero(reason == "")
     if not len(events):
-        why = "".join(f" {text}: {count:,}." for text, count in Counter(reason).most_common())
-        raise LimaError(f"No event can be counted.{why} {remedy}")
+        cause = tr("No event can be counted. {reasons}.", reasons=reason_counts(reason))
+        raise LimaError(sentences(cause, remedy))
     return events
 
 

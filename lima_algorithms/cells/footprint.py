@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..space import kd_tree
-from ..support import Progress, require
+from ..support import Progress, require, tr
 from . import sizes
 from .lattice import NEIGHBOURS, Lattice
 
@@ -55,7 +55,7 @@ class Footprint:
         self.margin = np.minimum(MARGIN_IN_SPACINGS * places.spacing, self.gap / 2)
         self.tree = kd_tree(places.chart)
         self.origin = np.median(places.chart, axis=0)  # Qhull loses digits far from it
-        spatial = require("scipy.spatial", "Counting in hexagons")
+        spatial = require("scipy.spatial", tr("Counting in hexagons"))
         try:
             self.mesh = spatial.Delaunay(places.chart - self.origin)
         except RuntimeError:  # the places are in a line, so the margin is all there is

@@ -8,14 +8,24 @@ from typing import Protocol
 import numpy as np
 
 from ..space import Globe, Surface, kd_tree, surface_for
-from ..support import SILENT, Distance, LimaError, Message, Progress, caution, counted, tr
+from ..support import (
+    SILENT,
+    Distance,
+    LimaError,
+    Message,
+    Progress,
+    caution,
+    tr,
+    translatable,
+    trn,
+)
 from . import sizes
 from .counted import Cells, Shares, by_cell, first_reasons
 from .footprint import Footprint, Places
 from .lattice import ROW, ROW_STEP, Lattice, touching
 from .slivers import join_slivers
 
-STRAY = "Far from all other events"
+STRAY = translatable("Far from all other events")
 FEWEST_PLACES = 3
 PLACES_PER_HEXAGON = 4
 STRAY_IN_RADII = 10  # of the circle that holds nine in ten places
@@ -104,13 +114,19 @@ def _lay_out(
     distinct = _distinct(chart)
     if len(distinct) < FEWEST_PLACES:
         raise LimaError(
-            f"The events lie at {counted(len(distinct), 'place')}, and hexagons need at least "
-            f"{FEWEST_PLACES}. Check their coordinates."
+            trn(
+                "The events lie at {n:,} place, and hexagons need at least {fewest}. Check their "
+                "coordinates.",
+                "The events lie at {n:,} places, and hexagons need at least {fewest}. Check their "
+                "coordinates.",
+                len(distinct),
+                fewest=FEWEST_PLACES,
+            )
         )
     places = Places.of(distinct)
     lattice = Lattice(size or _automatic_width(places, boundary))
     if np.abs(chart).max() / lattice.width > ROW / 8:
-        raise LimaError("`size` is too small for coordinates this large. Raise it.")
+        raise LimaError(tr("`size` is too small for coordinates this large. Raise it."))
     if boundary is None:
         return lattice, *Footprint(places, lattice).hexagons(
             np.unique(lattice.keys(chart)), progress

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from ..network import Network, graph_of
 from ..space import Globe, degrees_advice, point_array
-from ..support import Callback, LimaError, Progress, checks
+from ..support import Callback, LimaError, Progress, checks, tr
 from .counted import Cells
 from .hexagons import hexagon_cells
 from .streets import street_cells
@@ -49,7 +49,7 @@ def count_events(
     if network is None:
         cells = hexagon_cells(coordinates, size=size, geographic=geographic, progress=report)
     elif geographic and not isinstance(graph_of(network).surface, Globe):
-        raise LimaError("`geographic` is on, so build `network` with geographic=True too.")
+        raise LimaError(tr("`geographic` is on, so build `network` with geographic=True too."))
     else:
         cells = street_cells(coordinates, network, size=size, max_snap=max_snap, progress=report)
     return cells._saying(degrees_advice(points, cells.geographic))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..support import refuse_over, rounded
+from ..support import Distance, refuse_over, tr
 
 MOST_CELLS = 500_000
 MOST_AUTOMATIC_CELLS = 20_000  # roughly: the size is then rounded
@@ -19,5 +19,5 @@ def round_size(size: float) -> float:
 
 
 def check_cells(count: float, size: float) -> None:
-    what = f"the number of cells of `{rounded(size)}`"
-    refuse_over(count, MOST_CELLS, what, "Raise `size`, and check its unit.")
+    what = tr("the number of cells of {size}", size=Distance(size))
+    refuse_over(count, MOST_CELLS, what, tr("Raise `size`, and check its unit."))

@@ -107,8 +107,10 @@ def street_cells(
     reason[located[~near]] = TOO_FAR
     events = still_counted(
         reason,
-        "Check that the network covers the events and that both have the right coordinate system, "
-        "or raise `max_snap`.",
+        tr(
+            "Check that the network covers the events and that both have the right coordinate "
+            "system, or raise `max_snap`."
+        ),
     )
     size = size or _automatic_size(links, len(events))
     pieces = _Pieces.of(links, size)

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..grouping import merged, renumbered
 from ..marks import read_categories
-from ..support import LimaError, checks, frames
+from ..support import LimaError, checks, frames, tr
 from .format_3 import format_3_may_be_codes
 
 MOST_AVERAGED = 0.1  # of the points, whose merged rows had different values
@@ -44,8 +44,12 @@ def read_covariates(given: Any, count: int) -> list[Covariate]:
         table = given if is_typed else np.ma.filled(np.ma.asarray(given, dtype=object), "")
         if table.ndim not in (1, 2) or len(table) != count:
             raise LimaError(
-                f"`covariates` has shape {table.shape}, for {count:,} points. Give one row for "
-                "each point."
+                tr(
+                    "`covariates` has shape {shape}, for {count:,} points. Give one row for each "
+                    "point.",
+                    shape=table.shape,
+                    count=count,
+                )
             )
         named = {f"column {n}": column for n, column in enumerate(table.reshape(count, -1).T, 1)}
     return [_covariate(name, column, count) for name, column in named.items()]

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..marks import FUNCTIONS, KINDS, TRANSFORMS, Kind, MarkFunction, own_function
 from ..space import KERNELS
-from ..support import SILENT, LimaError, Progress, checks
+from ..support import SILENT, LimaError, Progress, checks, tr
 
 # Processing numbers the choices in this order, so only ever append.
 CHOICES = {
@@ -76,13 +76,17 @@ class Options:
     def _check_kind(self) -> None:
         given = KINDS[self.kind if self.category is None else "category"]
         if self.kind not in (given.name, Options.kind):
-            raise LimaError("`category` needs categories. Set `kind=category`, or leave it empty.")
+            raise LimaError(
+                tr("`category` needs categories. Set `kind=category`, or leave it empty.")
+            )
         if self.transform != "none" and not given.can_transform:
-            raise LimaError("`transform` is for numbers and measures alone. Set `transform=none`.")
+            raise LimaError(
+                tr("`transform` is for numbers and measures alone. Set `transform=none`.")
+            )
         if self.same_place == "sum" and not self.mark_kind.can_sum:
-            raise LimaError("Values of this `kind` cannot be added up. Set `same_place=mean`.")
+            raise LimaError(tr("Values of this `kind` cannot be added up. Set `same_place=mean`."))
         if self.times is not None and not given.is_plain:
-            raise LimaError("`times` is for curves. Leave it empty, or set `kind=numbers`.")
+            raise LimaError(tr("`times` is for curves. Leave it empty, or set `kind=numbers`."))
 
     @property
     def encoded_kind(self) -> str:

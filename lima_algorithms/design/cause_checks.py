@@ -7,7 +7,17 @@ import numpy as np
 from ..data import Covariate, Sites
 from ..grouping import renumbered
 from ..scores import normal_scores
-from ..support import Distance, LimaError, MarkError, Message, Remedy, Setting, tr, warning
+from ..support import (
+    Distance,
+    LimaError,
+    MarkError,
+    Message,
+    Remedy,
+    Setting,
+    sentences,
+    tr,
+    warning,
+)
 from .trend import Smoother
 
 SMALL_GROUP = 5
@@ -51,12 +61,11 @@ def trend_warnings(smoother: Smoother | None) -> list[Message]:
     return [warning(fact, tr("A wider scale would find more."), Remedy(choose="trend_scale"))]
 
 
-def check_variation(values: np.ndarray, of: np.ndarray, within: str) -> None:
+def check_variation(values: np.ndarray, of: np.ndarray, cause: str) -> None:
     first = np.unique(of, return_index=True)[1]
     if (values == values[first[of]]).all():
         raise MarkError(
-            f"The marks are constant within {within}, so no shuffle changes anything. Leave that "
-            "setting out, or choose marks that vary there."
+            sentences(cause, tr("Leave that setting out, or choose marks that vary there."))
         )
 
 

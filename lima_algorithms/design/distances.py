@@ -18,7 +18,6 @@ from ..support import (
     checks,
     hint,
     limits,
-    rounded,
     tr,
     warning,
 )
@@ -34,14 +33,18 @@ def choose_distances(sites: Sites, progress: Progress) -> np.ndarray:
     r, max_distance, steps = options.r, options.max_distance, options.steps
     if r is not None:
         if max_distance is not None:
-            raise LimaError("`r` gives the distances outright, so leave `max_distance` out.")
+            raise LimaError(tr("`r` gives the distances outright, so leave `max_distance` out."))
         distances = checks.increasing("r", r)
         if distances[0] < 0 or distances[-1] == 0:
-            raise LimaError("`r` must not be negative, and its largest value must be above 0.")
-        limits.refuse_over(len(distances), limits.MOST_STEPS, "the length of `r`", "Shorten it.")
+            raise LimaError(tr("`r` must not be negative, and its largest value must be above 0."))
+        limits.refuse_over(
+            len(distances), limits.MOST_STEPS, tr("the length of `r`"), tr("Shorten it.")
+        )
         return distances
     checks.whole_number("steps", steps, 1)
-    limits.refuse_over(steps, limits.MOST_STEPS, "the number of distances", "Lower `steps`.")
+    limits.refuse_over(
+        steps, limits.MOST_STEPS, tr("the number of distances"), tr("Lower `steps`.")
+    )
     if max_distance is None:
         max_distance = _automatic_max_distance(sites, progress)
     return np.linspace(0, max_distance, steps + 1)[1:]
@@ -55,9 +58,12 @@ def _automatic_max_distance(sites: Sites, progress: Progress) -> float:
         if not moved > np.ptp(sites.space.positions, axis=0).max():
             raise
         raise LimaError(
-            f"The points lie `{rounded(moved)}` from the network (median), and pile up on its edge "
-            "when moved onto it. Check that the network covers them, and that both have the right "
-            "coordinate system."
+            tr(
+                "The points lie {moved} from the network (median), and pile up on its edge when "
+                "moved onto it. Check that the network covers them, and that both have the right "
+                "coordinate system.",
+                moved=Distance(moved),
+            )
         ) from error
 
 
@@ -137,8 +143,12 @@ def automatic_max_distance(space: Space, progress: Progress) -> float:
     median = float(np.median(found[sample]))
     if median == 0:
         raise LimaError(
-            f"Most points share their location with at least {k} others, so no largest distance "
-            "can be chosen. Set `max_distance`, or merge the points at each location."
+            tr(
+                "Most points share their location with at least {k} others, so no largest "
+                "distance can be chosen. Set `max_distance`, or merge the points at each "
+                "location.",
+                k=k,
+            )
         )
     # The first rounding keeps noise from tipping a value such as 1.25.
     return float(f"{float(f'{median:.7g}'):.2g}")
@@ -161,8 +171,11 @@ def automatic_bandwidth(space: Space, r: np.ndarray, pooled: bool, progress: Pro
 
 def no_pairs_error(max_distance: float) -> LimaError:
     return LimaError(
-        f"No point has a neighbour at the distances studied, up to `{rounded(max_distance)}`. "
-        "Check the unit of `max_distance` and `bandwidth`, or leave them automatic."
+        tr(
+            "No point has a neighbour at the distances studied, up to {max_distance}. Check the "
+            "unit of `max_distance` and `bandwidth`, or leave them automatic.",
+            max_distance=Distance(max_distance),
+        )
     )
 
 

@@ -13,7 +13,7 @@ from ..data import Covariate, Sites
 from ..grouping import Strata, renumbered, split_along
 from ..marks import Marks
 from ..scores import Counts
-from ..support import LimaError, Message, Progress
+from ..support import LimaError, Message, Progress, tr
 from .cause_checks import check_variation, trend_warnings, usable_covariates
 from .expected_counts import fit_counts
 from .fit import fit_causes
@@ -46,12 +46,26 @@ class KnownCauses:
             return Strata(groups)
         else:
             covariates, messages = self._checked([marks.of_neighbours.level])
-            check_variation(values, groups, "every group of `groups`")
+            check_variation(
+                values,
+                groups,
+                tr(
+                    "The marks are constant within every group of `groups`, so no shuffle changes "
+                    "anything."
+                ),
+            )
             strata = Strata(groups, messages=messages)
             if covariates or self._smoother is not None:
                 fit = fit_causes(marks, groups, covariates, self._smoother, self.progress)
                 of = split_along(fit.fitted, strata)
-                check_variation(values, of, "each set of points with like `covariates` or `trend`")
+                check_variation(
+                    values,
+                    of,
+                    tr(
+                        "The marks are constant within each set of points with like `covariates` "
+                        "or `trend`, so no shuffle changes anything."
+                    ),
+                )
                 strata = replace(strata, of=of, as_factor=fit.as_factor, trend=fit.trend)
         return replace(strata, explained=_explained(marks.of_neighbours, strata))
 
@@ -60,7 +74,14 @@ class KnownCauses:
         if self._are_given:
             groups, rates = self.sites.group_numbers, plain.observed / plain.population
             covariates, messages = self._checked([plain.observed, rates])
-            check_variation(rates, groups, "every group of `groups`")
+            check_variation(
+                rates,
+                groups,
+                tr(
+                    "The marks are constant within every group of `groups`, so no shuffle changes "
+                    "anything."
+                ),
+            )
             fit = fit_counts(plain, groups, covariates, self._smoother, self.progress)
             counts = fit.counts
             strata = Strata(counts.bands(), fit.explained, messages, fit.as_factor, fit.trend)
@@ -96,7 +117,10 @@ class KnownCauses:
             return format_2_strata(sites, self._scale, self.progress)
         if stored.shape != sites.label.shape or not (stored[sites.rows] >= 0).all():
             raise LimaError(
-                "The stored strata do not match the rows that take part. Run the analysis again."
+                tr(
+                    "The stored strata do not match the rows that take part. Run the analysis "
+                    "again."
+                )
             )
         return renumbered(stored[sites.rows])
 

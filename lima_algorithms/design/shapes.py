@@ -8,7 +8,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..scores import normal_scores
-from ..support import require
+from ..support import require, tr
 
 HATS = 7  # up to about 1,000 points
 FEWEST_FOR_A_CODE = 5  # points, on average
@@ -52,4 +52,6 @@ def are_codes(values: np.ndarray, response: np.ndarray) -> bool:
     # Columns may move together, so they count as one.
     spent, free = len(levels) - line.shape[1], len(values) - len(levels)
     ratio = gain / spent / max(left / free, 1e-300)
-    return bool(require("scipy.special", "Covariates").fdtrc(spent, free, ratio) < BEYOND_CHANCE)
+    return bool(
+        require("scipy.special", tr("Covariates")).fdtrc(spent, free, ratio) < BEYOND_CHANCE
+    )

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..grouping import Strata, place_numbers
 from ..space import kd_tree
-from ..support import require
+from ..support import require, tr
 
 KERNEL_REACH = 3  # in scales; a cell is one scale wide
 POINTS_FOR_A_TERM = 16  # under the kernel
@@ -31,7 +31,7 @@ class Smoother:
     def __init__(self, chart: np.ndarray, scale: float) -> None:
         self.scale, self._places = scale, (chart - chart.mean(axis=0)) / scale
         self.cells = cells = Strata(place_numbers(np.floor(np.round(self._places, 9))))
-        centres, sparse = cells.means(self._places), require("scipy.sparse", "A trend")
+        centres, sparse = cells.means(self._places), require("scipy.sparse", tr("A trend"))
         tree = kd_tree(centres)
         near = tree.sparse_distance_matrix(tree, KERNEL_REACH, output_type="ndarray")
         near = near[np.lexsort((near["j"], near["i"]))]

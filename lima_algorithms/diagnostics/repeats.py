@@ -45,7 +45,7 @@ def _copies(sites: Sites, place: np.ndarray, pairs: np.ndarray) -> str:
     # Each row against the one before it at its place gives nearly independent trials.
     order = np.argsort(place, kind="stable")
     trials, matches = (int((np.diff(one[order]) == 0).sum()) for one in (place, twin))
-    by_luck = require("scipy.special", "Checking rows").bdtrc(matches - 1, trials, chance)
+    by_luck = require("scipy.special", tr("Checking rows")).bdtrc(matches - 1, trials, chance)
     excess = _pairs(twin) - chance * _pairs(place)
     if 2 * excess < HARMFUL * count * (1 - chance) or by_luck > BEYOND_CHANCE:
         return ""
@@ -84,7 +84,7 @@ def _alike(sites: Sites, place: np.ndarray, pairs: np.ndarray) -> str:
     # Pairs that share a place are correlated by a half.
     independent = len(pairs) ** 2 / (len(pairs) + _pairs(pairs.ravel()) / 2)
     ratio = between / max(within, 1e-12)
-    by_luck = require("scipy.special", "Checking rows").fdtrc(independent, free, ratio)
+    by_luck = require("scipy.special", tr("Checking rows")).fdtrc(independent, free, ratio)
     if growth < HARMFUL or by_luck > BEYOND_CHANCE:
         return ""
     return tr(
@@ -120,7 +120,7 @@ def split_features(sites: Sites) -> list[Message]:
     if len(equal) <= TIMES_AS_OFTEN * expected:
         return []
     whole = connected_groups(len(first), equal)
-    by_luck = require("scipy.special", "Checking rows").pdtrc(len(equal) - 1, expected)
+    by_luck = require("scipy.special", tr("Checking rows")).pdtrc(len(equal) - 1, expected)
     if 2 * (_pairs(whole) - expected) < HARMFUL * len(first) or by_luck > BEYOND_CHANCE:
         return []
     sharing = int((np.bincount(whole)[whole[place]] > 1).sum())

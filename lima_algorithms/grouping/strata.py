@@ -9,7 +9,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ..support import Message, limits
+from ..support import Message, limits, tr
 from .places import merged, renumbered
 
 FEWEST_IN_A_STRATUM = 20
@@ -55,9 +55,9 @@ class Strata:
     def shares(self, codes: np.ndarray) -> np.ndarray:
         """(strata × categories)."""
         kinds = codes.max() + 1
-        remedy = "Use fewer `groups` or broader categories."
+        remedy = tr("Use fewer `groups` or broader categories.")
         limits.refuse_over(
-            len(self.sizes) * kinds, limits.MOST_SHARES, "strata × categories", remedy
+            len(self.sizes) * kinds, limits.MOST_SHARES, tr("strata × categories"), remedy
         )
         counts = np.bincount(self.of * kinds + codes, minlength=len(self.sizes) * kinds)
         return counts.reshape(-1, kinds) / self.sizes[:, None]

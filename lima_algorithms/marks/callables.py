@@ -6,7 +6,7 @@ import functools
 
 import numpy as np
 
-from ..support import LimaError, Progress
+from ..support import LimaError, Progress, tr, translatable
 from .functions import GlobalForm, LocalForm, MarkFunction, Pair
 from .table import Marks
 
@@ -25,7 +25,7 @@ def own_function(function: Pair, progress: Progress) -> MarkFunction:
         both_ways = functools.partial(_symmetric, pair)
         return GlobalForm(marks.values, expected.mean(0), pair=both_ways, typical=typical.mean(0))
 
-    return MarkFunction("own", "Your function", "", local_form, global_form)
+    return MarkFunction("own", translatable("Your function"), "", local_form, global_form)
 
 
 def _call_own(function: Pair, first: np.ndarray, second: np.ndarray) -> np.ndarray:
@@ -34,11 +34,16 @@ def _call_own(function: Pair, first: np.ndarray, second: np.ndarray) -> np.ndarr
         scores = np.array(np.broadcast_to(function(first, second), shape), dtype=float)
     except (TypeError, ValueError) as error:
         raise LimaError(
-            "`function` must take two arrays of marks and return a number for each pair, as "
-            f"lambda a, b: numpy.abs(a - b) does. It failed with: {error}"
+            tr(
+                "`function` must take two arrays of marks and return a number for each pair, as "
+                "lambda a, b: numpy.abs(a - b) does. It failed with: {error}",
+                error=error,
+            )
         ) from error
     if not np.isfinite(scores).all():
-        raise LimaError("`function` gave NaN or infinity. Make it finite for any two of the marks.")
+        raise LimaError(
+            tr("`function` gave NaN or infinity. Make it finite for any two of the marks.")
+        )
     return scores
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..support import LimaError, MarkError, Message, checks, trn, warning
+from ..support import LimaError, MarkError, Message, Setting, checks, tr, trn, warning
 
 MOST_NAMES_LISTED = 12
 
@@ -27,8 +27,12 @@ class Categories:
         if (key := _key(_spelling(value))) not in keys:
             more = " …" if len(keys) > MOST_NAMES_LISTED else ""
             raise MarkError(
-                f"No point has the category “{value}”. Set `category` to one of: "
-                f"{', '.join(self.names[:MOST_NAMES_LISTED])}{more}."
+                tr(
+                    "No point has the category “{value}”. Set `category` to one of: {name}{more}.",
+                    value=value,
+                    name=", ".join(self.names[:MOST_NAMES_LISTED]),
+                    more=more,
+                )
             )
         return keys.index(key)
 
@@ -52,8 +56,13 @@ def read_categories(name: str, values: Any, count: int) -> Categories:
     column = np.ma.filled(np.ma.asarray(values, dtype=object), "")
     if column.shape not in ((count,), (count, 1)):
         raise LimaError(
-            f"`{name}` has shape {column.shape}, for {count:,} points. Give one category for each "
-            "point, from one field."
+            tr(
+                "{name} has shape {shape}, for {count:,} points. Give one category for each "
+                "point, from one field.",
+                name=Setting(name),
+                shape=column.shape,
+                count=count,
+            )
         )
     spellings = [_spelling(value) for value in column.ravel().tolist()]
     first: dict[str, tuple[int, str]] = {}

@@ -11,7 +11,7 @@ from typing import Callable, Union
 
 import numpy as np
 
-from ..support import MarkError
+from ..support import MarkError, Setting, sentences, tr, translatable
 from .table import Marks
 
 Pair = Callable[[np.ndarray, np.ndarray], np.ndarray]
@@ -61,18 +61,18 @@ class MarkFunction:
         refused = ("never", "unnormalised") if normalise else ("never",)
         lowest = min(marks.values.min(), marks.of_neighbours.values.min())
         if self.negative_marks in refused and lowest < 0:
-            others = (
-                "`shimatani`, which takes"
-                if marks.other
-                else "`variogram` or `shimatani`, which take"
+            cause = tr(
+                "The {function} function needs marks of 0 or more, but the lowest is {lowest:g}.",
+                function=Setting(self.name),
+                lowest=lowest,
             )
-            cause = "If that value is a no-data code, make it empty instead."
+            remedy = tr("Set `function` to `variogram` or `shimatani`, which take negative marks.")
+            if marks.other:
+                remedy = tr("Set `function` to `shimatani`, which takes negative marks.")
+            source = tr("If that value is a no-data code, make it empty instead.")
             if transform == "log":
-                cause = "That is the logarithm of a value below 1."
-            raise MarkError(
-                f"The `{self.name}` function needs marks of 0 or more, but the lowest is "
-                f"{lowest:g}. Set `function` to {others} negative marks. {cause}"
-            )
+                source = tr("That is the logarithm of a value below 1.")
+            raise MarkError(sentences(cause, remedy, source))
 
 
 def against_others(marks: Marks, slope: Term, level: Term, normaliser: Term) -> LocalForm:
@@ -181,8 +181,8 @@ FUNCTIONS = {
     for function in (
         MarkFunction(
             "stoyan",
-            "Stoyan's mark correlation",
-            "Do large values sit near large values?",
+            translatable("Stoyan's mark correlation"),
+            translatable("Do large values sit near large values?"),
             _local_stoyan,
             _global_stoyan,
             compares="product",
@@ -190,8 +190,8 @@ FUNCTIONS = {
         ),
         MarkFunction(
             "variogram",
-            "Mark variogram",
-            "Are nearby values alike?",
+            translatable("Mark variogram"),
+            translatable("Are nearby values alike?"),
             _local_variogram,
             _global_variogram,
             compares="difference",
@@ -199,8 +199,8 @@ FUNCTIONS = {
         ),
         MarkFunction(
             "differentiation",
-            "Mark differentiation",
-            "Are values alike by ratio?",
+            translatable("Mark differentiation"),
+            translatable("Are values alike by ratio?"),
             _local_differentiation,
             _global_differentiation,
             compares="difference",
@@ -209,24 +209,24 @@ FUNCTIONS = {
         ),
         MarkFunction(
             "beisbart",
-            "Beisbart and Kerscher's function",
-            "Do nearby values sum high?",
+            translatable("Beisbart and Kerscher's function"),
+            translatable("Do nearby values sum high?"),
             _local_beisbart,
             _global_beisbart,
             negative_marks="unnormalised",
         ),
         MarkFunction(
             "rmark",
-            "r-mark function",
-            "Is the neighbours' mean large?",
+            translatable("r-mark function"),
+            translatable("Is the neighbours' mean large?"),
             _local_rmark,
             _global_rmark,
             negative_marks="unnormalised",
         ),
         MarkFunction(
             "isham",
-            "Isham's function",
-            "Do nearby values vary together?",
+            translatable("Isham's function"),
+            translatable("Do nearby values vary together?"),
             _local_covariance,
             _global_isham,
             compares="product",
@@ -235,8 +235,8 @@ FUNCTIONS = {
         ),
         MarkFunction(
             "shimatani",
-            "Shimatani's I",
-            "Are pairs both high or both low?",
+            translatable("Shimatani's I"),
+            translatable("Are pairs both high or both low?"),
             _local_covariance,
             _global_covariance,
             compares="likeness",
@@ -245,8 +245,8 @@ FUNCTIONS = {
         ),
         MarkFunction(
             "schlather",
-            "Schlather's I",
-            "Do pairs agree at each distance?",
+            translatable("Schlather's I"),
+            translatable("Do pairs agree at each distance?"),
             _local_schlather,
             _global_covariance,
             compares="likeness",

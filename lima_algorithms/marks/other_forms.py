@@ -12,7 +12,7 @@ from typing import Callable, NamedTuple
 
 import numpy as np
 
-from ..support import MarkError
+from ..support import MarkError, Setting, tr
 from .functions import (
     FUNCTIONS,
     GlobalForm,
@@ -43,8 +43,11 @@ def for_encoded(function: MarkFunction, forms: Forms) -> MarkFunction:
         )
     if function.name != "shimatani":
         raise MarkError(
-            f"The `{function.name}` function compares plain numbers, so it cannot take this "
-            "`kind`. Set `function` to `variogram` or `shimatani`."
+            tr(
+                "The {name} function compares plain numbers, so it cannot take this `kind`. Set "
+                "`function` to `variogram` or `shimatani`.",
+                name=Setting(function.name),
+            )
         )
     return replace(
         function,
@@ -58,8 +61,11 @@ def for_encoded(function: MarkFunction, forms: Forms) -> MarkFunction:
 def for_two_variables(function: MarkFunction) -> MarkFunction:
     if function.name not in ("stoyan", "beisbart", "rmark", "isham", "shimatani"):
         raise MarkError(
-            f"The `{function.name}` function compares a variable with itself, so it cannot take "
-            "`other_marks`. Set `function` to `stoyan` or `shimatani`."
+            tr(
+                "The {name} function compares a variable with itself, so it cannot take "
+                "`other_marks`. Set `function` to `stoyan` or `shimatani`.",
+                name=Setting(function.name),
+            )
         )
     return replace(
         function,

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..scores import Counts
-from ..support import LimaError, MarkError, checks
+from ..support import LimaError, MarkError, Setting, checks, tr
 
 if TYPE_CHECKING:
     from .kinds import Kind
@@ -113,17 +113,27 @@ def mark_table(marks: Any, count: int, name: str = "marks") -> np.ndarray:
             marks = np.column_stack([checks.floats(name, column) for column in marks.values()])
         table = checks.floats(name, marks)
     except LimaError as error:
-        raise MarkError(f"{error}. If they are categories, set `kind=category`.") from None
+        raise MarkError(
+            tr("{cause}. If they are categories, set `kind=category`.", cause=error.args[0])
+        ) from None
     if table.ndim not in (1, 2) or len(table) != count or 0 in table.shape[1:]:
         raise LimaError(
-            f"`{name}` has shape {table.shape}, for {count:,} points. Give one number, or one row "
-            "of numbers, for each point."
+            tr(
+                "{name} has shape {shape}, for {count:,} points. Give one number, or one row of "
+                "numbers, for each point.",
+                name=Setting(name),
+                shape=table.shape,
+                count=count,
+            )
         )
     table = np.where(np.isfinite(table), table, np.nan)
     if (np.abs(np.nan_to_num(table)) > LARGEST_MARK).any():
         raise MarkError(
-            f"The marks reach {np.nanmax(np.abs(table)):g}, too large to compute with. If that is "
-            "a no-data code, make it empty; otherwise rescale the marks."
+            tr(
+                "The marks reach {highest:g}, too large to compute with. If that is a no-data "
+                "code, make it empty; otherwise rescale the marks.",
+                highest=np.nanmax(np.abs(table)),
+            )
         )
     return table[:, None] if table.ndim == 1 else table
 
@@ -134,8 +144,12 @@ def time_axis(times: Any, count: int) -> np.ndarray:
     axis = checks.increasing("times", times)
     if len(axis) != count:
         raise LimaError(
-            f"`times` has {len(axis)} values, but each mark has {count}. Give one time for each, "
-            "or none for equal spacing."
+            tr(
+                "`times` has {len} values, but each mark has {count}. Give one time for each, or "
+                "none for equal spacing.",
+                len=len(axis),
+                count=count,
+            )
         )
     return axis
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..scores import mean_ranks
-from ..support import MarkError
+from ..support import MarkError, tr
 
 TRANSFORMS = ("none", "rank", "log")
 
@@ -15,7 +15,10 @@ def transformed(table: np.ndarray, transform: str) -> np.ndarray:
         return np.column_stack([mean_ranks(column) for column in table.T])
     if transform == "log" and table.min() <= 0:
         raise MarkError(
-            f"A logarithm needs values above 0, but the lowest is {table.min():g}. Set "
-            "`transform=rank`, which takes any value."
+            tr(
+                "A logarithm needs values above 0, but the lowest is {lowest:g}. Set "
+                "`transform=rank`, which takes any value.",
+                lowest=table.min(),
+            )
         )
     return np.log(table) if transform == "log" else table

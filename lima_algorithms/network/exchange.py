@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..space import line_arrays
-from ..support import LimaError, require
+from ..support import LimaError, require, tr
 from .graph import Graph
 from .noding import graph_of_lines
 
@@ -16,7 +16,9 @@ DEGREE_SYSTEMS = ("epsg:4326", "+init=epsg:4326", "ogc:crs84")
 
 def read_networkx(source: Any, geographic: bool | None) -> Graph:
     if not hasattr(source, "edges") or not hasattr(source, "nodes"):
-        raise LimaError(f"`graph` must be a NetworkX graph, not {type(source).__name__}.")
+        raise LimaError(
+            tr("`graph` must be a NetworkX graph, not {source}.", source=type(source).__name__)
+        )
     if geographic is None:
         crs = source.graph.get("crs")
         geographic = getattr(crs, "is_geographic", str(crs).lower() in DEGREE_SYSTEMS)
@@ -31,7 +33,7 @@ def read_networkx(source: Any, geographic: bool | None) -> Graph:
 
 
 def write_networkx(graph: Graph, geographic: bool) -> Any:
-    target = require("networkx", "Making a NetworkX graph").Graph()
+    target = require("networkx", tr("Making a NetworkX graph")).Graph()
     if geographic:
         target.graph["crs"] = DEGREE_SYSTEMS[0]
     used = np.flatnonzero(graph.degree)
@@ -54,8 +56,11 @@ def _location(source: Any, node: Any) -> tuple[float, float]:
         return float(x), float(y)
     except (TypeError, ValueError) as error:
         raise LimaError(
-            f"Node {node!r} has no coordinates. Give every node 'x' and 'y' attributes or a 'pos', "
-            "or use (x, y) tuples as nodes."
+            tr(
+                "Node {node} has no coordinates. Give every node 'x' and 'y' attributes or a "
+                "'pos', or use (x, y) tuples as nodes.",
+                node=repr(node),
+            )
         ) from error
 
 

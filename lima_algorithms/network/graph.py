@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 
 from ..space import Surface
-from ..support import require
+from ..support import require, tr
 
 CONNECTOR = -1  # the `line` of a segment that was added to close a gap
 
 
 def sparse_rows(values: np.ndarray, rows: np.ndarray, columns: np.ndarray, size: int) -> Any:
     """A square SciPy array; before SciPy 1.8, a matrix."""
-    sparse = require("scipy.sparse", "Measuring between points")
+    sparse = require("scipy.sparse", tr("Measuring between points"))
     kind = getattr(sparse, "csr_array", None) or sparse.csr_matrix
     return kind((values, (rows.astype(np.int32), columns.astype(np.int32))), shape=(size, size))
 
@@ -28,7 +28,7 @@ def sparse_graph(size: int, edges: np.ndarray, lengths: np.ndarray) -> Any:
 
 
 def graph_routines() -> Any:
-    return require("scipy.sparse.csgraph", "Measuring along a network")
+    return require("scipy.sparse.csgraph", tr("Measuring along a network"))
 
 
 def connected_groups(size: int, edges: np.ndarray) -> np.ndarray:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..space import Globe, line_arrays, point_array
-from ..support import Callback, LimaError, Progress, checks
+from ..support import Callback, LimaError, Progress, checks, tr
 from .exchange import read_networkx, write_networkx
 from .graph import Graph
 from .noding import JUNCTIONS, build_graph
@@ -80,7 +80,9 @@ class Network:
         """The n × n shortest paths between the snapped points; `inf` where there is no path."""
         coordinates = point_array(points)
         if not len(coordinates) or not np.isfinite(coordinates).all():
-            raise LimaError("`points` must hold at least one point, and only finite coordinates.")
+            raise LimaError(
+                tr("`points` must hold at least one point, and only finite coordinates.")
+            )
         snaps = snap(self._graph, coordinates)
         space = NetworkSpace(*self._graph.cut(snaps.segment, snaps.fraction))
         lengths = path_lengths(space.roads.matrix, space.point_nodes, space.point_nodes, np.inf)
@@ -91,7 +93,10 @@ def graph_of(network: Network) -> Graph:
     """The package's own way in; a graph is not part of the public interface."""
     if not isinstance(network, Network):
         raise LimaError(
-            f"`network` is a {type(network).__name__}. Build a Network with Network.from_lines "
-            "or Network.from_networkx."
+            tr(
+                "`network` is a {network}. Build a Network with Network.from_lines or "
+                "Network.from_networkx.",
+                network=type(network).__name__,
+            )
         )
     return network._graph

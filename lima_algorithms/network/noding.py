@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..space import kd_tree, surface_for
-from ..support import SILENT, LimaError, Progress, work
+from ..support import SILENT, LimaError, Progress, tr, work
 from .graph import Graph
 from .paths import pair_lengths
 from .segment_index import Places, SegmentIndex, refuse_too_many_pairs
@@ -48,7 +48,9 @@ def graph_of_lines(
     """The graph, and the nodes at lines' ends. Ends join by place, or by the (lines × 2) ids."""
     coordinates = np.concatenate(lines) if lines else np.empty((0, 2))
     if not np.isfinite(coordinates).all():
-        raise LimaError("The network has a vertex that is not a finite number. Repair that line.")
+        raise LimaError(
+            tr("The network has a vertex that is not a finite number. Repair that line.")
+        )
     sizes = np.array([len(line) for line in lines], dtype=np.intp)
     last = np.cumsum(sizes) - 1
     end_vertices = np.column_stack([last - sizes + 1, last])
@@ -58,7 +60,7 @@ def graph_of_lines(
     follows = np.flatnonzero(line[1:] == line[:-1])
     moves = place[follows] != place[follows + 1]
     if not moves.any():
-        raise LimaError("The network has no line of any length. Give a layer with lines in it.")
+        raise LimaError(tr("The network has no line of any length. Give a layer with lines in it."))
     progress(0.3)
     identity = place
     if not share_interior:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..space import kd_tree
-from ..support import SILENT, LimaError, Progress, rounded
+from ..support import SILENT, Distance, LimaError, Progress, tr
 from .graph import Graph, edge_keys
 
 # Far past these, a tolerance no longer closes gaps: it joins everything to everything.
@@ -36,9 +36,14 @@ def refuse_too_many_pairs(count: int, vertices: int, distance: float) -> None:
     limit = min(MOST_CLOSE_PAIRS, 100_000 + MOST_CLOSE_PER_VERTEX * vertices)
     if count > limit:
         raise LimaError(
-            f"About {count:,} pairs of places on the network lie within `{rounded(distance)}` of "
-            f"each other; the limit is {limit:,}. Lower `tolerance`, or the distance "
-            "for near misses."
+            tr(
+                "About {count:,} pairs of places on the network lie within {distance} of each "
+                "other; the limit is {limit:,}. Lower `tolerance`, or the distance for near "
+                "misses.",
+                count=count,
+                distance=Distance(distance),
+                limit=limit,
+            )
         )
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..support import LimaError, Message, checks, tr, warning
+from ..support import LimaError, Message, Setting, checks, tr, warning
 
 
 def point_array(points: Any) -> np.ndarray:
@@ -23,8 +23,11 @@ def point_array(points: Any) -> np.ndarray:
         return np.empty((0, 2))
     if array.ndim != 2 or array.shape[1] != 2:
         raise LimaError(
-            f"`points` has shape {array.shape}. Give one row of x and y for each point, "
-            "or Shapely points."
+            tr(
+                "`points` has shape {shape}. Give one row of x and y for each point, or Shapely "
+                "points.",
+                shape=array.shape,
+            )
         )
     return array
 
@@ -45,7 +48,13 @@ def _iterate(name: str, items: Any) -> Iterator[Any]:
     try:
         return iter(items)
     except TypeError as error:
-        raise LimaError(f"`{name}` must be a sequence, not {type(items).__name__}.") from error
+        raise LimaError(
+            tr(
+                "{name} must be a sequence, not {items}.",
+                name=Setting(name),
+                items=type(items).__name__,
+            )
+        ) from error
 
 
 def _point(item: Any) -> Any:
@@ -61,7 +70,10 @@ def _point(item: Any) -> Any:
         item = item.interpolate(0.5, normalized=True)
     if item.geom_type != "Point":
         raise LimaError(
-            f"`points` holds a {item.geom_type}. Give single points, lines or polygons."
+            tr(
+                "`points` holds a {item}. Give single points, lines or polygons.",
+                item=item.geom_type,
+            )
         )
     return item.x, item.y
 
@@ -75,14 +87,17 @@ def _parts(line: Any) -> Iterator[np.ndarray]:
         return
     kind = getattr(line, "geom_type", None)
     if kind not in (None, "LineString", "LinearRing"):
-        raise LimaError(f"`lines` holds a {kind}. Give lines only.")
+        raise LimaError(tr("`lines` holds a {kind}. Give lines only.", kind=kind))
     array = checks.floats("lines", line if kind is None else line.coords)
     if not array.size:
         return
     if array.ndim != 2 or array.shape[1] not in (2, 3, 4):
         raise LimaError(
-            f"One of `lines` has shape {array.shape}. Give a list of lines, each with one row of "
-            "x and y for each vertex."
+            tr(
+                "One of `lines` has shape {shape}. Give a list of lines, each with one row of x "
+                "and y for each vertex.",
+                shape=array.shape,
+            )
         )
     yield array[:, :2]
 

@@ -8,7 +8,7 @@ from typing import Any, Callable
 
 import numpy as np
 
-from ..support import require
+from ..support import require, tr
 from .surfaces import Surface
 
 # A distance that equals a limit counts as within it, however the coordinates were rounded.
@@ -17,7 +17,9 @@ MOST_PAIRS_PER_BLOCK = 1_000_000
 
 
 def kd_tree(positions: np.ndarray) -> Any:
-    return require("scipy.spatial", "Finding neighbours").cKDTree(positions, balanced_tree=False)
+    return require("scipy.spatial", tr("Finding neighbours")).cKDTree(
+        positions, balanced_tree=False
+    )
 
 
 def enclosing_ball(positions: np.ndarray, margin: float) -> tuple[np.ndarray, float]:

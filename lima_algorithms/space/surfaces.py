@@ -12,7 +12,7 @@ from typing import Union
 
 import numpy as np
 
-from ..support import LimaError
+from ..support import LimaError, tr
 
 WGS84_RADIUS = 6378137.0
 MEAN_RADIUS = 6371008.8
@@ -118,8 +118,11 @@ def _chord(first: np.ndarray, second: np.ndarray) -> np.ndarray:
 def _radians(coordinates: np.ndarray) -> np.ndarray:
     if (np.abs(coordinates) > [360, 90]).any():
         raise LimaError(
-            "Geographic coordinates must be longitude and latitude in degrees, but these reach "
-            f"{np.abs(coordinates).max():g}. If they are projected, turn `geographic` off."
+            tr(
+                "Geographic coordinates must be longitude and latitude in degrees, but these "
+                "reach {highest:g}. If they are projected, turn `geographic` off.",
+                highest=np.abs(coordinates).max(),
+            )
         )
     return np.radians(coordinates).T
 

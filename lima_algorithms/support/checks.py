@@ -10,27 +10,55 @@ from typing import Any
 import numpy as np
 
 from .errors import LimaError
+from .text import Setting, tr
 
 MICROSECONDS_IN_A_DAY = 86_400e6
 
 
 def one_of(name: str, value: Any, choices: Collection[str]) -> str:
     if not isinstance(value, str) or value not in choices:
-        raise LimaError(f"`{name}` is {value!r}. Choose one of: {', '.join(choices)}.")
+        raise LimaError(
+            tr(
+                "{name} is {value}. Choose one of: {choices}.",
+                name=Setting(name),
+                value=repr(value),
+                choices=", ".join(choices),
+            )
+        )
     return value
 
 
 def whole_number(name: str, value: Any, least: int) -> int:
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
-        raise LimaError(f"`{name}` is {value!r}. Give a whole number, {least} or more.")
+        raise LimaError(
+            tr(
+                "{name} is {value}. Give a whole number, {least} or more.",
+                name=Setting(name),
+                value=repr(value),
+                least=least,
+            )
+        )
     return int(value)
 
 
 def length(name: str, value: Any, *, zero_allowed: bool = False) -> float:
     number = float(value) if isinstance(value, numbers.Real) else math.nan
     if not math.isfinite(number) or number < 0 or (number == 0 and not zero_allowed):
-        least = "of 0 or more" if zero_allowed else "above 0"
-        raise LimaError(f"`{name}` is {value!r}. Give a finite number {least}.")
+        if zero_allowed:
+            raise LimaError(
+                tr(
+                    "{name} is {value}. Give a finite number of 0 or more.",
+                    name=Setting(name),
+                    value=repr(value),
+                )
+            )
+        raise LimaError(
+            tr(
+                "{name} is {value}. Give a finite number above 0.",
+                name=Setting(name),
+                value=repr(value),
+            )
+        )
     return number
 
 
@@ -39,7 +67,9 @@ def floats(name: str, values: Any) -> np.ndarray:
     try:
         return _floats(values)
     except (TypeError, ValueError) as error:
-        raise LimaError(f"`{name}` must be an array of numbers, but: {error}") from error
+        raise LimaError(
+            tr("{name} must be an array of numbers, but: {error}", name=Setting(name), error=error)
+        ) from error
 
 
 def is_empty(value: object) -> bool:
@@ -73,12 +103,17 @@ def _floats(values: Any) -> np.ndarray:
 def increasing(name: str, values: Any) -> np.ndarray:
     array = np.array(floats(name, values))
     if array.ndim != 1 or not array.size or not np.isfinite(array).all():
-        raise LimaError(f"`{name}` must be a flat list of finite numbers.")
+        raise LimaError(tr("{name} must be a flat list of finite numbers.", name=Setting(name)))
     falls = np.flatnonzero(np.diff(array) <= 0)
     if falls.size:
         before, after = array[falls[0] : falls[0] + 2]
         raise LimaError(
-            f"`{name}` must increase, but {before:g} is followed by {after:g}. "
-            "List each value once, smallest first."
+            tr(
+                "{name} must increase, but {before:g} is followed by {after:g}. List each value "
+                "once, smallest first.",
+                name=Setting(name),
+                before=before,
+                after=after,
+            )
         )
     return array

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any, Union
 
 from .errors import LimaError
+from .text import Setting, tr
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -27,9 +28,13 @@ def shared_index(arguments: Mapping[str, Any]) -> Any:
             first, index = name, other
         elif len(other) == len(index) and not other.equals(index):
             raise LimaError(
-                f"`{first}` and `{name}` have different indexes, so their rows may not belong "
-                "together. Align them with `.reindex`, or pass `.to_numpy()` to pair them by "
-                "position."
+                tr(
+                    "{first} and {name} have different indexes, so their rows may not belong "
+                    "together. Align them with `.reindex`, or pass `.to_numpy()` to pair them by "
+                    "position.",
+                    first=Setting(first),
+                    name=Setting(name),
+                )
             )
     return index
 
@@ -60,6 +65,11 @@ def _by_name(table: Any, argument: str, given: Any) -> Any:
         if name not in table.columns:
             listed = ", ".join(map(str, table.columns))
             raise LimaError(
-                f"`{argument}` names “{name}”, which is no column. Choose from: {listed}."
+                tr(
+                    "{argument} names “{name}”, which is no column. Choose from: {listed}.",
+                    argument=Setting(argument),
+                    name=name,
+                    listed=listed,
+                )
             )
     return table[list(names)]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from .errors import LimaError
-from .formatting import rounded
+from .text import Distance, Setting, tr
 
 MOST_STEPS = 1_000
 MOST_NEIGHBOURS = 20_000  # of one point
@@ -19,8 +19,14 @@ MOST_SHUFFLES = 50_000_000_000  # points × permutations, in any test
 def refuse_over(size: float, limit: int, what: str, remedy: str) -> None:
     if size > limit:
         raise LimaError(
-            f"This run is too large: {what} comes to {size:,.0f}, and the limit is {limit:,}. "
-            f"{remedy}"
+            tr(
+                "This run is too large: {what} comes to {size:,.0f}, and the limit is {limit:,}. "
+                "{remedy}",
+                what=what,
+                size=size,
+                limit=limit,
+                remedy=remedy,
+            )
         )
 
 
@@ -28,23 +34,29 @@ def check_neighbours(most: int, reach: float) -> None:
     refuse_over(
         most,
         MOST_NEIGHBOURS,
-        f"the number of points within `{rounded(reach)}` of one point",
-        "Lower `max_distance` or `bandwidth`, and check their unit.",
+        tr("the number of points within {reach} of one point", reach=Distance(reach)),
+        tr("Lower `max_distance` or `bandwidth`, and check their unit."),
     )
 
 
 def check_permutations(points: int, values_per_curve: int, permutations: int, setting: str) -> None:
-    remedy = f"Lower `{setting}`."
-    refuse_over(points * permutations, MOST_SHUFFLES, "points × permutations", remedy)
+    remedy = tr("Lower {setting}.", setting=Setting(setting))
+    refuse_over(points * permutations, MOST_SHUFFLES, tr("points × permutations"), remedy)
     refuse_over(
-        values_per_curve * permutations, MOST_VALUES_PER_TEST, "distances × permutations", remedy
+        values_per_curve * permutations,
+        MOST_VALUES_PER_TEST,
+        tr("distances × permutations"),
+        remedy,
     )
 
 
 def check_seats(neighbours: int, permutations: int, setting: str) -> None:
-    what, remedy = "one point's neighbours × permutations", f"Lower `{setting}` or `max_distance`."
+    what, remedy = (
+        tr("one point's neighbours × permutations"),
+        tr("Lower {setting} or `max_distance`.", setting=Setting(setting)),
+    )
     refuse_over(neighbours * permutations, MOST_SEATS, what, remedy)
 
 
 def check_labellings(points: int, permutations: int, remedy: str, copies: int = 1) -> None:
-    refuse_over(points * permutations, MOST_LABELS // copies, "points × permutations", remedy)
+    refuse_over(points * permutations, MOST_LABELS // copies, tr("points × permutations"), remedy)

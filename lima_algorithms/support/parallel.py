@@ -15,6 +15,7 @@ import numpy as np
 from . import blas, checks
 from .errors import LimaError
 from .progress import Progress
+from .text import tr
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -35,7 +36,9 @@ class Runner:
         if of_client := getattr(self.executor, "get_executor", None):  # Dask's own futures differ
             object.__setattr__(self, "executor", of_client(pure=False))
         if self.executor is not None and not hasattr(self.executor, "submit"):
-            raise LimaError("`executor` must be a concurrent.futures.Executor or a Dask client.")
+            raise LimaError(
+                tr("`executor` must be a concurrent.futures.Executor or a Dask client.")
+            )
 
     def on_threads(self) -> Runner:
         """For small steps whose data would cost more to send than to process."""

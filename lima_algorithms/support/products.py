@@ -11,6 +11,7 @@ from typing import Any, Callable
 import numpy as np
 
 from .errors import LimaError, require
+from .text import tr
 
 Multiply = Callable[[np.ndarray, np.ndarray, np.ndarray], object]
 
@@ -80,7 +81,7 @@ def _address_and_step(array: np.ndarray) -> tuple[int, Any]:
 @functools.cache
 def _routine(name: str) -> Any:
     """From the table of function pointers that SciPy publishes for Cython."""
-    capsule = require("scipy.linalg.cython_blas", "Multiplying").__pyx_capi__[name]
+    capsule = require("scipy.linalg.cython_blas", tr("Multiplying")).__pyx_capi__[name]
     python, text = ctypes.pythonapi, ctypes.c_char_p
     label = ctypes.PYFUNCTYPE(text, ctypes.py_object)(("PyCapsule_GetName", python))(capsule)
     pointer = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, text)(

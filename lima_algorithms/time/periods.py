@@ -11,7 +11,6 @@ import numpy as np
 from ..support import (
     LimaError,
     Message,
-    counted,
     per_cent,
     sentences,
     texts,
@@ -50,8 +49,10 @@ class Periods:
     @classmethod
     def given(cls, times: ArrayLike | None, count: int) -> Periods:
         """One for each column of a table, at these times or else numbered from 0."""
-        cause = f"The marks have {counted(count, 'time')}"
-        _check_count(count, cause, "Give a value for each time.", "Sum them into longer periods.")
+        cause = trn("The marks have {n:,} time.", "The marks have {n:,} times.", count)
+        _check_count(
+            count, cause, tr("Give a value for each time."), tr("Sum them into longer periods.")
+        )
         values, is_dated = read_times("times", np.arange(count) if times is None else times)
         _check_given(values, count, is_dated)
         step = (steps.own_step(values) or steps.step_of_visits(values)) if is_dated else None
@@ -113,7 +114,7 @@ def periods_of(
     """
     values, is_dated = read_times("dates", times)
     if np.isnan(values).all():
-        raise LimaError("Every time is empty. Give dates, or numbers such as years.")
+        raise LimaError(tr("Every time is empty. Give dates, or numbers such as years."))
     strays = are_strays(values, is_dated)
     used = ~np.isnan(values) & ~strays
     distinct = np.unique(values[used])
@@ -121,9 +122,11 @@ def periods_of(
     count, span = steps.count_periods(chosen, distinct), _span(distinct, is_dated)
     _check_count(
         count,
-        f"The times ({span}) make {counted(count, 'period')}" + _of_length(chosen),
-        "Set a shorter `step`." if len(distinct) > 1 else "Give rows from more than one time.",
-        "Set a longer `step`, or leave out the oldest rows.",
+        _periods_made(count, span, chosen),
+        tr("Set a shorter `step`.")
+        if len(distinct) > 1
+        else tr("Give rows from more than one time."),
+        tr("Set a longer `step`, or leave out the oldest rows."),
     )
     first = int(chosen.number(distinct[:1])[0])
     edges = chosen.start(first + np.arange(count + 1))
@@ -190,33 +193,57 @@ def _as_given(values: np.ndarray, is_dated: bool, in_days: bool = True) -> np.nd
 
 
 def _span(distinct: np.ndarray, is_dated: bool) -> str:
-    return " to ".join(map(written, _as_given(np.unique(distinct[[0, -1]]), is_dated)))
+    ends = [written(time) for time in _as_given(np.unique(distinct[[0, -1]]), is_dated)]
+    return tr("{start} to {stop}", start=ends[0], stop=ends[-1]) if len(ends) > 1 else ends[0]
 
 
-def _of_length(step: Step) -> str:
-    return f" of {'one ' * (step.name in NAMED)}{step.name}" if step.name else ""
+def _periods_made(count: int, span: str, step: Step) -> str:
+    if not step.name:
+        return trn(
+            "The times ({span}) make {n:,} period.",
+            "The times ({span}) make {n:,} periods.",
+            count,
+            span=span,
+        )
+    return trn(
+        "The times ({span}) make {n:,} period of {length}.",
+        "The times ({span}) make {n:,} periods of {length}.",
+        count,
+        span=span,
+        length=steps.length_in_words(step),
+    )
 
 
 def _check_count(count: int, cause: str, if_few: str, if_many: str) -> None:
     if count < FEWEST_PERIODS:
-        raise LimaError(f"Too few periods. {cause}, and a change needs {FEWEST_PERIODS}. {if_few}")
+        rule = tr("A change needs {fewest}.", fewest=FEWEST_PERIODS)
+        raise LimaError(sentences(tr("Too few periods."), cause, rule, if_few))
     if count > MOST_PERIODS:
-        raise LimaError(f"Too many periods. {cause}, and the limit is {MOST_PERIODS:,}. {if_many}")
+        rule = tr("The limit is {limit:,}.", limit=MOST_PERIODS)
+        raise LimaError(sentences(tr("Too many periods."), cause, rule, if_many))
 
 
 def _check_given(values: np.ndarray, count: int, is_dated: bool) -> None:
     if len(values) != count:
         raise LimaError(
-            f"`times` has {len(values)} values, but each mark has {count}. Give one time for each, "
-            "or none for equal spacing."
+            tr(
+                "`times` has {length} values, but each mark has {count}. Give one time for each, "
+                "or none for equal spacing.",
+                length=len(values),
+                count=count,
+            )
         )
     if np.isnan(values).any():
-        raise LimaError("`times` has an empty value. Give a date or a number for each column.")
+        raise LimaError(tr("`times` has an empty value. Give a date or a number for each column."))
     if len(falls := np.flatnonzero(np.diff(values) <= 0)):
         before, after = map(written, _as_given(values[falls[0] : falls[0] + 2], is_dated))
         raise LimaError(
-            f"`times` must increase, but {before} is followed by {after}. Put the columns in the "
-            "order of time, each time once."
+            tr(
+                "`times` must increase, but {before} is followed by {after}. Put the columns in "
+                "the order of time, each time once.",
+                before=before,
+                after=after,
+            )
         )
 
 

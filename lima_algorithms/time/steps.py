@@ -8,7 +8,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ..support import LimaError, checks
+from ..support import LimaError, Setting, checks, tr
 
 HOUR, DAY, WEEK = 3_600, 86_400, 604_800
 A_MONDAY = 4 * DAY  # 5 January 1970
@@ -77,6 +77,25 @@ def as_seconds(dates: np.ndarray) -> np.ndarray:
     return np.where(np.isnat(dates), np.nan, dates.astype("M8[s]").astype(np.int64))
 
 
+def length_in_words(step: Step) -> str:
+    named = {
+        "hour": tr("one hour"),
+        "day": tr("one day"),
+        "week": tr("one week"),
+        "month": tr("one month"),
+        "quarter": tr("one quarter"),
+        "year": tr("one year"),
+    }
+    number, _, unit = step.name.partition(" ")
+    several = {
+        "hours": tr("{count} hours", count=number),
+        "days": tr("{count} days", count=number),
+        "months": tr("{count} months", count=number),
+        "years": tr("{count} years", count=number),
+    }
+    return several[unit] if unit else named[step.name]
+
+
 def count_periods(step: Step, distinct: np.ndarray) -> int:
     return int(np.ptp(step.number(distinct[[0, -1]]))) + 1
 
@@ -90,18 +109,25 @@ def asked_step(step: str | float, distinct: np.ndarray, is_dated: bool) -> Step:
         chosen = _seconds(max(round(length * DAY), 1), (distinct[-1] // DAY + 1) * DAY)
     elif not isinstance(step, str) or step not in NAMED:
         raise LimaError(
-            f"`step` is {step!r}. Give a number of days, or one of: {', '.join(STEPS)}."
+            tr(
+                "`step` is {step}. Give a number of days, or one of: {steps}.",
+                step=repr(step),
+                steps=", ".join(STEPS),
+            )
         )
     elif not is_dated:
         raise LimaError(
-            f"`step` is `{step}`, but the times are plain numbers and not dates. Leave `step` "
-            "automatic, or give dates."
+            tr(
+                "`step` is {step}, but the times are plain numbers and not dates. Leave `step` "
+                "automatic, or give dates.",
+                step=Setting(step),
+            )
         )
     else:
         chosen = NAMED[step]
     if isinstance(chosen, Even) and chosen.length < DAY and not (distinct % DAY).any():
         raise LimaError(
-            "The dates have no time of day, so a period must be longer. Set `step=day`."
+            tr("The dates have no time of day, so a period must be longer. Set `step=day`.")
         )
     return chosen
 

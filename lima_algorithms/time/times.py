@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..support import LimaError, checks
+from ..support import LimaError, Setting, checks, tr
 from .steps import DAY, as_seconds
 
 if TYPE_CHECKING:
@@ -29,7 +29,13 @@ def read_times(name: str, times: ArrayLike) -> tuple[np.ndarray, bool]:
     if given.ndim == 2 and given.shape[1] == 1:
         given = given[:, 0]
     if given.ndim != 1:
-        raise LimaError(f"`{name}` has shape {given.shape}. Give a flat list of dates or numbers.")
+        raise LimaError(
+            tr(
+                "{name} has shape {shape}. Give a flat list of dates or numbers.",
+                name=Setting(name),
+                shape=given.shape,
+            )
+        )
     if given.dtype.kind == "M":
         return as_seconds(given), True
     if given.dtype.kind in "iuf":
@@ -49,8 +55,12 @@ def _date(name: str, cell: object) -> np.datetime64:
     if isinstance(cell, datetime):
         cell = cell.replace(tzinfo=None).isoformat()
     refusal = LimaError(
-        f"`{name}` holds “{cell}”, which is not a date such as 2020-03-17 or 2020-03-17 14:30. "
-        "Convert the values to dates first."
+        tr(
+            "{name} holds “{cell}”, which is not a date such as 2020-03-17 or 2020-03-17 14:30. "
+            "Convert the values to dates first.",
+            name=Setting(name),
+            cell=cell,
+        )
     )
     is_text = isinstance(cell, (str, date, np.datetime64))
     if not is_text or not (parts := ISO_DATE.fullmatch(str(cell).strip())):

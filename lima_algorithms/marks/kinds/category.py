@@ -38,14 +38,21 @@ class Category(Kind):
         counts = np.bincount(table[:, 0].astype(np.intp))
         if counts.max() == len(table):
             raise MarkError(
-                f"Every point has the same category (“{names[counts.argmax()]}”), so none can be "
-                "mixed. Choose a field with two categories or more."
+                tr(
+                    "Every point has the same category (“{name}”), so none can be mixed. Choose a "
+                    "field with two categories or more.",
+                    name=names[counts.argmax()],
+                )
             )
         if (alone := int((counts == 1).sum())) > MOST_ALONE * len(table):
             raise MarkError(
-                f"{alone:,} of {len(table):,} points have a category to themselves, as with names "
-                "or ids. Choose a field whose values repeat, or group them into broader "
-                "categories. For bare events, use `lima:events` (in Python, count_events)."
+                tr(
+                    "{alone:,} of {length:,} points have a category to themselves, as with names "
+                    "or ids. Choose a field whose values repeat, or group them into broader "
+                    "categories. For bare events, use `lima:events` (in Python, count_events).",
+                    alone=alone,
+                    length=len(table),
+                )
             )
         return self._encoded(table, table, names), []
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...grouping import Strata
 from ...scores import Counts, Scan, chance_alone_scan, extra_variation_scan, signs_for
-from ...support import MarkError, Message, tr
+from ...support import MarkError, Message, Setting, tr
 from ..functions import FUNCTIONS, MarkFunction
 from ..table import Marks
 from .kind import Causes, Kind, Pairs, PatchFacts, Shown
@@ -25,13 +25,17 @@ class CountsOutOfAPopulation(Kind):
     ) -> tuple[Marks, list[Message]]:
         observed, population = table.T
         if not observed.any():
-            raise MarkError("Every count is 0, so there is nothing to map. Choose another field.")
+            raise MarkError(
+                tr("Every count is 0, so there is nothing to map. Choose another field.")
+            )
         expected = population * (observed.sum() / population.sum())
         counts = Counts.of(observed, population, expected, len(table) - 1)
         if not counts.residuals.any():
             raise MarkError(
-                "The counts are the same share of `population` everywhere, so no place is unusual. "
-                "Check that these are two different fields."
+                tr(
+                    "The counts are the same share of `population` everywhere, so no place is "
+                    "unusual. Check that these are two different fields."
+                )
             )
         return self._of(counts, names), []
 
@@ -41,8 +45,11 @@ class CountsOutOfAPopulation(Kind):
     def test_function(self, function: MarkFunction) -> MarkFunction:
         if function.name not in ("stoyan", "shimatani", "variogram"):
             raise MarkError(
-                f"The `{function.name}` function cannot take counts out of a `population`. Set "
-                "`function` to `shimatani` or `variogram`."
+                tr(
+                    "The {name} function cannot take counts out of a `population`. Set `function` "
+                    "to `shimatani` or `variogram`.",
+                    name=Setting(function.name),
+                )
             )
         return FUNCTIONS["shimatani"] if function.name == "stoyan" else function
 

@@ -29,7 +29,12 @@ class Cyclic(Kind):
     def read(self, marks: Any, count: int) -> Given:
         given = super().read(marks, count)
         if (columns := given.table.shape[1]) > 1:
-            raise MarkError(f"A cyclic value is one field, but {columns} were given. Choose one.")
+            raise MarkError(
+                tr(
+                    "A cyclic value is one field, but {columns} were given. Choose one.",
+                    columns=columns,
+                )
+            )
         return given
 
     def merge(self, table: np.ndarray, place: np.ndarray, how: str) -> np.ndarray:

@@ -10,13 +10,13 @@ import numpy as np
 
 from ...grouping import Strata, merged
 from ...scores import Counts, Scan, normal_scan
-from ...support import Message, tr
+from ...support import Message, tr, translatable
 from ..functions import MarkFunction
 from ..other_forms import ENCODED_FORMS, for_encoded
 from ..table import Marks, mark_table
 
-EMPTY_MARK = "Empty mark"
-EMPTY_PART = "Some of its values are empty"
+EMPTY_MARK = translatable("Empty mark")
+EMPTY_PART = translatable("Some of its values are empty")
 
 
 class Given(NamedTuple):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...support import MarkError, Message
+from ...support import MarkError, Message, tr
 from ..table import Marks
 from .kind import Kind
 
@@ -20,7 +20,9 @@ class Measures(Kind):
         self, table: np.ndarray, names: tuple[str, ...], time_weights: np.ndarray
     ) -> tuple[Marks, list[Message]]:
         if not (varies := np.ptp(table, axis=0) > 0).all():
-            raise MarkError(f"{names[varies.argmin()]} is the same at every point. Leave it out.")
+            raise MarkError(
+                tr("{name} is the same at every point. Leave it out.", name=names[varies.argmin()])
+            )
         standardised = (table - table.mean(axis=0)) / table.std(axis=0, ddof=1)
         return self._encoded(standardised, table, names), []
 

@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from ...scores import signs_for
-from ...support import Message, tr
+from ...support import Message, tr, translatable
 from ..functions import MarkFunction
 from ..table import Marks, usable_rows
 from .kind import EMPTY_MARK, Kind, Pairs
 
-INCOMPLETE_CURVE = "Curve with empty values"
+INCOMPLETE_CURVE = translatable("Curve with empty values")
 
 
 class Numbers(Kind):

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...support import MarkError, Message, trn, warning
+from ...support import MarkError, Message, tr, trn, warning
 from ..table import Marks
 from .kind import EMPTY_MARK, Given, Kind
 
@@ -21,8 +21,10 @@ class Shares(Kind):
         given = super().read(marks, count)
         if given.table.shape[1] < 2:
             raise MarkError(
-                "Shares of a whole need a field for each part. Choose two or more, or for one "
-                "share alone set `kind=numbers`."
+                tr(
+                    "Shares of a whole need a field for each part. Choose two or more, or for one "
+                    "share alone set `kind=numbers`."
+                )
             )
         return given
 
@@ -49,12 +51,17 @@ KIND = Shares()
 def _without_zeros(table: np.ndarray, names: tuple[str, ...]) -> tuple[np.ndarray, list[Message]]:
     if table.min() < 0:
         raise MarkError(
-            f"A share cannot be negative, but {names[table.min(axis=0).argmin()]} holds "
-            f"{table.min():g}. If that is a no-data code, make it empty; if these are not parts "
-            "of a whole, set `kind=measures`."
+            tr(
+                "A share cannot be negative, but {name} holds {lowest:g}. If that is a no-data "
+                "code, make it empty; if these are not parts of a whole, set `kind=measures`.",
+                name=names[table.min(axis=0).argmin()],
+                lowest=table.min(),
+            )
         )
     if not table.any(axis=0).all():
-        raise MarkError(f"{names[table.any(axis=0).argmin()]} is 0 at every point. Leave it out.")
+        raise MarkError(
+            tr("{name} is 0 at every point. Leave it out.", name=names[table.any(axis=0).argmin()])
+        )
     zero = table == 0
     if not zero.any():
         return table, []

@@ -6,6 +6,7 @@ from numpy.testing import assert_array_equal
 
 import lima_algorithms as lima
 from lima_algorithms.analyses.study import Study
+from lima_algorithms.data import Observations
 from lima_algorithms.data.options import Options
 
 TESTS = [
@@ -18,7 +19,8 @@ TESTS = [
 @pytest.mark.parametrize("test", TESTS)
 def test_the_public_signatures_agree_with_the_options(test):
     declared = {option.name: option.default for option in fields(Options)}
-    inputs = {*inspect.signature(Study).parameters, "dates", "counts", "step", "size"}
+    inputs = {*inspect.signature(Study).parameters, *inspect.signature(Observations.of).parameters}
+    inputs |= {"dates", "step", "size"}
     for name, parameter in inspect.signature(test).parameters.items():
         assert name in inputs or parameter.default == declared[name]
 

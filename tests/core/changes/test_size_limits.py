@@ -1,14 +1,15 @@
 """Too many places and periods are refused before their table is made."""
 
+import functools
 import tracemalloc
 
 import numpy as np
 import pytest
 
 import lima_algorithms as lima
-from lima_algorithms.analyses import find_outbreaks
-from lima_algorithms.changes import check_dated_size, check_table_size, periods_of
-from lima_algorithms.design import Options
+from lima_algorithms.analyses import Study
+from lima_algorithms.data import Observations, Options, Places
+from lima_algorithms.time import check_dated_size, check_table_size, periods_of
 
 POINTS = np.random.default_rng(1).random((69_000, 2))
 TOO_LARGE = "69,000 places over 1,000 periods make 69,000,000 place-periods.*limit is 5,000,000"
@@ -31,8 +32,9 @@ def test_a_table_is_refused_before_it_is_copied():
 
 def test_events_are_refused_before_they_are_counted():
     place = np.arange(69_000)
-    given = POINTS, place, periods_of(place % 1_000, 1, events=True), Options()
-    assert peak_of_refusal(f"{TOO_LARGE}.*longer `step`", find_outbreaks, *given) < 69e6
+    rows = Observations.of_events(POINTS, periods=periods_of(place % 1_000, 1, events=True))
+    study = functools.partial(Study, places=Places.at(POINTS, place, rows.reason))
+    assert peak_of_refusal(f"{TOO_LARGE}.*longer `step`", study, rows, Options()) < 69e6
 
 
 @pytest.mark.parametrize(

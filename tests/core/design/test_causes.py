@@ -47,7 +47,7 @@ def test_species_along_a_gradient_are_as_within_narrow_bands_of_it():
 
 def test_codes_give_the_result_of_their_words():
     codes, words = (study_of("code_covariate", "val", one) for one in ("landuse_code", "landuse"))
-    assert_array_equal(codes.strata.of, words.strata.of)
+    assert_array_equal(codes.row_strata, words.row_strata)
     assert codes.effects[0].levels == ("11", "21", "22", "41", "42", "82")
     table, (effect,) = read_case("code_covariate.csv")[1], words.effects
     assert effect.taken_as == "categories"

@@ -43,7 +43,7 @@ def test_dates_are_numbers_and_an_empty_one_is_left_out(holder):
 
 
 def test_a_masked_covariate_is_empty():
-    assert study_with(np.ma.masked_equal(DAYS, DAYS[3])).points.reason[3] == "Empty covariate"
+    assert study_with(np.ma.masked_equal(DAYS, DAYS[3])).sites.reason[3] == "Empty covariate"
 
 
 @pytest.mark.parametrize("test", [lima.local_test, lima.global_test, lima.patch_test])

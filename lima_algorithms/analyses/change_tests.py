@@ -13,7 +13,18 @@ from ..data import Observations, Places, first_of
 from ..marks import mark_table
 from ..network import Network
 from ..space import point_array
-from ..support import Callback, Distance, LimaError, Message, Progress, tr, trn, warning, work
+from ..support import (
+    Callback,
+    Distance,
+    LimaError,
+    Message,
+    Progress,
+    explained,
+    tr,
+    trn,
+    warning,
+    work,
+)
 from ..time import Periods, check_table_size, periods_of
 from .calls import Call
 from .change_result import ChangeResult
@@ -22,6 +33,15 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
 
+@explained(
+    marks=("(n, k) array | A series for each place."),
+    times=(
+        "(k,) array | A date or a number for each column. With daily dates, weekdays are allowed "
+        "for."
+    ),
+    population=("(n,) or (n, k) array | What the marks are counts out of."),
+    counts=("bool | The marks are counts, though they have no population."),
+)
 def change_test(
     points: ArrayLike,
     marks: ArrayLike,
@@ -51,17 +71,18 @@ def change_test(
 ) -> ChangeResult:
     """Find where, and when, places left their own usual level, beyond what the whole map did.
 
-    marks: (n, times), a curve for each place. Whole curves are dealt, so they may be correlated in
-        time. Lasting hot spots, seasons and a rise everywhere are no change.
-    times: a date or a number for each column. With daily dates, weekdays are allowed for.
-    population: (n,) or (n, times), what the marks are counts out of.
-    ongoing: look only for changes that reach the last period.
-    counts: the marks are counts, though they have no population.
-    poisson: test counts against chance alone, as SaTScan's space-time permutation test does.
-    groups, covariates: places are compared with those that are alike in them.
+    Whole series are shuffled, so they may be correlated in time. Lasting hot spots, seasons and a
+    rise everywhere are no change.
 
-    The other options are those of `patch_test`.
+    {parameters}
 
+    Returns
+    -------
+    ChangeResult
+        The patches of change, each with its window of time and its status.
+
+    Examples
+    --------
     >>> import numpy as np
     >>> rng = np.random.default_rng(1)
     >>> points, marks = rng.random((100, 2)), rng.normal(10, 1, (100, 12))
@@ -81,6 +102,20 @@ def change_test(
     return call.study(rows, steps["study"]).changes(steps["test"])
 
 
+@explained(
+    dates=("(n,) array | Dates as the local clock read, ISO text, or numbers."),
+    step=("str or float | 'hour', 'day', 'week', 'month', 'quarter', 'year', or a number of days."),
+    poisson=("bool | Always shuffle the dates, and across weekdays, as SaTScan does."),
+    size=(
+        "float | Count in hexagons or pieces of street of this size. By default events are "
+        "counted at their own places, unless those are many and seldom repeat."
+    ),
+    groups=("(n,) array of labels | Dates are shuffled among events of one group."),
+    covariates=(
+        "array, data frame or dict of columns | Dates are shuffled among events that are alike in "
+        "them."
+    ),
+)
 def outbreak_test(
     points: ArrayLike,
     dates: ArrayLike,
@@ -105,20 +140,18 @@ def outbreak_test(
 ) -> ChangeResult:
     """Find where, and when, dated events were more or fewer than usual. A row is an event.
 
-    The dates are shuffled, within weekdays. If places drift on their own, that would cry wolf, so
-    their counts are dealt as whole curves instead. `method` says which was done.
+    The dates are shuffled, within weekdays. If places drift on their own, that would give false
+    patches, so their whole series of counts are shuffled instead. `method` says which was done.
 
-    dates: dates as the local clock read, ISO text, or numbers.
-    step: a number of days, or "hour", "day", "week", "month", "quarter" or "year".
-    ongoing: look only for changes that reach the last period, as in a weekly check.
-    poisson: always shuffle the dates, and across weekdays, as SaTScan does.
-    size: count in hexagons or pieces of street of this size. By default events are counted at
-        their own places, unless those are many and seldom repeat.
-    groups, covariates: of each event. Dates are shuffled among events that are alike in them.
+    {parameters}
 
-    The other options are those of `patch_test`. An event's `patch` is that of its place, whatever
-    its date.
+    Returns
+    -------
+    ChangeResult
+        As for `change_test`. An event's `patch` is that of its place, whatever its date.
 
+    Examples
+    --------
     >>> import numpy as np
     >>> rng = np.random.default_rng(1)
     >>> clinics = rng.random((40, 2))

@@ -4,30 +4,35 @@ from __future__ import annotations
 
 from concurrent.futures import Executor
 from dataclasses import replace
-from typing import Any, Callable, TypeVar
+from typing import TYPE_CHECKING, Any, Callable, TypeVar
 
+from ..marks import Pair
 from ..network import Network
-from ..support import Callback, Progress, work
+from ..support import Callback, Progress, explained, frames, work
 from .calls import Call
 from .results import GlobalResult, LocalResult, PatchResult, PatternResult
 from .study import Study
 
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
 Result = TypeVar("Result")
 
 
+@explained()
 def local_test(
-    points: Any,
-    marks: Any,
+    points: ArrayLike,
+    marks: ArrayLike,
     *,
     network: Network | None = None,
-    function: Any = "stoyan",
+    function: str | Pair = "stoyan",
     max_distance: float | None = None,
     steps: int = 50,
-    r: Any = None,
+    r: ArrayLike | None = None,
     bandwidth: float | None = None,
     kernel: str = "epanechnikov",
     normalise: bool = True,
-    times: Any = None,
+    times: ArrayLike | None = None,
     permutations: int = 999,
     scheme: str = "conditional",
     alternative: str = "two-sided",
@@ -43,31 +48,27 @@ def local_test(
     geographic: bool = False,
     transform: str = "none",
     same_place: str = "keep",
-    groups: Any = None,
-    covariates: Any = None,
+    groups: ArrayLike | None = None,
+    covariates: frames.Columns | None = None,
     trend: bool | float = False,
     kind: str = "numbers",
     period: float = 24,
-    category: Any = None,
-    other_marks: Any = None,
-    population: Any = None,
+    category: object = None,
+    other_marks: ArrayLike | None = None,
+    population: ArrayLike | None = None,
 ) -> LocalResult:
     """Ask, for each point, whether the marks around it are unusual, and at which distances.
 
-    points: (n, 2) coordinates, Shapely points or polygons, or a GeoDataFrame, whose columns the
-        other arguments may then name. Longitude and latitude if `geographic`.
-    marks: (n,) numbers or (n, times) curves. A point with an empty mark or location is left out
-        exactly as if its row were deleted, and `reason` says so.
-    function: a name from docs/method.md, or a vectorised callable t(m_i, m_j).
-    groups, covariates, trend: known causes. Marks are shuffled among points alike in them.
-    population: (n,) what the marks are counts out of: people, length or expected counts.
-    kind: "numbers", "category", "shares", "measures" or "cyclic".
-    permutations: 0 gives the observed curves alone.
-    refine: shuffles for a second look at points with p <= alpha; 0 for none.
-    progress: called with the fraction done; raise from it to cancel.
+    {parameters}
 
-    docs/python.md describes the other options.
+    Returns
+    -------
+    LocalResult
+        Each point's curve, envelope, p-value and class, and the ranges of distance at which it is
+        unusual.
 
+    Examples
+    --------
     >>> import numpy as np
     >>> points = np.random.default_rng(1).random((200, 2))
     >>> result = local_test(points, np.where(points[:, 0] < 0.2, 9.0, 1.0))
@@ -77,19 +78,20 @@ def local_test(
     return _ask(Study.local, **locals())
 
 
+@explained()
 def global_test(
-    points: Any,
-    marks: Any,
+    points: ArrayLike,
+    marks: ArrayLike,
     *,
     network: Network | None = None,
-    function: Any = "stoyan",
+    function: str | Pair = "stoyan",
     max_distance: float | None = None,
     steps: int = 50,
-    r: Any = None,
+    r: ArrayLike | None = None,
     bandwidth: float | None = None,
     kernel: str = "epanechnikov",
     normalise: bool = True,
-    times: Any = None,
+    times: ArrayLike | None = None,
     permutations: int = 999,
     alternative: str = "two-sided",
     alpha: float = 0.05,
@@ -102,19 +104,26 @@ def global_test(
     geographic: bool = False,
     transform: str = "none",
     same_place: str = "keep",
-    groups: Any = None,
-    covariates: Any = None,
+    groups: ArrayLike | None = None,
+    covariates: frames.Columns | None = None,
     trend: bool | float = False,
     kind: str = "numbers",
     period: float = 24,
-    category: Any = None,
-    other_marks: Any = None,
-    population: Any = None,
+    category: object = None,
+    other_marks: ArrayLike | None = None,
+    population: ArrayLike | None = None,
 ) -> GlobalResult:
     """Average the test function over all pairs at each distance, and test that by total shuffles.
 
-    The options are those of `local_test`.
+    {parameters}
 
+    Returns
+    -------
+    GlobalResult
+        One curve, its envelope and p-value.
+
+    Examples
+    --------
     >>> import numpy as np
     >>> points = np.random.default_rng(1).random((200, 2))
     >>> global_test(points, points[:, 0], function="variogram").ranges.side.tolist()
@@ -123,19 +132,20 @@ def global_test(
     return _ask(Study.overall, **locals())
 
 
+@explained()
 def pattern_test(
-    points: Any,
-    marks: Any,
+    points: ArrayLike,
+    marks: ArrayLike,
     *,
     network: Network | None = None,
-    function: Any = "stoyan",
+    function: str | Pair = "stoyan",
     max_distance: float | None = None,
     steps: int = 50,
-    r: Any = None,
+    r: ArrayLike | None = None,
     bandwidth: float | None = None,
     kernel: str = "epanechnikov",
     normalise: bool = True,
-    times: Any = None,
+    times: ArrayLike | None = None,
     permutations: int = 999,
     seed: int = 1,
     workers: int | None = None,
@@ -146,19 +156,26 @@ def pattern_test(
     geographic: bool = False,
     transform: str = "none",
     same_place: str = "keep",
-    groups: Any = None,
-    covariates: Any = None,
+    groups: ArrayLike | None = None,
+    covariates: frames.Columns | None = None,
     trend: bool | float = False,
     kind: str = "numbers",
     period: float = 24,
-    category: Any = None,
-    other_marks: Any = None,
-    population: Any = None,
+    category: object = None,
+    other_marks: ArrayLike | None = None,
+    population: ArrayLike | None = None,
 ) -> PatternResult:
     """Test all the local curves together, under total shuffles that all points share.
 
-    The options are those of `local_test`.
+    {parameters}
 
+    Returns
+    -------
+    PatternResult
+        One p-value for whether there is local structure anywhere.
+
+    Examples
+    --------
     >>> import numpy as np
     >>> points = np.random.default_rng(1).random((200, 2))
     >>> pattern_test(points, np.where(points[:, 0] < 0.2, 9.0, 1.0)).p
@@ -167,13 +184,14 @@ def pattern_test(
     return _ask(Study.pattern, **locals())
 
 
+@explained()
 def patch_test(
-    points: Any,
-    marks: Any,
+    points: ArrayLike,
+    marks: ArrayLike,
     *,
     network: Network | None = None,
     max_distance: float | None = None,
-    times: Any = None,
+    times: ArrayLike | None = None,
     permutations: int = 999,
     alternative: str = "two-sided",
     alpha: float = 0.05,
@@ -186,24 +204,29 @@ def patch_test(
     geographic: bool = False,
     transform: str = "none",
     same_place: str = "keep",
-    groups: Any = None,
-    covariates: Any = None,
+    groups: ArrayLike | None = None,
+    covariates: frames.Columns | None = None,
     trend: bool | float = False,
     kind: str = "numbers",
     period: float = 24,
-    category: Any = None,
-    other_marks: Any = None,
-    population: Any = None,
+    category: object = None,
+    other_marks: ArrayLike | None = None,
+    population: ArrayLike | None = None,
     poisson: bool = False,
 ) -> PatchResult:
     """Find the sets of points whose own values are high or low.
 
-    With no structure, any patch at all appears in at most `alpha` of patterns. The options are
-    those of `local_test`.
+    With no structure, any patch at all appears in at most `alpha` of patterns.
 
-    poisson: with a `population`, test against chance alone, as SaTScan does. By default each
-        place's risk may also vary on its own.
+    {parameters}
 
+    Returns
+    -------
+    PatchResult
+        The patches, best first, and each point's patch.
+
+    Examples
+    --------
     >>> import numpy as np
     >>> points = np.random.default_rng(1).random((200, 2))
     >>> found = patch_test(points, np.hypot(*(points - 0.5).T) < 0.2, alternative="greater")

@@ -218,7 +218,7 @@ class PatternResult:
 
 @dataclass(frozen=True, eq=False)
 class Dissent:
-    """The best candidate, apart from the patches, that only the test against chance alone would take."""
+    """The best candidate outside the patches that only the test against chance alone takes."""
 
     rows: np.ndarray
     points: int

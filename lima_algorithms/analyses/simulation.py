@@ -8,7 +8,7 @@ import numpy as np
 
 from ..curves import shuffles
 from ..network import Network, graph_of
-from ..support import LimaError, checks, limits, tr
+from ..support import LimaError, checks, explained, limits, tr
 from .results import Simulation
 
 SCENARIOS = ("I", "II", "III", "IV")
@@ -19,6 +19,16 @@ MOST_VALUES = 100_000_000
 PLACEMENT_TRIES = 1_000
 
 
+@explained(
+    scenario=(
+        "{'I', 'II', 'III', 'IV'} | I has no structure; II has two discs with means 7 and 3; III "
+        "two discs with mean 7; IV mean 7 near the diagonal."
+    ),
+    intensity=("float | The expected number of points."),
+    extent=("(xmin, ymin, xmax, ymax) | Where the points lie."),
+    network=("Network | Put the points on these lines instead."),
+    times=("int | Above 1, marks are curves: a wave common to all, plus noise."),
+)
 def simulate(
     scenario: str = "I",
     *,
@@ -30,12 +40,15 @@ def simulate(
 ) -> Simulation:
     """Poisson points with normal marks (mean 5, sd 0.5), and the scenario's structure.
 
-    scenario: "I" has none; "II" has two discs with means 7 and 3; "III" two discs with mean 7;
-        "IV" mean 7 near the diagonal.
-    intensity: the expected number of points.
-    extent: (xmin, ymin, xmax, ymax). With a `network`, points lie on its lines instead.
-    times: above 1, marks are curves: a wave common to all, plus noise with the same sd.
+    {parameters}
 
+    Returns
+    -------
+    Simulation
+        The points, their marks, and which are inside the planted structure.
+
+    Examples
+    --------
     >>> simulate("II", times=12).marks.shape[1]
     12
     """

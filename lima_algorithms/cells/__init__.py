@@ -3,9 +3,8 @@
 Offers the public `count_events` and its `Cells`, whose size stands for a population.
 """
 
-from .concentration import share_holding_half, share_holding_half_by_chance
 from .counted import NO_LOCATION, Cells, Shares, first_reasons, still_counted
-from .coverage import deserted_share
+from .coverage import deserted_share, share_holding_half, share_holding_half_by_chance
 from .hexagons import STRAY, Boundary, are_strays, hexagon_cells
 from .over_time import cells_over_time, seldom_repeat, size_over_time
 from .public import count_events

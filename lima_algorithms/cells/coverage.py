@@ -1,4 +1,4 @@
-"""Cells that lie where no event was recorded at all."""
+"""How events cover their cells: where none were recorded, and how little holds half of them."""
 
 from __future__ import annotations
 
@@ -31,3 +31,23 @@ def deserted_share(cells: Cells) -> float:
         for place, reach in zip(sample, to_an_event)
     ]
     return float(np.mean(np.array(missing) >= MISSING_EVENTS))
+
+
+DRAWS = 9
+
+
+def share_holding_half(counts: np.ndarray, measure: np.ndarray) -> float:
+    """The share of `measure` in the densest cells that together hold half of the events."""
+    order = np.argsort(-counts / measure, kind="stable")
+    needed = np.searchsorted(np.cumsum(counts[order]), counts.sum() / 2 * (1 - 1e-12)) + 1
+    return float(measure[order[:needed]].sum() / measure.sum())
+
+
+def share_holding_half_by_chance(shares: np.ndarray, measure: np.ndarray) -> float:
+    """The same with these shares of events scattered evenly: far below a half if they are few."""
+    rng, (sizes, numbers) = np.random.default_rng(0), np.unique(shares, return_counts=True)
+    draws = sum(
+        size * rng.multinomial(number, measure / measure.sum(), DRAWS)
+        for size, number in zip(sizes, numbers)
+    )
+    return float(np.mean([share_holding_half(counts, measure) for counts in np.asarray(draws)]))

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from ..network import Network, graph_of
 from ..space import Globe, degrees_advice, point_array
-from ..support import Callback, LimaError, Progress, checks, tr
+from ..support import Callback, LimaError, Progress, checks, explained, tr
 from .counted import Cells
 from .hexagons import hexagon_cells
 from .streets import street_cells
@@ -15,6 +15,19 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
 
+@explained(
+    network=(
+        "Network | Count on pieces of these streets, which stop at junctions. An event on a "
+        "junction is shared equally among the pieces that meet there. Without it, count in "
+        "hexagons on the ground that the events cover; an event on a border goes to the hexagon "
+        "to its east."
+    ),
+    size=("float | A piece's length, or a hexagon's width. By default a cell holds a few events."),
+    max_snap=(
+        "float | Leave out events further than this from the network. By default, only those that "
+        "are plainly beyond it."
+    ),
+)
 def count_events(
     points: ArrayLike,
     *,
@@ -26,17 +39,18 @@ def count_events(
 ) -> Cells:
     """Count events that have no value in cells, whose length or area is then their population.
 
-    network: count on pieces of these streets, which stop at junctions. An event on a junction is
-        shared equally among the pieces that meet there. Without it, count in hexagons on the
-        ground that the events cover. An event on a border goes to the hexagon to its east.
-    size: a piece's length, or a hexagon's width. By default a cell holds a few events.
-    geographic: coordinates are longitude and latitude on WGS 84, and `size` is in metres.
-    max_snap: leave out events further than this from the network. By default, only those that
-        are plainly beyond it.
+    Every event is counted once, or has its `reason` for being left out.
 
-    Every event is counted once, or has its `reason` for being left out. Give the cells' `points`,
-    `counts` and `population` to `patch_test`, with the same `network` or `geographic`.
+    {parameters}
 
+    Returns
+    -------
+    Cells
+        Give their `points`, `counts` and `population` to `patch_test`, with the same `network` or
+        `geographic`.
+
+    Examples
+    --------
     >>> road = Network.from_lines([[(0, 0), (300, 0)]])
     >>> count_events([(10, 1), (20, -1), (250, 0)], network=road, size=100).counts.tolist()
     [2.0, 0.0, 1.0]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -12,7 +13,6 @@ import numpy as np
 from ..grouping import merged, renumbered
 from ..marks import read_categories
 from ..support import LimaError, checks, frames, tr
-from .format_3 import format_3_may_be_codes
 
 MOST_AVERAGED = 0.1  # of the points, whose merged rows had different values
 MOST_LONE = 0.5  # of the distinct values: a measurement has many that occur once
@@ -114,3 +114,15 @@ def _with_ties_restored(means: np.ndarray, given: np.ndarray) -> np.ndarray:
     tolerance = min(MEAN_ROUNDING * np.abs(given).max(), np.diff(np.unique(given)).min() / 2)
     is_new = np.append(True, np.diff(distinct) > tolerance)
     return distinct[is_new][np.cumsum(is_new) - 1][which]
+
+
+def format_3_may_be_codes(name: str, values: np.ndarray) -> bool:
+    """Mostly whole numbers, unless they are named as ages or years, or look like years.
+
+    Outputs of release 1.2.0 replay by this rule, so never change it.
+    """
+    words = {word.lower() for word in re.findall("[A-Z]?[a-z]+|[A-Z]+", name)}
+    if words & {"age", "ages", "year", "years", "yr"}:
+        return False
+    are_years = 1700 <= values.min() <= values.max() <= 2100
+    return bool(np.mean(values == np.round(values)) >= 0.9 and not are_years)

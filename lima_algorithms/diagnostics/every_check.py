@@ -5,8 +5,19 @@ from __future__ import annotations
 from typing import Callable
 
 from ..data import Sites
-from ..support import Message
-from . import counts, outliers, repeats, settings
+from ..support import Message, tr, warning
+from . import counts, outliers, repeats
+
+
+def idle_trend(sites: Sites) -> list[Message]:
+    if sites.periods is None or not sites.options.trend:
+        return []
+    fact = tr(
+        "`trend` changes nothing here: each place is compared with its own usual level, which "
+        "allows for any lasting trend."
+    )
+    return [warning(fact)]
+
 
 # In the order of their messages. A check may suggest a setting, and changes nothing.
 CHECKS: tuple[Callable[[Sites], list[Message]], ...] = (
@@ -15,7 +26,7 @@ CHECKS: tuple[Callable[[Sites], list[Message]], ...] = (
     repeats.repeated_rows,
     counts.mistaken_fields,
     counts.overdispersion,
-    settings.idle_trend,
+    idle_trend,
 )
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..curves import FEWEST_CURVES, ExactValues, Ties
 from ..data import CHOICES, Options
-from ..support import LimaError, checks
+from ..support import LimaError, checks, explained
 from .ranking import doubled_ranks
 from .tails import tail_ranks
 
@@ -74,6 +74,10 @@ class Envelopes:
     in_doubt: np.ndarray  # (sets,): 32 bits were too few, so the rest is not to be used
 
 
+@explained(
+    observed=("(r,) array | The curve to test."),
+    simulated=("(permutations, r) array | The curves that chance gave."),
+)
 def envelope_test(
     observed: Any, simulated: Any, *, alpha: float = 0.05, alternative: str = "two-sided"
 ) -> EnvelopeResult:
@@ -81,6 +85,15 @@ def envelope_test(
 
     An r at which any curve is NaN is left out. Values that differ only by rounding are ties.
 
+    {parameters}
+
+    Returns
+    -------
+    EnvelopeResult
+        The p-value and the global envelope.
+
+    Examples
+    --------
     >>> simulated = np.random.default_rng(1).normal(size=(99, 5))
     >>> envelope_test([9, 9, 9, 9, 9], simulated).p
     0.01

@@ -11,9 +11,17 @@ from .kinds import KINDS, Kind
 from .kinds.kind import Given
 from .kinds.numbers import INCOMPLETE_CURVE
 from .other_forms import for_two_variables
-from .table import Marks, interpolated, mark_table, time_axis, trapezoid_weights, usable_rows
+from .table import (
+    TRANSFORMS,
+    Marks,
+    interpolated,
+    mark_table,
+    time_axis,
+    transformed,
+    trapezoid_weights,
+    usable_rows,
+)
 from .terms import Terms, time_factors
-from .transforms import TRANSFORMS, transformed
 
 __all__ = [
     "FUNCTIONS",

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..scores import Counts
+from ..scores import Counts, mean_ranks
 from ..support import LimaError, MarkError, Setting, checks, tr
 
 if TYPE_CHECKING:
@@ -175,3 +175,20 @@ def interpolated(table: np.ndarray, times: np.ndarray) -> np.ndarray:
     for row in np.flatnonzero((known.sum(axis=1) >= FEWEST_TO_INTERPOLATE) & ~known.all(axis=1)):
         filled[row] = np.interp(times, times[known[row]], table[row, known[row]])
     return filled
+
+
+TRANSFORMS = ("none", "rank", "log")
+
+
+def transformed(table: np.ndarray, transform: str) -> np.ndarray:
+    if transform == "rank":
+        return np.column_stack([mean_ranks(column) for column in table.T])
+    if transform == "log" and table.min() <= 0:
+        raise MarkError(
+            tr(
+                "A logarithm needs values above 0, but the lowest is {lowest:g}. Set "
+                "`transform=rank`, which takes any value.",
+                lowest=table.min(),
+            )
+        )
+    return np.log(table) if transform == "log" else table

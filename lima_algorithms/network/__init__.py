@@ -10,7 +10,7 @@ from .network import Network, graph_of
 from .noding import JUNCTIONS
 from .paths import NetworkSpace
 from .reach import stretches
-from .snapping import Snaps, snap
+from .segment_index import Snaps, snap
 
 __all__ = [
     "JUNCTIONS",

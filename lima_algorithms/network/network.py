@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from ..space import Globe, line_arrays, point_array
-from ..support import Callback, LimaError, Progress, checks, tr
+from ..support import Callback, LimaError, Progress, checks, explained, tr
 from .exchange import read_networkx, write_networkx
 from .graph import Graph
 from .noding import JUNCTIONS, build_graph
 from .paths import NetworkSpace, path_lengths
-from .snapping import snap
+from .segment_index import snap
 
 
 class Network:
@@ -31,6 +31,16 @@ class Network:
         self._graph = graph
 
     @classmethod
+    @explained(
+        lines=("sequence | Coordinate arrays or Shapely lines."),
+        junctions=(
+            "{'vertices', 'crossings', 'ends'} | Lines join at any shared vertex, wherever they "
+            "cross or touch, or at their ends only."
+        ),
+        tolerance=(
+            "float | Gaps up to this, between places that may join, are bridged by a straight link."
+        ),
+    )
     def from_lines(
         cls,
         lines: Any,
@@ -42,10 +52,17 @@ class Network:
     ) -> Network:
         """Build from (k, 2) coordinate arrays or Shapely lines.
 
-        junctions: lines join at any shared vertex ("vertices"), wherever they cross or touch
-            ("crossings"), or at their ends only ("ends").
-        tolerance: gaps up to this, between places that may join, are bridged by a straight link.
-        geographic: coordinates are longitude and latitude on WGS 84, and lengths are metres.
+        {parameters}
+
+        Returns
+        -------
+        Network
+            Ready for any test.
+
+        Examples
+        --------
+        >>> Network.from_lines([[(0, 0), (1, 0)], [(0, 1), (1, 1)]]).components
+        2
         """
         checks.one_of("junctions", junctions, JUNCTIONS)
         tolerance = checks.length("tolerance", tolerance, zero_allowed=True)
@@ -53,13 +70,18 @@ class Network:
         return cls(build_graph(arrays, junctions, tolerance, geographic, Progress(progress)))
 
     @classmethod
+    @explained(
+        graph="networkx.Graph | Of any sort.",
+        geographic="bool | Whether coordinates are degrees. By default the graph's `crs` says.",
+    )
     def from_networkx(cls, graph: Any, *, geographic: bool | None = None) -> Network:
         """Build from any NetworkX graph, such as those of OSMnx and momepy.
 
         Nodes need `x` and `y` attributes, a `pos`, or to be (x, y) tuples. An edge follows its
         `geometry`, or else a straight line, and that course gives its length: other attributes
-        are not read. Edges join at their nodes only. Direction is ignored. `geographic` follows
-        the graph's `crs` attribute unless it is given.
+        are not read. Edges join at their nodes only. Direction is ignored.
+
+        {parameters}
         """
         return cls(read_networkx(graph, geographic))
 

@@ -191,3 +191,22 @@ def _dot(first: np.ndarray, second: np.ndarray) -> np.ndarray:
 
 def _cross(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     return first[:, 0] * second[:, 1] - first[:, 1] * second[:, 0]
+
+
+@dataclass(frozen=True)
+class Snaps:
+    segment: np.ndarray
+    fraction: np.ndarray
+    coordinates: np.ndarray  # of the places on the network
+    distance: np.ndarray  # from each point to its place
+    component: np.ndarray
+
+
+def snap(graph: Graph, coordinates: np.ndarray, progress: Progress = SILENT) -> Snaps:
+    progress(0)
+    surface = graph.surface
+    places = SegmentIndex(graph).nearest(surface.to_chart(coordinates), progress)
+    snapped = surface.from_chart(graph.place(places.segment, places.fraction))
+    distance = surface.distance(surface.positions(coordinates), surface.positions(snapped))
+    component = graph.component[graph.segments[places.segment, 0]]
+    return Snaps(places.segment, places.fraction, snapped, distance, component)

@@ -3,12 +3,12 @@
 from . import checks, frames, limits, work
 from .errors import LimaError, MarkError, require
 from .formatting import counted, per_cent, probability, rounded, with_unit
-from .large_arrays import filled
 from .limits import refuse_over
 from .messages import Message, Remedy, Weight, caution, hint, note, reason_counts, texts, warning
 from .parallel import Runner
+from .parameters import explained
 from .products import chosen_way, multiply
-from .progress import SILENT, Callback, Progress
+from .progress import SILENT, Callback, Progress, filled
 from .text import (
     Distance,
     Row,
@@ -42,6 +42,7 @@ __all__ = [
     "checks",
     "chosen_way",
     "counted",
+    "explained",
     "filled",
     "frames",
     "hint",

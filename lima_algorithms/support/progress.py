@@ -7,6 +7,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Callable, Optional
 
+import numpy as np
+
 Callback = Optional[Callable[[float], object]]
 
 
@@ -46,3 +48,16 @@ class Progress:
 
 
 SILENT = Progress()
+
+
+CELLS_PER_STEP = 4_000_000
+
+
+def filled(shape: tuple[int, int], values: np.ndarray | float, progress: Progress) -> np.ndarray:
+    """As `np.full`."""
+    source = np.broadcast_to(values, shape)
+    table, step = np.empty(shape, source.dtype), max(1, CELLS_PER_STEP // shape[1])
+    for start in range(0, shape[0], step):
+        progress(0)
+        table[start : start + step] = source[start : start + step]
+    return table

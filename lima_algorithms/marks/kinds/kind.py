@@ -52,7 +52,7 @@ class Pairs(NamedTuple):
 
     seen: np.ndarray
     chance: np.ndarray  # the mean of that over the neighbour's stratum
-    itself: np.ndarray  # the point's own, which conditional shuffles deal to no neighbour
+    itself: np.ndarray  # the point's own, which conditional shuffles give to no neighbour
     fixed: tuple[np.ndarray, ...] = ()  # what no shuffle moves, to be averaged too
 
 
@@ -61,7 +61,7 @@ class PatchFacts:
     name: str
     mean: float
     expected: float
-    side: str = ""  # if not that of its best ball
+    side: str = ""  # if not that of its best candidate
     observed: float = np.nan  # for counts, of which `expected` is one too
 
 

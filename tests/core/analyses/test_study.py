@@ -33,3 +33,11 @@ def test_one_study_answers_every_question_as_the_public_functions_do():
     assert study.pattern().statistic == lima.pattern_test(*data, permutations=99).statistic
     assert_array_equal(study.local().upper, lima.local_test(*data, permutations=99).upper)
     assert study.retest(7, False).envelopes.p[0] == study.local().p[7]
+
+
+@pytest.mark.parametrize(
+    "function", [*TESTS, lima.count_events, lima.simulate, lima.Network.from_lines]
+)
+def test_a_public_function_explains_every_parameter(function):
+    for name in inspect.signature(function).parameters:
+        assert f"\n{name} : " in function.__doc__

@@ -12,7 +12,7 @@ from lima_algorithms.data.options import Options
 from lima_algorithms.network import paths
 from lima_algorithms.network.network import graph_of
 from lima_algorithms.network.reach import stretches
-from lima_algorithms.network.snapping import snap
+from lima_algorithms.network.segment_index import snap
 
 INF = np.inf
 CROSS = [[(0, 5), (10, 5)], [(5, 0), (5, 10)]]

@@ -109,9 +109,11 @@ class Job:
         if whole is not None and whole.featureCount() > layer.featureCount():
             text = tr(
                 "The lines of “{layer}” end in different ways, which hides some rows from QGIS. "
-                "All {rows:,} are read here."
+                "All {rows:,} are read here.",
+                layer=safe_name(layer),
+                rows=whole.featureCount(),
             )
-            self.notes.append(text.format(layer=safe_name(layer), rows=whole.featureCount()))
+            self.notes.append(text)
         text_file = TextFile.of(layer if whole is None else whole)
         features = with_clock_times(features, layer if whole is None else whole)
         return Source(

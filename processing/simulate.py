@@ -104,8 +104,12 @@ class SimulateAlgorithm(LimaAlgorithm):
         shapes = (QgsGeometry.fromPointXY(QgsPointXY(x, y)) for x, y in points.tolist())
         table = Table(columns, crs, QgsWkbTypes.Type.Point, shapes, style=_style)
         job.outputs.write("OUTPUT", table, job.log.progress.steps(work.SIMULATION)["writing"])
-        text = tr("Points made: {count:,}. Planted: {planted:,}.")
-        job.log.info(text.format(count=len(points), planted=int(made.planted.sum())))
+        text = tr(
+            "Points made: {count:,}. Planted: {planted:,}.",
+            count=len(points),
+            planted=int(made.planted.sum()),
+        )
+        job.log.info(text)
         return {}
 
     def _in_extent(self, job: Job, scenario: str, options: dict) -> Placed:

@@ -21,6 +21,7 @@ from .text import (
     translatable,
     translate_with,
     trn,
+    with_and,
 )
 
 __all__ = [
@@ -63,6 +64,7 @@ __all__ = [
     "translate_with",
     "trn",
     "warning",
+    "with_and",
     "with_unit",
     "work",
 ]

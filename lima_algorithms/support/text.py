@@ -8,7 +8,7 @@ show its own labels and units. Other figures are users' text, and are never tran
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Callable
 
@@ -89,6 +89,12 @@ def sentences(*parts: str) -> str:
     """Whole sentences in a row. Empty ones are skipped."""
     figures = {f"part{number}": part for number, part in enumerate(parts) if part}
     return _text(" ".join(f"{{{name}}}" for name in figures), figures)
+
+
+def with_and(items: Sequence[str]) -> str:
+    if len(items) < 2:
+        return "".join(items)
+    return tr("{first} and {second}", first=with_and(items[:-1]), second=items[-1])
 
 
 def span(start: float, stop: float, unit: str) -> str:

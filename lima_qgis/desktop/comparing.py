@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 
 from qgis.core import QgsApplication, QgsFeatureRequest, QgsVectorLayer
 
-from ...lima_algorithms.support import tr
+from ...lima_algorithms.support import tr, trn, with_and
 from ..common.dialog import Plain
 from ..explorer.view import View
 from ..running.record import Record
@@ -28,16 +29,23 @@ def what_changed(before: View, after: View) -> str:
         return said if how else ""
     if had == has and not how:
         return ""
-    then = {0: tr("No patch"), 1: tr("1 patch")}.get(had, tr("{count:,} patches", count=had))
+    then = trn("{n:,} patch", "{n:,} patches", had) if had else tr("No patch")
     is_same_value = old.settings.marks == new.settings.marks
     if is_same_value and had and not has:
-        now = tr("none is left")
+        text = tr("{then} before; none is left {how}.", then=then, how=how)
     elif is_same_value and 0 < has < had and _lie_in_earlier_patches(before, after):
-        now = tr("1 is left") if has == 1 else tr("{count:,} are left", count=has)
+        text = trn(
+            "{then} before; {n:,} is left {how}.",
+            "{then} before; {n:,} are left {how}.",
+            has,
+            then=then,
+            how=how,
+        )
+    elif has:
+        text = tr("{then} before; {count:,} now, {how}.", then=then, count=has, how=how)
     else:
-        now = tr("{count:,} now", count=has) if has else tr("none now")
-        now += "," * bool(how)
-    return " ".join(filter(None, [tr("{then} before; {now}", then=then, now=now), how])) + "."
+        text = tr("{then} before; none now, {how}.", then=then, how=how)
+    return text if how else re.sub(r",? \.$", ".", text)
 
 
 def _name(record: Record, parameter: str) -> str:
@@ -54,7 +62,7 @@ def _difference(old: Record, new: Record) -> str:
     for name in sorted({*old.layers, *new.layers}) if old.layers else ():
         if _name(old, name) != _name(new, name):
             said.append(_phrase(new.algorithm_id, name, _name(new, name) or None))
-    return tr("with other settings") if len(said) > MOST_SETTINGS_NAMED else tr(" and ").join(said)
+    return tr("with other settings") if len(said) > MOST_SETTINGS_NAMED else with_and(said)
 
 
 def _are_same(one: Plain, other: Plain) -> bool:
@@ -74,15 +82,18 @@ def _phrase(algorithm_id: str, name: str, value: Plain) -> str:
         value = ", ".join(value)
     elif isinstance(value, float):
         value = f"{value:,.10g}"
-    usual = tr("with “{setting}”") if value is True else tr("with “{setting}” set to {value}")
+    if value is True:
+        usual = tr("with “{setting}”", setting=label)
+    else:
+        usual = tr("with “{setting}” set to {value}", setting=label, value=value)
     return {
-        "GROUP": tr("within {value}"),
-        "COVARIATES": tr("after allowing for {value}"),
+        "GROUP": tr("within {value}", value=value),
+        "COVARIATES": tr("after allowing for {value}", value=value),
+        "POPULATION": tr("as counts out of {value}", value=value),
+        "NETWORK": tr("along {value}", value=value),
+        "MARKS": tr("for {value}", value=value),
         "TREND": tr("after allowing for a trend"),
-        "POPULATION": tr("as counts out of {value}"),
-        "NETWORK": tr("along {value}"),
-        "MARKS": tr("for {value}"),
-    }.get(name, usual).format(setting=label, value=value)
+    }.get(name, usual)
 
 
 def _lie_in_earlier_patches(before: View, after: View) -> bool:

@@ -103,21 +103,31 @@ def _at_one_time(layer: QgsVectorLayer | None, has: Holdings) -> list[Start]:
 def _over_time(layer: QgsVectorLayer | None, has: Holdings) -> list[Start]:
     values, counts = has.series or [has.number], has.series or [has.count]
     period = "" if has.series else has.period
-    is_timed, by = bool(has.series or period), tr(", by {time}", time=period) * bool(period)
+    is_timed = bool(has.series or period)
+
+    def by_period(title: str) -> str:
+        return tr("{title}, by {time}", title=title, time=period) if period else title
+
     are_counts = has.series_counts if has.series else bool(has.count)
     return [
         Start(
             tr("Values over time"),
             tr("a field or a row for each time"),
             _request("changes", layer, MARKS=values, TIME_FIELD=period),
-            (tr("Values over time: {field}", field=_named(values)) + by) * is_timed,
+            by_period(tr("Values over time: {field}", field=_named(values))) * is_timed,
             5,
         ),
         Start(
             tr("Counts over time"),
             tr("cases by place and period"),
             _request("changes", layer, MARKS=counts, TIME_FIELD=period, POPULATION=has.population),
-            (tr("Counts over time: {0} out of {1}").format(_named(counts), has.population) + by)
+            by_period(
+                tr(
+                    "Counts over time: {count} out of {all}",
+                    count=_named(counts),
+                    all=has.population,
+                )
+            )
             * (is_timed and are_counts and bool(has.population)),
             6,
         ),

@@ -71,11 +71,15 @@ def no_record_text() -> str:
 def old_format_text(record: Record) -> str:
     text = tr(
         "This result is from LIMA {version}. Its finding, patches and strength need a new run; "
-        "the rest works."
+        "the rest works.",
+        version=record.plugin_version,
     )
     if not record.has_map:
-        text = tr("This result is from LIMA {version}. Its finding and p-value need a new run.")
-    return text.format(version=record.plugin_version)
+        text = tr(
+            "This result is from LIMA {version}. Its finding and p-value need a new run.",
+            version=record.plugin_version,
+        )
+    return text
 
 
 def feature_heading(layer: QgsVectorLayer, feature: QgsFeature, record: Record | None) -> str:
@@ -124,13 +128,19 @@ def point_sentence(feature: QgsFeature, evidence: Evidence, record: Record) -> s
         )
         where = words.span(ranges.r_from[peak], ranges.r_to[peak])
         said = words.peak(feature["lima_near"], feature["lima_exp"])
-        text = tr("At {peak} they {said} ({z}).")
-        if len(ranges) > 1:
-            text = tr("The strongest: neighbours {where} away {said} ({z}).")
         at, z = words.distance(feature["lima_rpeak"]), feature["lima_z"]
         # Shuffles hardly vary round a rare value, so the digits of a huge z say nothing.
         strength = f"z = {z:.1f}" if abs(z) < 100 else "|z| > 100"
-        sentences.append(text.format(peak=at, where=where, said=said, z=strength))
+        sentences.append(
+            tr(
+                "The strongest: neighbours {where} away {said} ({z}).",
+                where=where,
+                said=said,
+                z=strength,
+            )
+            if len(ranges) > 1
+            else tr("At {peak} they {said} ({z}).", peak=at, said=said, z=strength)
+        )
     return " ".join(sentences)
 
 

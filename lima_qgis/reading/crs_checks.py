@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingException, QgsUnitTypes
 
-from ...lima_algorithms.support import tr
+from ...lima_algorithms.support import caution, sentences, tr
 from ..common.log import Log
 from ..common.transforms import crs_name, has_crs
 from .numbers import NO_DATA_CODES, SURE_NO_DATA_CODES
@@ -28,10 +28,12 @@ def check_coordinates(
 ) -> None:
     if crs.projectionAcronym() == "geocent":
         text = tr(
-            "“{layer}” is in {crs}, whose x and y are measured from the Earth's centre and are no "
-            "place without z. Reproject it to a map's CRS, such as EPSG:4326."
+            "“{layer}” is in {crs}, whose x and y are measured from the Earth's centre and are "
+            "no place without z. Reproject it to a map's CRS, such as EPSG:4326.",
+            layer=layer_name,
+            crs=crs_name(crs),
         )
-        raise QgsProcessingException(text.format(layer=layer_name, crs=crs_name(crs)))
+        raise QgsProcessingException(text)
     low, high = coordinates.min(axis=0), coordinates.max(axis=0)
     size = float((high - low).max())
     seen = tr(
@@ -50,20 +52,20 @@ def check_coordinates(
         in_degrees = crs.mapUnits() == QgsUnitTypes.DistanceUnit.DistanceDegrees
         if in_degrees and not could_be_degrees:
             text = tr("That cannot be longitude and latitude, as {crs} says.", crs=crs_name(crs))
-            raise QgsProcessingException(f"{seen} {text} {remedy}")
+            raise QgsProcessingException(sentences(seen, text, remedy))
         if size > 0.5 and (np.abs(low) < size / 10).all():
             text = tr(
                 "They start at the origin, like a plot's local x and y, but are read as degrees "
                 "because the CRS is {crs}.",
                 crs=crs_name(crs),
             )
-            log.caution(f"{seen} {text} {remedy}")
+            log.say(caution(sentences(seen, text), remedy))
     elif could_be_degrees and 0 < size < np.abs(low).max() / 5:
-        text = tr(
-            "They look like longitude and latitude, but the layer's CRS does not say so. If they "
-            "are, set EPSG:4326 with Assign projection; until then distances are wrong."
+        text = tr("They look like longitude and latitude, but the layer's CRS does not say so.")
+        remedy = tr(
+            "If they are, set EPSG:4326 with Assign projection; until then distances are wrong."
         )
-        log.caution(f"{seen} {text}")
+        log.say(caution(sentences(seen, text, remedy)))
 
 
 def check_both_or_neither(*layers: tuple[str, QgsCoordinateReferenceSystem]) -> None:

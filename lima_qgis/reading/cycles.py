@@ -7,7 +7,7 @@ import re
 import numpy as np
 from qgis.core import QgsProcessingException
 
-from ...lima_algorithms.support import tr
+from ...lima_algorithms.support import Remedy, Setting, caution, sentences, tr
 from .cycle_names import named_cycle
 from .fields import Fields
 from .no_data import likely_codes
@@ -61,10 +61,11 @@ def part_of_times(times: Quantity, name: str, period: float, fields: Fields) -> 
         fields.log.info(tr("Only the time of the week is used, in days from Monday."))
         return Quantity((values + 3) % WEEK, WEEKDAY)  # 1970 began on a Thursday
     text = tr(
-        "“{field}” holds times, so `period` must be 24 for the time of day, or 7 for a date's day "
-        "of the week. For another cycle, make a field of numbers."
+        "“{field}” holds times, so `period` must be 24 for the time of day, or 7 for a date's "
+        "day of the week. For another cycle, make a field of numbers.",
+        field=name,
     )
-    raise QgsProcessingException(fields.log.reworded(text).format(field=name))
+    raise QgsProcessingException(fields.log.reworded(text))
 
 
 def suggested_period(name: str, values: np.ndarray) -> int | None:
@@ -129,16 +130,17 @@ def _within(values: np.ndarray, name: str, period: float, fields: Fields) -> np.
     )
     if period != HOURS:  # it was chosen, so running days or months may be meant
         remedy = tr("They are wrapped round it. If that is not meant, correct `period`.")
-        fields.log.caution(fields.log.reworded(f"{text} {remedy}"))
+        fields.log.say(caution(text, remedy, Remedy(choose="period")))
         return values
     top = np.setdiff1d(known, likely_codes(known)).max(initial=0)
     fitting = next((one for one in USUAL_PERIODS if top <= one), CIRCLE)
     remedy = tr(
         "Set `period` to the length of their cycle, which may be {fitting}; for bearings it is "
         "360. If they are hours that run on over several days, make a field of their remainder "
-        "by 24."
+        "by 24.",
+        fitting=fitting,
     )
-    raise QgsProcessingException(fields.log.reworded(f"{text} {remedy.format(fitting=fitting)}"))
+    raise QgsProcessingException(fields.log.reworded(sentences(text, remedy)))
 
 
 def _caution_of_a_shorter_cycle(
@@ -149,23 +151,29 @@ def _caution_of_a_shorter_cycle(
         len(distinct) in (WEEK, 12) and distinct[0] in (0, 1) and (np.diff(distinct) == 1).all()
     )
     if period == HOURS and is_a_run:
-        text = tr(
+        fact = tr(
             "“{field}” holds just the numbers {low:g} to {high:g}, but is run as hours in a "
-            "cycle of 24. If they are weekdays or months, set `period={count}`."
-        ).format(field=name, low=distinct[0], high=distinct[-1], count=len(distinct))
-        fields.log.caution(fields.log.reworded(text))
+            "cycle of 24.",
+            field=name,
+            low=distinct[0],
+            high=distinct[-1],
+        )
+        advice = tr(
+            "If they are weekdays or months, set {period}.", period=Setting("period", len(distinct))
+        )
+        fields.log.say(caution(fact, advice, Remedy({"period": len(distinct)})))
 
 
 def _leave_out(fields: Fields, name: str, rows: np.ndarray, period: float) -> None:
     if rows.any():
         fields.note(rows, OUTSIDE)
-        text = tr(
-            "Not tested, because “{field}” holds a value outside its cycle of {period:g}, such as "
-            "“{example}”: {count:,} of {total:,} rows.",
+        fact = tr(
+            "Not tested, because “{field}” holds a value outside its cycle of {period:g}, such "
+            "as “{example}”: {count:,} of {total:,} rows.",
             field=name,
             period=period,
             example=fields.words(name)[int(rows.argmax())],
             count=int(rows.sum()),
             total=len(rows),
         )
-        fields.log.caution(text)
+        fields.log.say(caution(fact))

@@ -9,7 +9,7 @@ import numpy as np
 from qgis.core import QgsProcessingException
 
 from ...lima_algorithms.plots import TimeAxis
-from ...lima_algorithms.support import tr
+from ...lima_algorithms.support import caution, tr
 from ..common.log import Log
 from .times import Times, read_times
 
@@ -63,11 +63,10 @@ def report_order(names: list[str], log: Log) -> None:
     numbers = [[int(run) for run in re.findall(r"\d+", name)] for name in names]
     if have_one_stem(names) and numbers != sorted(numbers):
         first = next(i for i in range(len(names) - 1) if numbers[i] > numbers[i + 1])
-        log.caution(
-            tr(
-                "The order of the fields looks wrong: {first} comes before {second}. Drag them "
-                "into time order in the list of fields.",
-                first=names[first],
-                second=names[first + 1],
-            )
+        fact = tr(
+            "The order of the fields looks wrong: {first} comes before {second}.",
+            first=names[first],
+            second=names[first + 1],
         )
+        advice = tr("Drag them into time order in the list of fields.")
+        log.say(caution(fact, advice))

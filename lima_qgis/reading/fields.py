@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsFeature
 
-from ...lima_algorithms.support import Progress, tr
+from ...lima_algorithms.support import Progress
 from ..common.log import Log
 from .cells import convert_each
 from .no_data import WITHHELD, code_caution, codes_among_words, withheld_texts
@@ -50,7 +50,7 @@ class Fields:
         words = self.words(name)
         if codes := codes_among_words(words):
             count = sum(map(words.count, codes))
-            self.log.caution(code_caution(name, codes, count, tr("a category")))
+            self.log.say(code_caution(name, codes, count, "category"))
         return words
 
     def numbers(self, names: list[str], *, seek_codes: bool = True) -> Quantity:

@@ -8,7 +8,7 @@ import numpy as np
 from qgis.core import QgsProcessingException, QgsWkbTypes
 
 from ...lima_algorithms import LimaError, Network
-from ...lima_algorithms.support import Progress, tr
+from ...lima_algorithms.support import Progress, tr, warning
 from ..common import wkb
 from ..common.ground import Ground
 from ..common.log import Log
@@ -46,18 +46,26 @@ def read_lines(source: Source, log: Log, progress: Progress) -> Lines:
             tr("“{layer}” has no lines. Check its filter and selection.", layer=source.name)
         )
     if skipped:
-        text = tr("Features of “{layer}” with no line, which are ignored: {count:,}.")
-        log.warn(text.format(layer=source.name, count=skipped))
+        fact = tr(
+            "Features of “{layer}” with no line, which are ignored: {count:,}.",
+            layer=source.name,
+            count=skipped,
+        )
+        log.say(warning(fact))
     vertices = np.concatenate(parts)
     if np.isfinite(vertices).all():
         check_coordinates(vertices, source.crs, source.name, log)
         astray = vertices[strays(vertices), 0]
         if len(astray):
-            text = tr(
-                "Vertices of “{layer}” at exactly ({code:.10g}, {code:.10g}), far from the others: "
-                "{count:,}. Their lines are used as drawn. Repair or delete them."
+            fact = tr(
+                "Vertices of “{layer}” at exactly ({code:.10g}, {code:.10g}), far from the "
+                "others: {count:,}. Their lines are used as drawn.",
+                layer=source.name,
+                code=astray[0],
+                count=len(astray),
             )
-            log.warn(text.format(layer=source.name, code=astray[0], count=len(astray)))
+            advice = tr("Repair or delete them.")
+            log.say(warning(fact, advice))
     return Lines(source, vertices, np.cumsum([len(part) for part in parts]), feature_ids)
 
 
@@ -75,4 +83,4 @@ def build_network(
             progress=progress,
         )
     except LimaError as error:
-        raise QgsProcessingException(f"“{name}”: {log.reworded(str(error))}") from None
+        raise QgsProcessingException(f"“{name}”: {log.reworded(error.args[0])}") from None

@@ -8,7 +8,7 @@ from typing import Callable
 import numpy as np
 from qgis.core import QgsProcessingException
 
-from ...lima_algorithms.support import tr
+from ...lima_algorithms.support import Remedy, Setting, caution, tr
 from ..common.log import Log
 from ..common.settings import Settings
 from .cycle_names import named_cycle
@@ -90,17 +90,23 @@ def read_counts(fields: Fields, settings: Settings) -> ReadMarks:
 
 def _warn_if_cyclic(name: str, values: np.ndarray, log: Log) -> None:
     if period := suggested_period(name, values):
-        text = tr(
-            "“{field}” looks cyclic, but is run as a plain number, so {last:g} and 0 count as far "
-            "apart. If they are close, set `kind=cyclic` and `period={period}`."
+        fact = tr(
+            "“{field}” looks cyclic, but is run as a plain number, so {last:g} and 0 count as "
+            "far apart.",
+            field=name,
+            last=np.nanmax(values),
         )
-        log.caution(log.reworded(text.format(field=name, last=np.nanmax(values), period=period)))
+        advice = tr(
+            "If they are close, set `kind=cyclic` and {period}.", period=Setting("period", period)
+        )
+        log.say(caution(fact, advice, Remedy({"kind": "cyclic", "period": period})))
 
 
 def _warn_of_different_names(fields: list[str], log: Log) -> None:
     if not have_one_stem(fields):
-        text = tr(
-            "The fields are read as one quantity over time, but their names differ. If they are "
-            "different quantities, set `kind=measures`; if parts of a whole, set `kind=shares`."
+        fact = tr("The fields are read as one quantity over time, but their names differ.")
+        advice = tr(
+            "If they are different quantities, set `kind=measures`; if parts of a whole, set "
+            "`kind=shares`."
         )
-        log.caution(log.reworded(text))
+        log.say(caution(fact, advice, Remedy({"kind": "measures"}), Remedy({"kind": "shares"})))

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...lima_algorithms.support import tr
+from ...lima_algorithms.support import caution, tr
 from ..common.settings import Settings
 from .fields import Fields
 from .times import YEAR_AND_WEEK, Times, read_times
@@ -22,17 +22,24 @@ def read_moments(fields: Fields, settings: Settings) -> np.ndarray:
     if times.doubt and settings.step == "week":
         times = read_times(fields.cells(name), YEAR_AND_WEEK, name, source.name)
     elif times.doubt and settings.step == "month":
-        times = replace(times, doubt="")
+        times = replace(times, doubt=None)
     known = times.values[np.isfinite(times.values)]
     if not len(known):
-        text = tr("Field “{field}” of “{layer}” is empty. Choose the field that holds the dates.")
-        raise source.refusal(text.format(field=name, layer=source.name))
+        text = tr(
+            "Field “{field}” of “{layer}” is empty. Choose the field that holds the dates.",
+            field=name,
+            layer=source.name,
+        )
+        raise source.refusal(text)
     if times.dated and known.min() >= 0 and known.max() <= 1:
         text = tr(
             "Field “{field}” of “{layer}” holds times of day with no date. Choose a field of "
-            "dates. To ask where things happen at other hours, use `lima:local` with cyclic values."
+            "dates. To ask where things happen at other hours, use `lima:local` with cyclic "
+            "values.",
+            field=name,
+            layer=source.name,
         )
-        raise source.refusal(log.reworded(text).format(field=name, layer=source.name))
+        raise source.refusal(log.reworded(text))
     if not times.dated:
         times = _unstamped(times, float(np.median(known)))
     times.explain(name, log)
@@ -52,10 +59,11 @@ def _unstamped(times: Times, middle: float) -> Times:
         if PLAUSIBLE_DAYS[0] <= middle * unit + origin <= PLAUSIBLE_DAYS[1]:
             dates = Times(np.clip(times.values * unit + origin, -719_162, 2_932_896), True)
             reading = tr("a spreadsheet's day numbers") if origin else tr("Unix times, in UTC")
-            doubt = tr(
-                "So {number:.15g} is {date}. If that is wrong, give a field of dates.",
+            fact = tr(
+                "So {number:.15g} is {date}.",
                 number=middle,
                 date=dates.label(middle * unit + origin),
             )
+            doubt = caution(fact, tr("If that is wrong, give a field of dates."))
             return Times(dates.values, True, reading=reading, doubt=doubt)
     return times

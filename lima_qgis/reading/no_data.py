@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ...lima_algorithms.support import tr
+from ...lima_algorithms.support import Message, caution, sentences, tr, translatable, with_and
 from .numbers import NO_DATA_CODES, SURE_NO_DATA_CODES, is_empty, readings
 
-WITHHELD = "Withheld value"  # stored in lima_note, so not translated
+WITHHELD = translatable("Withheld value")
 CODES = (*NO_DATA_CODES, 255, 4294967295)
 SURE_CODES = (*SURE_NO_DATA_CODES, -999.99, -2147483647)
 # Day 0 of Windows, spreadsheets and Unix, and the first and last days that databases allow.
@@ -67,14 +67,23 @@ def codes_among_words(words: Sequence[str]) -> list[str]:
     return [word for word in candidates if any(map(_is_sure, readings(word).values()))]
 
 
-def code_caution(field: str, codes: Sequence[str], count: int, used_as: str) -> str:
-    return tr(
-        "Field “{field}” holds {code}, which looks like a no-data code but is used as {what}. "
-        "Values affected: {count:,}. If it means “missing”, make those values empty.",
-        field=field,
-        code=tr(" and ").join(codes),
-        what=used_as,
-        count=count,
+def code_caution(field: str, codes: Sequence[str], count: int, used_as: str) -> Message:
+    facts = {
+        "number": translatable(
+            "Field “{field}” holds {code}, which looks like a no-data code but is used as a number."
+        ),
+        "date": translatable(
+            "Field “{field}” holds {code}, which looks like a no-data code but is used as a date."
+        ),
+        "category": translatable(
+            "Field “{field}” holds {code}, which looks like a no-data code but is used as a "
+            "category."
+        ),
+    }
+    fact = tr(facts[used_as], field=field, code=with_and(codes))
+    return caution(
+        sentences(fact, tr("Values affected: {count:,}.", count=count)),
+        tr("If it means “missing”, make those values empty."),
     )
 
 
@@ -92,17 +101,18 @@ def withheld_texts(values: Sequence[Any]) -> list[str]:
     return hidden if hidden and not all(map(is_empty, others)) else []
 
 
-def withheld_caution(field: str, example: str, count: int, total: int) -> str:
-    return tr(
+def withheld_caution(field: str, example: str, count: int, total: int) -> Message:
+    fact = tr(
         "{count:,} of {total:,} values are withheld, as “{example}” in “{field}”, and take no "
         "part. They are neither 0 nor missing at random: it is usually the small counts that are "
-        "withheld, so what is left is too high, and low patches cannot show. If you can, use "
-        "larger areas or a longer time, for which fewer are withheld.",
+        "withheld, so what is left is too high, and low patches cannot show.",
         count=count,
         total=total,
         example=example.strip(),
         field=field,
     )
+    advice = tr("If you can, use larger areas or a longer time, for which fewer are withheld.")
+    return caution(fact, advice)
 
 
 def _is_sure(value: float) -> bool:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from qgis.core import QgsFeature, QgsGeometry, QgsWkbTypes
 
-from ...lima_algorithms.support import Progress, tr
+from ...lima_algorithms.support import Progress, tr, warning
 from ..common.log import Log
 from .crs_checks import strays
 from .sources import Source
@@ -15,7 +15,7 @@ from .sources import Source
 # Stored in lima_note, so they are data and are not translated.
 MULTIPOINT = "Several points in one feature: run Multipart to singleparts"
 NOT_A_POINT = "Not a point: run Centroids"
-STRAY = "At ({0:.10g}, {0:.10g}), far from the other points"
+STRAY = "At ({code:.10g}, {code:.10g}), far from the other points"
 LINE = QgsWkbTypes.GeometryType.LineGeometry
 POLYGON = QgsWkbTypes.GeometryType.PolygonGeometry
 
@@ -80,18 +80,21 @@ def without_strays(points: Points, taking_part: np.ndarray, log: Log) -> Points:
     if not len(rows):
         return points
     codes = points.coordinates[rows, 0] + 0.0  # never -0
-    log.warn(
-        tr(
-            "Points of “{layer}” at exactly {places}, far from the others: {count:,}. That usually "
-            "means a missing location, so they are left out. Move or delete them.",
-            layer=points.source.name,
-            places=", ".join(f"({code:.10g}, {code:.10g})" for code in np.unique(codes)),
-            count=len(rows),
-        )
+    fact = tr(
+        "Points of “{layer}” at exactly {places}, far from the others: {count:,}. That usually "
+        "means a missing location, so they are left out.",
+        layer=points.source.name,
+        places=", ".join(f"({code:.10g}, {code:.10g})" for code in np.unique(codes)),
+        count=len(rows),
     )
+    advice = tr("Move or delete them.")
+    log.say(warning(fact, advice))
     coordinates = points.coordinates.copy()
     coordinates[rows] = np.nan
-    problems = {**points.problems, **dict(zip(rows.tolist(), map(STRAY.format, codes)))}
+    problems = {
+        **points.problems,
+        **{row: STRAY.format(code=code) for row, code in zip(rows.tolist(), codes)},
+    }
     return replace(points, coordinates=coordinates, problems=problems)
 
 
@@ -104,15 +107,22 @@ def require_geometry(source: Source, *wanted: QgsWkbTypes.GeometryType) -> None:
     if kind in (*wanted, QgsWkbTypes.GeometryType.UnknownGeometry):
         return
     if wanted == (LINE,):
-        text = tr("“{layer}” is not a line layer. Choose lines, or run Polygons to lines.")
+        text = tr(
+            "“{layer}” is not a line layer. Choose lines, or run Polygons to lines.",
+            layer=source.name,
+        )
     elif wanted == (POLYGON,):
-        text = tr("“{layer}” is not a polygon layer. Choose polygons, or run Lines to polygons.")
+        text = tr(
+            "“{layer}” is not a polygon layer. Choose polygons, or run Lines to polygons.",
+            layer=source.name,
+        )
     else:
         text = tr(
             "“{layer}” is a table with no geometry. Load it with Add Delimited Text Layer and "
-            "choose its x and y fields, or run Create points layer from table."
+            "choose its x and y fields, or run Create points layer from table.",
+            layer=source.name,
         )
-    raise source.refusal(text.format(layer=source.name))
+    raise source.refusal(text)
 
 
 def point_inside(shape: QgsGeometry) -> QgsGeometry:

@@ -142,8 +142,11 @@ def _durations(plain: list[Any], texts: list[str], field: str, layer: str) -> Qu
         raise _mixed(field, layer, first, str(other))
     numbers = np.array([minutes.get(str(value).strip(), np.nan) for value in plain], dtype=float)
     if True in short:
-        text = tr("times or durations, in minutes; in seconds if “{value}” is minutes and seconds")
-        return Quantity(numbers, MINUTES, text.format(value=short[True]))
+        text = tr(
+            "times or durations, in minutes; in seconds if “{value}” is minutes and seconds",
+            value=short[True],
+        )
+        return Quantity(numbers, MINUTES, text)
     return Quantity(numbers, MINUTES, tr("durations, in minutes"))
 
 

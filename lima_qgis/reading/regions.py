@@ -109,8 +109,8 @@ def read_region(source: Source, progress: Progress) -> Region:
     shapes = [feature.geometry() for feature in source.read(progress, attributes=False)]
     valid = [Region(shape).shape for shape in shapes if has_area(shape)]
     if not valid:
-        text = tr("“{layer}” has no polygons. Check its filter and selection.")
-        raise source.refusal(text.format(layer=source.name))
+        text = tr("“{layer}” has no polygons. Check its filter and selection.", layer=source.name)
+        raise source.refusal(text)
     return Region(converted(QgsGeometry.unaryUnion(valid), np.asarray))
 
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsProcessingException
 
-from ...lima_algorithms.support import Progress, tr
+from ...lima_algorithms.support import Progress, tr, translatable, warning
 from ..common import work
 from ..common.log import Log
 from .cells import convert_each, is_null
@@ -103,30 +103,54 @@ def read_series(
 
     unmatched = sorted(set(row_keys) - set(number) - {None})
     without_rows = int(np.isnan(by_point).all(axis=1).sum())
-    notes = {
-        tr("Ids in the table that match no point: {count:,}, such as “{example}”."): len(unmatched),
-        tr("Points with no value in the table, whose fields stay empty: {count:,}."): without_rows,
-        tr("Points that repeat another's id and get the same series: {count:,}."): (
-            len(point_keys) - point_keys.count(None) - len(number)
-        ),
-        tr("Rows with an empty id, time or value, which are not used: {count:,}."): (
-            row_keys.count(None) + int((series >= 0).sum() - known.sum())
-        ),
-    }
-    for text, count in notes.items():
-        if count:
-            log.warn(text.format(count=count, example=unmatched[0] if unmatched else ""))
+    repeated = len(point_keys) - point_keys.count(None) - len(number)
+    unused = row_keys.count(None) + int((series >= 0).sum() - known.sum())
+    _warn_of_mismatches(unmatched, without_rows, repeated, unused, log)
     if fields.value and (counts > 1).any():
-        text = tr("Ids and times with several rows, combined by their {how}: {count:,}.")
-        log.info(text.format(how=combination, count=int((counts > 1).sum())))
+        several = int((counts > 1).sum())
+        log.info(
+            tr("Ids and times with several rows, combined by their mean: {count:,}.", count=several)
+            if combination == "mean"
+            else tr(
+                "Ids and times with several rows, combined by their sum: {count:,}.", count=several
+            )
+        )
     labels = [times.label(value) for value in axis]
     if times.dated:
-        text = tr("“{field}” read as dates, in days since the first: “{example}” is {label}.")
         row = int(np.flatnonzero(usable)[-1])
         example, label = as_plain(raw_times[row]), times.label(times.values[row])
-        log.info(text.format(field=fields.time, example=example, label=label))
+        log.info(
+            tr(
+                "“{field}” read as dates, in days since the first: “{example}” is {label}.",
+                field=fields.time,
+                example=example,
+                label=label,
+            )
+        )
     start = axis[0] if times.dated else 0
     return Series(by_point, axis - start, labels, len(unmatched), without_rows)
+
+
+def _warn_of_mismatches(
+    unmatched: list[str], empty: int, repeated: int, unused: int, log: Log
+) -> None:
+    counts = {
+        translatable("Ids in the table that match no point: {count:,}, such as “{example}”."): len(
+            unmatched
+        ),
+        translatable(
+            "Points with no value in the table, whose fields stay empty: {count:,}."
+        ): empty,
+        translatable(
+            "Points that repeat another's id and get the same series: {count:,}."
+        ): repeated,
+        translatable(
+            "Rows with an empty id, time or value, which are not used: {count:,}."
+        ): unused,
+    }
+    for template, count in counts.items():
+        if count:
+            log.say(warning(tr(template, count=count, example=unmatched[0] if unmatched else "")))
 
 
 def _with_empty_times(axis: np.ndarray, times: Times, log: Log) -> np.ndarray:
@@ -146,11 +170,15 @@ def _with_empty_times(axis: np.ndarray, times: Times, log: Log) -> np.ndarray:
     step = np.gcd.reduce(np.diff(ticks))
     count = (ticks[-1] - ticks[0]) // step + 1
     if count > MOST_TIMES:
-        text = tr(
+        fact = tr(
             "Times with no row get no field, because from {first} to {last} there would be "
-            "{count:,}. Check for stray dates, or round the times to days or months."
+            "{count:,}.",
+            first=times.label(axis[0]),
+            last=times.label(axis[-1]),
+            count=count,
         )
-        log.warn(text.format(first=times.label(axis[0]), last=times.label(axis[-1]), count=count))
+        advice = tr("Check for stray dates, or round the times to days or months.")
+        log.say(warning(fact, advice))
         return axis
     ticks = ticks[0] + step * np.arange(count)
     if shift is not None:

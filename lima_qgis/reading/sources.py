@@ -15,7 +15,7 @@ from qgis.core import (
     QgsProcessingFeatureSource,
 )
 
-from ...lima_algorithms.support import Progress, tr
+from ...lima_algorithms.support import Progress, caution, sentences, tr
 from ..common.log import Log
 from ..common.transforms import alive
 from .text_faults import text_faults
@@ -51,13 +51,12 @@ class Source:
 
     def examined(self, log: Log) -> Source:
         faults = text_faults(self.text_file, log.progress.paused) if self.text_file else []
-        for fault in faults:
-            log.caution(fault)
+        log.say(*map(caution, faults))
         return replace(self, faults=tuple(faults))
 
     def refusal(self, text: str) -> QgsProcessingException:
         """A fault in the file is the likely cause, and a script sees only the exception."""
-        return QgsProcessingException(" ".join([*self.faults, text]))
+        return QgsProcessingException(sentences(*self.faults, text))
 
     def field_index(self, field: str) -> int:
         fields = self.features.fields()

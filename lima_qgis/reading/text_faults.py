@@ -10,7 +10,7 @@ from urllib.parse import parse_qsl, unquote
 
 from qgis.PyQt.QtCore import QUrl
 
-from ...lima_algorithms.support import Progress, tr
+from ...lima_algorithms.support import Progress, sentences, tr
 from .text_files import SEPARATORS, TextFile, is_utf16
 from .text_layouts import TextLayout
 
@@ -34,15 +34,19 @@ def why_unreadable(source: str) -> list[str]:
             for key in ("xField", "yField")
             if options.get(key, layout.names[0]) not in layout.names
         ]:
-            text = tr("{file} has no field “{field}”. Choose x and y from: {fields}.")
-            return [
-                text.format(file=path.name, field=absent[0], fields=", ".join(layout.names[:30]))
-            ]
+            text = tr(
+                "{file} has no field “{field}”. Choose x and y from: {fields}.",
+                file=path.name,
+                field=absent[0],
+                fields=", ".join(layout.names[:30]),
+            )
+            return [text]
     text = tr(
         "{file} exists, but QGIS cannot read it as this layer. Check its format and the layer's "
-        "name."
+        "name.",
+        file=path.name,
     )
-    return [text.format(file=path.name)]
+    return [text]
 
 
 def _utf16_advice(file_name: str) -> str:
@@ -73,9 +77,12 @@ def text_faults(file: TextFile, progress: Progress) -> list[str]:
     if len(names) == 1 and (widest > 1 or re.search(f"[{SEPARATORS}]|^sep=", names[0])):
         text = tr(
             "{file} has just one field name, “{title}”. If that is a title, delete its line or "
-            "discard it in Add Delimited Text Layer; otherwise choose the right separator there."
+            "discard it in Add Delimited Text Layer; otherwise choose the right separator "
+            "there.",
+            file=name,
+            title=names[0][:60],
         )
-        return [*_misreadings(file), text.format(file=name, title=names[0][:60])]
+        return [*_misreadings(file), text]
     if not lines:
         return [tr("{file} has no rows of values.", file=name)]
     faults = _lost_rows(file, lines, progress)
@@ -83,15 +90,20 @@ def text_faults(file: TextFile, progress: Progress) -> list[str]:
         text = tr(
             "Rows of {file} with more values than field names: {count:,}, the first at line "
             "{line:,}. Values may be in the wrong fields. Look for a decimal comma, an unquoted "
-            "separator, or a title above the field names."
+            "separator, or a title above the field names.",
+            file=name,
+            count=len(too_long),
+            line=too_long[0],
         )
-        faults.append(text.format(file=name, count=len(too_long), line=too_long[0]))
+        faults.append(text)
     if garbled:
         text = tr(
-            "Lines of {file} with garbled letters: {count:,}. It was read in the wrong encoding. "
-            "Load it again with its own (often windows-1252), or save it as UTF-8."
+            "Lines of {file} with garbled letters: {count:,}. It was read in the wrong "
+            "encoding. Load it again with its own (often windows-1252), or save it as UTF-8.",
+            file=name,
+            count=garbled,
         )
-        faults.append(text.format(file=name, count=garbled))
+        faults.append(text)
     return [*_misreadings(file), *faults] if faults else []
 
 
@@ -113,12 +125,14 @@ def _lost_rows(file: TextFile, lines: list[int], progress: Progress) -> list[str
     text = tr(
         "Rows of {file} that QGIS did not load: {count:,} of {total:,}, the first near line "
         "{line:,}. They are in no output. Look for a stray quotation mark, or an x or y that is "
-        "not a number, or has a thousands separator or another decimal separator."
+        "not a number, or has a thousands separator or another decimal separator.",
+        file=file.path.name,
+        count=len(lines) - len(ids),
+        total=len(lines),
+        line=next(suspects, lines[0]),
     )
-    if file.has_mixed_line_ends():
-        text += tr(" Its lines also end in different ways: save it again, or give its plain path.")
-    count, first = len(lines) - len(ids), next(suspects, lines[0])
-    return [text.format(file=file.path.name, count=count, total=len(lines), line=first)]
+    line_ends = tr("Its lines also end in different ways: save it again, or give its plain path.")
+    return [sentences(text, line_ends) if file.has_mixed_line_ends() else text]
 
 
 def _is_garbled(cells: list[str]) -> bool:

@@ -115,7 +115,7 @@ class TextLayout:
         if self.title_lines:
             parts.append(tr("field names on line {line}", line=self.title_lines + 1))
         if as_points and self.x_and_y:
-            parts.append(tr("x in “{0}” and y in “{1}”").format(*self.x_and_y))
+            parts.append(tr("x in “{x}” and y in “{y}”", x=self.x_and_y[0], y=self.x_and_y[1]))
             parts += [tr("decimal commas")] * self.decimal_comma
             parts.append(tr("in degrees (EPSG:4326)") if self.in_degrees else tr("no CRS"))
         return tr("{file} is read as {how}.", file=self.path.name, how=", ".join(parts))
@@ -128,11 +128,19 @@ class TextLayout:
         if self.encoding.startswith("UTF-16") and "16" not in options.get("encoding", ""):
             found.append(tr("{file} is in UTF-16, but was not loaded so.", file=file))
         if self.separator not in options.get("delimiter", ",").replace("\\t", "\t"):
-            text = tr("The separator of {file} is {separator}, but it was loaded with another.")
-            found.append(text.format(file=file, separator=_named(self.separator)))
+            text = tr(
+                "The separator of {file} is {separator}, but it was loaded with another.",
+                file=file,
+                separator=_named(self.separator),
+            )
+            found.append(text)
         if int(options.get("skipLines") or 0) < self.title_lines:
-            text = tr("{file} has a title above its field names, which are on line {line}.")
-            found.append(text.format(file=file, line=self.title_lines + 1))
+            text = tr(
+                "{file} has a title above its field names, which are on line {line}.",
+                file=file,
+                line=self.title_lines + 1,
+            )
+            found.append(text)
         if self.decimal_comma and "xField" in options and options.get("decimalPoint") != ",":
             found.append(
                 tr(

@@ -12,7 +12,7 @@ import numpy as np
 from qgis.core import QgsProcessingException
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
-from ...lima_algorithms.support import tr
+from ...lima_algorithms.support import Message, Remedy, caution, sentences, tr
 from ..common.log import Log
 from .calendar_words import BARE_WEEKS, QUARTERS, WEEKS, are_seasons, numbered, week_days
 from .cells import convert_each
@@ -49,7 +49,7 @@ class Times:
     dated: bool
     pattern: str = ""  # of the labels, for `strftime`, where they are not dates
     reading: str = ""  # how they were read, where that is not plain
-    doubt: str = ""  # another reading that is as likely, and how to choose it
+    doubt: Message | None = None  # another reading that is as likely, and how to choose it
 
     def label(self, value: float) -> str:
         if not self.dated:
@@ -62,7 +62,7 @@ class Times:
     def explain(self, field: str, log: Log) -> None:
         text = tr("{fields} read as {reading}.", fields=f"“{field}”", reading=self.reading)
         if self.doubt:
-            log.caution(f"{text} {self.doubt}")
+            log.say(replace(self.doubt, fact=sentences(text, self.doubt.fact)))
         elif self.reading:
             log.info(text)
 
@@ -104,9 +104,10 @@ def _numbered_periods(texts: list[str], date_order: str | None, where: str) -> T
     if not weeks or not found:
         if weeks and is_certain:
             text = tr(
-                "{where} holds a week that its year does not have. Weeks run from 1 to 52 or 53."
+                "{where} holds a week that its year does not have. Weeks run from 1 to 52 or 53.",
+                where=where,
             )
-            raise QgsProcessingException(text.format(where=where))
+            raise QgsProcessingException(text)
         return None
     if not found[1]:
         return Times(_since_1970(found[0]), True, reading=tr("weeks that start on Sunday"))
@@ -118,20 +119,20 @@ def _since_1970(days: list[date]) -> np.ndarray:
     return np.array(days, dtype="datetime64[D]").astype(float)
 
 
-def _months_or_weeks(texts: list[str], date_order: str | None) -> str:
+def _months_or_weeks(texts: list[str], date_order: str | None) -> Message | None:
     """202101 to 202110 could be either. From 202112 on to 202201 it is months."""
     parts = numbered(texts, BARE_WEEKS) or []
     known = {(year, number) for year, number, _ in parts}
     runs_on = any(number == 12 and (year + 1, 1) in known for year, number in known)
     if not parts or runs_on or date_order != "automatic":
-        return ""
-    return tr(
-        "That is ambiguous: “{value}” could also be a year and a week. If so, set “Order of day "
-        "and month” (DATE_ORDER) to “Year and week” (3), or write it as {year}-W{number:02}.",
-        value=texts[0],
+        return None
+    fact = tr("That is ambiguous: “{value}” could also be a year and a week.", value=texts[0])
+    advice = tr(
+        "If so, set `date_order=year and week`, or write it as {year}-W{week:02}.",
         year=parts[0][0],
-        number=parts[0][1],
+        week=parts[0][1],
     )
+    return caution(fact, advice, Remedy({"date_order": YEAR_AND_WEEK}))
 
 
 def _on_one_clock(days: np.ndarray, texts: list[str], in_utc: bool) -> Times:
@@ -218,9 +219,13 @@ def _settled_days(texts: list[str], date_order: str | None, where: str) -> np.nd
         )
     if len(orders) > 1 and all(map(_could_start_with_its_year, texts)):
         text = tr(
-            "{where} holds “{value}”, which is ambiguous: the year could be first or last. {remedy}"
+            "{where} holds “{value}”, which is ambiguous: the year could be first or last. "
+            "{remedy}",
+            where=where,
+            value=texts[0],
+            remedy=remedy,
         )
-        raise QgsProcessingException(text.format(where=where, value=texts[0], remedy=remedy))
+        raise QgsProcessingException(text)
     return np.array([whole[0][text] for text in texts], dtype=float)
 
 

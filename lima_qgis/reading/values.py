@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...lima_algorithms.support import Progress, tr
+from ...lima_algorithms.support import Progress, caution, tr
 from ..common.log import Log
 from .no_data import code_caution, likely_codes, likely_date_codes, withheld_caution, withheld_texts
 from .numbers import VALUES_PER_REPORT, readings
@@ -50,22 +50,21 @@ def read_values(
         doubtful = _thousands(source.text_file.texts(fields, done), done)
 
     if doubtful is not None and (table == readings(doubtful[1])["."]).any():
-        log.caution(
-            tr(
-                "Field “{field}” holds “{value}”, and its dot is read as a decimal point. If it "
-                "separates thousands, the results are wrong: remove the dots from the data.",
-                field=doubtful[0],
-                value=doubtful[1].strip(),
-            )
+        fact = tr(
+            "Field “{field}” holds “{value}”, and its dot is read as a decimal point. If it "
+            "separates thousands, the results are wrong: remove the dots from the data.",
+            field=doubtful[0],
+            value=doubtful[1].strip(),
         )
+        log.say(caution(fact))
     units = {one.unit for one in numbers}
     withheld = np.column_stack(hidden) if example else None
     if example and withheld is not None:
         count, left = int(withheld.sum()), int(np.isfinite(table).sum())
-        text = withheld_caution(*example, count, count + left)
+        message = withheld_caution(*example, count, count + left)
         if left < min(count, FEWEST_DISCLOSED):
-            raise source.refusal(text)
-        log.caution(text)
+            raise source.refusal(message.text)
+        log.say(message)
     return Quantity(table, units.pop() if len(units) == 1 else "", withheld=withheld)
 
 
@@ -78,8 +77,8 @@ def caution_of_codes(fields: list[str], quantity: Quantity, log: Log) -> None:
     if first is not None:
         count = sum(int(np.isin(column, found).sum()) for column, found in zip(table.T, codes))
         written = [Times(table, is_dated).label(code) for code in codes[first]]
-        used_as = tr("a date") if is_dated else tr("a number")
-        log.caution(code_caution(fields[first], written, count, used_as))
+        used_as = "date" if is_dated else "number"
+        log.say(code_caution(fields[first], written, count, used_as))
 
 
 def _thousands(texts: Iterable[tuple[str, str]], progress: Progress) -> tuple[str, str] | None:

@@ -23,7 +23,7 @@ from ...lima_algorithms.network import (
     pieces_advice,
     snap,
 )
-from ...lima_algorithms.support import Message, Progress, Weight, tr, with_unit
+from ...lima_algorithms.support import Message, Progress, Weight, sentences, tr, warning, with_unit
 from ..common import work
 from ..common.ground import Ground
 from ..common.log import Log
@@ -74,8 +74,11 @@ def check_network(
     if points is not None:
         rows = np.flatnonzero(~np.isnan(coordinates[:, 0]))
         if len(rows) < len(coordinates):
-            text = tr("Features with no single point, which have no snap line: {count:,}.")
-            log.warn(text.format(count=len(coordinates) - len(rows)))
+            fact = tr(
+                "Features with no single point, which have no snap line: {count:,}.",
+                count=len(coordinates) - len(rows),
+            )
+            log.say(warning(fact))
         snaps = snap(graph, coordinates[rows], steps["snapping"])
         status, advice = _assess(graph, snaps, settings.max_snap, steps["distance"])
         snapped = rows, coordinates[rows], snaps, status
@@ -127,8 +130,12 @@ def _verdict(advice: list[Message], faults: Faults, has_points: bool) -> str:
     misses = int(faults.separates.sum()) - crossings
     remedy = tr("Follow the warnings in the log, and check again.")
     if crossings or misses:
-        text = tr("Pieces are kept apart at {crossings:,} crossings and {misses:,} near misses.")
-        remedy = f"{text.format(crossings=crossings, misses=misses)} {remedy}"
+        text = tr(
+            "Pieces are kept apart at {crossings:,} crossings and {misses:,} near misses.",
+            crossings=crossings,
+            misses=misses,
+        )
+        remedy = sentences(text, remedy)
     return tr("Verdict: mend this first. {remedy}", remedy=remedy)
 
 

@@ -52,5 +52,9 @@ def _finding(stored: Json, settings: Settings) -> Json:
 def _patch(row: Json) -> Json:
     amounts = row.pop("mean"), row.pop("expected")
     cells = [str(row["number"]), row["kind"], f"{row['points']:,}", *amounts, probability(row["p"])]
-    text = tr("Patch {0}: {1}, {2} points, mean {3} where {4} is expected, p = {5}.")
-    return {**row, "cells": cells, "sentence": text.format(*cells)}
+    text = tr(
+        "Patch {number}: {kind}, {points} points, mean {mean} where {expected} is expected, p = "
+        "{p}.",
+        **dict(zip(("number", "kind", "points", "mean", "expected", "p"), cells)),
+    )
+    return {**row, "cells": cells, "sentence": text}

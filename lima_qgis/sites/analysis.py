@@ -12,7 +12,7 @@ from qgis.core import QgsCoordinateTransformContext
 
 from ...lima_algorithms.analyses import Study
 from ...lima_algorithms.scores import Counts
-from ...lima_algorithms.support import Progress, tr
+from ...lima_algorithms.support import Progress, tr, trn
 from ..common.log import Log
 from ..common.settings import Settings
 from ..kinds import Noun
@@ -83,10 +83,18 @@ class Analysis:
     @property
     def causes(self) -> str:
         """What was allowed for, and how each covariate of numbers was taken."""
-        ways = {"number": tr("{0} (taken as a number)"), "codes": tr("{0} (taken as {1:,} codes)")}
         covariates = [
-            ways.get(one.taken_as, "{0}").format(one.name, len(one.levels))
-            for one in self.study.effects
+            tr("{name} (taken as a number)", name=effect.name)
+            if effect.taken_as == "number"
+            else trn(
+                "{name} (taken as {n:,} code)",
+                "{name} (taken as {n:,} codes)",
+                len(effect.levels),
+                name=effect.name,
+            )
+            if effect.taken_as == "codes"
+            else effect.name
+            for effect in self.study.effects
         ]
         trend = [tr("a smooth trend")] * self.settings.has_trend
         return ", ".join([*self.settings.group, *covariates, *trend])

@@ -10,7 +10,7 @@ from qgis.core import (
 )
 
 from ...lima_algorithms.cells import Cells, Shares, still_counted
-from ...lima_algorithms.support import Progress, tr
+from ...lima_algorithms.support import Progress, caution, tr
 from ..common.log import Log
 from ..common.settings import Settings
 from ..kinds import Noun
@@ -18,7 +18,7 @@ from ..reading.names import feature_names
 from ..reading.points import POLYGON, Points, point_inside, read_points, require_geometry
 from ..reading.regions import Region, corners, has_area, true_area
 from ..reading.sources import Source
-from .events import CHECK_COVER, OUTSIDE_BOUNDARY, Events, Steps, read_population
+from .events import OUTSIDE_BOUNDARY, Events, Steps, read_population
 from .layer import SiteLayer
 from .on_ground import place_points
 
@@ -54,17 +54,21 @@ def in_areas(
         )
         population = given * kept
         if cut := int(((kept > 0) & (kept < 0.999)).sum()):
-            text = tr(
+            fact = tr(
                 "Areas that the boundary cuts: {count:,}. Their “{field}” is taken to be spread "
-                "evenly over them."
+                "evenly over them.",
+                count=cut,
+                field=settings.population[0],
             )
-            log.caution(text.format(count=cut, field=settings.population[0]))
+            log.say(caution(fact))
 
     places = events.in_crs(source.crs)
     inside = [one if size > 0 else None for one, size in zip(regions, measure)]
     area = _area_of(places, inside, source, log, steps["counting"])
     reason = events.reasons(places, np.where(area < 0, OUTSIDE_AREAS, ""))
-    rows = still_counted(reason, CHECK_COVER.format(layer="`areas`"))
+    rows = still_counted(
+        reason, tr("Check that `areas` covers them, and that both have the right CRS.")
+    )
     shares = Shares.whole(rows, area[rows])
     cells = Cells(middles, population, measure, shares, reason, geographic=ground.geographic)
     names = feature_names(source, areas.features)
@@ -86,8 +90,11 @@ def _clipped(
             middle = point_inside(parts[row]).vertexAt(0)
             coordinates[row], kept[row] = (middle.x(), middle.y()), parts[row].area() / shape.area()
     if not kept.any():
-        text = tr("No area of “{layer}” is inside the boundary. Check the CRS of both.")
-        raise areas.source.refusal(text.format(layer=areas.source.name))
+        text = tr(
+            "No area of “{layer}” is inside the boundary. Check the CRS of both.",
+            layer=areas.source.name,
+        )
+        raise areas.source.refusal(text)
     return replace(areas, coordinates=coordinates, problems=problems), parts, kept
 
 
@@ -110,9 +117,11 @@ def _area_of(
         overlapped[taken] |= region.covers(places[taken], here.finished, edge=False)
         area[covered[area[covered] < 0]] = row
     if overlapped.any():
-        text = tr(
+        fact = tr(
             "Areas of “{layer}” overlap. Events in more than one: {count:,}. Each is counted in "
-            "the first alone, so the others look quieter than they are."
+            "the first alone, so the others look quieter than they are.",
+            layer=source.name,
+            count=int(overlapped.sum()),
         )
-        log.caution(text.format(layer=source.name, count=int(overlapped.sum())))
+        log.say(caution(fact))
     return area

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessingException
 
-from ...lima_algorithms.support import tr
+from ...lima_algorithms.support import sentences, tr
 from ..common.log import Log
 from ..common.settings import Settings
 from ..reading.fields import Fields
@@ -23,27 +23,30 @@ def _check_values(source: Source, settings: Settings, log: Log) -> None:
     if not settings.marks:
         text = tr(
             "Choose at least one field of “{layer}”: this needs a value at each point. For bare "
-            "events, use `lima:events`, which tests what a heat map only shows."
+            "events, use `lima:events`, which tests what a heat map only shows.",
+            layer=source.name,
         )
-        raise QgsProcessingException(log.reworded(text).format(layer=source.name))
+        raise QgsProcessingException(log.reworded(text))
     indices = [source.field_index(name) for name in settings.marks]
     for name, index in zip(settings.marks, indices):
         if indices.count(index) > 1:
-            text = tr("Field “{field}” is chosen twice. Choose each field once.")
-            raise QgsProcessingException(text.format(field=name))
+            text = tr("Field “{field}” is chosen twice. Choose each field once.", field=name)
+            raise QgsProcessingException(text)
     for name in (*settings.group, *settings.covariates):
         if [source.field_index(name)] == indices:
             text = tr(
-                "“{field}” is the mark itself, so allowing for it leaves nothing to test. Choose "
-                "another field to allow for."
+                "“{field}” is the mark itself, so allowing for it leaves nothing to test. "
+                "Choose another field to allow for.",
+                field=name,
             )
-            raise QgsProcessingException(text.format(field=name))
+            raise QgsProcessingException(text)
     if [source.field_index(name) for name in settings.population] == indices:
         text = tr(
-            "“{field}” is both the count and its population. Choose the field that says how many "
-            "were at risk, such as people or births."
+            "“{field}” is both the count and its population. Choose the field that says how "
+            "many were at risk, such as people or births.",
+            field=settings.population[0],
         )
-        raise QgsProcessingException(text.format(field=settings.population[0]))
+        raise QgsProcessingException(text)
 
 
 def _check_times(fields: Fields, settings: Settings, log: Log) -> None:
@@ -61,7 +64,7 @@ def _check_times(fields: Fields, settings: Settings, log: Log) -> None:
             layer=source.name,
         )
         if dated := [name for name in names if holds_times(name, fields.cells(name))]:
-            text += " " + tr("“{field}” seems to hold times.", field=dated[0])
+            text = sentences(text, tr("“{field}” seems to hold times.", field=dated[0]))
     elif time and len(marks) > 1:
         text = tr(
             "With `time_field`, each row is one time, so choose one field as `marks`. If there is "

@@ -26,7 +26,6 @@ from ..reading.sources import Source
 
 # Stored and counted by their text, so they are not translated.
 OUTSIDE_BOUNDARY = "Outside the boundary"
-CHECK_COVER = "Check that {layer} covers them, and that both have the right CRS."
 Steps = Mapping[str, Progress]
 
 
@@ -64,7 +63,9 @@ class Events:
         region = read_region(boundary, progress.paused)
         inside = region.covers(self.in_crs(boundary.crs), progress)
         reason = np.where((self.reason == "") & ~inside, OUTSIDE_BOUNDARY, self.reason)
-        still_counted(reason, CHECK_COVER.format(layer="`boundary`"))
+        still_counted(
+            reason, tr("Check that `boundary` covers them, and that both have the right CRS.")
+        )
         return replace(self, reason=reason, is_far=self.is_far & ~inside, bounds=(boundary, region))
 
     def region_in(self, crs: QgsCoordinateReferenceSystem) -> Region | None:
@@ -107,12 +108,17 @@ def read_population(
     if (values < 0).any():
         text = tr(
             "Field “{field}” of “{layer}” holds {value:g}, and a population cannot be negative. "
-            "If that means “missing”, make those values empty."
+            "If that means “missing”, make those values empty.",
+            field=names[0],
+            layer=source.name,
+            value=np.nanmin(values),
         )
-        raise source.refusal(
-            text.format(field=names[0], layer=source.name, value=np.nanmin(values))
-        )
+        raise source.refusal(text)
     if not (values > 0).any():
-        text = tr("Field “{field}” of “{layer}” is 0 or empty everywhere. Choose another, or none.")
-        raise source.refusal(text.format(field=names[0], layer=source.name))
+        text = tr(
+            "Field “{field}” of “{layer}” is 0 or empty everywhere. Choose another, or none.",
+            field=names[0],
+            layer=source.name,
+        )
+        raise source.refusal(text)
     return values

@@ -95,9 +95,12 @@ class DatabaseTable:
         if cause:
             text = tr(
                 "{output} cannot be written to {table}: {cause}. Check the connection in the "
-                "Browser, or choose a GeoPackage."
+                "Browser, or choose a GeoPackage.",
+                output=output,
+                table=self,
+                cause=cause,
             )
-            raise QgsProcessingException(text.format(output=output, table=self, cause=cause))
+            raise QgsProcessingException(text)
 
     def staged(self) -> DatabaseTable:
         """A table of a new name in the same schema."""

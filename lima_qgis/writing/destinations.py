@@ -113,21 +113,27 @@ def _source_locations(provider: str, source: str) -> list[Place]:
 
 def check_spares_inputs(name: str, output: Place, inputs: list[Place]) -> None:
     if any(_replaces(output, source, is_input=True) for source in inputs):
-        text = tr("{output} would overwrite the input in {path}. Choose another name.")
-        raise QgsProcessingException(text.format(output=name, path=output))
+        text = tr(
+            "{output} would overwrite the input in {path}. Choose another name.",
+            output=name,
+            path=output,
+        )
+        raise QgsProcessingException(text)
 
 
 def check_destinations(outputs: dict[str, Place], inputs: list[Place]) -> None:
     earlier: dict[str, Place] = {}
     for name, output in outputs.items():
-        values = {"output": name, "path": output}
         check_spares_inputs(name, output, inputs)
         for other, location in earlier.items():
             if _replaces(output, location, is_input=False):
                 text = tr(
-                    "{other} and {output} would both be written to {path}. Give each its own."
+                    "{other} and {output} would both be written to {path}. Give each its own.",
+                    other=other,
+                    output=name,
+                    path=output,
                 )
-                raise QgsProcessingException(text.format(other=other, **values))
+                raise QgsProcessingException(text)
         if isinstance(output, DatabaseTable):
             output.check_writable(name)
         else:
@@ -150,8 +156,12 @@ def _as_file_if_one(place: Place) -> Place:
 
 def _check_file(name: str, output: Location) -> None:
     if not os.path.isdir(output.path.parent) or os.path.isdir(output.path):
-        text = tr("{output} cannot be written to {path}. Name a file in a folder that exists.")
-        raise QgsProcessingException(text.format(output=name, path=output))
+        text = tr(
+            "{output} cannot be written to {path}. Name a file in a folder that exists.",
+            output=name,
+            path=output,
+        )
+        raise QgsProcessingException(text)
     _check_not_full(name, output)
     _try_creating(name, output.path)
     _check_unlocked(name, output)
@@ -162,10 +172,12 @@ def _check_not_full(name: str, output: Location) -> None:
         disk = shutil.disk_usage(output.path.parent)
         if disk.total and disk.free < SPARE_BYTES:  # some network drives give 0 for both
             text = tr(
-                "{output} cannot be written to {path}: the disk is full. Free some space on that "
-                "disk, or choose another disk. Nothing was written."
+                "{output} cannot be written to {path}: the disk is full. Free some space on "
+                "that disk, or choose another disk. Nothing was written.",
+                output=name,
+                path=output,
             )
-            raise QgsProcessingException(text.format(output=name, path=output))
+            raise QgsProcessingException(text)
 
 
 def as_table_destination(name: str, destination: str) -> str:
@@ -175,9 +187,12 @@ def as_table_destination(name: str, destination: str) -> str:
         return destination
     if not file.lower().endswith(".gpkg") or "|" in table:
         text = tr(
-            "{output} is “{value}”, but only a GeoPackage takes a layer name, and nothing after it."
+            "{output} is “{value}”, but only a GeoPackage takes a layer name, and nothing after "
+            "it.",
+            output=name,
+            value=shown(destination),
         )
-        raise QgsProcessingException(text.format(output=name, value=shown(destination)))
+        raise QgsProcessingException(text)
     file, table = file.replace("\\", "\\\\").replace("'", "\\'"), table.replace('"', '\\"')
     return f"ogr:dbname='{file}' table=\"{table}\" (geom)"
 

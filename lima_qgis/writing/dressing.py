@@ -13,7 +13,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ...lima_algorithms.support import tr
+from ...lima_algorithms.support import tr, warning
 from ..common.addresses import before_any_address, split_provider
 from ..common.file_layers import open_layer
 from ..common.log import Log
@@ -68,15 +68,19 @@ class Dresser:
         name = written.target.name
         self._style(written, layer)
         if problem := save_appearance(layer, self.others_styles):
-            text = tr("The style of {output} could not be saved with it: {problem}")
-            problem = before_any_address(self.unstaged(problem))
-            self.log.warn(text.format(output=name, problem=problem))
+            fact = tr(
+                "The style of {output} could not be saved with it: {problem}",
+                output=name,
+                problem=before_any_address(self.unstaged(problem)),
+            )
+            self.log.say(warning(fact))
         if written.table.has_geometry and not layer.isSpatial():
             text = tr(
                 "{output} is a plain table: its format holds no geometry. For a map, choose a "
-                "GeoPackage."
+                "GeoPackage.",
+                output=name,
             )
-            self.log.info(text.format(output=name))
+            self.log.info(text)
 
     def _style(self, written: Written, layer: QgsVectorLayer) -> None:
         table = written.table

@@ -19,7 +19,11 @@ def event_tables(run: Run) -> dict[str, Table]:
     if layer.cells is None or counts is None or not isinstance(patches, PatchResult):
         return {}
     cells, unit = layer.cells, run.words.unit
-    size = tr("Length ({unit})") if run.settings.network else tr("Area ({unit}²)")
+    size = (
+        tr("Length ({unit})", unit=unit)
+        if run.settings.network
+        else tr("Area ({unit}²)", unit=unit)
+    )
     columns = [
         Column("lima_id", int, tr("Cell number"), np.arange(1, len(cells.points) + 1)),
         Column(COUNT_FIELD, float, tr("Events"), cells.counts.round(9)),
@@ -27,7 +31,7 @@ def event_tables(run: Run) -> dict[str, Table]:
         Column("lima_ratio", float, tr("Observed over expected, smoothed"), counts.ratio),
         Column("lima_rank", int, tr("Rank by that ratio"), cell_ranks(counts)),
         Column("lima_patch", int, tr("Patch"), np.where(patches.patch > 0, patches.patch, np.nan)),
-        Column("lima_size", float, size.format(unit=unit), cells.measure),
+        Column("lima_size", float, size, cells.measure),
         Column("lima_note", str, tr("Why not tested"), patches.reason),
     ]
     if layer.names and run.settings.network:  # areas keep their own fields

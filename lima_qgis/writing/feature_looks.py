@@ -53,21 +53,23 @@ def by_ratio(values: np.ndarray, shows_low: bool) -> Look:
     ratio, known = Field("lima_ratio", values), values[np.isfinite(values)]
     high = np.percentile(known, 98) if len(known) else 1
     edges = [RATIO_EDGES[0], *(one for one in RATIO_EDGES if one[-2] <= high)][-1]
-    between = tr("{0:g} to {1:g} times expected")
+    between = [
+        tr("{low:g} to {high:g} times expected", low=low, high=high)
+        for low, high in zip(edges, edges[1:])
+    ]
     labels = [
-        tr("Up to {0:g} times expected").format(edges[0]),
-        between.format(*edges[:2]),
+        tr("Up to {ratio:g} times expected", ratio=edges[0]),
+        between[0],
         tr("About as expected"),
-        between.format(*edges[2:4]),
-        between.format(*edges[3:]),
-        tr("Over {0:g} times expected").format(edges[4]),
+        *between[2:],
+        tr("Over {ratio:g} times expected", ratio=edges[4]),
     ]
     over, levels = [ratio.known(), *map(ratio.above, edges)], (2, 2, 1, 3, 4, 5)
     classes = [*(low & ~top for low, top in zip(over, over[1:])), over[-1]]
     entries = list(zip(map(Swatch, labels, palette.RATIO_COLOURS, RATIO_DOTS, levels), classes))
     if not shows_low:  # most cells are empty, and would turn the map blue
         entries[:3] = [
-            (quiet_swatch(tr("Up to {0:g} times expected").format(edges[2])), over[0] & ~over[3])
+            (quiet_swatch(tr("Up to {ratio:g} times expected", ratio=edges[2])), over[0] & ~over[3])
         ]
     caption = tr(
         "Colour is the count over what was expected, drawn towards 1 where there is little to go "
@@ -83,17 +85,22 @@ def _by_class(run: Run, result: LocalResult) -> Look:
     if run.patches is not None and len(run.patches.p):
         text = tr(
             "A patch is about its {features}' own values. Each {feature} is coloured for its "
-            "neighbours, so colour can spread beyond the patches."
+            "neighbours, so colour can spread beyond the patches.",
+            feature=run.words.feature,
+            features=run.words.features,
         )
-        caption = text.format(feature=run.words.feature, features=run.words.features)
+        caption = text
     doubted = []
     if (run.numbers.get("PATTERN_P") or 0) > alpha:
         is_weak = Field("lima_q", result.q).above(alpha)
         swatch = Swatch(tr("Flagged, but could be chance"), palette.DOUBT, QUIET_DOT + 0.2, 1)
         doubted, flagged = [(swatch, flagged & is_weak)], flagged & ~is_weak
     if not flagged.mask.any():
-        text = tr("Taken one by one, the {features} show no more than chance gives.")
-        caption = text.format(features=run.words.features)
+        text = tr(
+            "Taken one by one, the {features} show no more than chance gives.",
+            features=run.words.features,
+        )
+        caption = text
     found = _sides_of_neighbours if run.words.kind.has_level else _likeness
     entries = [
         *(
@@ -131,9 +138,9 @@ def _sides_of_neighbours(run: Run, result: LocalResult, classes: Field) -> list[
         swatch = Swatch(tr("Higher or lower, by distance"), palette.EARTH)
         mixed, is_like = [(swatch, ~(high | low))], classes.among(["High-High", "Low-Low"])
         labels = [
-            text.format(run.words.nearby(side))
-            for side in ("upper", "lower")
-            for text in ("{0}", tr("{0}, but not here"))
+            label
+            for nearby in map(run.words.nearby, ("upper", "lower"))
+            for label in (nearby, tr("{nearby}, but not here", nearby=nearby))
         ]
     return [
         (Swatch(labels[0], palette.WARM), high & is_like),

@@ -47,13 +47,15 @@ def add_legend_tip(layer: QgsVectorLayer, look: Look) -> None:
     entries = (f"WHEN {rows.expression} THEN {_quoted(one.label)}" for one, rows in look.entries)
     parts = [f"<b>[% CASE {' '.join(entries)} END %]</b>", *_counts(layer)]
     if "lima_patch" in layer.fields().names():
-        parts.append(_line("lima_patch", _quoted(tr("In patch ")) + " || lima_patch"))
+        parts.append(
+            _line("lima_patch", _expression(tr("In patch {number}", number=_slot("lima_patch"))))
+        )
     layer.setMapTipTemplate("".join(parts))
 
 
 def add_patch_tip(layer: QgsVectorLayer, finding: Finding) -> None:
     sentences = ", ".join(_quoted(row.sentence) for row in finding.patches)
-    plain = _quoted(tr("Patch ")) + " || lima_patch"
+    plain = _expression(tr("Patch {number}", number=_slot("lima_patch")))
     layer.setMapTipTemplate(
         f"[% coalesce(array_get(array({sentences}), lima_patch - 1), {plain}) %]"
     )
@@ -61,37 +63,52 @@ def add_patch_tip(layer: QgsVectorLayer, finding: Finding) -> None:
 
 def _verdict(words: Words) -> str:
     """Such as "Higher than chance within 40 m"."""
-    said = tr("Neighbours higher than {0}"), tr("Neighbours lower than {0}")
-    is_first = "lima_class LIKE '%-High'"
-    if words.settings.test_function().similar_side:
-        said = tr("More like its neighbours than {0}"), tr("Less like its neighbours than {0}")
-        is_first = "lima_class = 'Similar'"
-    usual = tr("expected") if words.settings.is_fair else tr("chance")
-    first, second = (_quoted(text.format(usual)) for text in said)
+    start, stop = _slot(_three_digits("lima_rmin")), _slot(_three_digits("lima_rmax"))
+    within = _expression(tr("within {stop} {unit}", stop=stop, unit=words.unit))
+    between = _expression(
+        tr("at {start} to {stop} {unit}", start=start, stop=stop, unit=words.unit)
+    )
     # A range that starts at the first distance starts half a step from 0.
     nearest = float(words.settings.max_distance or 0) / words.settings.steps
-    start = f"{_quoted(tr(' at '))} || {_three_digits('lima_rmin')} || {_quoted(tr(' to '))}"
-    reach = f"if(lima_rmin < {nearest!r}, {_quoted(tr(' within '))}, {start})"
+    where = _slot(f"if(lima_rmin < {nearest!r}, {within}, {between})")
+    figures = {"usual": tr("expected") if words.settings.is_fair else tr("chance"), "where": where}
+    is_first = "lima_class LIKE '%-High'"
+    first = tr("Neighbours higher than {usual} {where}", **figures)
+    second = tr("Neighbours lower than {usual} {where}", **figures)
+    if words.settings.test_function().similar_side:
+        is_first = "lima_class = 'Similar'"
+        first = tr("More like its neighbours than {usual} {where}", **figures)
+        second = tr("Less like its neighbours than {usual} {where}", **figures)
+    both = tr("Unusual both ways {where}", where=where)
     return (
         f"CASE WHEN lima_class = '{NOT_SIGNIFICANT}' THEN {_quoted(tr('Nothing unusual nearby'))} "
         f"WHEN lima_side IS NULL THEN {_quoted(tr('Not tested'))} "
-        f"ELSE if(lima_side = 'both', {_quoted(tr('Unusual both ways'))}, "
-        f"if({is_first}, {first}, {second})) "
-        f"|| {reach} || {_three_digits('lima_rmax')} || {_quoted(' ' + words.unit)} END"
+        f"WHEN lima_side = 'both' THEN {_expression(both)} "
+        f"ELSE if({is_first}, {_expression(first)}, {_expression(second)}) END"
     )
 
 
 def _counts(layer: QgsVectorLayer) -> list[str]:
     labels = {
-        "lima_n": tr("Counted: "),
-        "lima_e": tr("Expected: "),
-        "lima_ratio": tr("Smoothed ratio: "),
+        "lima_n": tr("Counted: {count}", count=_slot(_three_digits("lima_n"))),
+        "lima_e": tr("Expected: {count}", count=_slot(_three_digits("lima_e"))),
+        "lima_ratio": tr("Smoothed ratio: {ratio}", ratio=_slot(_three_digits("lima_ratio"))),
     }
     return [
-        _line(field, f"{_quoted(label)} || {_three_digits(field)}")
+        _line(field, _expression(label))
         for field, label in labels.items()
         if field in layer.fields().names()
     ]
+
+
+def _slot(expression: str) -> str:
+    """A figure of a sentence that QGIS works out for each feature. See `_expression`."""
+    return f"\0{expression}\0"
+
+
+def _expression(sentence: str) -> str:
+    parts = enumerate(sentence.split("\0"))
+    return " || ".join(part if place % 2 else _quoted(part) for place, part in parts if part)
 
 
 def _text(plain: str) -> str:

@@ -22,7 +22,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ...lima_algorithms.support import Progress, tr
+from ...lima_algorithms.support import Progress, tr, warning
 from ..common.addresses import sink_address
 from ..common.log import Log
 from . import formats
@@ -78,16 +78,24 @@ class Outputs:
         target = self._targets[name]
         target.check_width(table.fields().count())
         if target.ending == ".csv" and (risky := formats.fields_with_formulas(table)):
-            text = tr(
+            fact = tr(
                 "{output} has text that a spreadsheet would run as a formula, in these fields: "
-                "{fields}. It is written unchanged. Import those columns as text, or choose XLSX."
+                "{fields}. It is written unchanged.",
+                output=name,
+                fields=", ".join(risky),
             )
-            self.log.warn(text.format(output=name, fields=", ".join(risky)))
+            advice = tr("Import those columns as text, or choose XLSX.")
+            self.log.say(warning(fact, advice))
         if target.ending == ".gpkg":
             table, renamed = formats.with_distinct_names(table)
             if renamed:
-                text = tr("A GeoPackage ignores case in field names, so these are renamed: {0}.")
-                self.log.warn(text.format(", ".join(map(" to ".join, renamed.items()))))
+                fact = tr(
+                    "A GeoPackage ignores case in field names, so these are renamed: {names}.",
+                    names=", ".join(
+                        tr("{old} to {new}", old=old, new=new) for old, new in renamed.items()
+                    ),
+                )
+                self.log.say(warning(fact))
         if target.database and target.database.provider != "postgres":
             self.written[name] = Written(target, target.destination, table)
             write = functools.partial(self._write, target, table, Progress(lambda _: None))
@@ -269,7 +277,8 @@ class Outputs:
     def _index(self, written: Written) -> None:
         layer = written.opened(self.context)
         if not layer.dataProvider().createSpatialIndex():
-            text = tr(
-                "{output} may draw slowly: it has no spatial index. Run Create spatial index."
+            fact = tr(
+                "{output} may draw slowly: it has no spatial index.", output=written.target.name
             )
-            self.log.warn(text.format(output=written.target.name))
+            advice = tr("Run Create spatial index.")
+            self.log.say(warning(fact, advice))

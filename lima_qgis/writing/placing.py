@@ -9,7 +9,7 @@ from typing import Protocol
 
 from qgis.core import QgsProcessingException
 
-from ...lima_algorithms.support import tr
+from ...lima_algorithms.support import sentences, tr
 from .failures import NotWritten, remedy_for
 from .staging import Staging
 
@@ -50,8 +50,11 @@ def put_in_place(staging: Staging, files: dict[Path, Path], swaps: Sequence[Swap
         if finished:
             said.append(tr("Only these were written: {outputs}.", outputs=", ".join(finished)))
         for folder in stuck:
-            text = tr("Some earlier files could not be put back. They are kept in {folder}.")
-            said.append(text.format(folder=folder))
+            text = tr(
+                "Some earlier files could not be put back. They are kept in {folder}.",
+                folder=folder,
+            )
+            said.append(text)
         if not (finished or stuck or error.may_have_written):
             said.append(tr("Nothing was written."))
         raise QgsProcessingException(" ".join(said)) from None
@@ -69,6 +72,6 @@ def _move(staging: Staging, files: dict[Path, Path]) -> None:
             "Remove its layer from the project and close other programs that show it, or choose "
             "another name."
         )
-        text = tr("{path} could not be replaced: {cause}. {remedy}")
         remedy = remedy if isinstance(error, PermissionError) else remedy_for(cause, remedy)
-        raise NotWritten(text.format(path=destination, cause=cause, remedy=remedy)) from None
+        fact = tr("{path} could not be replaced: {cause}.", path=destination, cause=cause)
+        raise NotWritten(sentences(fact, remedy)) from None

@@ -127,10 +127,13 @@ def _covariates(run: Run) -> Iterator[Plate]:
     if not (effects := run.analysis.study.effects):
         return
     figure, panels = _panels(len(effects), 2, 2.9)
-    scales = {"rank": tr("{0} (rank)"), "log": tr("{0} (logarithm)")}
     for axes, one in zip(panels, effects):
         label = one.label or run.words.kind.subject.replace("“", "").replace("”", "")
-        label = textwrap.fill(scales.get(run.settings.transform, "{0}").format(label), 30)
+        scaled = {
+            "rank": tr("{name} (rank)", name=label),
+            "log": tr("{name} (logarithm)", name=label),
+        }
+        label = textwrap.fill(scaled.get(run.settings.transform, label), 30)
         draw_covariate(axes, one.covariate, one.mark, one.fitted, one.name, label, one.levels)
     caption = tr(
         "The value against each covariate, with the fit that was allowed for. A few extreme "

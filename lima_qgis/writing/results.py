@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from qgis.core import QgsVectorLayer
 
-from ...lima_algorithms.support import Progress, refuse_over, tr
+from ...lima_algorithms.support import Progress, refuse_over, sentences, tr
 from ..common import work
 from ..common.log import Log
 from ..common.settings import FIELD_SETTINGS
@@ -84,7 +84,9 @@ def _naming(run: Run, has_map: bool) -> Naming:
     }
     stem = name.rpartition(": ")[0] or name
     layers = {"OUTPUT": name, **{output: f"{stem}: {what}" for output, what in others.items()}}
-    sentence = run.finding.headline + tr(" But read the caution.") * bool(run.finding.cautions)
+    sentence = sentences(
+        run.finding.headline, tr("But read the caution.") * bool(run.finding.cautions)
+    )
     source = run.analysis.layer.points.source
     is_redrawn = has_map and not source.is_selection
     return Naming(tr("LIMA: {name}", name=name), layers, sentence, source.layer_id * is_redrawn)

@@ -84,29 +84,32 @@ class Target:
         ):
             text = tr(
                 "{output} is a table with no geometry, which {format} cannot hold. Choose a "
-                "GeoPackage or a CSV file."
+                "GeoPackage or a CSV file.",
+                output=self.name,
+                format=formats.NEEDING_GEOMETRY[self.ending],
             )
-            raise QgsProcessingException(
-                text.format(output=self.name, format=formats.NEEDING_GEOMETRY[self.ending])
-            )
+            raise QgsProcessingException(text)
 
     def check_width(self, fields: int, reserved: int = 0) -> None:
         """`reserved` is room for results that are still to come."""
         kind = self.database.provider if self.database else self.ending
         if kind in formats.MOST_FIELDS and fields > (most := formats.MOST_FIELDS[kind] - reserved):
+            figures = {"output": self.name, "fields": fields, "most": most}
             text = (
                 tr(
                     "The input has {fields:,} fields, but the format of {output} has room for at "
                     "most {most:,} beside the results. Drop some with Retain fields, or choose a "
-                    "FlatGeobuf or a temporary layer."
+                    "FlatGeobuf or a temporary layer.",
+                    **figures,
                 )
                 if reserved
                 else tr(
                     "{output} would have {fields:,} fields, but its format holds at most {most:,}. "
-                    "Choose a FlatGeobuf or a temporary layer."
+                    "Choose a FlatGeobuf or a temporary layer.",
+                    **figures,
                 )
             )
-            raise QgsProcessingException(text.format(output=self.name, fields=fields, most=most))
+            raise QgsProcessingException(text)
 
     def with_file(self, path: Path) -> str:
         """The destination, with another file in place of its own."""

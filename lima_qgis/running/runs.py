@@ -20,10 +20,15 @@ from ..findings.events import event_finding
 from ..findings.finding import Finding
 from ..findings.flagged import Flagged
 from ..findings.left_out import left_out
-from ..findings.methods import looked_twice, method_sentence, methods_text, settings_summary
+from ..findings.methods import (
+    cell_methods,
+    looked_twice,
+    method_sentence,
+    methods_text,
+    settings_summary,
+)
 from ..findings.values import global_finding, local_finding, patch_finding
 from ..sites.analysis import Analysis
-from .methods import cell_methods
 from .run import Run
 
 

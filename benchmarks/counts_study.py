@@ -16,7 +16,8 @@ from workloads import DATA, read_counts
 import lima_algorithms as lima
 from lima_algorithms.analyses import Study
 from lima_algorithms.data import Options
-from lima_algorithms.patches import search
+from lima_algorithms.design import lay_out
+from lima_algorithms.patches import Scan, search
 from lima_algorithms.support import SILENT, Runner
 
 LAYERS = ("sids", "manhattan", "counties")
@@ -54,9 +55,11 @@ def power_trial(seed: int, name: str, is_faint: bool, permutations: int) -> Outc
     study = Study.of(points, counts, settings, population=options["population"], workers=1)
     marks, outcome = study.sites.marks, {}
     # The two scans of one run, so that neither is done twice.
-    scans = marks.kind.scans(marks, study.sites.strata, settings.alternative).values()
-    for label, scan in zip(("Found", "Found with POISSON"), scans):
-        found = search(study.layout(), scan, Runner(1), SILENT).patches(SILENT)
+    layout = lay_out(study.sites, study.reach, Runner(1), SILENT)
+    models = marks.kind.models(marks, study.sites.strata, settings.alternative).values()
+    for label, model in zip(("Found", "Found with POISSON"), models):
+        searched = search(layout, Scan.of(layout, model), Runner(1), SILENT)
+        found = searched.patches(settings.alpha, SILENT)
         outcome[label] = float(np.append(False, found.sign > 0)[found.number[planted]].any())
     return outcome
 

@@ -75,9 +75,11 @@ def plain_local_test(points: np.ndarray, marks: np.ndarray) -> np.ndarray:
         near = np.flatnonzero(distances < r[-1] + np.sqrt(5) * h)
         weights = np.maximum(1 - (distances[near] - r[:, None]) ** 2 / (5 * h**2), 0)
         defined = weights.sum(axis=1) > 0
-        dealt = others[table[: len(near)]]
-        dealt[:, 0] = others[near]
-        values = weights[defined] @ dealt / (weights[defined].sum(axis=1)[:, None] * others.mean())
+        resampled = others[table[: len(near)]]
+        resampled[:, 0] = others[near]
+        values = (
+            weights[defined] @ resampled / (weights[defined].sum(axis=1)[:, None] * others.mean())
+        )
         ranks = rankdata(values, axis=1)
         order = np.lexsort(np.sort(np.minimum(ranks, curves + 1 - ranks), axis=0)[::-1])
         p[i] = (np.flatnonzero(order == 0)[0] + 1) / curves

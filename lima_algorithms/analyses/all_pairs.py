@@ -68,10 +68,12 @@ def _curves(
         marks.count, len(smoothing.r) * len(singles), permutations, "permutations"
     )
 
-    limits.check_seats(int(layout.most_neighbours.max()), permutations, "permutations")
+    limits.check_slots(int(layout.most_neighbours.max()), permutations, "permutations")
 
     seed, stream = layout.options.seed, shuffles.Stream.GLOBAL
-    table = shuffles.whole_labellings(layout.strata, permutations, seed, stream, steps["dealing"])
+    table = shuffles.whole_labellings(
+        layout.strata, permutations, seed, stream, steps["resampling"]
+    )
     progress = steps["curves"]
     plan = layout.plan(np.arange(marks.count), permutations + 1, progress, labels_for_all=True)
     tasks = (

@@ -1,4 +1,4 @@
-"""Runs a method's scan over windows of time, and tells each patch's story."""
+"""Runs a method's scan over windows of time, and finds when each patch changed."""
 
 from __future__ import annotations
 
@@ -9,12 +9,12 @@ import numpy as np
 from ..changes import Baseline, Episode, Windows, fitted_episodes, joined, standing_alone
 from ..data import Options
 from ..design import Layout
-from ..patches import Outlines, Search, check_patch_size, search
+from ..patches import Outlines, Scan, Search, check_patch_size, search
 from ..scores import signs_for
 from ..support import Message, Progress, Remedy, Runner, Weight, caution, texts, tr, trn, work
 from .change_result import ChangeResult
 
-CENTRES_BY_WINDOWS = 4_000  # in a block: under a second of work, so that progress moves
+ROWS_BY_WINDOWS = 4_000  # in a block: under a second of work, so that progress moves
 
 
 def run_change_test(
@@ -28,12 +28,10 @@ def run_change_test(
     layout = replace(layout, sites=replace(layout.sites, strata=baseline.method.strata))
     check_patch_size(layout)
     windows = Windows.scanned(len(baseline.periods), options.ongoing)
-    scan = baseline.method.scan(windows, signs_for(options.alternative))
-    scan = replace(scan, most_centres=int(np.clip(CENTRES_BY_WINDOWS / len(windows), 4, 128)))
+    model = baseline.method.model(windows, signs_for(options.alternative))
     if options.poisson:
-        scan = replace(
-            scan, candidates=scan.candidates.exhaustive(layout.sites.count, len(windows))
-        )
+        model = model.exhaustive(layout.sites.count, len(windows))
+    scan = Scan.of(layout, model, int(np.clip(ROWS_BY_WINDOWS / len(windows), 4, 128)))
     searched = search(layout, scan, runner, steps["searching"])
     searched = replace(searched, largest=baseline.dispersion * searched.largest)
     result = _result(searched, baseline, windows, messages, options.alpha, steps["selecting"])
@@ -54,15 +52,17 @@ def _result(
 ) -> ChangeResult:
     """With an `alpha` laxer than that of the options, only the best patch."""
     sites, options, method = searched.layout.sites, searched.layout.options, baseline.method
-    found, panel, reach = searched.patches(alpha, progress), method.panel, searched.layout.reach
-    episodes = fitted_episodes(found, windows, method, baseline.periods, options, progress.finished)
+    patches, panel, reach = searched.patches(alpha, progress), method.panel, searched.layout.reach
+    episodes = fitted_episodes(
+        patches, windows, method, baseline.periods, options, progress.finished
+    )
     episodes = episodes[: 1 if alpha > options.alpha else None]
     if len(episodes) > 1 and not options.poisson:  # SaTScan would list them all
         critical = np.quantile(searched.largest[1:], 1 - alpha)
-        episodes = standing_alone(episodes, method, found.statistic / max(critical, 1e-9))
+        episodes = standing_alone(episodes, method, patches.statistic / max(critical, 1e-9))
     episodes, of_echoes = _without_echoes(episodes, options)
-    if searched.scan.edges is not None:
-        episodes = joined(episodes, searched.balls.links[searched.place])
+    if searched.scan.model.edges is not None:
+        episodes = joined(episodes, searched.links[searched.place])
     number = np.zeros(sites.count, dtype=np.intp)
     for rank, episode in enumerate(episodes, 1):
         number[episode.members] = rank
@@ -76,15 +76,15 @@ def _result(
         status=np.array([episode.status(panel) for episode in episodes], dtype="U7"),
         first=np.array([episode.first for episode in episodes], dtype=np.intp),
         last=np.array([episode.last for episode in episodes], dtype=np.intp),
-        p=found.p[best],
+        p=patches.p[best],
         points=np.bincount(number)[1:],
         observed=observed,
         expected=expected,
         series=series,
         expected_series=expected_series,
-        statistic=found.statistic[best],
-        radius=found.radius[best],
-        recurrence=(1 if options.ongoing else np.nan) / found.p[best],
+        statistic=patches.statistic[best],
+        radius=patches.extent[best],
+        recurrence=(1 if options.ongoing else np.nan) / patches.p[best],
         periods=baseline.periods,
         method=method.name,
         drift=baseline.drift,

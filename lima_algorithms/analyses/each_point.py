@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..curves import Dealer, Stream, check_local_size, needs_whole_labellings
+from ..curves import Resampler, Stream, check_local_size, needs_whole_labellings
 from ..design import CurveLayout, evenly_spread, no_pairs_error
 from ..inference import (
     CURVE_NAMES,
@@ -41,7 +41,7 @@ class EachPoint:
         size = len(layout.sites.reason) * len(layout.smoothing.r)
         limits.refuse_over(size, limits.MOST_CURVE_VALUES, "points × distances", "Lower `steps`.")
         check_local_size(layout, options.scheme, options.permutations, "permutations")
-        check_local_size(layout, options.scheme, options.second_look, "refine")
+        check_local_size(layout, options.scheme, options.refinement, "refine")
         self.layout, self.options, self.runner = layout, options, runner
         self._doubtful_share: float | None = None
         self.gauge = Gauge.of(layout)
@@ -49,36 +49,38 @@ class EachPoint:
         if not self.terms.defined.any():
             raise MarkError("The test function's mean is 0 at every point. Turn `normalise` off.")
 
-    def look(self, labels: np.ndarray, second: bool, progress: Progress) -> Iterator[BlockResult]:
+    def test(self, labels: np.ndarray, refined: bool, progress: Progress) -> Iterator[BlockResult]:
         """Test some points. A point's result does not depend on which others are asked for."""
         if not len(labels):
             return
         layout, options = self.layout, self.options
-        permutations = options.second_look if second else options.permutations
-        stream = Stream.SECOND_LOOK if second else Stream.FIRST_LOOK
+        permutations = options.refinement if refined else options.permutations
+        stream = Stream.REFINEMENT if refined else Stream.FIRST_PASS
         shared = needs_whole_labellings(layout, options.scheme)
-        steps = progress.steps(work.SHARED_CURVES if shared else work.SEATED_CURVES)
+        steps = progress.steps(work.SHARED_CURVES if shared else work.SLOTTED_CURVES)
         many_rows = shared or not layout.strata.is_plain
         plan = layout.plan(labels, permutations + 1, progress, labels_for_all=many_rows)
-        dealer = Dealer(layout, self.terms, options.scheme, self.runner)
+        resampler = Resampler(layout, self.terms, options.scheme, self.runner)
         jobs = (
             (task, self.level, self.gauge.around(task.around.members), layout.function.similar_side)
-            for task in dealer.for_separate_tests(plan, permutations, stream, steps["dealing"])
+            for task in resampler.for_separate_tests(
+                plan, permutations, stream, steps["resampling"]
+            )
         )
         yield from self.runner.map(assess_block, jobs, plan.costs, steps["curves"])
 
     def expected_work(self, progress: Progress) -> float:
-        """In first looks. A small trial shows how many points will need the costly second."""
+        """In first passes. A small trial shows how many points will need refinement."""
         options, count = self.options, self.layout.sites.count
         if self._doubtful_share is None:
             self._doubtful_share = 0.2
             whole = needs_whole_labellings(self.layout, options.scheme)  # even for one point
             cheap = count > 10 * TRIAL_POINTS and not whole
-            if options.second_look and cheap:
-                trial = self.look(evenly_spread(count, TRIAL_POINTS), False, progress)
+            if options.refinement and cheap:
+                trial = self.test(evenly_spread(count, TRIAL_POINTS), False, progress)
                 p = np.concatenate([block.envelopes.p for block in trial])
                 self._doubtful_share = len(doubtful_points(p, options)) / len(p)
-        return 1 + self._doubtful_share * options.second_look / (options.permutations + 1)
+        return 1 + self._doubtful_share * options.refinement / (options.permutations + 1)
 
     def run(self, messages: tuple[Message, ...], progress: Progress) -> LocalResult:
         options, sites = self.options, self.layout.sites
@@ -88,7 +90,7 @@ class EachPoint:
         ranges = self._record(result, strength, np.arange(sites.count), False, steps["first"])
         if np.isnan(result.observed).all():
             raise no_pairs_error(result.max_distance)
-        if options.second_look:
+        if options.refinement:
             doubtful = doubtful_points(result.p[sites.rows], options)
             again = self._record(result, strength, doubtful, True, steps["second"])
             ranges = joined_ranges([ranges[~np.isin(ranges.point, doubtful)], again])
@@ -120,7 +122,7 @@ class EachPoint:
             neighbours=np.full(rows, np.nan),
             snap_distance=sites.snap_distance,
             permutations=np.zeros(rows, dtype=np.int64),
-            refine=self.options.second_look,
+            refine=self.options.refinement,
             warnings=texts(messages),
             _messages=messages,
             z=z,
@@ -143,12 +145,12 @@ class EachPoint:
         result: LocalResult,
         strength: np.ndarray,
         labels: np.ndarray,
-        second: bool,
+        refined: bool,
         progress: Progress,
     ) -> Ranges:
         ranges = []
-        permutations = self.options.second_look if second else self.options.permutations
-        for block in self.look(labels, second, progress):
+        permutations = self.options.refinement if refined else self.options.permutations
+        for block in self.test(labels, refined, progress):
             rows = self.layout.sites.rows[block.labels]
             for name in ("p", *CURVE_NAMES):
                 getattr(result, name)[rows] = getattr(block.envelopes, name)

@@ -141,10 +141,10 @@ class Study:
         layout = lay_out(self.sites, self.reach, self._runner, steps["layout"])
         return run_change_test(layout, self._baseline, self.messages, self._runner, steps["curves"])
 
-    def retest(self, label: int, second_look: bool, progress: Progress = SILENT) -> BlockResult:
+    def retest(self, label: int, refined: bool, progress: Progress = SILENT) -> BlockResult:
         """One point's test, just as `local` makes it."""
         tests = self._local_tests(progress.paused)
-        return next(tests.look(np.array([label]), second_look, progress))
+        return next(tests.test(np.array([label]), refined, progress))
 
     def work_of(self, questions: Sequence[str], progress: Progress) -> dict[str, float]:
         """The relative work of some of `work.TESTS`. Refuses now what would be too large later."""

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..curves import Curves, CurveTask, Dealer, Stream, check_local_size, suits_32_bits
+from ..curves import Curves, CurveTask, Resampler, Stream, check_local_size, suits_32_bits
 from ..design import CurveLayout, no_pairs_error
 from ..marks import Terms
 from ..support import Message, Progress, Runner, checks, limits, texts, tr, warning, work
@@ -59,10 +59,10 @@ def _statistics(
     plan = layout.plan(
         np.arange(layout.sites.count), permutations + 1, progress, labels_for_all=True
     )
-    dealer = Dealer(layout, terms, "total", runner)
+    resampler = Resampler(layout, terms, "total", runner)
     tasks = (
         replace(task, is_coarse=is_coarse)
-        for task in dealer.shared_by_all(plan, permutations, Stream.PATTERN, steps["dealing"])
+        for task in resampler.shared_by_all(plan, permutations, Stream.PATTERN, steps["resampling"])
     )
     statistics, any_defined = np.zeros(permutations + 1), False
     for sums, defined in runner.map(_block_sums, tasks, plan.costs, steps["curves"]):
@@ -74,7 +74,7 @@ def _statistics(
 
 
 def _block_sums(task: CurveTask) -> tuple[np.ndarray, bool]:
-    sums, any_defined = np.zeros(task.deal.curves), False
+    sums, any_defined = np.zeros(task.resamples.curves), False
     for _, curves in task:
         squares, is_precise = _mean_squared_scores(curves)
         if task.is_coarse and not is_precise:

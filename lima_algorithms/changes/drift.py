@@ -35,11 +35,11 @@ def drift_of(events: Events, space: Space, rng: np.random.Generator, progress: P
     strayed = in_spans / LONG_SPANS**0.5 + in_periods / events.shape[1] ** 0.5
     rest = events.without(nearest[strayed[nearest].sum(axis=1).argmax()])
 
-    found, done = [_strayed(rest.table[None], rest.expected).sum(axis=2)], 0
+    statistics, done = [_strayed(rest.table[None], rest.expected).sum(axis=2)], 0
     for tables in rest.shuffled(SHUFFLES, rng):
-        found.append(_strayed(tables, rest.expected).sum(axis=2))
+        statistics.append(_strayed(tables, rest.expected).sum(axis=2))
         progress((done := done + len(tables)) / SHUFFLES)
-    totals = np.hstack(found)
+    totals = np.hstack(statistics)
     spread = np.maximum(totals[:, 1:].std(axis=1), 1e-6)
     usual = totals[:, 1:].mean(axis=1)
     excess = totals[:, 0] - usual
@@ -51,7 +51,7 @@ def drift_of(events: Events, space: Space, rng: np.random.Generator, progress: P
 def _strayed(tables: np.ndarray, expected: np.ndarray) -> np.ndarray:
     spans = np.unique(np.arange(LONG_SPANS) * expected.shape[1] // LONG_SPANS)
     excess = tables - expected
-    in_spans = (np.add.reduceat(one, spans, axis=-1) for one in (excess, expected))
+    in_spans = (np.add.reduceat(table, spans, axis=-1) for table in (excess, expected))
     return np.stack([_chi_squared(*in_spans), _chi_squared(excess, expected)])
 
 

@@ -42,7 +42,7 @@ class Episode:
 
 
 def fitted_episodes(
-    found: Patches,
+    patches: Patches,
     scanned: Windows,
     method: Method,
     periods: Periods,
@@ -54,7 +54,7 @@ def fitted_episodes(
     A patch whose own figures bear out no window is no finding, and goes.
     """
     windows, episodes = Windows.every(len(periods)), []
-    for patch, (members, column) in enumerate(zip(found.members, found.column)):
+    for patch, (members, column) in enumerate(zip(patches.members, patches.column)):
         progress(0)
         fit = _Fit.of(method, members, windows)
         is_sought = np.isin(fit.sign, signs_for(options.alternative))
@@ -63,7 +63,7 @@ def fitted_episodes(
             is_sought &= windows.last == len(periods) - 1
         if options.ongoing and options.poisson:  # SaTScan's windows are never longer than half
             is_sought &= windows.turn > 0
-        own = fit.best(is_sought & near & (fit.sign == found.sign[patch]))
+        own = fit.best(is_sought & near & (fit.sign == patches.sign[patch]))
         strongest = fit.best(fit.sign != 0)
         is_rival = fit.strength[strongest] > fit.strength[own] + CLEARLY_BETTER
         best = strongest if is_rival and is_sought[strongest] else own
@@ -131,13 +131,13 @@ def standing_alone(episodes: list[Episode], method: Method, margins: np.ndarray)
     panel, kept = method.panel, list[Episode]()
     excess, weights, of = panel.excess, panel.weights, panel.sets.of
     is_free = np.ones(len(of), dtype=bool)
-    for one in episodes:
-        own, weight = (table[:, one.window].sum(axis=1) for table in (excess, weights))
+    for episode in episodes:
+        own, weight = (table[:, episode.window].sum(axis=1) for table in (excess, weights))
         shared = np.bincount(of, own * is_free) / np.bincount(of, weight * is_free).clip(1e-300)
-        left = 1 - (weight * shared[of])[one.members].sum() / own[one.members].sum()
-        if not kept or max(left, 0) ** method.degree * margins[one.patch] >= 1:
-            kept.append(one)
-            is_free[one.members] = False
+        left = 1 - (weight * shared[of])[episode.members].sum() / own[episode.members].sum()
+        if not kept or max(left, 0) ** method.degree * margins[episode.patch] >= 1:
+            kept.append(episode)
+            is_free[episode.members] = False
     return kept
 
 
@@ -148,7 +148,7 @@ def joined(episodes: list[Episode], links: np.ndarray) -> list[Episode]:
     of = np.full(len(links) + 1, -1)  # the last stands for no link
     for number, episode in enumerate(episodes):
         of[episode.members] = number
-    story = [(one.sign, one.first, one.last) for one in episodes]
+    story = [(episode.sign, episode.first, episode.last) for episode in episodes]
     pairs = [
         (number, other)
         for number, episode in enumerate(episodes)

@@ -8,7 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from ..grouping import Strata
-from ..scores import Scan, scores_within
+from ..scores import Model, scores_within
 from .windows import Windows
 
 HIGH_THROUGHOUT = 1.96  # standard deviations above a random set of as many places
@@ -63,17 +63,17 @@ class Method(Protocol):
 
     @property
     def degree(self) -> int:
-        """The scan's statistic grows roughly as this power of a ball's excess."""
+        """The scan's statistic grows roughly as this power of a candidate's excess."""
 
     @property
     def panel(self) -> Panel: ...
 
     @property
     def strata(self) -> Strata:
-        """Within which whole places are dealt, if they are."""
+        """The strata within which whole places are permuted, if they are."""
 
-    def scan(self, windows: Windows, signs: tuple[int, ...]) -> Scan:
-        """Its columns are the windows, and its signs are as they are told."""
+    def model(self, windows: Windows, signs: tuple[int, ...]) -> Model:
+        """A model with a column for each window. Signs refer to the window as it is reported."""
 
     def strength(self, members: np.ndarray, windows: Windows) -> np.ndarray:
-        """For each window as told, roughly in standard deviations. It does not saturate."""
+        """The departure in each window as reported, roughly in standard deviations, unclipped."""

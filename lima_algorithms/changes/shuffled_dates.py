@@ -10,15 +10,15 @@ from typing import Callable
 import numpy as np
 
 from ..grouping import Strata
-from ..scores import Candidates, Chance, Hand, Nest, Scan, Score, likelihood_ratio, turned
+from ..scores import Chance, Model, Nested, ResampleBatch, Score, Sizes, likelihood_ratio, turned
 from ..support import limits, refuse_over
 from .events import VALUES_PER_CHUNK
 from .panel import Panel
-from .windows import Windows, nest_growth, running_sums
+from .windows import Windows, growth, running_sums
 
 EVERY_SIZE_TO = 50
 NEWTON_STEPS = 3
-WORTH_RENEWING = 1.15  # the rise in the bar at which the counts that beat it are worked out again
+WORTH_RENEWING = 1.15  # the rise in the maxima at which the harmless counts are worked out again
 
 Tables = Callable[[int, np.random.Generator], Iterator[np.ndarray]]
 
@@ -34,30 +34,32 @@ class ShuffledDates:
     def strata(self) -> Strata:
         return Strata(np.zeros(len(self.panel.observed), dtype=np.intp))
 
-    def scan(self, windows: Windows, signs: tuple[int, ...]) -> Scan:
+    def model(self, windows: Windows, signs: tuple[int, ...]) -> Model:
         total = int(self.panel.observed.sum())
         score = WindowRatio(signs, windows, running_sums(self.panel.expected), total)
-        deal = functools.partial(self._deal, len(windows))
-        return Scan(Candidates(fewest=1, every_size_to=EVERY_SIZE_TO), score, deal, None)
+        resample = functools.partial(self._resample, len(windows))
+        return Model(Sizes(fewest=1, every_size_to=EVERY_SIZE_TO), score, resample, None)
 
     def strength(self, members: np.ndarray, windows: Windows) -> np.ndarray:
         part = self.panel.part(members)
-        excess, expected = (windows.sums(one.sum(axis=0)) for one in (part.excess, part.expected))
+        excess, expected = (
+            windows.sums(table.sum(axis=0)) for table in (part.excess, part.expected)
+        )
         ratios = likelihood_ratio(excess, expected, self.panel.observed.sum())
         return windows.turn * np.sign(excess) * np.sqrt(2 * np.maximum(ratios, 0))
 
-    def _deal(self, columns: int, chance: Chance) -> RunningCounts:
-        observed, dealings = self.panel.observed, chance.permutations + 1
+    def _resample(self, columns: int, chance: Chance) -> RunningCounts:
+        observed, resamples = self.panel.observed, chance.permutations + 1
         kind = np.min_scalar_type(int(observed.sum(axis=1).max()))
         what = "places × periods × permutations"
         remedy = "Set a longer `step`, or lower `permutations`."
-        refuse_over(observed.size * dealings, limits.MOST_LABELS // kind.itemsize, what, remedy)
-        counts = np.zeros((len(observed), observed.shape[1] + 1, dealings), dtype=kind)
+        refuse_over(observed.size * resamples, limits.MOST_LABELS // kind.itemsize, what, remedy)
+        counts = np.zeros((len(observed), observed.shape[1] + 1, resamples), dtype=kind)
         counts[:, 1:, 0], done = observed.cumsum(axis=1), 1
         for tables in self.tables(chance.permutations, chance.generator()):
             running = tables.cumsum(axis=2).astype(kind)
             counts[:, 1:, done : done + len(tables)] = running.transpose(1, 2, 0)
-            chance.progress((done := done + len(tables)) / dealings)
+            chance.progress((done := done + len(tables)) / resamples)
         return RunningCounts(counts, np.arange(len(counts)), columns)
 
 
@@ -72,17 +74,17 @@ def drawn_tables(panel: Panel, count: int, rng: np.random.Generator) -> Iterator
 
 @dataclass(frozen=True)
 class RunningCounts:
-    """A window's count is the difference of two of these, so one hand serves every window."""
+    """A window's count is the difference of two of these, so one batch serves every window."""
 
-    counts: np.ndarray  # (places × periods + 1 × dealings)
+    counts: np.ndarray  # (places × periods + 1 × resamples)
     members: np.ndarray
     columns: int
 
     def around(self, members: np.ndarray) -> RunningCounts:
         return replace(self, members=members)
 
-    def hands(self) -> Iterator[Hand]:
-        yield Hand(np.arange(self.columns), self.counts[self.members])
+    def batches(self) -> Iterator[ResampleBatch]:
+        yield ResampleBatch(np.arange(self.columns), self.counts[self.members])
 
     def __reduce__(self) -> tuple[type, tuple[np.ndarray, np.ndarray, int]]:
         """Another process is sent only the places that it needs."""
@@ -92,7 +94,7 @@ class RunningCounts:
 
 @dataclass(frozen=True)
 class WindowRatio(Score):
-    """No dealing changes what is expected, so only counts beyond known limits need a logarithm."""
+    """No resample changes what is expected, so only counts beyond known limits need a logarithm."""
 
     signs: tuple[int, ...]
     windows: Windows
@@ -102,26 +104,30 @@ class WindowRatio(Score):
     def around(self, members: np.ndarray) -> WindowRatio:
         return replace(self, expected=self.expected[members])
 
-    def weigh(self, nest: Nest, hand: Hand, bar: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        start, stop, bar = self.windows.start, self.windows.stop, bar.copy()
-        running = np.cumsum(self.expected[nest.near], axis=0)[nest.sizes - 1]
+    def evaluate(
+        self, nested: Nested, batch: ResampleBatch, maxima: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        start, stop, maxima = self.windows.start, self.windows.stop, maxima.copy()
+        running = np.cumsum(self.expected[nested.near], axis=0)[nested.sizes - 1]
         expected = np.maximum(running[:, stop] - running[:, start], 0)
-        allowed = nest.is_candidate & (running[:, -1] <= self.total / 2 + 1e-6)
-        counts = np.zeros(hand.values.shape[1:], np.min_scalar_type(2 * self.total + 2))
+        allowed = nested.is_candidate & (running[:, -1] <= self.total / 2 + 1e-6)
+        counts = np.zeros(batch.values.shape[1:], np.min_scalar_type(2 * self.total + 2))
         observed, floor = expected.copy(), -1.0
-        for ball, added in nest_growth(nest, allowed):
+        for candidate, added in growth(nested, allowed):
             for place in added:
-                counts += hand.values[place]
-            observed[ball] = counts[stop, 0] - counts[start, 0]
-            if bar.min() > WORTH_RENEWING * floor:
-                floor = float(bar.min())
-                low, width = (one.astype(counts.dtype) for one in self._harmless(expected, floor))
-            self._raise(bar, counts, expected[ball], low[ball], width[ball])
-        return self._ratios(observed, expected, self.windows.turn), bar
+                counts += batch.values[place]
+            observed[candidate] = counts[stop, 0] - counts[start, 0]
+            if maxima.min() > WORTH_RENEWING * floor:
+                floor = float(maxima.min())
+                low, width = (
+                    limit.astype(counts.dtype) for limit in self._harmless(expected, floor)
+                )
+            self._raise(maxima, counts, expected[candidate], low[candidate], width[candidate])
+        return self._ratios(observed, expected, self.windows.turn), maxima
 
     def _raise(
         self,
-        bar: np.ndarray,
+        maxima: np.ndarray,
         running: np.ndarray,
         expected: np.ndarray,
         low: np.ndarray,
@@ -131,11 +137,11 @@ class WindowRatio(Score):
             counts -= low[some, None]  # one below it wraps round, and so is beyond the width too
             cells = np.flatnonzero(counts > width[some, None])
             if len(cells):
-                window, dealing = np.divmod(cells + some.start * len(bar), len(bar))
-                found = counts.ravel()[cells] + low[window]
-                ratios = self._ratios(found, expected[window], self.windows.turn[window])
-                better = turned(ratios, self.signs) > bar[dealing]
-                np.maximum.at(bar, dealing[better], ratios[better].astype(bar.dtype))
+                window, resample = np.divmod(cells + some.start * len(maxima), len(maxima))
+                beyond = counts.ravel()[cells] + low[window]
+                ratios = self._ratios(beyond, expected[window], self.windows.turn[window])
+                better = turned(ratios, self.signs) > maxima[resample]
+                np.maximum.at(maxima, resample[better], ratios[better].astype(maxima.dtype))
 
     def _ratios(self, counts: np.ndarray, expected: np.ndarray, turn: np.ndarray) -> np.ndarray:
         excess = counts - expected

@@ -17,11 +17,11 @@ MOST_ROUNDS, SETTLED = 200, 1e-10
 def alike_in(known: Observations | Sites, rows: np.ndarray) -> Strata:
     """Sets of these rows, by group and covariates, that may each take their own course."""
     factors = [np.zeros(len(rows)) if known.groups is None else known.groups[rows]]
-    factors += [one.values[rows] for one in known.covariates if one.is_factor]
+    factors += [covariate.values[rows] for covariate in known.covariates if covariate.is_factor]
     sets = Strata(place_numbers(np.column_stack(factors)))
-    for one in known.covariates:
-        if not one.is_factor:
-            sets = banded(one.values[rows], sets, COVARIATE_BANDS)
+    for covariate in known.covariates:
+        if not covariate.is_factor:
+            sets = banded(covariate.values[rows], sets, COVARIATE_BANDS)
     return sets
 
 

@@ -1,4 +1,4 @@
-"""The test that deals whole curves, and so holds whatever their correlation in time."""
+"""The test that permutes whole curves, and so holds whatever their correlation in time."""
 
 from __future__ import annotations
 
@@ -10,11 +10,21 @@ from functools import cached_property
 import numpy as np
 
 from ..grouping import Strata, bands, renumbered
-from ..scores import Candidates, Chance, Hand, Nest, OwnScores, Scan, Score, scores_within, turned
+from ..scores import (
+    Chance,
+    Model,
+    Nested,
+    OwnScores,
+    ResampleBatch,
+    Score,
+    Sizes,
+    scores_within,
+    turned,
+)
 from .panel import Panel
 from .rhythms import Rhythm
 from .usual import banded
-from .windows import Windows, nest_growth, running_sums
+from .windows import Windows, growth, running_sums
 
 ENOUGH_EVENTS = 16  # in all, for a curve of counts to look like any other
 LEVEL_BANDS = 5
@@ -47,8 +57,8 @@ class WholeCurves:
             totals = ENOUGH_EVENTS * table.any(axis=1)
         return Strata(bands(np.log2(totals.clip(0.25, ENOUGH_EVENTS)), self.panel.sets, 0.99))
 
-    def scan(self, windows: Windows, signs: tuple[int, ...]) -> Scan:
-        """A wild curve is scaled down whole: it would swamp every dealing, as an outlier does."""
+    def model(self, windows: Windows, signs: tuple[int, ...]) -> Model:
+        """A wild curve is scaled down whole: it would swamp every resample, as an outlier does."""
         factors = self._factors(windows)
         own = windows.sums(self._deviations) * factors
         # Correlation in time widens some windows. A change at many places must not.
@@ -59,14 +69,14 @@ class WholeCurves:
         running, factors = running_sums(curves), factors / widening
         score = WindowSums(signs, windows, running.astype(np.float32), factors.astype(np.float32))
         edges = OwnScores(scores_within(own, self.strata))
-        return Scan(Candidates(), score, functools.partial(Labels.of, len(windows)), edges)
+        return Model(Sizes(), score, functools.partial(Labels.of, len(windows)), edges)
 
     def strength(self, members: np.ndarray, windows: Windows) -> np.ndarray:
         total = self._deviations[members].sum(axis=0)
         return windows.sums(total) * self._factors(windows) / np.sqrt(len(members))
 
     def _factors(self, windows: Windows) -> np.ndarray:
-        """They make standard scores of a place's sums, as told, if its periods are independent."""
+        """Factors that standardise a place's window sums, if its periods are independent."""
         weights = self.tested.weights.sum(axis=0)
         share = windows.sums(weights / weights.sum())
         variance = share * (1 - share)
@@ -97,9 +107,9 @@ class WholeCurves:
 
 @dataclass(frozen=True)
 class Labels:
-    """Whose curve each place is dealt. One hand serves every window."""
+    """Whose curve each place gets. One batch serves every window."""
 
-    labels: np.ndarray  # (places × dealings)
+    labels: np.ndarray  # (places × resamples)
     columns: int
 
     @classmethod
@@ -109,15 +119,15 @@ class Labels:
     def around(self, members: np.ndarray) -> Labels:
         return replace(self, labels=self.labels[members])
 
-    def hands(self) -> Iterator[Hand]:
-        yield Hand(np.arange(self.columns), self.labels)
+    def batches(self) -> Iterator[ResampleBatch]:
+        yield ResampleBatch(np.arange(self.columns), self.labels)
 
 
 @dataclass(frozen=True)
 class WindowSums(Score):
-    """A ball's sum in a window, in standard deviations of a random ball of its size.
+    """A candidate's sum in a window, in standard deviations of a random candidate of its size.
 
-    The ball's curves are added up first, so that the work for a window does not grow with the ball.
+    Its curves are added up first, so that the work for a window does not grow with its size.
     """
 
     signs: tuple[int, ...]
@@ -125,16 +135,18 @@ class WindowSums(Score):
     running: np.ndarray  # (labels × periods + 1)
     factors: np.ndarray  # for each window
 
-    def weigh(self, nest: Nest, hand: Hand, bar: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        count, observed = len(self.running), np.zeros((len(nest.sizes), len(self.windows)))
-        total = np.zeros((len(bar), self.running.shape[1]), dtype=np.float32)
-        for ball, added in nest_growth(nest, nest.is_candidate):
-            for labels in hand.values[added]:
+    def evaluate(
+        self, nested: Nested, batch: ResampleBatch, maxima: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        count, observed = len(self.running), np.zeros((len(nested.sizes), len(self.windows)))
+        total = np.zeros((len(maxima), self.running.shape[1]), dtype=np.float32)
+        for candidate, added in growth(nested, nested.is_candidate):
+            for labels in batch.values[added]:
                 total += self.running.take(labels, axis=0)
-            size = int(nest.sizes[ball])
+            size = int(nested.sizes[candidate])
             factors = self.factors * ((count - 1) / (size * (count - size))) ** 0.5
             for some, sums in self.windows.differences(np.ascontiguousarray(total.T)):
                 sums *= factors[some, None]
-                observed[ball, some] = sums[:, 0]
-                bar = np.maximum(bar, turned(sums, self.signs).max(axis=0))
-        return observed, bar
+                observed[candidate, some] = sums[:, 0]
+                maxima = np.maximum(maxima, turned(sums, self.signs).max(axis=0))
+        return observed, maxima

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..scores import Nest
+from ..scores import Nested
 
 BYTES_PER_PASS = 300_000  # they stay in the processor's cache
 GROWTH = 1.5
@@ -17,7 +17,8 @@ STARTS_PER_LENGTH = 3
 
 @dataclass(frozen=True)
 class Windows:
-    """One that starts at the first period is told as its mirror: low until May is high since."""
+    """One that starts at the first period is reported as its mirror, the periods after it:
+    "low until May" becomes "high since May"."""
 
     start: np.ndarray
     stop: np.ndarray  # the period after it
@@ -54,7 +55,7 @@ class Windows:
 
     @property
     def first(self) -> np.ndarray:
-        """As told."""
+        """The first period of each window as it is reported."""
         return np.where(self.start == 0, self.stop, self.start)
 
     @property
@@ -67,7 +68,7 @@ class Windows:
         return running[..., self.stop] - running[..., self.start]
 
     def differences(self, running: np.ndarray) -> Iterator[tuple[slice, np.ndarray]]:
-        """A few windows at a time, with their sums, from (periods + 1 × dealings) running sums."""
+        """A few windows at a time, with their sums, from (periods + 1 × resamples) running sums."""
         step = max(1, BYTES_PER_PASS // running[0].nbytes)
         for first in range(0, len(self), step):
             some = slice(first, first + step)
@@ -76,12 +77,12 @@ class Windows:
             yield some, sums
 
 
-def nest_growth(nest: Nest, wanted: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
-    """Each wanted ball, with the members that it adds to the last. Ties repeat some balls."""
+def growth(nested: Nested, wanted: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
+    """Each wanted candidate, with the members that it adds to the last. Repeats are skipped."""
     taken = 0
-    for ball, (size, is_wanted) in enumerate(zip(nest.sizes.tolist(), wanted.tolist())):
+    for candidate, (size, is_wanted) in enumerate(zip(nested.sizes.tolist(), wanted.tolist())):
         if is_wanted and size > taken:
-            yield ball, nest.near[taken:size]
+            yield candidate, nested.near[taken:size]
             taken = size
 
 

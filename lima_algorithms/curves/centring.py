@@ -11,7 +11,7 @@ from ..design import CurveLayout
 from ..marks import Terms
 from ..space import Smoothing, Surroundings
 from ..support import Progress, Runner, multiply, work
-from .deal import Deal
+from .block_resamples import BlockResamples
 from .neighbourhoods import Batch, total_weights
 
 CELLS_PER_CHUNK = 2_000_000
@@ -24,23 +24,25 @@ class Centring:
     means: np.ndarray  # (times × r × curves)
     shares: np.ndarray  # (points × r)
     members: np.ndarray | None = None  # rows of `shares` for the surrounding points
-    holders: np.ndarray | None = None  # (members × curves): who is dealt each member's mark
+    holders: np.ndarray | None = None  # (members × curves): who draws each member's mark
 
-    def in_total_shuffles(self, deal: Deal, batch: Batch) -> np.ndarray:
+    def in_total_shuffles(self, resamples: BlockResamples, batch: Batch) -> np.ndarray:
         """(points × r × curves) to subtract."""
-        slopes = deal.terms.slope[deal.focal_labels(batch)]
+        slopes = resamples.terms.slope[resamples.focal_labels(batch)]
         return np.einsum("pct,trc->prc", slopes, self.means)
 
-    def in_conditional_shuffles(self, deal: Deal, batch: Batch) -> np.ndarray:
+    def in_conditional_shuffles(self, resamples: BlockResamples, batch: Batch) -> np.ndarray:
         """The focal point swaps marks with whoever holds its own, which moves mu(r) a little."""
         if self.members is None or self.holders is None:
             raise RuntimeError("conditional shuffles need the holders of each mark")
-        own = deal.own[batch.focal, None]
-        gain = deal.terms.scores(own, own) - deal.terms.scores(own, deal.focal_labels(batch))
+        own = resamples.own[batch.focal, None]
+        gain = resamples.terms.scores(own, own) - resamples.terms.scores(
+            own, resamples.focal_labels(batch)
+        )
         moved = self.shares[self.holders[batch.focal]]
         moved -= self.shares[self.members[batch.focal], None]
         moved *= gain[:, :, None]
-        centre = np.tensordot(deal.terms.slope[own[:, 0]], self.means, axes=1)
+        centre = np.tensordot(resamples.terms.slope[own[:, 0]], self.means, axes=1)
         centre -= moved.transpose(0, 2, 1)
         return centre
 
@@ -61,8 +63,8 @@ def pattern_centring(
     plan = layout.plan(np.arange(count), 1, progress, labels_for_all=False)
     shares = np.empty((count, len(layout.smoothing.r)))
     tasks = ((around, layout.smoothing) for around in layout.surroundings(plan))
-    found = runner.map(_pair_weights, tasks, plan.costs, steps["weights"])
-    for block, weights in zip(plan.blocks, found):
+    by_block = runner.map(_pair_weights, tasks, plan.costs, steps["weights"])
+    for block, weights in zip(plan.blocks, by_block):
         shares[block] = weights
     shares /= np.maximum(shares.sum(axis=0), 1e-300)
 

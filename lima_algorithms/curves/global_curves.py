@@ -70,9 +70,11 @@ def pair_sums(task: PairTask) -> PairSums:
         first, second, distance = _pairs_by_distance(distances, focal)
         size = max(64, SCORES_PER_CHUNK // task.table.shape[1])
         for values, factor in zip(task.paired_values, task.factors):
-            dealt = values.take(task.table)
+            resampled = values.take(task.table)
             for pairs, band, chunk_weights in _weighted_chunks(task.smoothing, distance, size):
-                scores = task.pair(dealt.take(first[pairs], 0), dealt.take(second[pairs], 0))
+                scores = task.pair(
+                    resampled.take(first[pairs], 0), resampled.take(second[pairs], 0)
+                )
                 paired[band] += multiply(2 * factor * chunk_weights, scores)
     return PairSums(weights.sum(axis=1), paired, single)
 

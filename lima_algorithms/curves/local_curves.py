@@ -9,8 +9,8 @@ import numpy as np
 
 from ..space import Smoothing, Surroundings
 from ..support import chosen_way
+from .block_resamples import BlockResamples
 from .centring import Centring
-from .deal import Deal
 from .neighbourhoods import Batch, batches
 from .precision import COARSE_ROUNDING, ExactValues
 from .schemes import Conditional, Shuffler, Total
@@ -34,30 +34,37 @@ class CurveTask:
 
     around: Surroundings
     smoothing: Smoothing
-    deal: Deal
+    resamples: BlockResamples
     scheme: str
     centring: Centring | None
     is_coarse: bool = False  # 32-bit floats
 
     def __iter__(self) -> Iterator[tuple[Batch, Curves]]:
-        deal = self.deal if self.deal.terms.times == 1 else self.deal.compacted()
+        resamples = (
+            self.resamples if self.resamples.terms.times == 1 else self.resamples.compacted()
+        )
         precision = np.float32 if self.is_coarse else np.float64
         shuffler: Shuffler
         if self.scheme == "total":
-            shuffler = Total(deal, self.centring, precision)
+            shuffler = Total(resamples, self.centring, precision)
         else:
-            shuffler = Conditional(deal, self.around.focal, self.centring, precision)
-        by_seat = isinstance(shuffler, Conditional) and shuffler.shares_one_product
-        for batch in batches(self.around, self.smoothing, deal.curves, deal.seating, by_seat):
-            if isinstance(shuffler, Conditional) and by_seat:
+            shuffler = Conditional(resamples, self.around.focal, self.centring, precision)
+        by_slot = isinstance(shuffler, Conditional) and shuffler.shares_one_product
+        for batch in batches(
+            self.around, self.smoothing, resamples.curves, resamples.slot_order, by_slot
+        ):
+            if isinstance(shuffler, Conditional) and by_slot:
                 values = shuffler.in_one_product(batch)
             else:
-                values = _weighted_scores(batch, shuffler, deal.curves)
+                values = _weighted_scores(batch, shuffler, resamples.curves)
             typical = shuffler.finish(batch, values)
             ties = Ties(self.smoothing.rounding, np.repeat(typical, values.shape[1]))
-            offset, exact = deal.terms.offset[deal.own[batch.focal]], None
+            offset, exact = resamples.terms.offset[resamples.own[batch.focal]], None
             if self.is_coarse and self.scheme == "conditional":
-                exact, ties = ExactValues(deal, batch, ties), Ties(COARSE_ROUNDING, ties.typical)
+                exact, ties = (
+                    ExactValues(resamples, batch, ties),
+                    Ties(COARSE_ROUNDING, ties.typical),
+                )
             yield batch, Curves(values, offset, batch.defined, ties, exact)
 
     def only(self, focal: np.ndarray, *, is_coarse: bool) -> CurveTask:

@@ -15,7 +15,7 @@ BANDS = 3
 
 
 @dataclass(frozen=True)
-class Seating:
+class SlotOrder:
     """Each stratum has a run of rows. The focal point takes the first in its own, and its
     neighbours take the next free ones in theirs, in a random order."""
 
@@ -51,13 +51,17 @@ class Batch:
 
 
 def batches(
-    around: Surroundings, smoothing: Smoothing, curves: int, seating: Seating | None, by_seat: bool
+    around: Surroundings,
+    smoothing: Smoothing,
+    curves: int,
+    slot_order: SlotOrder | None,
+    by_slot: bool,
 ) -> Iterator[Batch]:
-    """Neighbours stand nearest first, or else in the order of their seats and with no bands."""
-    order = None if seating is None else np.lexsort((seating.turn, seating.first_row))
+    """Neighbours stand nearest first, or else in the order of their slots and with no bands."""
+    order = None if slot_order is None else np.lexsort((slot_order.turn, slot_order.first_row))
     neighbours, distances = neighbour_table(around.distances(), order)
-    rows = neighbours if seating is None else seating.rows(around.focal, neighbours)
-    if not by_seat:
+    rows = neighbours if slot_order is None else slot_order.rows(around.focal, neighbours)
+    if not by_slot:
         by_distance = np.argsort(distances, axis=1)
         neighbours, distances, rows = (
             np.take_along_axis(table, by_distance, axis=1)
@@ -65,7 +69,7 @@ def batches(
         )
     sizes = np.isfinite(distances).sum(axis=1)
     counts = (distances <= smoothing.max_distance * WITHIN).sum(axis=1)
-    bands = [] if by_seat else _bands(distances, smoothing)
+    bands = [] if by_slot else _bands(distances, smoothing)
 
     # Points with like numbers of neighbours go together, so that little is padding.
     waiting = np.argsort(-sizes, kind="stable")

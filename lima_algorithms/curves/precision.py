@@ -8,7 +8,7 @@ import numpy as np
 
 from ..design import CurveLayout
 from ..marks import Terms
-from .deal import Deal
+from .block_resamples import BlockResamples
 from .neighbourhoods import Batch
 from .ties import Ties
 
@@ -43,24 +43,26 @@ def suits_32_bits(layout: CurveLayout, terms: Terms, scheme: str, curves: int) -
 class ExactValues:
     """Single values of a batch's conditional curves, in 64 bits."""
 
-    deal: Deal
+    resamples: BlockResamples
     batch: Batch
     ties: Ties
 
     def observed(self) -> np.ndarray:
-        terms, own = self.deal.terms, self.deal.own
+        terms, own = self.resamples.terms, self.resamples.own
         means = self.batch.mean_of(terms.values[own[self.batch.neighbours], 0])
         return means * terms.slope[own[self.batch.focal]]
 
     def at(self, cells: np.ndarray) -> np.ndarray:
         """For flat places in (points × r × curves)."""
-        deal, batch = self.deal, self.batch
-        point, r, curve = np.unravel_index(cells, (*batch.defined.shape, deal.curves))
+        resamples, batch = self.resamples, self.batch
+        point, r, curve = np.unravel_index(cells, (*batch.defined.shape, resamples.curves))
         focal, column = batch.focal[point], curve[:, None]
         # Padding has no weight, so it may sit anywhere.
-        labels = deal.table.take(batch.rows[point] * deal.curves + column, mode="clip")
-        stand_in = deal.table[deal.focal_rows(focal), curve]
-        labels = np.where(labels == deal.own[focal, None], stand_in[:, None], labels)
-        labels[curve == 0] = deal.own[batch.neighbours[point[curve == 0]]]
-        means = np.einsum("cn,cn->c", batch.weights[point, r], deal.terms.values[:, 0].take(labels))
-        return means * deal.terms.slope[deal.own[focal], 0]
+        labels = resamples.table.take(batch.rows[point] * resamples.curves + column, mode="clip")
+        stand_in = resamples.table[resamples.focal_rows(focal), curve]
+        labels = np.where(labels == resamples.own[focal, None], stand_in[:, None], labels)
+        labels[curve == 0] = resamples.own[batch.neighbours[point[curve == 0]]]
+        means = np.einsum(
+            "cn,cn->c", batch.weights[point, r], resamples.terms.values[:, 0].take(labels)
+        )
+        return means * resamples.terms.slope[resamples.own[focal], 0]

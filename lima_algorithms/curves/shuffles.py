@@ -18,11 +18,11 @@ CELLS_PER_CHUNK = 4_000_000
 class Stream(IntEnum):
     """Each use of a seed gets numbers of its own."""
 
-    FIRST_LOOK = 0
-    SECOND_LOOK = 1
+    FIRST_PASS = 0
+    REFINEMENT = 1
     GLOBAL = 2
     PATTERN = 3
-    SEATING = 4
+    SLOT_ORDER = 4
     SIMULATION = 5
     PATCHES = 6
     DRAWS = 7
@@ -51,15 +51,15 @@ def whole_labellings(
     return table
 
 
-def seat_tables(
-    strata: Strata, seats: int, permutations: int, seed: int, stream: Stream, progress: Progress
+def slot_tables(
+    strata: Strata, slots: int, permutations: int, seed: int, stream: Stream, progress: Progress
 ) -> list[np.ndarray]:
-    """For each stratum, `seat_labels` from a deck of its own members."""
+    """For each stratum, `slot_labels` drawn from its own members."""
     tables = []
     for stratum, members in enumerate(strata.members):
         rng, count = generator(seed, stream, stratum), len(members)
         here = progress.part(stratum / len(strata.sizes), (stratum + 1) / len(strata.sizes))
-        table = seat_labels(count, min(seats, count), permutations, rng, here)
+        table = slot_labels(count, min(slots, count), permutations, rng, here)
         tables.append(table if strata.is_plain else members.astype(np.int32).take(table))
     return tables
 
@@ -76,29 +76,29 @@ def holders(table: np.ndarray, progress: Progress) -> np.ndarray:
     return inverse
 
 
-def seat_labels(
-    count: int, seats: int, permutations: int, rng: np.random.Generator, progress: Progress
+def slot_labels(
+    count: int, slots: int, permutations: int, rng: np.random.Generator, progress: Progress
 ) -> np.ndarray:
-    """(seats × curves): only the first few labels of each shuffle.
+    """(slots × curves): only the first few labels of each shuffle.
 
-    A local test sees just a point and its neighbours, so every point can seat them in the same
-    small table. This is Fisher and Yates's shuffle, on many decks at once and stopped early; asking
-    for more seats leaves the earlier ones as they were.
+    A local test sees just a point and its neighbours, so every point can give them slots in the
+    same small table. This is Fisher and Yates's shuffle, on many pools at once and stopped early.
+    Asking for more slots leaves the earlier ones as they were.
     """
-    table = np.zeros((seats, permutations + 1), dtype=np.int32)
-    table[:, 0] = np.arange(seats)
+    table = np.zeros((slots, permutations + 1), dtype=np.int32)
+    table[:, 0] = np.arange(slots)
     picks = table[:, 1:]
     step = max(1, CELLS_PER_CHUNK // (permutations + 1))
-    for start in range(0, seats, step):
+    for start in range(0, slots, step):
         progress(0)
-        seat = np.arange(start, min(start + step, seats))[:, None]
-        draws = rng.random((len(seat), permutations)) * (count - seat)
-        picks[start : start + step] = seat + draws.astype(np.int32)
+        slot = np.arange(start, min(start + step, slots))[:, None]
+        draws = rng.random((len(slot), permutations)) * (count - slot)
+        picks[start : start + step] = slot + draws.astype(np.int32)
     step = max(1, min(permutations, 4 * CELLS_PER_CHUNK // count))
-    decks = np.tile(np.arange(count, dtype=np.int32), (step, 1))
+    pools = np.tile(np.arange(count, dtype=np.int32), (step, 1))
     for start in range(0, permutations, step):
         progress(start / permutations)
-        _deal(decks, picks[:, start : start + step])
+        _draw(pools, picks[:, start : start + step])
     return table
 
 
@@ -106,13 +106,13 @@ def _unshuffled(count: int, curves: int, progress: Progress) -> np.ndarray:
     return filled((count, curves), np.arange(count, dtype=np.int32)[:, None], progress)
 
 
-def _deal(decks: np.ndarray, picks: np.ndarray) -> None:
-    """Replace each pick by the card at that place, and leave the decks in order again."""
-    seats, hands = picks.shape
-    cards = decks.reshape(-1)
+def _draw(pools: np.ndarray, picks: np.ndarray) -> None:
+    """Replace each pick by the label at that place, and leave the pools in order again."""
+    slots, count = picks.shape
+    labels = pools.reshape(-1)
     original = picks.copy()
-    places = original + np.arange(hands) * decks.shape[1]
-    for seat in range(seats):
-        picks[seat] = cards[places[seat]]
-        cards[places[seat]] = decks[:hands, seat]
-    cards[places] = original
+    places = original + np.arange(count) * pools.shape[1]
+    for slot in range(slots):
+        picks[slot] = labels[places[slot]]
+        labels[places[slot]] = pools[:count, slot]
+    labels[places] = original

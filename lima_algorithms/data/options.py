@@ -103,14 +103,14 @@ class Options:
         return self.mark_kind.test_function(function)
 
     @property
-    def second_look_limit(self) -> float:
+    def refinement_limit(self) -> float:
         """The largest p that is tested again. Unless asked, only one near the floor of 1 / N."""
         near_floor = COARSE_STEPS / (self.permutations + 1)
         return self.alpha if self.refine is not None else min(self.alpha, near_floor)
 
     @property
-    def second_look(self) -> int:
-        """The shuffles of the second look; 0 if there is none."""
+    def refinement(self) -> int:
+        """The shuffles of refinement; 0 if there is none."""
         if not self.permutations:
             return 0
         if self.refine is None:

@@ -80,7 +80,9 @@ def _mostly_extreme(z: np.ndarray) -> bool:
 def _rows(task: CurveTask, level: Level, gauge: Gauge) -> list[_Rows]:
     parts: list[_Rows] = []
     for batch, curves in task:
-        defined = curves.defined & task.deal.terms.defined[task.deal.own[batch.focal], None]
+        defined = (
+            curves.defined & task.resamples.terms.defined[task.resamples.own[batch.focal], None]
+        )
         central = shuffled_mean(curves.values)
         z = standard_scores(curves.values, central, defined, curves.ties)
         by_tails = curves.exact is not None or _mostly_extreme(z)

@@ -24,22 +24,22 @@ def q_values(p: np.ndarray) -> np.ndarray:
 
 
 def doubtful_points(p: np.ndarray, options: Options) -> np.ndarray:
-    """Those that get a second look. With plentiful discoveries, the correction's cut lies so many
+    """The points to refine. With plentiful discoveries, the correction's cut lies so many
     steps of p above its floor that finer steps would change almost nothing."""
-    found, tested = (q_values(p) <= options.alpha).sum(), np.isfinite(p).sum()
-    steps = options.alpha * found / max(tested, 1) * (options.permutations + 1)
+    discoveries, tested = (q_values(p) <= options.alpha).sum(), np.isfinite(p).sum()
+    steps = options.alpha * discoveries / max(tested, 1) * (options.permutations + 1)
     if options.refine is None and steps >= PLENTIFUL_STEPS:
         return np.empty(0, dtype=np.intp)
-    return np.flatnonzero(p <= options.second_look_limit)
+    return np.flatnonzero(p <= options.refinement_limit)
 
 
 def resolution_advice(tested: int, options: Options) -> list[Message]:
     """p cannot fall below 1 / (permutations + 1), which can blind the correction."""
-    permutations, alpha = options.second_look or options.permutations, options.alpha
+    permutations, alpha = options.refinement or options.permutations, options.alpha
     needed = math.ceil(round(tested / alpha, 6)) - 1
     if options.correction != "fdr" or permutations >= needed:
         return []
-    setting = "refine" if options.second_look else "permutations"
+    setting = "refine" if options.refinement else "permutations"
     together = math.ceil(round(tested / (alpha * (permutations + 1)), 6))
     fact = tr(
         "{permutations:,} permutations are too few for the false discovery rate to find anything "

@@ -33,5 +33,5 @@ def at_peaks(z: np.ndarray, within: np.ndarray, *tables: np.ndarray) -> np.ndarr
     top = size.max(axis=1, keepdims=True)
     # A lone neighbour gives a plateau, on which rounding must not decide.
     peak = np.arange(len(z)), (size >= top - 1e-9 * np.abs(top)).argmax(axis=1)
-    found = np.column_stack([np.broadcast_to(table, z.shape)[peak] for table in (z, *tables)])
-    return np.where(top >= 0, found, np.nan)
+    peaks = np.column_stack([np.broadcast_to(table, z.shape)[peak] for table in (z, *tables)])
+    return np.where(top >= 0, peaks, np.nan)

@@ -1,4 +1,4 @@
-"""Trims and grows the edges of patches, because a ball suits a band or a street badly.
+"""Trims and grows the edges of patches, because a circle suits a band or a street badly.
 
 A place joins or leaves by the evidence of its own values and the company that it keeps (Besag's
 iterated conditional modes). Patches of one kind that then touch are one.
@@ -11,8 +11,6 @@ import numpy as np
 from ..grouping import Strata
 from ..network import connected_groups
 from ..scores import FEWEST_IN_A_PATCH, Edges
-from .scan import Balls
-from .selection import Cores
 
 COMPANY = 4.0  # what wholly inside neighbours count for against wholly outside ones, in log odds
 NARROWEST = 0.4  # the least spread of scores that a patch is assumed to have
@@ -22,21 +20,28 @@ ORDINARY = 1.5  # the most that the part left out may stand out, in standard dev
 MOST_ROUNDS = 60
 
 
-def fitted_patches(cores: Cores, balls: Balls, scores: Edges, place: np.ndarray) -> np.ndarray:
-    """Each point's patch, known by its best ball, or -1. `place` is the first point there."""
-    if not len(cores.centre):
-        return cores.of
-    chosen = cores.centre, cores.level
-    column, sign = balls.column[chosen], balls.sign[chosen]
+def fitted_patches(
+    core: np.ndarray,
+    column: np.ndarray,
+    sign: np.ndarray,
+    scores: Edges,
+    links: np.ndarray,
+    place: np.ndarray,
+) -> np.ndarray:
+    """Each point's patch, known by its best candidate, or -1.
+
+    `core` is each point's selected candidate or -1, and `column` and `sign` describe those.
+    `place` is the first point at each point's place.
+    """
     sort = np.append(2 * column + (sign > 0), -1)  # the last stands for no patch
-    company = np.column_stack([place, balls.links[place]])
+    company = np.column_stack([place, links[place]])
     known, points = company >= 0, np.arange(len(place))
 
     def own_scores(patch: np.ndarray, of: np.ndarray = points) -> np.ndarray:
         return scores.signed(column[patch], sign[patch], of)
 
-    smooth = (own_scores(cores.of[:, None], company) * known).sum(axis=1) / known.sum(axis=1)
-    patch = hearts = _hearts(cores.of, own_scores(cores.of), smooth[place])
+    smooth = (own_scores(core[:, None], company) * known).sum(axis=1) / known.sum(axis=1)
+    patch = hearts = _hearts(core, own_scores(core), smooth[place])
     middle, spread = _profiles(hearts, own_scores(hearts), scores.widest)
     for _ in range(MOST_ROUNDS):
         beside = np.where(known, patch[company], -1)
@@ -58,10 +63,10 @@ def _too_small(patch: np.ndarray, count: int) -> np.ndarray:
     return np.append(np.bincount(patch + 1, minlength=count + 1)[1:] < FEWEST_IN_A_PATCH, False)
 
 
-def _hearts(ball: np.ndarray, own: np.ndarray, smooth: np.ndarray) -> np.ndarray:
-    """A wide ball may owe its score to a part of it. If so, start from that part."""
-    hearts = ball.copy()
-    for inside in Strata(ball + 1).members[1:]:
+def _hearts(candidate: np.ndarray, own: np.ndarray, smooth: np.ndarray) -> np.ndarray:
+    """A wide candidate may owe its score to a part of it. If so, start from that part."""
+    hearts = candidate.copy()
+    for inside in Strata(candidate + 1).members[1:]:
         inside = inside[np.argsort(-smooth[inside], kind="stable")]
         sizes = np.arange(1, len(inside) + 1)
         statistic = np.cumsum(own[inside]) / np.sqrt(sizes)

@@ -49,12 +49,12 @@ class Outlines:
         chart = self.surface.to_chart(self.coordinates)
         if self.streets is None:
             sites, owner = _distinct(chart, self.number)
-            found = borders(sites, owner, _margins(sites, owner, self.reach), fills_gaps=True)
+            on_chart = borders(sites, owner, _margins(sites, owner, self.reach), fills_gaps=True)
         else:
             sites, owner, margin = self._along_streets(chart, *self.streets)
-            found = borders(sites, owner, np.full(len(sites), margin), fills_gaps=False)
-        found += [[] for _ in range(len(found), self.number.max())]
-        return [[self._off_chart(loop) for loop in loops] for loops in found]
+            on_chart = borders(sites, owner, np.full(len(sites), margin), fills_gaps=False)
+        on_chart += [[] for _ in range(len(on_chart), self.number.max())]
+        return [[self._off_chart(loop) for loop in loops] for loops in on_chart]
 
     def rings(self) -> list[np.ndarray]:
         """One closed ring for each patch. Hairline seams lead to its other parts and its holes."""

@@ -21,7 +21,7 @@ def streets_between(
     patch = np.zeros(len(graph.nodes), dtype=np.intp)
     patch[nodes] = number
     among_all, among_members = (
-        _Shares(graph, one, patch, reach) for one in (nodes, nodes[number > 0])
+        _Shares(graph, sources, patch, reach) for sources in (nodes, nodes[number > 0])
     )
     owner = among_all.owners(among_all.meetings)
     owner = np.where(owner > 0, owner, among_members.owners(among_members.shortest_tree()))
@@ -45,10 +45,10 @@ class _Shares:
         self.patch = np.where(np.isfinite(travel), patch[np.maximum(self.source, 0)], 0)
         lengths = travel[first] + graph.lengths + travel[second]
         meets = (self.patch[first] > 0) & (self.patch[first] == self.patch[second])
-        found = np.flatnonzero(
+        meetings = np.flatnonzero(
             meets & (self.source[first] != self.source[second]) & (lengths <= reach)
         )
-        self.meetings = found[np.argsort(lengths[found], kind="stable")]  # shortest first
+        self.meetings = meetings[np.argsort(lengths[meetings], kind="stable")]  # shortest first
 
     def shortest_tree(self) -> np.ndarray:
         """Those of the meetings that join the sources by the least length."""

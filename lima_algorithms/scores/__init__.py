@@ -1,49 +1,46 @@
-"""What a scan is made of: candidates × score × dealing. `patches` runs it.
+"""The models of a scan, one to a file: how candidates are scored, and the data resampled."""
 
-Offers the three parts, and the scans that are put together from them, one to a file.
-"""
-
-from .binomial import category_scan
-from .count_scans import Counts, chance_alone_scan, extra_variation_scan
-from .dealings import Shuffled, Tabled
-from .normal import NormalSum, OwnScores, normal_scan, scores_within
-from .parts import (
+from .binomial import category_model
+from .counts import Counts, chance_alone_model, extra_variation_model
+from .model import (
     FEWEST_IN_A_PATCH,
-    Candidates,
     Chance,
-    Dealing,
     Edges,
-    Hand,
-    Nest,
-    Scan,
+    Model,
+    Nested,
+    ResampleBatch,
+    Resamples,
     Score,
+    Sizes,
     signs_for,
     turned,
 )
+from .normal import NormalSum, OwnScores, normal_model, scores_within
 from .poisson import likelihood_ratio
 from .ranks import mean_ranks, normal_scores
+from .resamples import Shuffled, Tabled
 
 __all__ = [
     "FEWEST_IN_A_PATCH",
-    "Candidates",
     "Chance",
     "Counts",
-    "Dealing",
     "Edges",
-    "Hand",
-    "Nest",
+    "Model",
+    "Nested",
     "NormalSum",
     "OwnScores",
-    "Scan",
+    "ResampleBatch",
+    "Resamples",
     "Score",
     "Shuffled",
+    "Sizes",
     "Tabled",
-    "category_scan",
-    "chance_alone_scan",
-    "extra_variation_scan",
+    "category_model",
+    "chance_alone_model",
+    "extra_variation_model",
     "likelihood_ratio",
     "mean_ranks",
-    "normal_scan",
+    "normal_model",
     "normal_scores",
     "scores_within",
     "signs_for",

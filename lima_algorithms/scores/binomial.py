@@ -1,7 +1,7 @@
 """The binomial log-likelihood ratio of the centre's category, where it is in excess.
 
-A standard score would let a rare category's chance pairs set the bar for all. A category is scanned
-for at each ball's centre alone, so their number costs nothing.
+A standard score would let a rare category's chance pairs set the critical value for all. A
+candidate is scored only for the category of its first point, so their number costs nothing.
 """
 
 from __future__ import annotations
@@ -13,15 +13,15 @@ import numpy as np
 
 from ..grouping import Strata
 from ..support import multiply
-from .dealings import Shuffled
-from .parts import Candidates, Hand, Nest, Scan, Score
+from .model import Model, Nested, ResampleBatch, Score, Sizes
+from .resamples import Shuffled
 
 
-def category_scan(codes: np.ndarray, strata: Strata) -> Scan:
+def category_model(codes: np.ndarray, strata: Strata) -> Model:
     shares = strata.shares(codes)
     score = CentresCategory(strata.of, shares.astype(np.float32))
-    deal = functools.partial(Shuffled.by, codes.astype(np.int32)[None])
-    return Scan(Candidates(), score, deal, Membership(codes, strata.of, shares))
+    resample = functools.partial(Shuffled.by, codes.astype(np.int32)[None])
+    return Model(Sizes(), score, resample, Membership(codes, strata.of, shares))
 
 
 @dataclass(frozen=True)
@@ -33,22 +33,26 @@ class CentresCategory(Score):
     def around(self, members: np.ndarray) -> CentresCategory:
         return replace(self, stratum=self.stratum[members])
 
-    def weigh(self, nest: Nest, hand: Hand, bar: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        codes, weights = hand.values[0].take(nest.near, axis=0), nest.inside.astype(np.float32)
+    def evaluate(
+        self, nested: Nested, batch: ResampleBatch, maxima: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        codes, weights = batch.values[0].take(nested.near, axis=0), nested.inside.astype(np.float32)
         sizes, tiny = weights.sum(axis=1, keepdims=True), np.float32(1e-6)
-        found = multiply(weights, (codes == codes[0]).astype(np.float32))
+        matches = multiply(weights, (codes == codes[0]).astype(np.float32))
         if len(self.shares) == 1:
             by_stratum = sizes * self.shares
         else:
-            by_stratum = multiply(weights, self.shares[self.stratum[nest.near]])
-        expected = np.minimum(by_stratum.take(codes[0], axis=1), found)
-        rest = (sizes - found + tiny) / (sizes - expected + tiny)
-        ratios = found * np.log(found / expected) + (sizes - found) * np.log(rest)
-        ratios *= nest.is_candidate[:, None]
+            by_stratum = multiply(weights, self.shares[self.stratum[nested.near]])
+        expected = np.minimum(by_stratum.take(codes[0], axis=1), matches)
+        rest = (sizes - matches + tiny) / (sizes - expected + tiny)
+        ratios = matches * np.log(matches / expected) + (sizes - matches) * np.log(rest)
+        ratios *= nested.is_candidate[:, None]
         return ratios[:, :1], ratios.max(axis=0)
 
-    def columns_at(self, columns: np.ndarray, centres: np.ndarray, hand: Hand) -> np.ndarray:
-        return np.broadcast_to(hand.values[0, centres, :1], columns.shape)
+    def columns_at(
+        self, columns: np.ndarray, centres: np.ndarray, batch: ResampleBatch
+    ) -> np.ndarray:
+        return np.broadcast_to(batch.values[0, centres, :1], columns.shape)
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""A ball's sum of normal scores, in standard deviations of a random ball of its size."""
+"""A candidate's sum of normal scores, in standard deviations of a random candidate of its size."""
 
 from __future__ import annotations
 
@@ -9,22 +9,22 @@ import numpy as np
 
 from ..grouping import Strata
 from ..support import multiply
-from .dealings import Shuffled
 from .detrended import Detrended, StandardisedSum
-from .parts import Candidates, Hand, Nest, Scan, Score, turned
+from .model import Model, Nested, ResampleBatch, Score, Sizes, turned
 from .ranks import normal_scores
+from .resamples import Shuffled
 
 
-def normal_scan(columns: np.ndarray, strata: Strata, signs: tuple[int, ...]) -> Scan:
+def normal_model(columns: np.ndarray, strata: Strata, signs: tuple[int, ...]) -> Model:
     """Of (points × columns), whose rows are shuffled within the strata."""
     values, count = scores_within(columns, strata), len(columns)
     if strata.trend is not None:
-        deal = functools.partial(Detrended.by, values, strata.trend)
-        return Scan(Candidates(), StandardisedSum(signs), deal, OwnScores(values))
+        resample = functools.partial(Detrended.by, values, strata.trend)
+        return Model(Sizes(), StandardisedSum(signs), resample, OwnScores(values))
     sizes = np.arange(count + 1)
     spread = np.sqrt(np.maximum(sizes * (count - sizes), 1) / (count - 1))
     score = NormalSum(signs, (1 / spread).astype(np.float32))
-    return Scan(Candidates(), score, functools.partial(Shuffled.by, values), OwnScores(values))
+    return Model(Sizes(), score, functools.partial(Shuffled.by, values), OwnScores(values))
 
 
 def scores_within(columns: np.ndarray, strata: Strata) -> np.ndarray:
@@ -39,19 +39,21 @@ def scores_within(columns: np.ndarray, strata: Strata) -> np.ndarray:
 @dataclass(frozen=True)
 class NormalSum(Score):
     signs: tuple[int, ...]
-    factors: np.ndarray  # for each size of ball
+    factors: np.ndarray  # for each size of candidate
 
     def around(self, members: np.ndarray) -> NormalSum:
         return replace(self, factors=self.factors[: len(members) + 1])
 
-    def weigh(self, nest: Nest, hand: Hand, bar: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        weights = nest.inside * (self.factors[nest.sizes] * nest.is_candidate)[:, None]
-        observed = np.empty((len(weights), len(hand.values)), dtype=np.float32)
-        for column, values in enumerate(hand.values):
-            sums = multiply(weights, values.take(nest.near, axis=0))
+    def evaluate(
+        self, nested: Nested, batch: ResampleBatch, maxima: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        weights = nested.inside * (self.factors[nested.sizes] * nested.is_candidate)[:, None]
+        observed = np.empty((len(weights), len(batch.values)), dtype=np.float32)
+        for column, values in enumerate(batch.values):
+            sums = multiply(weights, values.take(nested.near, axis=0))
             observed[:, column] = sums[:, 0]
-            bar = np.maximum(bar, turned(sums, self.signs).max(axis=0))
-        return observed, bar
+            maxima = np.maximum(maxima, turned(sums, self.signs).max(axis=0))
+        return observed, maxima
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Kulldorff's Poisson log-likelihood ratio of a ball's count against what is expected of it."""
+"""Kulldorff's Poisson log-likelihood ratio of a candidate's count against its expected count."""
 
 from __future__ import annotations
 
@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..support import multiply
-from .parts import Hand, Nest, Score
+from .model import Nested, ResampleBatch, Score
 
-MOST_EXPECTED = 0.5 + 1e-12  # the share that one ball may hold
-SMALL_BALL = 52  # a product for these alone skips the far neighbours
+MOST_EXPECTED = 0.5 + 1e-12  # the share that one candidate may hold
+SMALL_CANDIDATE = 52  # a product for these alone skips the far neighbours
 MOST_IN_A_PRODUCT = 100  # sizes; running sums are quicker for more
 CELLS_AT_ONCE = 5_000
 TINY = 1e-300
@@ -29,35 +29,37 @@ def likelihood_ratio(
 
 @dataclass(frozen=True)
 class PoissonRatio(Score):
-    """Its hand holds each place's count less its `share` of the dealing's total."""
+    """Its batch holds each place's count less its `share` of the resample's total."""
 
     signs: tuple[int, ...]
     total: float  # of `counted`
     share: np.ndarray
     counted: np.ndarray  # as observed, and weighted like `share`
-    load: np.ndarray  # the share before any weighting, for the limit on a ball
+    load: np.ndarray  # the share before any weighting, for the limit on a candidate
     excess: np.ndarray  # the count less what is expected, before any weighting
 
     def around(self, members: np.ndarray) -> PoissonRatio:
         columns = (self.share, self.counted, self.load, self.excess)
         return PoissonRatio(self.signs, self.total, *(column[members] for column in columns))
 
-    def for_balls(self, near: np.ndarray, sizes: np.ndarray, is_candidate: np.ndarray) -> Score:
+    def for_block(self, near: np.ndarray, sizes: np.ndarray, is_candidate: np.ndarray) -> Score:
         share, counted, load, excess = (
             np.take_along_axis(np.cumsum(column[near], axis=1), sizes - 1, axis=1)
             for column in (self.share, self.counted, self.load, self.excess)
         )
         allowed, above = is_candidate & (load <= MOST_EXPECTED), counted - share * self.total
         observed = np.copysign(likelihood_ratio(above, share * self.total, self.total), above)
-        # A ball of small places may be high for them, and yet have fewer than were expected.
+        # A candidate of small places may be high for them, and yet have fewer than were expected.
         observed *= allowed & (above * excess > 0)
         spread = np.sqrt(np.maximum(share * (1 - share), 1e-30))
         scale = (allowed / spread).astype(np.float32)
         return _BlockOfRatios(self.signs, observed[:, :, None], share, spread, scale)
 
-    def exactly(self, ball: np.ndarray, rough: float) -> float:
-        expected = self.share[ball].sum() * self.total
-        return float(likelihood_ratio(self.counted[ball].sum() - expected, expected, self.total))
+    def exactly(self, candidate: np.ndarray, rough: float) -> float:
+        expected = self.share[candidate].sum() * self.total
+        return float(
+            likelihood_ratio(self.counted[candidate].sum() - expected, expected, self.total)
+        )
 
     def contrary(self, inside: np.ndarray, sign: int) -> np.ndarray:
         """One large place may outweigh many small ones, which count for more in the scan."""
@@ -68,8 +70,8 @@ class PoissonRatio(Score):
 
 @dataclass
 class _BlockOfRatios(Score):
-    """(centres × sizes). A ratio is at most Pearson's χ², so few sums need their logarithm. Those
-    wait until there are enough to be worth a call, or until the block's last centre."""
+    """(rows × sizes). A ratio is at most Pearson's χ², so few sums need their logarithm. Those
+    wait until there are enough to be worth a call, or until the block's last row."""
 
     signs: tuple[int, ...]
     observed: np.ndarray
@@ -78,34 +80,38 @@ class _BlockOfRatios(Score):
     scale: np.ndarray  # gives χ, times the root of the total; 0 for no candidate
     waiting: list[tuple[np.ndarray, np.ndarray]] = field(default_factory=list)  # cells and sums
     count: int = 0
-    least: np.ndarray | None = None  # the sum that could beat each dealing's bar
+    least: np.ndarray | None = None  # the sum that could beat each resample's maximum
 
-    def weigh(self, nest: Nest, hand: Hand, bar: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        centre, balls = nest.centre, len(nest.sizes)
+    def evaluate(
+        self, nested: Nested, batch: ResampleBatch, maxima: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        row, candidates = nested.row, len(nested.sizes)
         if self.least is None:
-            self.least = np.sqrt(bar * hand.totals)
-        scale = self.scale[centre, :balls, None]
-        if balls > MOST_IN_A_PRODUCT:
-            sums = _running_sums(nest, scale, hand.values[0])
+            self.least = np.sqrt(maxima * batch.totals)
+        scale = self.scale[row, :candidates, None]
+        if candidates > MOST_IN_A_PRODUCT:
+            sums = _running_sums(nested, scale, batch.values[0])
         else:
-            values = hand.values[0].take(nest.near, axis=0)
-            sums = _banded_product(nest.inside * scale, values, nest.sizes)
+            values = batch.values[0].take(nested.near, axis=0)
+            sums = _banded_product(nested.inside * scale, values, nested.sizes)
         (cells,) = self._may_beat(sums, self.least).ravel().nonzero()
-        self.waiting.append((cells + centre * self.scale.shape[1] * len(bar), sums.take(cells)))
+        self.waiting.append((cells + row * self.scale.shape[1] * len(maxima), sums.take(cells)))
         self.count += len(cells)
-        if self.count >= CELLS_AT_ONCE or centre == len(self.scale) - 1:
-            bar = self._raised(bar, hand.totals)
-        return self.observed[centre, :balls], bar
+        if self.count >= CELLS_AT_ONCE or row == len(self.scale) - 1:
+            maxima = self._raised(maxima, batch.totals)
+        return self.observed[row, :candidates], maxima
 
-    def _raised(self, bar: np.ndarray, totals: np.ndarray) -> np.ndarray:
+    def _raised(self, maxima: np.ndarray, totals: np.ndarray) -> np.ndarray:
         cells, sums = map(np.concatenate, zip(*self.waiting))
         self.waiting, self.count, self.least = [], 0, None
-        ball, dealing = np.divmod(cells, len(bar))
-        excess, total = sums * self.spread.take(ball), totals.take(dealing)
-        ratios = likelihood_ratio(excess, self.share.take(ball) * total, total).astype(np.float32)
-        higher, largest = np.flatnonzero(ratios > bar.take(dealing)), bar.copy()
-        np.maximum.at(largest, dealing.take(higher), ratios.take(higher))
-        return largest
+        candidate, resample = np.divmod(cells, len(maxima))
+        excess, total = sums * self.spread.take(candidate), totals.take(resample)
+        ratios = likelihood_ratio(excess, self.share.take(candidate) * total, total).astype(
+            np.float32
+        )
+        higher, raised = np.flatnonzero(ratios > maxima.take(resample)), maxima.copy()
+        np.maximum.at(raised, resample.take(higher), ratios.take(higher))
+        return raised
 
     def _may_beat(self, sums: np.ndarray, least: np.ndarray) -> np.ndarray:
         if len(self.signs) == 2:
@@ -115,7 +121,7 @@ class _BlockOfRatios(Score):
 
 def _banded_product(weights: np.ndarray, values: np.ndarray, sizes: np.ndarray) -> np.ndarray:
     sums = np.empty((len(sizes), values.shape[1]), dtype=values.dtype)
-    if small := int(sizes.searchsorted(SMALL_BALL)):
+    if small := int(sizes.searchsorted(SMALL_CANDIDATE)):
         near = sizes[small - 1]
         multiply(weights[:small, :near], values[:near], sums[:small])
     if small < len(sizes):
@@ -123,10 +129,10 @@ def _banded_product(weights: np.ndarray, values: np.ndarray, sizes: np.ndarray) 
     return sums
 
 
-def _running_sums(nest: Nest, scale: np.ndarray, values: np.ndarray) -> np.ndarray:
-    """(balls × dealings) times `scale`, as far as the last candidate."""
-    sizes = nest.sizes[: np.flatnonzero(scale).max(initial=0) + 1]
-    running = values.take(nest.near[: sizes[-1]], axis=0)
+def _running_sums(nested: Nested, scale: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """(candidates × resamples) times `scale`, as far as the last candidate."""
+    sizes = nested.sizes[: np.flatnonzero(scale).max(initial=0) + 1]
+    running = values.take(nested.near[: sizes[-1]], axis=0)
     for before, row in zip(running, running[1:]):  # NumPy's cumsum is slow down the rows
         row += before
     sums = running.take(sizes - 1, axis=0)

@@ -9,7 +9,7 @@ MOST_STEPS = 1_000
 MOST_NEIGHBOURS = 20_000  # of one point
 MOST_CURVE_VALUES = 200_000_000  # points × distances; four such arrays are returned
 MOST_VALUES_PER_TEST = 50_000_000  # distances × permutations
-MOST_SEATS = 200_000_000  # one point's neighbours × permutations
+MOST_SLOTS = 200_000_000  # one point's neighbours × permutations
 MOST_SCANNED = 200_000_000  # columns × one point's neighbours × permutations
 MOST_SHARES = 25_000_000  # strata × categories
 MOST_LABELS = 1_000_000_000  # points × permutations, where whole labellings are held
@@ -50,12 +50,12 @@ def check_permutations(points: int, values_per_curve: int, permutations: int, se
     )
 
 
-def check_seats(neighbours: int, permutations: int, setting: str) -> None:
+def check_slots(neighbours: int, permutations: int, setting: str) -> None:
     what, remedy = (
         tr("one point's neighbours × permutations"),
         tr("Lower {setting} or `max_distance`.", setting=Setting(setting)),
     )
-    refuse_over(neighbours * permutations, MOST_SEATS, what, remedy)
+    refuse_over(neighbours * permutations, MOST_SLOTS, what, remedy)
 
 
 def check_labellings(points: int, permutations: int, remedy: str, copies: int = 1) -> None:

@@ -6,13 +6,13 @@ OUTBREAKS = {"cells": 3, "study": 5, "test": 92}
 CHANGES = {"searching": 97, "selecting": 3}
 LAYOUT = {"bandwidth": 1, "neighbours": 2}
 TEST = {"layout": 2, "curves": 98}
-# One look at each point is the unit, so that a second look can be priced against it.
+# One test of each point is the unit, so that refinement can be priced against it.
 TESTS = {"local": 1.0, "pattern": 0.5, "patches": 0.25}
-SEATED_CURVES = {"dealing": 1, "curves": 99}
-SHARED_CURVES = {"dealing": 1, "curves": 9}
+SLOTTED_CURVES = {"resampling": 1, "curves": 99}
+SHARED_CURVES = {"resampling": 1, "curves": 9}
 PATCHES = {"searching": 9, "selecting": 1}
-SCAN = {"dealing": 2, "scanning": 7}
-DEALING = {"shuffling": 3, "centring": 5, "holders": 2}
+SCAN = {"resampling": 2, "scanning": 7}
+RESAMPLING = {"shuffling": 3, "centring": 5, "holders": 2}
 CENTRING = {"weights": 7, "means": 3}
 NETWORK = {"vertices": 2, "crossings": 2, "ends": 3, "other gaps": 3}
 GAPS = {"search": 1, "detours": 1}

@@ -144,7 +144,7 @@ def _flagging_sentences(settings: Settings, result: LocalResult) -> list[str]:
     sentences = []
     if looked_twice(result):
         text = tr("Points with p ≤ {alpha:g} were tested again with {refine:,} fresh permutations.")
-        sentences.append(text.format(alpha=settings.second_look_limit, refine=result.refine))
+        sentences.append(text.format(alpha=settings.refinement_limit, refine=result.refine))
     if settings.correction == "fdr":
         sentences.append(tr("Significance was judged by Benjamini-Hochberg q-values."))
     else:

@@ -22,7 +22,7 @@ def upgraded(stored: Json) -> Json:
     if stored["format"] == 1:
         # It kept the network's settings apart, and its automatic second look was the explicit one.
         settings.update(settings["network"] or {}, network=bool(settings["network"]))
-        settings["refine"] = Settings(**settings).second_look
+        settings["refine"] = Settings(**settings).refinement
     is_local, finding = stored["algorithm"] == "local", stored.get("finding")
     return {
         **stored,

@@ -20,7 +20,7 @@ def for_point(
     function,
     scheme,
     permutations,
-    stream=Stream.FIRST_LOOK,
+    stream=Stream.FIRST_PASS,
     seed=1,
     groups=None,
 ):
@@ -30,12 +30,12 @@ def for_point(
     if function == "schlather" or (scheme == "total" and groups.any()):
         labellings = whole(count, permutations, stream, seed, groups).copy()
     else:
-        seating = np.argsort(shuffles.generator(seed, Stream.SEATING).random(count))
+        slot_order = np.argsort(shuffles.generator(seed, Stream.SLOT_ORDER).random(count))
         labellings = np.empty((permutations + 1, count), dtype=int)
         for group in range(groups.max() + 1):
             members, rng = np.flatnonzero(groups == group), shuffles.generator(seed, stream, group)
-            table = shuffles.seat_labels(len(members), len(members), permutations, rng, SILENT)
-            order = sorted(members, key=lambda j: (j != i, distances[i][j] > reach, seating[j]))
+            table = shuffles.slot_labels(len(members), len(members), permutations, rng, SILENT)
+            order = sorted(members, key=lambda j: (j != i, distances[i][j] > reach, slot_order[j]))
             labellings[:, order] = members[table].T
         labellings[0] = np.arange(count)
     for labels in labellings:

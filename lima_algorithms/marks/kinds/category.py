@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...grouping import Strata, merged
-from ...scores import Scan, category_scan
+from ...scores import Model, category_model
 from ...support import MarkError, Message, tr
 from ..categories import read_categories
 from ..functions import GlobalForm, LocalForm, MarkFunction
@@ -76,8 +76,8 @@ class Category(Kind):
     def squares_within(self, marks: Marks, strata: Strata) -> float:
         return strata.sizes @ (1 - (strata.shares(marks.codes) ** 2).sum(axis=1))
 
-    def scans(self, marks: Marks, strata: Strata, alternative: str) -> dict[str, Scan]:
-        return {"p": category_scan(marks.codes, strata)}
+    def models(self, marks: Marks, strata: Strata, alternative: str) -> dict[str, Model]:
+        return {"p": category_model(marks.codes, strata)}
 
     def describe(
         self, marks: Marks, strata: Strata, patches: list[tuple[np.ndarray, int]]

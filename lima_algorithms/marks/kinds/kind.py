@@ -9,7 +9,7 @@ from typing import Any, ClassVar, NamedTuple, Protocol
 import numpy as np
 
 from ...grouping import Strata, merged
-from ...scores import Counts, Scan, normal_scan
+from ...scores import Counts, Model, normal_model
 from ...support import Message, tr, translatable
 from ..functions import MarkFunction
 from ..other_forms import ENCODED_FORMS, for_encoded
@@ -154,10 +154,10 @@ class Kind:
         """Where marks have no level, the alternative is about likeness, and not about patches."""
         return (1, -1)
 
-    def scans(self, marks: Marks, strata: Strata, alternative: str) -> dict[str, Scan]:
+    def models(self, marks: Marks, strata: Strata, alternative: str) -> dict[str, Model]:
         """By the names of their p-values. Any but the first is against chance alone."""
         signs = self.scanned_signs(alternative)
-        return {"p": normal_scan(self.scanned_columns(marks), strata, signs)}
+        return {"p": normal_model(self.scanned_columns(marks), strata, signs)}
 
     # Described
 

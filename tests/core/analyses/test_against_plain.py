@@ -140,9 +140,11 @@ def test_p_values_at_a_realistic_size(kind, kernel):
     weights = plain.pair_weights(distances, result.r, result.bandwidth, kernel)
     reach = 0.3 + np.sqrt(5 if kernel == "epanechnikov" else 3) * result.bandwidth
     for i in range(0, 120, 3):
-        dealt = marks[same_shuffles.for_point(i, distances, reach, "stoyan", "conditional", 199)]
+        resampled = marks[
+            same_shuffles.for_point(i, distances, reach, "stoyan", "conditional", 199)
+        ]
         used = weights[weights[:, i].sum(axis=1) > 0, i]
-        curves = dealt @ used.T / used.sum(axis=1)
+        curves = resampled @ used.T / used.sum(axis=1)
         tolerance = 1e-11 * curves.clip(1)
         assert result.p[i] == plain.envelope(curves, tolerance=tolerance)[0]
 

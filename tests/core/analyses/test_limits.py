@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import lima_algorithms as lima
-from lima_algorithms.scores import dealings
+from lima_algorithms.scores import resamples
 
 RNG = np.random.default_rng(2)
 
@@ -31,7 +31,7 @@ def test_dealing_a_few_columns_at_a_time_changes_nothing(monkeypatch):
     points = RNG.random((150, 2))
     table = RNG.normal(size=(150, 7)) + np.outer(points[:, 0] < 0.3, [0, 0, 0, 0, 0, -3, 0])
     together = lima.patch_test(points, table, kind="measures", permutations=99)
-    monkeypatch.setattr(dealings, "VALUES_PER_HAND", 1)
+    monkeypatch.setattr(resamples, "VALUES_PER_BATCH", 1)
     apart = lima.patch_test(points, table, kind="measures", permutations=99)
     assert (apart.name[0], apart.side[0]) == ("column 6", "lower")
     assert (apart.patch.tolist(), apart.p.tolist()) == (

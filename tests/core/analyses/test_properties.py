@@ -170,8 +170,8 @@ def test_about_one_point_in_twenty_with_no_structure(scheme, function, tied):
 
 
 def test_seats_are_uniform_and_do_not_depend_on_how_many_there_are(monkeypatch):
-    def table(seats):
-        return shuffles.seat_labels(4, seats, 24_000, np.random.default_rng(3), SILENT)[:, 1:]
+    def table(slots):
+        return shuffles.slot_labels(4, slots, 24_000, np.random.default_rng(3), SILENT)[:, 1:]
 
     orders, counts = np.unique(table(4), axis=1, return_counts=True)
     assert (np.arange(4) == np.sort(orders, axis=0).T).all()
@@ -189,7 +189,7 @@ def test_q_values():
     assert q_values(np.array([0.001] * 3 + [0.9] * 147))[0] <= 0.05
 
 
-def test_the_second_look_replaces_only_small_p_values():
+def test_the_refinement_replaces_only_small_p_values():
     points, marks = scenario(count=300)
     first = lima.local_test(points, marks, permutations=99)
     second = lima.local_test(points, marks, permutations=99, correction="fdr")
@@ -203,7 +203,7 @@ def test_the_second_look_replaces_only_small_p_values():
     assert 0 < second.significant.sum() < first.significant.sum()
 
 
-def test_the_second_look_uses_fresh_shuffles():
+def test_the_refinement_uses_fresh_shuffles():
     points, marks = scenario()
     first = lima.local_test(points, marks, permutations=99)
     second = lima.local_test(points, marks, permutations=99, refine=99)
@@ -250,7 +250,7 @@ def test_the_trial_that_paces_the_progress_bar_changes_no_result(monkeypatch):
 
 
 @pytest.mark.parametrize("is_plentiful", [False, True])
-def test_the_automatic_second_look_goes_only_where_resolution_can_matter(is_plentiful):
+def test_the_automatic_refinement_goes_only_where_resolution_can_matter(is_plentiful):
     rng = np.random.default_rng(3)
     points, marks = rng.random((300, 2)), rng.normal(9, 1, 300)
     marks += 4 * points[:, 0] * is_plentiful

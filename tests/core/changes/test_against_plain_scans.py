@@ -1,4 +1,4 @@
-"""Both scans against every ball and window worked out one by one, with the same dealings."""
+"""Both scans against every circle and window worked out one by one, with the same resamples."""
 
 import numpy as np
 import pytest
@@ -15,7 +15,7 @@ SIDES = {"two-sided": (1, -1), "greater": (1,), "less": (-1,)}
 OPTIONS = {"permutations": 99, "max_distance": 2.0, "alpha": 0.05}
 
 
-def balls(points, sizes):
+def circles(points, sizes):
     order = np.argsort(np.linalg.norm(points[:, None] - points, axis=2), axis=1)
     return [nearest[:size] for nearest in order for size in sizes]
 
@@ -46,16 +46,16 @@ def test_shuffled_dates(alternative, count, ongoing):
     place, day = rng.choice(14, count, p=np.arange(4, 18) / 147), rng.integers(7, size=count)
     table = np.histogram2d(place, day, [np.arange(15), np.arange(8)])[0]
     assert table.any(axis=1).all()
-    dealt = Events.of(place, day, [], (14, 7)).shuffled(99, shuffles.generator(1, Stream.DRAWS))
-    tables = np.concatenate([table[None], *dealt])
+    resampled = Events.of(place, day, [], (14, 7)).shuffled(99, shuffles.generator(1, Stream.DRAWS))
+    tables = np.concatenate([table[None], *resampled])
     assert (tables.sum(axis=1) == table.sum(axis=0)).all()
     assert (tables.sum(axis=2) == table.sum(axis=1)).all()
 
     largest = np.zeros(100)
-    for ball in (one for one in balls(points, range(1, 14)) if table[one].sum() <= count / 2):
+    for circle in (one for one in circles(points, range(1, 14)) if table[one].sum() <= count / 2):
         for start, stop in runs(7, ongoing):
-            seen = tables[:, ball, start:stop].sum(axis=(1, 2))
-            mean = table[ball].sum() * table[:, start:stop].sum() / count
+            seen = tables[:, circle, start:stop].sum(axis=(1, 2))
+            mean = table[circle].sum() * table[:, start:stop].sum() / count
             ratio = xlogy(seen, seen / mean) + xlogy(count - seen, (count - seen) / (count - mean))
             told = np.sign(seen - mean) * (1 if start else -1)
             largest = np.maximum(largest, ratio * np.isin(told, SIDES[alternative]))
@@ -81,9 +81,9 @@ def test_whole_curves(alternative):
     own *= np.minimum(3 / abs(own).max(axis=0), 1)
     largest = np.zeros(100)
     for scores in own:
-        dealt = (scores - scores.mean())[labels]
-        for ball in balls(points, [3, 4, 5, 6, 7, 9, 11, 13, 15]):
-            z = dealt[ball].sum(axis=0) / np.sqrt(len(ball) * (30 - len(ball)) / 29)
+        resampled = (scores - scores.mean())[labels]
+        for circle in circles(points, [3, 4, 5, 6, 7, 9, 11, 13, 15]):
+            z = resampled[circle].sum(axis=0) / np.sqrt(len(circle) * (30 - len(circle)) / 29)
             largest = np.max([largest, *(side * z for side in SIDES[alternative])], axis=0)
 
     found = change_test(points, marks, **{**OPTIONS, "alpha": 0.99}, alternative=alternative)

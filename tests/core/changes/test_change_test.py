@@ -229,7 +229,7 @@ def test_progress_moves_in_small_steps():
     seen = []
     lima.change_test(*panel(count=200, periods=40)[:2], permutations=99, progress=seen.append)
     assert (seen[-1], sorted(seen)) == (1, seen)
-    assert np.diff([one for one in seen if one > 0.25]).max() < 0.15  # the dealing takes no time
+    assert np.diff([one for one in seen if one > 0.25]).max() < 0.15  # the resampling takes no time
 
 
 @pytest.mark.parametrize("poisson", [False, True])

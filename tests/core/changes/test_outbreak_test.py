@@ -97,7 +97,7 @@ def test_places_that_drift_are_taken_as_curves_unless_poisson_is_set():
     assert "`poisson=off`" in forced.cautions[0]
 
 
-def test_drift_too_slight_to_be_sure_of_still_raises_the_bar():
+def test_drift_too_slight_to_be_sure_of_still_raises_the_critical_value():
     # Under two weeks, so that weekdays do not part the two runs.
     events = events_of(*clinics(days=12, mean=3, drift=0.19))
     found, forced = (lima.outbreak_test(*events, poisson=one, **QUICK) for one in (False, True))

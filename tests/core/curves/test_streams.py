@@ -13,11 +13,11 @@ from lima_algorithms.grouping import Strata
 from lima_algorithms.support.progress import SILENT
 
 FIRST_DRAWS = {
-    "FIRST_LOOK": 0.5118216247002567,
-    "SECOND_LOOK": 0.33187239186810047,
+    "FIRST_PASS": 0.5118216247002567,
+    "REFINEMENT": 0.33187239186810047,
     "GLOBAL": 0.44841514333227195,
     "PATTERN": 0.01406863877696618,
-    "SEATING": 0.39482515435746646,
+    "SLOT_ORDER": 0.39482515435746646,
     "SIMULATION": 0.3852547981835801,
     "PATCHES": 0.14412567501984552,
     "DRAWS": 0.3596767659247476,
@@ -39,8 +39,8 @@ def test_whole_labellings():
     ]
 
 
-def test_seats():
-    tables = shuffles.seat_tables(GROUPS, 3, 2, 1, Stream.FIRST_LOOK, SILENT)
+def test_slots():
+    tables = shuffles.slot_tables(GROUPS, 3, 2, 1, Stream.FIRST_PASS, SILENT)
     assert [table.T[1:].tolist() for table in tables] == [
         [[2, 0, 4], [4, 0, 2]],
         [[5, 6, 1], [1, 3, 6]],

@@ -71,8 +71,8 @@ def test_the_best_p_is_that_of_a_plain_reading():
     options = Options(trend=0.3, max_distance=0.2, permutations=99, alpha=0.98)
     study = Study.of(points, marks, options)
     labels = shuffles.whole_labellings(study.sites.strata, 99, 1, Stream.PATCHES, SILENT)
-    dealt = scores_within(marks[:, None], study.sites.strata)[0][labels]
-    left = dealt - study.sites.strata.trend.fitted(dealt)
+    resampled = scores_within(marks[:, None], study.sites.strata)[0][labels]
+    left = resampled - study.sites.strata.trend.fitted(resampled)
     distances, largest = np.linalg.norm(points[:, None] - points, axis=2), np.zeros(100)
     for row in distances:
         for size in np.minimum([3, 4, 5, 6, 7, 9, 11, 13, 15, 19, 22], (row <= 0.2).sum()):

@@ -16,7 +16,7 @@ from lima_algorithms.analyses import Study
 from lima_algorithms.curves import shuffles
 from lima_algorithms.curves.shuffles import Stream
 from lima_algorithms.data import Options
-from lima_algorithms.scores.parts import ladder
+from lima_algorithms.scores.model import ladder
 
 RNG = np.random.default_rng(9)
 POINTS, PEOPLE = RNG.random((200, 2)), RNG.lognormal(7, 1, 200).round()
@@ -65,20 +65,20 @@ def test_the_best_patch_has_the_p_value_of_a_plain_scan(poisson, alternative, ri
         drawn = shuffles.generator(1, Stream.DRAWS).multinomial(
             cases.sum(), people / people.sum(), 199
         )
-        dealt, sizes = np.vstack([cases, drawn]), range(1, 71)
+        resampled, sizes = np.vstack([cases, drawn]), range(1, 71)
     else:
         labels = same_shuffles.whole(70, 199, Stream.PATCHES, groups=study.sites.strata.of)
-        dealt = np.maximum(expected + spread * ((cases - expected) / spread)[labels], 0)
+        resampled = np.maximum(expected + spread * ((cases - expected) / spread)[labels], 0)
         sizes = ladder(70)
     rows = plain.straight_distances(points)
-    balls = np.array([row <= np.sort(row)[size - 1] for row in rows for size in sizes])
-    balls = balls[balls @ expected <= cases.sum() / 2]
-    inside, total = (dealt * weight) @ balls.T, (dealt @ weight)[:, None]
-    usual = total * (balls @ (weight * expected)) / (weight @ expected)
+    circles = np.array([row <= np.sort(row)[size - 1] for row in rows for size in sizes])
+    circles = circles[circles @ expected <= cases.sum() / 2]
+    inside, total = (resampled * weight) @ circles.T, (resampled @ weight)[:, None]
+    usual = total * (circles @ (weight * expected)) / (weight @ expected)
     outside = np.maximum(total - inside, 0)
     ratios = xlogy(inside, inside / usual) + xlogy(outside, outside / (total - usual))
     ratios *= {"greater": inside > usual, "less": inside < usual}.get(alternative, 1)
-    best = (ratios[0] * ((inside - usual)[0] * (balls @ (cases - expected)) > 0)).max()
+    best = (ratios[0] * ((inside - usual)[0] * (circles @ (cases - expected)) > 0)).max()
     options = {"max_distance": 2, "permutations": 199, "alpha": 0.995}
     found = patches(cases, people, points, poisson=poisson, alternative=alternative, **options)
     assert found.statistic[0] == pytest.approx(best)

@@ -7,7 +7,7 @@ from scipy.special import xlogy
 
 import lima_algorithms as lima
 from lima_algorithms.curves import Stream, shuffles
-from lima_algorithms.scores import parts
+from lima_algorithms.scores import model
 
 OPTIONS = {"poisson": True, "alternative": "greater", "permutations": 99, "max_distance": 2}
 
@@ -65,7 +65,7 @@ def test_a_large_outbreak(seed, size):
 
 @pytest.mark.parametrize(("reach", "warns"), [(2, True), (0.15, False)])
 def test_a_run_says_if_sizes_within_reach_were_skipped(monkeypatch, reach, warns):
-    monkeypatch.setattr(parts, "MOST_BALLS", 400 * 60)
+    monkeypatch.setattr(model, "MOST_CANDIDATES", 400 * 60)
     points, people, table = map_with_a_cluster(0, 100, 1.8, periods=3)
     options = {**OPTIONS, "max_distance": reach}
     for found in (

@@ -8,7 +8,7 @@ from scipy.stats import norm, rankdata
 
 import lima_algorithms as lima
 from lima_algorithms.curves.shuffles import Stream
-from lima_algorithms.scores.parts import ladder
+from lima_algorithms.scores.model import ladder
 
 RNG = np.random.default_rng(6)
 POINTS, NOISE = RNG.random((400, 2)), RNG.normal(size=400)
@@ -29,13 +29,13 @@ def test_the_best_patch_has_the_p_value_of_a_plain_scan(layout):
     marks = (rng.normal(size=36) + 1.2 * (points[:, 0] < 0.3)).round(1)
     scores = norm.ppf((rankdata(marks) - 0.5) / 36)
     scores = (scores - scores.mean()) / scores.std()
-    balls = []
+    circles = []
     for row in distances:
         near = np.sort(row[row <= 0.9])
-        balls += [row <= near[min(size, len(near)) - 1] + 1e-12 for size in ladder(18)]
-    balls = np.array([ball for ball in balls if 3 <= ball.sum() < 36])
-    sizes = balls.sum(axis=1)
-    sums = scores[same_shuffles.whole(36, 199, Stream.PATCHES)] @ balls.T
+        circles += [row <= near[min(size, len(near)) - 1] + 1e-12 for size in ladder(18)]
+    circles = np.array([circle for circle in circles if 3 <= circle.sum() < 36])
+    sizes = circles.sum(axis=1)
+    sums = scores[same_shuffles.whole(36, 199, Stream.PATCHES)] @ circles.T
     largest = (np.abs(sums) / np.sqrt(sizes * (36 - sizes) / 35)).max(axis=1)
     found = lima.patch_test(
         points, marks, network=network, max_distance=0.9, permutations=199, alpha=0.9

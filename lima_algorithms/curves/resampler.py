@@ -1,4 +1,4 @@
-"""Draws the shuffles of a local or pattern test, and hands each block its share."""
+"""Draws the shuffles of a local or pattern test, and makes a task for each block."""
 
 from __future__ import annotations
 
@@ -11,16 +11,16 @@ from ..design import CurveLayout, Plan
 from ..marks import Terms
 from ..support import Progress, Runner, limits, work
 from . import shuffles
+from .block_resamples import BlockResamples
 from .centring import pattern_centring
-from .deal import Deal
 from .local_curves import CurveTask
-from .neighbourhoods import Seating
+from .neighbourhoods import SlotOrder
 from .precision import suits_32_bits
 from .shuffles import Stream
 
 
 def needs_whole_labellings(layout: CurveLayout, scheme: str) -> bool:
-    """mu(r) depends on every point's mark, and total shuffles share one focal seat."""
+    """mu(r) depends on every point's mark, and total shuffles share one focal slot."""
     return layout.function.centred_by_distance or (scheme == "total" and not layout.strata.is_plain)
 
 
@@ -33,12 +33,12 @@ def check_local_size(layout: CurveLayout, scheme: str, permutations: int, settin
     if layout.function.centred_by_distance:
         values *= layout.sites.marks.values.shape[1]
     limits.check_permutations(points, values, permutations, setting)
-    limits.check_seats(most, permutations, setting)
-    seats = int(np.minimum(layout.strata.sizes, most + 1).sum())
-    limits.check_labellings(seats, permutations, f"Lower `{setting}`.")
+    limits.check_slots(most, permutations, setting)
+    slots = int(np.minimum(layout.strata.sizes, most + 1).sum())
+    limits.check_labellings(slots, permutations, f"Lower `{setting}`.")
 
 
-class Dealer:
+class Resampler:
     def __init__(self, layout: CurveLayout, terms: Terms, scheme: str, runner: Runner) -> None:
         self.layout, self.terms, self.scheme = layout, terms, scheme
         self.seed, self.runner = layout.options.seed, runner
@@ -50,10 +50,10 @@ class Dealer:
         layout, strata = self.layout, self.layout.strata
         if needs_whole_labellings(layout, self.scheme):
             return self.shared_by_all(plan, permutations, stream, progress)
-        seats = max(*plan.most_neighbours, 1) + 1
-        tables = shuffles.seat_tables(strata, seats, permutations, self.seed, stream, progress)
-        # A random order of seating keeps points with like surroundings from sharing their luck.
-        turns = np.argsort(shuffles.generator(self.seed, Stream.SEATING).random(len(strata.of)))
+        slots = max(*plan.most_neighbours, 1) + 1
+        tables = shuffles.slot_tables(strata, slots, permutations, self.seed, stream, progress)
+        # A random order of slots keeps points with like surroundings from sharing their luck.
+        turns = np.argsort(shuffles.generator(self.seed, Stream.SLOT_ORDER).random(len(strata.of)))
 
         is_coarse = self.scheme == "conditional" and suits_32_bits(
             layout, self.terms, self.scheme, permutations + 1
@@ -68,9 +68,9 @@ class Dealer:
                 sizes = np.minimum(counts, most + 1)
                 runs = [tables[stratum][:size] for stratum, size in zip(present, sizes)]
                 table = runs[0] if len(runs) == 1 else np.concatenate(runs)
-                seating = Seating((np.cumsum(sizes) - sizes)[which], turns[members])
-                deal = Deal(table, self.terms, members, seating)
-                yield CurveTask(around, layout.smoothing, deal, self.scheme, None, is_coarse)
+                slot_order = SlotOrder((np.cumsum(sizes) - sizes)[which], turns[members])
+                resamples = BlockResamples(table, self.terms, members, slot_order)
+                yield CurveTask(around, layout.smoothing, resamples, self.scheme, None, is_coarse)
 
         return tasks()
 
@@ -78,7 +78,7 @@ class Dealer:
         self, plan: Plan, permutations: int, stream: Stream, progress: Progress
     ) -> Iterator[CurveTask]:
         layout, terms = self.layout, self.terms
-        steps = progress.steps(work.DEALING)
+        steps = progress.steps(work.RESAMPLING)
         table = shuffles.whole_labellings(
             layout.strata, permutations, self.seed, stream, steps["shuffling"]
         )
@@ -93,7 +93,7 @@ class Dealer:
                 members, centre = around.members, centring
                 if centring is not None and holders is not None:
                     centre = replace(centring, members=members, holders=holders[members])
-                deal = Deal(table[members], terms, members, None)
-                yield CurveTask(around, layout.smoothing, deal, self.scheme, centre)
+                resamples = BlockResamples(table[members], terms, members, None)
+                yield CurveTask(around, layout.smoothing, resamples, self.scheme, centre)
 
         return tasks()

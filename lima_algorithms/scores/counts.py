@@ -1,4 +1,4 @@
-"""Counts against what is expected of them, and the two scans of that.
+"""Counts against what is expected of them, and the two models of that.
 
 One allows for each place's own extra variation. The other, SaTScan's, allows for chance alone.
 """
@@ -12,10 +12,10 @@ import numpy as np
 
 from ..grouping import Strata, bands
 from ..support import require
-from .dealings import Tabled
+from .model import Chance, Model, Sizes
 from .normal import OwnScores, scores_within
-from .parts import Candidates, Chance, Scan
 from .poisson import PoissonRatio
+from .resamples import Tabled
 
 EVERY_SIZE_TO = 50
 CELLS_PER_CHUNK = 1_000_000
@@ -77,7 +77,7 @@ class Counts:
     def by_row(self, label: np.ndarray) -> Counts:
         """For each input row's place; NaN where its label is -1."""
         columns = (self.observed, self.population, self.expected)
-        observed, population, expected = (np.append(one, np.nan)[label] for one in columns)
+        observed, population, expected = (np.append(column, np.nan)[label] for column in columns)
         return Counts(observed, population, expected, self.dispersion)
 
     def score(self, signs: tuple[int, ...]) -> PoissonRatio:
@@ -111,9 +111,9 @@ class Counts:
 
     def drawn(self, chance: Chance) -> Tabled:
         """Each case falls on a place with a chance in proportion to what is expected there."""
-        total, dealings = self.observed.sum(), chance.permutations + 1
+        total, resamples = self.observed.sum(), chance.permutations + 1
         cases, expected = max(round(total), 1), self._shares * total
-        table = np.empty((len(expected), dealings), dtype=np.float32)
+        table = np.empty((len(expected), resamples), dtype=np.float32)
         table[:, 0], step = self.observed - expected, max(1, DRAWS_PER_PART // len(table))
 
         def draw(part: int) -> None:
@@ -122,17 +122,17 @@ class Counts:
             columns[:] = (counts * (total / cases) - expected).T
 
         chance.in_parts(draw, -(-chance.permutations // step))
-        return Tabled(table[None], np.full(dealings, total, dtype=np.float32))
+        return Tabled(table[None], np.full(resamples, total, dtype=np.float32))
 
 
-def extra_variation_scan(counts: Counts, strata: Strata, signs: tuple[int, ...]) -> Scan:
+def extra_variation_model(counts: Counts, strata: Strata, signs: tuple[int, ...]) -> Model:
     edges = OwnScores(scores_within(counts.residuals[:, None], strata))
     # Events shared among a junction's arms vary less than chance, and rise and fall together.
     are_shared = not counts.dispersion and bool((counts.observed % 1).any())
     score = counts.score(signs)
-    return Scan(Candidates(most=1), score, counts.shuffled, edges, may_vary_too_little=are_shared)
+    return Model(Sizes(most=1), score, counts.shuffled, edges, may_vary_too_little=are_shared)
 
 
-def chance_alone_scan(counts: Counts, signs: tuple[int, ...]) -> Scan:
+def chance_alone_model(counts: Counts, signs: tuple[int, ...]) -> Model:
     plain = counts.by_chance_alone()
-    return Scan(Candidates(1, 1, EVERY_SIZE_TO), plain.score(signs), plain.drawn, None)
+    return Model(Sizes(1, 1, EVERY_SIZE_TO), plain.score(signs), plain.drawn, None)

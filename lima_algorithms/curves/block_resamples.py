@@ -8,31 +8,31 @@ from typing import Any
 import numpy as np
 
 from ..marks import Terms
-from .neighbourhoods import Batch, Seating
+from .neighbourhoods import Batch, SlotOrder
 
 
 @dataclass(frozen=True)
-class Deal:
+class BlockResamples:
     """A table of labels (rows × curves), and the marks that labels stand for.
 
-    With `seating`, rows are seats that each focal point fills anew. Without, every surrounding
+    With `slot_order`, rows are slots that each focal point fills anew. Without, every surrounding
     point has a row of its own.
     """
 
     table: np.ndarray
     terms: Terms
     own: np.ndarray  # the observed label of each of the surrounding points
-    seating: Seating | None
+    slot_order: SlotOrder | None
 
     @property
     def curves(self) -> int:
         return self.table.shape[1]
 
     def focal_rows(self, members: np.ndarray) -> np.ndarray:
-        return members if self.seating is None else self.seating.first_row[members]
+        return members if self.slot_order is None else self.slot_order.first_row[members]
 
     def focal_labels(self, batch: Batch) -> np.ndarray:
-        """(points × curves): the label dealt to each focal point, its own first."""
+        """(points × curves): the label that each focal point draws, its own first."""
         labels = self.table[self.focal_rows(batch.focal)]
         labels[:, 0] = self.own[batch.focal]
         return labels
@@ -41,9 +41,9 @@ class Deal:
         """For each label, the flat cells of the shuffles that hold it, and their columns."""
         wanted = np.zeros(len(self.terms.offset), dtype=bool)
         wanted[labels] = True
-        found = wanted.take(self.table)
-        found[:, 0] = False
-        cells = np.flatnonzero(found)
+        is_wanted = wanted.take(self.table)
+        is_wanted[:, 0] = False
+        cells = np.flatnonzero(is_wanted)
         held = self.table.take(cells)
         order = np.argsort(held)
         cells, held = cells[order], held[order]
@@ -51,7 +51,7 @@ class Deal:
         spans = map(slice, np.searchsorted(held, labels), np.searchsorted(held, labels, "right"))
         return {label: (cells[span], columns[span]) for label, span in zip(labels.tolist(), spans)}
 
-    def compacted(self) -> Deal:
+    def compacted(self) -> BlockResamples:
         """Without the marks that it never refers to."""
         if len(self.terms.offset) <= self.table.size:
             return self
@@ -63,4 +63,4 @@ class Deal:
     def __reduce__(self) -> tuple[Any, ...]:
         """Threads share all the marks for free; another process is sent only those it needs."""
         small = self.compacted()
-        return Deal, (small.table, small.terms, small.own, small.seating)
+        return BlockResamples, (small.table, small.terms, small.own, small.slot_order)

@@ -109,7 +109,7 @@ class EvidenceFinder:
         study, settings, row = analysis.study, analysis.settings, feature["lima_id"] - 1
         label = int(study.sites.label[row]) if 0 <= row < len(study.sites.label) else -1
         test = None if label < 0 else study.retest(label, False, log.progress.finished)
-        looks_twice = settings.refinement and self.record.looked_twice
+        looks_twice = settings.refinement and self.record.is_refined
         if test and looks_twice and test.envelopes.p[0] <= settings.refinement_limit:
             test = study.retest(label, True, log.progress.finished)
         if not test or not abs(test.envelopes.p[0] - feature["lima_p"]) <= 1e-12:

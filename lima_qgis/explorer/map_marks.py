@@ -72,7 +72,7 @@ class Highlights:
     def clear(self) -> None:
         for band in (*self.zones, *self.neighbours, self.focus):
             if band is not None:
-                self.canvas.analysis().removeItem(band)
+                self.canvas.scene().removeItem(band)
         self.zones, self.neighbours, self.focus = [], [], None
 
     def show(self, view: View) -> None:

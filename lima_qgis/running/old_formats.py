@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from ...lima_algorithms.support import probability, tr
 from ..common.settings import Settings
 from ..kinds.wording import title
-
-Json = dict[str, Any]
+from .schema import SETTINGS, Json
 
 
 def upgraded(stored: Json) -> Json:
@@ -22,14 +19,14 @@ def upgraded(stored: Json) -> Json:
     if stored["format"] == 1:
         # It kept the network's settings apart, and its automatic second look was the explicit one.
         settings.update(settings["network"] or {}, network=bool(settings["network"]))
-        settings["refine"] = Settings(**settings).refinement
+        settings["refine"] = SETTINGS.read(settings).refinement
     is_local, finding = stored["algorithm"] == "local", stored.get("finding")
     return {
         **stored,
         "settings": settings,
         "has_curves": is_local,
         "has_map": is_local,
-        "finding": finding and _finding(finding, Settings(**settings)),
+        "finding": finding and _finding(finding, SETTINGS.read(settings)),
     }
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 import uuid
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 
 import numpy as np
 from qgis.core import QgsVectorLayer, QgsWkbTypes
@@ -15,15 +15,16 @@ from ...lima_algorithms.data import Observations
 from ...lima_algorithms.support import tr
 from ..common.dialog import Plain
 from ..common.settings import Settings
-from ..findings.finding import Finding, Listing, PatchRow, Remedy, Series
+from ..findings.finding import Finding
 from ..findings.methods import looked_twice
 from ..kinds import Noun
 from ..kinds.wording import Words, title
 from ..reading.field_times import FieldTimes
 from ..reading.lines import Lines
 from ..reading.points import Points
-from .old_formats import Json, upgraded
+from .old_formats import upgraded
 from .run import Run
+from .schema import FINDING, NOUN, SETTINGS, TIMES, Schema
 
 FORMAT = 4
 HISTORY_PREFIX = "LIMA run: "
@@ -61,7 +62,7 @@ class Record:
     mark_fields: list[str] = field(default_factory=list)  # as this layer spells them
     sources: dict[str, list[str]] = field(default_factory=dict)  # [provider, source] by role
     fields: dict[str, list[str]] = field(default_factory=dict)  # the same for the other settings
-    looked_twice: bool = True  # whether the points that qualified got a second look
+    is_refined: bool = True  # whether the points that qualified were tested again
     value_unit: str = ""
     times: FieldTimes | None = None
     finding: Finding | None = None  # format 1 has none
@@ -85,7 +86,7 @@ class Record:
                 run.analysis.study.sites.by_place,
                 run.analysis.layer.lines,
             ),
-            looked_twice=run.local is not None and looked_twice(run.local),
+            is_refined=run.local is not None and looked_twice(run.local),
             value_unit=run.words.value_unit,
             times=run.analysis.times,
             finding=run.finding,
@@ -114,12 +115,23 @@ class Record:
         return np.linspace(0, self.settings.max_distance or 0, self.settings.steps + 1)[1:]
 
     def attach(self, layer: QgsVectorLayer, abstract: str) -> None:
-        text = json.dumps(asdict(self))
+        text = json.dumps(RECORD.write(self))
         metadata = layer.metadata()
         metadata.setAbstract(abstract)
         metadata.setHistory([HISTORY_PREFIX + text])
         layer.setMetadata(metadata)
         layer.setCustomProperty(PROPERTY, text)
+
+
+RECORD = Schema(
+    Record,
+    "algorithm settings unit fingerprints run output mark_fields sources fields looked_twice "
+    "value_unit times finding parameters layers has_curves has_map noun value_origin "
+    "plugin_version format",
+    renamed={"looked_twice": "is_refined"},
+    objects={"settings": SETTINGS, "times": TIMES, "finding": FINDING, "noun": NOUN},
+    mappings={"layers": Schema(StoredLayer, "name address selected")},
+)
 
 
 def read_record(layer: QgsVectorLayer) -> Record | None:
@@ -136,33 +148,9 @@ def read_record(layer: QgsVectorLayer) -> Record | None:
                     version=stored["plugin_version"],
                 )
             )
-        return _from_json({"noun": asdict(Noun.of(layer.geometryType())), **upgraded(stored)})
+        return RECORD.read({"noun": NOUN.write(Noun.of(layer.geometryType())), **upgraded(stored)})
     except (KeyError, TypeError, ValueError):
         return None
-
-
-def _from_json(stored: Json) -> Record:
-    finding, times = stored.get("finding"), stored.get("times")
-    parts = {
-        "settings": Settings(**stored["settings"]),
-        "finding": finding and _finding(finding),
-        "times": times and FieldTimes(**times),
-        "layers": {name: StoredLayer(**one) for name, one in stored.get("layers", {}).items()},
-        "noun": Noun(**stored["noun"]),
-    }
-    return Record(**{**stored, **parts})
-
-
-def _finding(stored: Json) -> Finding:
-    def patch(row: Json) -> PatchRow:
-        return PatchRow(**{**row, "series": row.get("series") and Series(**row["series"])})
-
-    parts = {
-        "patches": [patch(row) for row in stored["patches"]],
-        "remedies": [Remedy(**remedy) for remedy in stored.get("remedies", [])],
-        "ranking": stored.get("ranking") and Listing(**stored["ranking"]),
-    }
-    return Finding(**{**stored, **parts})
 
 
 def fingerprints(points: Points, rows: Observations, lines: Lines | None) -> dict[str, str]:

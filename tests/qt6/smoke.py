@@ -5,7 +5,6 @@ Its name keeps it out of the other suites, which must never load the stand-ins.
 
 import json
 import sys
-from dataclasses import asdict
 from types import SimpleNamespace
 from unittest.mock import MagicMock
 
@@ -28,7 +27,7 @@ from lima.lima_qgis.explorer import dock as explorer  # noqa: E402
 from lima.lima_qgis.explorer import evidence, fetching, page_items  # noqa: E402
 from lima.lima_qgis.findings.finding import Finding, Listing, PatchRow, Remedy, Series  # noqa: E402
 from lima.lima_qgis.kinds import Noun  # noqa: E402
-from lima.lima_qgis.running.record import Record  # noqa: E402
+from lima.lima_qgis.running.record import RECORD, Record  # noqa: E402
 
 APPLICATION, LEFT = QApplication(["smoke"]), Qt.MouseButton.LeftButton
 XY = np.random.default_rng(1).uniform(0, 400, (90, 2))
@@ -56,7 +55,7 @@ def output(name, features, series=None, ranking=None):
     settings = Settings(marks=["size"], max_distance=RESULT.max_distance)
     noun = Noun("point", "points")
     record = Record("local", settings, "m", {}, output="OUTPUT", finding=finding, noun=noun)
-    layer = stand_ins.QgsVectorLayer(name, features, json.dumps(asdict(record)))
+    layer = stand_ins.QgsVectorLayer(name, features, json.dumps(RECORD.write(record)))
     return QgsProject.instance().addMapLayer(layer)
 
 

@@ -88,7 +88,7 @@ def test_202101_is_read_as_a_month_with_the_way_to_choose_weeks():
     months = widen("weeks_202101.csv", VALUE_FIELD="cases")
     assert labels(months)[:2] == ["2021-01-01", "2021-02-01"]
     assert "read as years and months. That is ambiguous" in months.warned
-    assert "(DATE_ORDER) to “Year and week” (3)" in months.warned
+    assert "(DATE_ORDER) to “Year and week (201817)” (3)" in months.warned
     weeks = widen("weeks_202101.csv", VALUE_FIELD="cases", DATE_ORDER=3)
     assert (labels(weeks)[:2], weeks.warned) == (["2021-W01", "2021-W02"], "")
     assert "ambiguous" not in widen([202111, 202112, 202201]).warned

@@ -12,7 +12,7 @@ from ..curves import PairTask, Ties, pair_sums, shuffles
 from ..design import CurveLayout, no_pairs_error
 from ..inference import Level, find_ranges, rank_envelopes
 from ..marks import time_factors
-from ..support import MarkError, Message, Progress, Runner, limits, texts, work
+from ..support import MarkError, Message, Progress, Runner, limits, texts, tr, work
 from .results import GlobalResult
 
 
@@ -55,7 +55,7 @@ def _curves(
         marks, form.normaliser, layout.options.normalise, marks.time_weights.shape
     )
     if not factors.any():
-        raise MarkError("The test function's mean over all pairs is 0. Turn `normalise` off.")
+        raise MarkError(tr("The test function's mean over all pairs is 0. Turn `normalise` off."))
     by_time = np.ascontiguousarray(form.values.T)
     # Only Schlather needs the mean mark time by time; the others can fold the times first.
     centred = layout.function.centred_by_distance
@@ -63,7 +63,7 @@ def _curves(
         singles = (form.single @ factors)[None]
     else:
         singles = by_time if centred else ((factors * form.slope) @ by_time)[None]
-    limits.check_labellings(marks.count, permutations, "Lower `permutations`.")
+    limits.check_labellings(marks.count, permutations, tr("Lower `permutations`."))
     limits.check_permutations(
         marks.count, len(smoothing.r) * len(singles), permutations, "permutations"
     )

@@ -25,12 +25,23 @@ from ..inference import (
     resolution_advice,
 )
 from ..marks import Terms
-from ..support import MarkError, Message, Progress, Runner, filled, limits, texts, work
+from ..support import (
+    MarkError,
+    Message,
+    Progress,
+    Runner,
+    filled,
+    limits,
+    texts,
+    tr,
+    translatable,
+    work,
+)
 from .results import LocalResult
 
-NO_NEIGHBOUR = "No neighbour within the largest distance"
-NO_NORMALISER = "Its normaliser is 0"
-NO_PERMUTATIONS = "No permutations were asked for"
+NO_NEIGHBOUR = translatable("No neighbour within the largest distance")
+NO_NORMALISER = translatable("Its normaliser is 0")
+NO_PERMUTATIONS = translatable("No permutations were asked for")
 
 TRIAL_POINTS = 60
 
@@ -39,7 +50,9 @@ class EachPoint:
     def __init__(self, layout: CurveLayout, runner: Runner) -> None:
         options, self.level = layout.options, Level.of(layout.options)
         size = len(layout.sites.reason) * len(layout.smoothing.r)
-        limits.refuse_over(size, limits.MOST_CURVE_VALUES, "points × distances", "Lower `steps`.")
+        limits.refuse_over(
+            size, limits.MOST_CURVE_VALUES, tr("points × distances"), tr("Lower `steps`.")
+        )
         check_local_size(layout, options.scheme, options.permutations, "permutations")
         check_local_size(layout, options.scheme, options.refinement, "refine")
         self.layout, self.options, self.runner = layout, options, runner
@@ -47,7 +60,9 @@ class EachPoint:
         self.gauge = Gauge.of(layout)
         self.terms = Terms.of(layout.function, layout.sites.marks, layout.options.normalise)
         if not self.terms.defined.any():
-            raise MarkError("The test function's mean is 0 at every point. Turn `normalise` off.")
+            raise MarkError(
+                tr("The test function's mean is 0 at every point. Turn `normalise` off.")
+            )
 
     def test(self, labels: np.ndarray, refined: bool, progress: Progress) -> Iterator[BlockResult]:
         """Test some points. A point's result does not depend on which others are asked for."""

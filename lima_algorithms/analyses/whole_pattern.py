@@ -16,7 +16,8 @@ LEAST_SPREAD = 3e-3  # of a curve's size
 NEAR_TIE = 1e-5  # statistics this near are worked out again in 64 bits
 
 
-def check_pattern_size(layout: CurveLayout, remedy: str = "Lower `permutations`.") -> None:
+def check_pattern_size(layout: CurveLayout, remedy: str = "") -> None:
+    remedy = remedy or tr("Lower `permutations`.")
     permutations = checks.whole_number("permutations", layout.options.permutations, 1)
     limits.check_labellings(layout.sites.count, permutations, remedy)
     check_local_size(layout, "total", permutations, "permutations")

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from ..grouping import Strata
-from ..support import refuse_over
+from ..support import refuse_over, tr
 
 VALUES_PER_CHUNK = 2_000_000
 MOST_EVENTS = 20_000_000
@@ -37,7 +37,7 @@ class Events:
 
     @classmethod
     def counted_in(cls, table: np.ndarray, sets: Strata) -> Events:
-        refuse_over(table.sum(), MOST_EVENTS, "the sum of the counts", "Set `poisson=off`.")
+        refuse_over(table.sum(), MOST_EVENTS, tr("the sum of the counts"), tr("Set `poisson=off`."))
         cells = np.repeat(np.arange(table.size), table.ravel().astype(np.intp))
         place, period = np.divmod(cells, table.shape[1])
         return cls.of(place, period, [sets.of[place]], (len(table), table.shape[1]))

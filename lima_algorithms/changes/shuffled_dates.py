@@ -11,7 +11,7 @@ import numpy as np
 
 from ..grouping import Strata
 from ..scores import Chance, Model, Nested, ResampleBatch, Score, Sizes, likelihood_ratio, turned
-from ..support import limits, refuse_over
+from ..support import limits, refuse_over, tr
 from .events import VALUES_PER_CHUNK
 from .panel import Panel
 from .windows import Windows, growth, running_sums
@@ -51,8 +51,8 @@ class ShuffledDates:
     def _resample(self, columns: int, chance: Chance) -> RunningCounts:
         observed, resamples = self.panel.observed, chance.permutations + 1
         kind = np.min_scalar_type(int(observed.sum(axis=1).max()))
-        what = "places × periods × permutations"
-        remedy = "Set a longer `step`, or lower `permutations`."
+        what = tr("places × periods × permutations")
+        remedy = tr("Set a longer `step`, or lower `permutations`.")
         refuse_over(observed.size * resamples, limits.MOST_LABELS // kind.itemsize, what, remedy)
         counts = np.zeros((len(observed), observed.shape[1] + 1, resamples), dtype=kind)
         counts[:, 1:, 0], done = observed.cumsum(axis=1), 1

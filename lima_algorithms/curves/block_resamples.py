@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -60,7 +59,7 @@ class BlockResamples:
         own = labels[self.table.size :]
         return replace(self, table=table, terms=self.terms.subset(used), own=own)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         """Threads share all the marks for free; another process is sent only those it needs."""
         small = self.compacted()
         return BlockResamples, (small.table, small.terms, small.own, small.slot_order)

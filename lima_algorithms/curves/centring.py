@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -46,7 +45,7 @@ class Centring:
         centre -= moved.transpose(0, 2, 1)
         return centre
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         """Another process is sent only the shares that it needs."""
         if self.members is None or self.holders is None:
             return Centring, (self.means, self.shares[:0])

@@ -39,7 +39,7 @@ class PairTask:
     factors: np.ndarray  # (times,)
     pair: Pair | None
 
-    def __reduce__(self) -> tuple:
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         """Another process is sent only the marks that it needs."""
         table, paired, single = self.table, self.paired_values, self.single_values
         if paired.shape[1] > table.size:

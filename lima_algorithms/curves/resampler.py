@@ -9,7 +9,7 @@ import numpy as np
 
 from ..design import CurveLayout, Plan
 from ..marks import Terms
-from ..support import Progress, Runner, limits, work
+from ..support import Progress, Runner, Setting, limits, tr, work
 from . import shuffles
 from .block_resamples import BlockResamples
 from .centring import pattern_centring
@@ -26,16 +26,17 @@ def needs_whole_labellings(layout: CurveLayout, scheme: str) -> bool:
 
 def check_local_size(layout: CurveLayout, scheme: str, permutations: int, setting: str) -> None:
     points, values = layout.sites.count, len(layout.smoothing.r)
+    remedy = tr("Lower {setting}.", setting=Setting(setting))
     most = int(layout.most_neighbours.max())
     if needs_whole_labellings(layout, scheme):
         copies = 2 if scheme == "conditional" else 1
-        limits.check_labellings(points, permutations, f"Lower `{setting}`.", copies)
+        limits.check_labellings(points, permutations, remedy, copies)
     if layout.function.centred_by_distance:
         values *= layout.sites.marks.values.shape[1]
     limits.check_permutations(points, values, permutations, setting)
     limits.check_slots(most, permutations, setting)
     slots = int(np.minimum(layout.strata.sizes, most + 1).sum())
-    limits.check_labellings(slots, permutations, f"Lower `{setting}`.")
+    limits.check_labellings(slots, permutations, remedy)
 
 
 class Resampler:

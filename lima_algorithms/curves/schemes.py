@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import operator
 from collections.abc import Iterator
-from typing import Any, Callable, Union
+from typing import Callable, Union
 
 import numpy as np
 
@@ -34,7 +34,7 @@ class Conditional:
         resamples: BlockResamples,
         focal: np.ndarray,
         centring: Centring | None,
-        precision: Any,
+        precision: type[np.floating],
     ) -> None:
         self.resamples, self.centring, self.precision = resamples, centring, precision
         self.is_number = resamples.terms.times == 1
@@ -118,7 +118,7 @@ class Total:
     """The focal point's mark is shuffled too, and its normaliser follows."""
 
     def __init__(
-        self, resamples: BlockResamples, centring: Centring | None, precision: Any
+        self, resamples: BlockResamples, centring: Centring | None, precision: type[np.floating]
     ) -> None:
         self.resamples, self.centring, self.precision = resamples, centring, precision
         terms = resamples.terms

@@ -6,20 +6,23 @@ import math
 import numbers
 import sys
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..curves import FEWEST_CURVES, ExactValues, Ties
 from ..data import CHOICES, Options
-from ..support import LimaError, checks, explained
+from ..support import LimaError, Setting, checks, explained, tr, trn
 from .ranking import doubled_ranks
 from .tails import tail_ranks
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
 
 
 @dataclass(frozen=True, eq=False)
 class EnvelopeResult:
-    """The open bound of a one-sided test is infinite."""
+    """A p-value, the mean simulated curve and the envelope, whose open side is infinite."""
 
     p: float
     central: np.ndarray
@@ -35,11 +38,16 @@ class Level:
     def __post_init__(self) -> None:
         checks.one_of("alternative", self.alternative, CHOICES["alternative"])
         if not isinstance(self.alpha, numbers.Real) or not 0 < self.alpha < 1:
-            raise LimaError(f"`alpha` is {self.alpha!r}. Give a number between 0 and 1, like 0.05.")
+            raise LimaError(
+                tr(
+                    "`alpha` is {alpha}. Give a number between 0 and 1, like 0.05.",
+                    alpha=repr(self.alpha),
+                )
+            )
 
     @classmethod
     def of(cls, options: Options) -> Level:
-        """Refuses shuffles that are too few to reach it."""
+        """Raises if there are too few permutations to reach `alpha`."""
         level = cls(options.alpha, options.alternative)
         for setting in ("permutations", "refine"):
             if getattr(options, setting):
@@ -53,11 +61,20 @@ class Level:
 
     def check_enough(self, permutations: int, setting: str = "permutations") -> None:
         if self.most_rejected(permutations + 1) < 1:
-            smallest = 1 / (permutations + 1)
             raise LimaError(
-                f"With {permutations} permutations p cannot fall below {smallest:.3g}, "
-                f"so nothing could be significant at {self.alpha:g}. Raise `{setting}` to at least "
-                f"{math.ceil(1 / self.alpha) - 1}, or raise `alpha`."
+                trn(
+                    "With {n} permutation p cannot fall below {smallest:.3g}, so nothing could be "
+                    "significant at {alpha:g}. Raise {setting} to at least {needed}, or raise "
+                    "`alpha`.",
+                    "With {n} permutations p cannot fall below {smallest:.3g}, so nothing could be "
+                    "significant at {alpha:g}. Raise {setting} to at least {needed}, or raise "
+                    "`alpha`.",
+                    permutations,
+                    smallest=1 / (permutations + 1),
+                    alpha=self.alpha,
+                    setting=Setting(setting),
+                    needed=math.ceil(1 / self.alpha) - 1,
+                )
             )
 
 
@@ -79,18 +96,31 @@ class Envelopes:
     simulated=("(permutations, r) array | The curves that chance gave."),
 )
 def envelope_test(
-    observed: Any, simulated: Any, *, alpha: float = 0.05, alternative: str = "two-sided"
+    observed: ArrayLike,
+    simulated: ArrayLike,
+    *,
+    alpha: float = 0.05,
+    alternative: str = "two-sided",
 ) -> EnvelopeResult:
-    """Test one curve against (permutations × r) simulated ones.
+    """Test one curve against simulated ones, by extreme rank length.
 
     An r at which any curve is NaN is left out. Values that differ only by rounding are ties.
 
-    {parameters}
+    Parameters
+    ----------
+    observed : array of shape (r,)
+        The curve to test.
+    simulated : array of shape (permutations, r)
+        Curves drawn under the null hypothesis.
+    alpha : float
+        The significance level of the envelope.
+    alternative : {"two-sided", "greater", "less"}
+        The side on which a departure counts.
 
     Returns
     -------
     EnvelopeResult
-        The p-value and the global envelope.
+        The p-value, the mean of the simulated curves, and the envelope's bounds.
 
     Examples
     --------
@@ -102,16 +132,22 @@ def envelope_test(
     observed, simulated = checks.floats("observed", observed), checks.floats("simulated", simulated)
     if observed.ndim != 1 or simulated.ndim != 2 or simulated.shape[1] != len(observed):
         raise LimaError(
-            f"`observed` has shape {observed.shape} and `simulated` {simulated.shape}. Give one "
-            "curve, and one row of the same length for each simulated curve."
+            tr(
+                "`observed` has shape {observed} and `simulated` {simulated}. Give one curve, and "
+                "one row of the same length for each simulated curve.",
+                observed=observed.shape,
+                simulated=simulated.shape,
+            )
         )
     level.check_enough(len(simulated))
     curves = np.ascontiguousarray(np.column_stack([observed, simulated.T]))
     if np.isinf(curves).any():
-        raise LimaError("The curves hold infinite values. Use NaN where a curve is undefined.")
+        raise LimaError(tr("The curves hold infinite values. Use NaN where a curve is undefined."))
     defined = ~np.isnan(curves).any(axis=1)
     if not defined.any():
-        raise LimaError("There is no r at which every curve has a value. Remove the empty curves.")
+        raise LimaError(
+            tr("There is no r at which every curve has a value. Remove the empty curves.")
+        )
     curves[~defined] = 0.0
     ties = Ties(16 * sys.float_info.epsilon, np.median(np.abs(curves), axis=1))
     tested = rank_envelopes(curves[None], defined[None], ties, level)

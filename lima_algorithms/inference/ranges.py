@@ -7,12 +7,18 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
+from ..support import translatable
 from .envelope import Envelopes
 
-NOT_TESTED = "Not tested"
-NOT_SIGNIFICANT = "Not significant"
-LEVEL_CLASSES = ("High-High", "High-Low", "Low-High", "Low-Low")
-DIFFERENCE_CLASSES = ("Similar", "Dissimilar")
+NOT_TESTED = translatable("Not tested")
+NOT_SIGNIFICANT = translatable("Not significant")
+LEVEL_CLASSES = (
+    translatable("High-High"),
+    translatable("High-Low"),
+    translatable("Low-High"),
+    translatable("Low-Low"),
+)
+DIFFERENCE_CLASSES = (translatable("Similar"), translatable("Dissimilar"))
 
 
 @dataclass(frozen=True, eq=False)

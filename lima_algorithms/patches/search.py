@@ -13,7 +13,18 @@ from ..design import Layout, no_pairs_error
 from ..grouping import Strata, place_numbers
 from ..inference import Level
 from ..space import WITHIN
-from ..support import Message, Progress, Remedy, Runner, checks, limits, tr, warning, work
+from ..support import (
+    Message,
+    Progress,
+    Remedy,
+    Runner,
+    checks,
+    limits,
+    sentences,
+    tr,
+    warning,
+    work,
+)
 from .edges import fitted_patches
 from .families import ROWS_PER_BLOCK, Circles
 from .scan import LINKS, Candidates, Scan, ScanTask, nearest_places, scan_block
@@ -138,7 +149,8 @@ class Search:
         return next(self.scan.disjoint(self.candidates, eligible, taken, progress), None)
 
 
-def check_patch_size(layout: Layout, remedy: str = "Lower `permutations`.") -> None:
+def check_patch_size(layout: Layout, remedy: str = "") -> None:
+    remedy = remedy or tr("Lower `permutations`.")
     permutations = checks.whole_number("permutations", layout.options.permutations, 1)
     Level.of(layout.options)
     limits.check_labellings(layout.sites.count, permutations, remedy)
@@ -147,8 +159,8 @@ def check_patch_size(layout: Layout, remedy: str = "Lower `permutations`.") -> N
     limits.refuse_over(
         marks.kind.scanned_columns(marks).shape[1] * neighbours * permutations,
         limits.MOST_SCANNED,
-        "fields × one point's neighbours × permutations, for patches,",
-        f"Choose fewer fields, such as their principal components. {remedy}",
+        tr("fields × one point's neighbours × permutations"),
+        sentences(tr("Choose fewer fields, such as their principal components."), remedy),
     )
 
 

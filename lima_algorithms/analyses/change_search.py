@@ -50,7 +50,7 @@ def _result(
     alpha: float,
     progress: Progress,
 ) -> ChangeResult:
-    """With an `alpha` laxer than that of the options, only the best patch."""
+    """The patches at this `alpha`; only the best if it is laxer than that of the options."""
     sites, options, method = searched.layout.sites, searched.layout.options, baseline.method
     patches, panel, reach = searched.patches(alpha, progress), method.panel, searched.layout.reach
     episodes = fitted_episodes(
@@ -102,7 +102,7 @@ def _result(
 def _summed(
     table: np.ndarray, are_counts: bool, episodes: list[Episode]
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Over each patch's places, and then over its window too."""
+    """Each patch's series and its total in the window: sums of counts, or means of values."""
     combine = np.sum if are_counts else np.mean
     series = np.array([combine(table[episode.members], axis=0) for episode in episodes])
     totals = np.array([combine(row[episode.window]) for row, episode in zip(series, episodes)])
@@ -112,7 +112,7 @@ def _summed(
 def _without_echoes(
     episodes: list[Episode], options: Options
 ) -> tuple[list[Episode], list[Message]]:
-    """Looking only at one side, or at the latest periods, can find the shadow of a change."""
+    """The episodes to list, and a caution if some only reflect a change that was not sought."""
     echoes = [str(number) for number, episode in enumerate(episodes, 1) if episode.is_echo]
     if not echoes:
         return episodes, []

@@ -177,7 +177,7 @@ class EachPoint:
         return joined_ranges(ranges)
 
     def _decided(self, result: LocalResult, ranges: Ranges, strength: np.ndarray) -> LocalResult:
-        """Make the one decision, and let ranges and classes follow it."""
+        """The result with its significance decided, and ranges and classes to match."""
         options, sites = self.options, self.layout.sites
         alpha, tested = options.alpha, ~np.isnan(result.p)
         q = q_values(result.p)
@@ -206,7 +206,7 @@ class EachPoint:
 
 
 def _for_every_row(result: LocalResult) -> LocalResult:
-    """Rows that were merged share the result of the first."""
+    """The result, copied from each merged place's first row to its other rows."""
     later = np.flatnonzero(result.first_row != np.arange(len(result.p)))
     if not len(later):
         return result

@@ -15,9 +15,15 @@ from ..time import Periods
 from .drift import MOST_DRIFT, drift_of
 from .events import Events
 from .panel import Method, Panel
-from .rhythms import Rhythm, rhythm_of_events, rhythm_of_periods
 from .shuffled_dates import ShuffledDates, drawn_tables
-from .usual import alike_in, expected_counts, expected_values
+from .usual import (
+    Rhythm,
+    alike_in,
+    expected_counts,
+    expected_values,
+    rhythm_of_events,
+    rhythm_of_periods,
+)
 from .whole_curves import WholeCurves
 
 
@@ -54,7 +60,7 @@ def _of_table(sites: Sites, periods: Periods) -> Baseline:
 
 
 def _of_events(sites: Sites, periods: Periods, progress: Progress) -> Baseline:
-    """Dates are shuffled among events that are alike, unless the sites drift on their own."""
+    """The baseline for events. It permutes dates, or whole curves if the sites drift."""
     options, site, shape = sites.options, sites.site_of_row, (sites.count, len(periods))
     used = np.flatnonzero(site >= 0)
     rhythm = Rhythm.none(len(used)) if options.poisson else rhythm_of_events(periods, used)

@@ -1,4 +1,4 @@
-"""Whether places rise and fall on their own, in which case shuffling dates would cry wolf."""
+"""Whether places rise and fall on their own, so that permuting dates would give false patches."""
 
 from __future__ import annotations
 
@@ -23,10 +23,11 @@ class Drift(NamedTuple):
 
 
 def drift_of(events: Events, space: Space, rng: np.random.Generator, progress: Progress) -> Drift:
-    """How far places stray from their usual share, beside how far they do in shuffles.
+    """How much more the places' shares vary over time than they do with permuted dates.
 
-    It is Pearson's χ² of places against a few long spans, or against single periods if that says
-    more. The neighbourhood that strays most is set aside, or a large outbreak would pass for drift.
+    The statistic is Pearson's χ² of places against a few long spans, or against single periods if
+    that is more extreme. The neighbourhood that varies most is set aside, or a large outbreak would
+    pass for drift.
     """
     count = events.shape[0]
     few = min(int(np.clip(SET_ASIDE * count, FEWEST_SET_ASIDE, MOST_SET_ASIDE)), 1 + count // 4)

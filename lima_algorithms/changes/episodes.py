@@ -20,7 +20,7 @@ CLEARLY_BETTER = 4.0  # in squared standard deviations
 
 @dataclass(frozen=True)
 class Episode:
-    """Its places' total in the window always lies on the side of `sign` from what is expected."""
+    """A patch with its window of time. Its excess in the window always has its `sign`."""
 
     members: np.ndarray
     sign: int
@@ -49,9 +49,10 @@ def fitted_episodes(
     options: Options,
     progress: Progress,
 ) -> list[Episode]:
-    """The scan tries only some windows and tames strong changes, so each is fitted afresh.
+    """An episode for each patch, with the best of all windows.
 
-    A patch whose own figures bear out no window is no finding, and goes.
+    The scan tries only some windows and clips strong changes, so each is fitted afresh. A patch
+    whose own figures support no window is dropped.
     """
     windows, episodes = Windows.every(len(periods)), []
     for patch, (members, column) in enumerate(zip(patches.members, patches.column)):
@@ -79,7 +80,7 @@ def fitted_episodes(
 
 @dataclass(frozen=True)
 class _Fit:
-    """One patch in every window."""
+    """One patch's sign and strength in every window."""
 
     windows: Windows
     excess: np.ndarray  # in each period, like `weight`
@@ -96,11 +97,14 @@ class _Fit:
         return cls(windows, excess, part.weights.sum(axis=0), agrees * np.sign(score), strength)
 
     def best(self, among: np.ndarray) -> int:
-        """-1 if there is none."""
+        """The strongest window `among` these, or -1."""
         return int(np.where(among, self.strength[:-1], -1).argmax()) if among.any() else -1
 
     def is_echo(self, own: int, other: int) -> bool:
-        """A peak raises the usual level, so that other times look low; and it may be over."""
+        """Whether window `own` only reflects the stronger change in `other`.
+
+        A peak raises the usual level, so that other times look low. Or the peak may be over.
+        """
         inside, rest = self._holds(own), ~self._holds(other)
         excess = self.sign[own] * self.excess
         if self.sign[own] == self.sign[other]:
@@ -110,7 +114,7 @@ class _Fit:
         return bool(without[inside & rest].sum() < excess[inside].sum() / 2)
 
     def to_the_end(self, window: int) -> int:
-        """A short last period says too little to show that a change has ended just before it."""
+        """The window, extended over a short last period if that fits nearly as well."""
         first, last = self.windows.first, self.windows.last
         is_longer = (first == first[window]) & (last == last[window] + 1) & (last == last.max())
         longer = self.best(is_longer & (self.sign == self.sign[window]))
@@ -123,10 +127,10 @@ class _Fit:
 
 
 def standing_alone(episodes: list[Episode], method: Method, margins: np.ndarray) -> list[Episode]:
-    """A large rise lifts what is expected everywhere, so that the rest of the map seems to fall.
+    """The episodes that would still be significant with the stronger ones off the map.
 
-    A patch stays if it would still pass with the stronger ones taken off the map. `margins` has
-    each of the scan's statistics as a multiple of the least that is significant.
+    A large rise lifts what is expected everywhere, so that the rest of the map seems to fall.
+    `margins` has each patch's statistic as a multiple of the critical value.
     """
     panel, kept = method.panel, list[Episode]()
     excess, weights, of = panel.excess, panel.weights, panel.sets.of
@@ -142,7 +146,7 @@ def standing_alone(episodes: list[Episode], method: Method, margins: np.ndarray)
 
 
 def joined(episodes: list[Episode], links: np.ndarray) -> list[Episode]:
-    """Patches that touch, and changed in the same way at the same time, are one."""
+    """The episodes, with those joined that touch and have the same sign and window."""
     if len(episodes) < 2:
         return episodes
     of = np.full(len(links) + 1, -1)  # the last stands for no link

@@ -17,7 +17,7 @@ MOST_EVENTS = 20_000_000
 
 @dataclass(frozen=True)
 class Events:
-    """In the order of their strata, within which dates are shuffled."""
+    """Events by place and period, sorted by the strata within which dates are permuted."""
 
     place: np.ndarray
     period: np.ndarray
@@ -61,7 +61,7 @@ class Events:
         return by_place.T @ (by_period / by_period.sum(axis=1, keepdims=True))
 
     def shuffled(self, count: int, rng: np.random.Generator) -> Iterator[np.ndarray]:
-        """(shuffles × places × periods), a few at a time."""
+        """Counts with permuted dates, in batches of (permutations × places × periods)."""
         step = max(1, VALUES_PER_CHUNK // max(len(self.place), self.shape[0] * self.shape[1]))
         edges = np.cumsum(np.bincount(self.stratum))[:-1]
         for start in range(0, count, step):

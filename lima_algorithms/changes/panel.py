@@ -28,7 +28,7 @@ class Panel:
 
     @property
     def excess(self) -> np.ndarray:
-        """Exactly 0 where only rounding parts the two."""
+        """Observed less expected; exactly 0 where they differ only by rounding."""
         excess = self.observed - self.expected
         return excess * (np.abs(excess) > ROUNDING * np.abs(self.observed).max(axis=1)[:, None])
 
@@ -43,7 +43,7 @@ class Panel:
         return Panel(self.observed[members], self.expected[members], sets, population)
 
     def is_high(self, members: np.ndarray, first: int, last: int) -> bool:
-        """Clearly so over the whole time, and outside the window, lest the change alone do it."""
+        """Whether these places are clearly high, both overall and outside the window."""
         people = np.ones_like(self.observed) if self.population is None else self.population
         totals, sizes, of = self.observed.sum(axis=1), people.sum(axis=1), self.sets.of
         usual = (np.bincount(of, totals) / np.bincount(of, sizes))[of] * sizes

@@ -64,7 +64,10 @@ class ShuffledDates:
 
 
 def drawn_tables(panel: Panel, count: int, rng: np.random.Generator) -> Iterator[np.ndarray]:
-    """Where populations change, dates are not alike: each place's are drawn as it is expected."""
+    """Batches of tables with each place's total drawn over its expected counts.
+
+    Dates cannot be permuted where populations change.
+    """
     totals, step = panel.observed.sum(axis=1), max(1, VALUES_PER_CHUNK // panel.observed.size)
     shares = panel.expected / np.maximum(panel.expected.sum(axis=1, keepdims=True), 1e-300)
     for start in range(0, count, step):
@@ -74,7 +77,7 @@ def drawn_tables(panel: Panel, count: int, rng: np.random.Generator) -> Iterator
 
 @dataclass(frozen=True)
 class RunningCounts:
-    """A window's count is the difference of two of these, so one batch serves every window."""
+    """Cumulative counts over time. A window's count is the difference of two."""
 
     counts: np.ndarray  # (places × periods + 1 × resamples)
     members: np.ndarray
@@ -94,7 +97,10 @@ class RunningCounts:
 
 @dataclass(frozen=True)
 class WindowRatio(Score):
-    """No resample changes what is expected, so only counts beyond known limits need a logarithm."""
+    """The Poisson log-likelihood ratio of a candidate in each window.
+
+    No resample changes what is expected, so only counts beyond known limits need a logarithm.
+    """
 
     signs: tuple[int, ...]
     windows: Windows

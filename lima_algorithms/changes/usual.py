@@ -1,15 +1,22 @@
-"""What is expected of a place in a period: its own level, moved as the whole map moved."""
+"""What is expected of a place in a period: its own level, moved as the whole map moved.
+
+Times are compared only with those like them: reporting the weekend on Monday is no outbreak.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
 from ..data import Observations, Sites
 from ..grouping import Strata, bands, place_numbers, renumbered
 from ..scores import mean_ranks
+from ..time import DAY, HOUR, WEEK, Periods, as_seconds
 
+LONG_ENOUGH = 2  # cycles, so that each time has another to be compared with
+WEEKS_EVEN_OUT = 80 * DAY  # in a period this long
 COVARIATE_BANDS = 4
 MOST_ROUNDS, SETTLED = 200, 1e-10
 
@@ -34,10 +41,10 @@ def banded(values: np.ndarray, sets: Strata, count: int) -> Strata:
 
 
 def expected_values(table: np.ndarray, sets: Strata, rhythm: np.ndarray) -> np.ndarray:
-    """The map's moves are added, or multiplied, or in between, as fits best.
+    """Each place's mean, plus the whole map's change in each period.
 
-    Where they multiply, a lasting hot spot rises further each summer than the rest, and that is no
-    change.
+    That change is added, or multiplied, or in between, as fits best. Where it multiplies, a lasting
+    hot spot rises further each summer than the rest, and that is no change.
     """
     expected = np.empty_like(table)
     for block in _blocks(sets, rhythm):
@@ -55,7 +62,7 @@ def expected_values(table: np.ndarray, sets: Strata, rhythm: np.ndarray) -> np.n
 def expected_counts(
     table: np.ndarray, population: np.ndarray, sets: Strata, rhythm: np.ndarray
 ) -> np.ndarray:
-    """In proportion to the population, with each place's total and each period's as observed."""
+    """Counts in proportion to population, raked to the places' and the periods' totals."""
     expected = np.empty_like(table)
     for block in _blocks(sets, rhythm):
         counts, fitted = table[block], population[block]
@@ -73,3 +80,47 @@ def expected_counts(
 def _blocks(sets: Strata, rhythm: np.ndarray) -> Iterator[tuple[np.ndarray, ...]]:
     alike_periods = Strata(renumbered(rhythm)).members
     return (np.ix_(places, periods) for places in sets.members for periods in alike_periods)
+
+
+@dataclass(frozen=True)
+class Rhythm:
+    of: np.ndarray  # equal for times that are alike
+    by_weekday: bool = False
+
+    @classmethod
+    def none(cls, count: int) -> Rhythm:
+        return cls(np.zeros(count, dtype=np.intp))
+
+
+def rhythm_of_periods(periods: Periods) -> Rhythm:
+    if periods.step not in ("hour", "day"):
+        return Rhythm.none(len(periods))
+    return _rhythm(as_seconds(periods.starts), periods)
+
+
+def rhythm_of_events(periods: Periods, events: np.ndarray) -> Rhythm:
+    """Which events are alike in weekday, hour and the part of a period that they fall in.
+
+    A short period holds only some weekdays, hours or seasons, and is compared with those.
+    """
+    if not periods.is_dated:
+        return Rhythm.none(len(events))
+    times, starts = periods.times[events], as_seconds(periods.starts)
+    rhythm, ends = _rhythm(times, periods), as_seconds(periods.ends)
+    if periods.step not in ("day", "quarter", "year"):
+        return rhythm
+    lengths, period = ends - starts, periods.index[events]
+    whole = lengths / periods.covered
+    since_start = times - starts[period] + (period == 0) * (whole[0] - lengths[0])
+    cuts = np.sort([1 - periods.covered[0], periods.covered[-1]])
+    part = np.searchsorted(cuts, since_start / whole[period], "right")
+    return Rhythm(3 * rhythm.of + part, rhythm.by_weekday)
+
+
+def _rhythm(times: np.ndarray, periods: Periods) -> Rhythm:
+    lengths = as_seconds(periods.ends) - as_seconds(periods.starts)
+    span, length = lengths.sum(), lengths.max()
+    by_weekday = bool(span >= LONG_ENOUGH * WEEK and length < WEEKS_EVEN_OUT)
+    by_hour = span >= LONG_ENOUGH * DAY and length < DAY
+    alike = by_weekday * (times // DAY % 7) * 24 + by_hour * (times // HOUR % 24)
+    return Rhythm(alike.astype(np.intp), by_weekday)

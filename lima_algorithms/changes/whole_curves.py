@@ -22,8 +22,7 @@ from ..scores import (
     turned,
 )
 from .panel import Panel
-from .rhythms import Rhythm
-from .usual import banded
+from .usual import Rhythm, banded
 from .windows import Windows, growth, running_sums
 
 ENOUGH_EVENTS = 16  # in all, for a curve of counts to look like any other
@@ -47,7 +46,7 @@ class WholeCurves:
 
     @cached_property
     def strata(self) -> Strata:
-        """Curves in units of their own spread are alike, but for those of very few events.
+        """The places' sets, with curves of very few events in bands of their own.
 
         Bands of level would hide a change in a hot spot, or one that makes its places a hot spot.
         """
@@ -58,7 +57,7 @@ class WholeCurves:
         return Strata(bands(np.log2(totals.clip(0.25, ENOUGH_EVENTS)), self.panel.sets, 0.99))
 
     def model(self, windows: Windows, signs: tuple[int, ...]) -> Model:
-        """A wild curve is scaled down whole: it would swamp every resample, as an outlier does."""
+        """The model of window sums. An extreme curve is scaled down, or it would swamp them."""
         factors = self._factors(windows)
         own = windows.sums(self._deviations) * factors
         # Correlation in time widens some windows. A change at many places must not.
@@ -84,7 +83,7 @@ class WholeCurves:
 
     @cached_property
     def _deviations(self) -> np.ndarray:
-        """In units of each place's own spread, or a restless district would often stand out."""
+        """The excess in units of each place's own spread, so noisy places do not stand out."""
         excess, sizes = self._evened(), self.tested.weights.sum(axis=1) + TINY
         free = excess.shape[1] - 1
         own = (excess**2).sum(axis=1) / sizes * (free + 1) / free
@@ -94,7 +93,10 @@ class WholeCurves:
         return excess / np.sqrt(pooled * sizes + TINY)[:, None]
 
     def _evened(self) -> np.ndarray:
-        """A district that reports its weekend on Monday also varies most on Mondays."""
+        """The excess, rescaled to vary alike at each weekday or hour.
+
+        A district that reports its weekend on Monday also varies most on Mondays.
+        """
         excess, weights = self.tested.excess, self.tested.weights
         squares, sizes = (excess**2).sum(axis=1) + TINY, weights.sum(axis=1) + TINY
         for alike in Strata(renumbered(self.rhythm.of)).members:

@@ -26,7 +26,7 @@ class Windows:
 
     @classmethod
     def scanned(cls, periods: int, ongoing: bool) -> Windows:
-        """Lengths grow by half, and starts step by a third of the length."""
+        """The windows to scan. Lengths grow by half, and starts step by a third of the length."""
         longest = periods // 2
         if ongoing:
             return cls(periods - np.arange(1, longest + 1), np.full(longest, periods), periods)

@@ -11,10 +11,9 @@ from . import shuffles
 from .global_curves import PairTask, pair_sums
 from .local_curves import Curves, CurveTask
 from .neighbourhoods import Batch, neighbour_table
-from .precision import FEWEST_CURVES, ExactValues, suits_32_bits
+from .precision import FEWEST_CURVES, ExactValues, Ties, suits_32_bits
 from .resampler import Resampler, check_local_size, needs_whole_labellings
 from .shuffles import Stream
-from .ties import Ties
 
 __all__ = [
     "FEWEST_CURVES",

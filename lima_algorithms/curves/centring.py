@@ -31,7 +31,7 @@ class Centring:
         return np.einsum("pct,trc->prc", slopes, self.means)
 
     def in_conditional_shuffles(self, resamples: BlockResamples, batch: Batch) -> np.ndarray:
-        """The focal point swaps marks with whoever holds its own, which moves mu(r) a little."""
+        """(points × r × curves) to subtract, allowing for the swap that keeps the focal mark."""
         if self.members is None or self.holders is None:
             raise RuntimeError("conditional shuffles need the holders of each mark")
         own = resamples.own[batch.focal, None]

@@ -17,7 +17,7 @@ SCORES_PER_CHUNK = 120_000
 
 @dataclass(frozen=True)
 class PairSums:
-    """Over ordered pairs. Sums of blocks add up to the sums of the pattern."""
+    """Sums over ordered pairs. Those of the blocks add up to those of the pattern."""
 
     weight: np.ndarray  # (r,)
     paired: np.ndarray  # (r × curves): pair scores, the times folded in
@@ -82,7 +82,7 @@ def pair_sums(task: PairTask) -> PairSums:
 def _pairs_by_distance(
     distances: np.ndarray, focal: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Each unordered pair belongs to one block: that of its lower index."""
+    """The block's pairs and their distances, nearest first. A pair goes with its lower index."""
     later = np.arange(distances.shape[1]) > focal[:, None]
     row, second = np.nonzero(np.isfinite(distances) & later)
     distance = distances[row, second]
@@ -93,7 +93,7 @@ def _pairs_by_distance(
 def _weighted_chunks(
     smoothing: Smoothing, distance: np.ndarray, size: int
 ) -> Iterator[tuple[slice, slice, np.ndarray]]:
-    """Pairs of like distance weigh on only a narrow band of r, which keeps the products small."""
+    """Chunks of pairs, each with the narrow band of r that it weighs on and its weights."""
     for start in range(0, len(distance), size):
         pairs = slice(start, start + size)
         band = smoothing.band(distance[start], distance[pairs][-1])

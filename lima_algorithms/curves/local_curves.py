@@ -12,9 +12,8 @@ from ..support import chosen_way
 from .block_resamples import BlockResamples
 from .centring import Centring
 from .neighbourhoods import Batch, batches
-from .precision import COARSE_ROUNDING, ExactValues
+from .precision import COARSE_ROUNDING, ExactValues, Ties
 from .schemes import Conditional, Shuffler, Total
-from .ties import Ties
 
 SCORES_PER_PRODUCT = 500_000  # bounds memory where points have thousands of neighbours
 
@@ -72,7 +71,7 @@ class CurveTask:
 
 
 def _weighted_scores(batch: Batch, shuffler: Shuffler, curves: int) -> np.ndarray:
-    """One point at a time, so that its scores are still in the cache when they are multiplied."""
+    """The batch's curves, one point at a time so that its scores stay in the cache."""
     weights, product = shuffler.scaled_weights(batch), chosen_way()
     values = np.empty((*batch.defined.shape, curves), weights.dtype)
     for point, scores_in in enumerate(shuffler.scorers(batch)):

@@ -57,7 +57,7 @@ def batches(
     slot_order: SlotOrder | None,
     by_slot: bool,
 ) -> Iterator[Batch]:
-    """Neighbours stand nearest first, or else in the order of their slots and with no bands."""
+    """The block in batches. Neighbours are nearest first, or `by_slot` and with no bands."""
     order = None if slot_order is None else np.lexsort((slot_order.turn, slot_order.first_row))
     neighbours, distances = neighbour_table(around.distances(), order)
     rows = neighbours if slot_order is None else slot_order.rows(around.focal, neighbours)
@@ -96,7 +96,7 @@ def batches(
 def _bands(
     distances: np.ndarray, smoothing: Smoothing
 ) -> list[tuple[slice, np.ndarray, np.ndarray]]:
-    """Each r weighs only neighbours at about that distance, so most of a product can be skipped."""
+    """Bands of r, each with the range of every point's neighbours that has any weight there."""
     r, margin = smoothing.r, smoothing.half_width * WITHIN
     edges = np.unique(np.linspace(0, len(r), BANDS + 1).round().astype(int)).tolist()
     return [

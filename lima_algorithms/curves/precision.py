@@ -1,4 +1,4 @@
-"""When curves may be worked out in 32 bits, which halves the work, and how exactness comes back."""
+"""Rounding: which values tie, when curves may be worked out in 32 bits, and exact single values."""
 
 from __future__ import annotations
 
@@ -10,7 +10,6 @@ from ..design import CurveLayout
 from ..marks import Terms
 from .block_resamples import BlockResamples
 from .neighbourhoods import Batch
-from .ties import Ties
 
 FEWEST_PAIRS = {"total": 250_000, "conditional": 2_000_000}
 # Relative, as in `Ties`. A sum of n terms errs by about √n / 3 of 6e-8, so this is ample.
@@ -20,8 +19,21 @@ MOST_CURVES, COMMONEST_MARK = 2_500, 0.05
 FEWEST_CURVES = 800  # below this, ranking them all is quicker than ranking their tails
 
 
+@dataclass(frozen=True)
+class Ties:
+    """Values are tied if they differ by at most relative × (their size + typical)."""
+
+    relative: float
+    typical: np.ndarray  # for each row: the size of terms that may have cancelled
+
+    def margin(self, values: np.ndarray, rows: np.ndarray | None = None) -> np.ndarray:
+        """For one value in each row, or for values in the given rows."""
+        typical = self.typical if rows is None else self.typical[rows]
+        return self.relative * (np.abs(values) + typical)
+
+
 def suits_32_bits(layout: CurveLayout, terms: Terms, scheme: str, curves: int) -> bool:
-    """For a large layer whose marks are numbers well within their range."""
+    """Whether 32 bits are safe and quicker: a large layer, with numbers of moderate size."""
     if layout.most_neighbours.sum() < FEWEST_PAIRS[scheme] or layout.function.centred_by_distance:
         return False
     sizes = np.abs([terms.values, terms.slope]).max(axis=(1, 2))

@@ -20,7 +20,10 @@ from .shuffles import Stream
 
 
 def needs_whole_labellings(layout: CurveLayout, scheme: str) -> bool:
-    """mu(r) depends on every point's mark, and total shuffles share one focal slot."""
+    """Whether every point needs a label in each permutation, and slots will not do.
+
+    mu(r) depends on every point's mark, and total shuffles share one focal slot.
+    """
     return layout.function.centred_by_distance or (scheme == "total" and not layout.strata.is_plain)
 
 
@@ -47,7 +50,7 @@ class Resampler:
     def for_separate_tests(
         self, plan: Plan, permutations: int, stream: Stream, progress: Progress
     ) -> Iterator[CurveTask]:
-        """Each point is tested alone, so points need not agree on who has which mark."""
+        """A task for each block, where points need not agree on who has which mark."""
         layout, strata = self.layout, self.layout.strata
         if needs_whole_labellings(layout, self.scheme):
             return self.shared_by_all(plan, permutations, stream, progress)

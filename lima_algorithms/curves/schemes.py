@@ -50,14 +50,14 @@ class Conditional:
         self.cells_with = resamples.cells_with(resamples.own[focal])
 
     def scaled_weights(self, batch: Batch) -> np.ndarray:
-        """A number's slope costs less to apply to the weights than to the scores."""
+        """The kernel weights, times a number's slope: that is cheaper than scaling scores."""
         if not self.is_number:
             return batch.weights
         slope = self.resamples.terms.slope[self.resamples.own[batch.focal]]
         return np.multiply(batch.weights, slope[:, :, None], dtype=self.precision)
 
     def scorers(self, batch: Batch) -> Iterator[Scorer]:
-        """Makes each point's swap in the shared table, and undoes it: a few cells, not a copy."""
+        """A scorer for each point. Its swap is made in the shared table, and then undone."""
         resamples, cells = self.resamples, self.resampled.reshape(-1)
         own, focal_rows = resamples.own[batch.focal], resamples.focal_rows(batch.focal)
         observed = self.contents[resamples.own[batch.neighbours]]
@@ -70,8 +70,10 @@ class Conditional:
             cells[swapped] = self.contents[own[point]]
 
     def in_one_product(self, batch: Batch) -> np.ndarray:
-        """With weights in the order of the slots, all points multiply the same rows, and nothing
-        is fetched. That is twice the arithmetic, so it pays only in 32 bits."""
+        """The batch's curves from one product of weights by slot and the shared table.
+
+        Nothing is fetched, but it is twice the arithmetic, so it pays only in 32 bits.
+        """
         resamples, weights = self.resamples, self.scaled_weights(batch)
         points, steps, slots = weights.shape
         values = multiply(weights.reshape(-1, slots), self.resampled[1 : slots + 1])
@@ -170,7 +172,7 @@ class Total:
         return np.median(terms.typical[sample], axis=1)
 
     def _summed_scores(self, focal: int, rows: np.ndarray, columns: slice) -> np.ndarray:
-        """Column by column, because NumPy is slow to fetch rows as short as an hour's two."""
+        """Scores summed column by column, because NumPy is slow to fetch short rows."""
         terms, parts = self.resamples.terms, []
         for resampled, slope in zip(self.by_time, terms.slope[self.resampled[focal, columns]].T):
             scores = _rows_of(resampled, rows, columns)

@@ -3,7 +3,7 @@
 Offers `rank_envelopes` and the public `envelope_test`, which know nothing of marks.
 """
 
-from .blocks import CURVE_NAMES, BlockResult, assess_block
+from .blocks import CURVE_NAMES, STRENGTH_NAMES, BlockResult, assess_block
 from .envelope import EnvelopeResult, Envelopes, Level, envelope_test, rank_envelopes
 from .gauge import Gauge
 from .multiplicity import doubtful_points, q_values, resolution_advice
@@ -16,7 +16,6 @@ from .ranges import (
     find_ranges,
     joined_ranges,
 )
-from .strength import STRENGTH_NAMES
 
 __all__ = [
     "CURVE_NAMES",

@@ -1,4 +1,4 @@
-"""All that is found for one block of points: envelopes, ranges, classes and strength."""
+"""The results for one block of points: envelopes, ranges, classes and standard scores."""
 
 from __future__ import annotations
 
@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..curves import CurveTask
+from ..curves import CurveTask, Ties
 from .envelope import Envelopes, Level, rank_envelopes, shuffled_mean
 from .gauge import Gauge
 from .ranges import DIFFERENCE_CLASSES, NOT_SIGNIFICANT, Ranges, find_ranges
-from .strength import at_peaks, standard_scores
 
+STRENGTH_NAMES = ("z", "r_peak", "near", "expected")
 CURVE_NAMES = ("observed", "central", "lower", "upper")
 SAMPLE_STEP, EXTREME_Z, MOSTLY = 24, 2.7, 0.5
 
@@ -62,7 +62,7 @@ def assess_block(job: tuple[CurveTask, Level, Gauge, str]) -> BlockResult:
 
 
 def _rows_in_mixed_precision(task: CurveTask, level: Level, gauge: Gauge) -> list[_Rows]:
-    """32 bits pay where most curves are extreme, as a sample shows. What they leave takes 64."""
+    """As `_rows`, in 32 bits if a sample is mostly extreme. Doubtful points take 64."""
     focal = task.around.focal
     parts = _rows(task.only(focal[::SAMPLE_STEP], is_coarse=False), level, gauge)
     left = np.setdiff1d(focal, focal[::SAMPLE_STEP])
@@ -73,7 +73,7 @@ def _rows_in_mixed_precision(task: CurveTask, level: Level, gauge: Gauge) -> lis
 
 
 def _mostly_extreme(z: np.ndarray) -> bool:
-    """An ordinary curve lies so deep among the shuffles that ranking them all is quicker."""
+    """Whether most curves are extreme. If not, full ranking is quicker than ranking tails."""
     return bool((np.abs(z) >= EXTREME_Z).any(axis=1).mean() >= MOSTLY)
 
 
@@ -98,3 +98,31 @@ def _rows(task: CurveTask, level: Level, gauge: Gauge) -> list[_Rows]:
         about = batch.focal, curves.offset[:, None], batch.counts, z, *gauge.read(batch)
         parts.append((about, tested))
     return parts
+
+
+def standard_scores(
+    curves: np.ndarray, mean: np.ndarray, defined: np.ndarray, ties: Ties
+) -> np.ndarray:
+    """(sets × r) for the first of (sets × r × curves); NaN where the shuffles do not vary."""
+    shuffled, count = curves[:, :, 1:], curves.shape[2] - 1
+    if count < 2:
+        return np.full(defined.shape, np.nan)
+    squares = (shuffled[:, :, None] @ shuffled[:, :, :, None])[:, :, 0, 0] - count * mean**2
+    lost_digits = 1e-6 if curves.dtype == np.float64 else 0.1  # one pass keeps too few below this
+    cancelled = defined & (squares < lost_digits * count * mean**2)
+    squares[cancelled] = ((shuffled[cancelled] - mean[cancelled, None]) ** 2).sum(axis=1)
+    spread = np.sqrt(np.maximum(squares, 0) / (count - 1))
+    varies = defined & (spread > ties.margin(mean.ravel()).reshape(mean.shape))
+    return np.divide(curves[:, :, 0] - mean, spread, out=np.full(mean.shape, np.nan), where=varies)
+
+
+def at_peaks(z: np.ndarray, within: np.ndarray, *tables: np.ndarray) -> np.ndarray:
+    """(sets × tables): z and the others where |z| is largest, `within` these r if it has any."""
+    size = np.nan_to_num(np.abs(z), nan=-1.0)
+    within = within & (size >= 0)
+    size[within.any(axis=1, keepdims=True) & ~within] = -1.0
+    top = size.max(axis=1, keepdims=True)
+    # A lone neighbour gives a plateau, on which rounding must not decide.
+    peak = np.arange(len(z)), (size >= top - 1e-9 * np.abs(top)).argmax(axis=1)
+    peaks = np.column_stack([np.broadcast_to(table, z.shape)[peak] for table in (z, *tables)])
+    return np.where(top >= 0, peaks, np.nan)

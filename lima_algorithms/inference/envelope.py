@@ -228,8 +228,10 @@ def _order_by_tails(
     cut: int,
     exact: ExactValues | None,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """From the tails alone, and in full for the sets that those leave in doubt. In 32 bits that
-    cannot be done, so also which are still in doubt."""
+    """Ranks and order from the tails alone, and which sets are still in doubt.
+
+    In 64 bits, sets that the tails leave in doubt are ranked in full.
+    """
     ranks = tail_ranks(curves, defined, ties, alternative, exact)
     order = _extremeness_order(ranks, alternative, cut)
     at_cut = np.partition(order, cut, axis=1)[:, cut, None]
@@ -275,7 +277,7 @@ def _lexicographic_places(rows: np.ndarray) -> np.ndarray:
 
 
 def _bounds_without(curves: np.ndarray, rejected: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Overwriting the few rejected curves with a kept one is faster than a masked minimum."""
+    """The least and greatest of the kept curves. Overwrites the rejected, which is quicker."""
     which, curve = np.nonzero(rejected)
     kept = curves[np.arange(len(curves)), :, rejected.argmin(axis=1)]
     curves[which, :, curve] = kept[which]

@@ -24,8 +24,11 @@ def q_values(p: np.ndarray) -> np.ndarray:
 
 
 def doubtful_points(p: np.ndarray, options: Options) -> np.ndarray:
-    """The points to refine. With plentiful discoveries, the correction's cut lies so many
-    steps of p above its floor that finer steps would change almost nothing."""
+    """The points to refine.
+
+    With many discoveries, the correction's cut lies so far above the smallest possible p that finer
+    steps would change almost nothing.
+    """
     discoveries, tested = (q_values(p) <= options.alpha).sum(), np.isfinite(p).sum()
     steps = options.alpha * discoveries / max(tested, 1) * (options.permutations + 1)
     if options.refine is None and steps >= PLENTIFUL_STEPS:
@@ -34,7 +37,7 @@ def doubtful_points(p: np.ndarray, options: Options) -> np.ndarray:
 
 
 def resolution_advice(tested: int, options: Options) -> list[Message]:
-    """p cannot fall below 1 / (permutations + 1), which can blind the correction."""
+    """A warning if the permutations are too few for the correction to pass a single point."""
     permutations, alpha = options.refinement or options.permutations, options.alpha
     needed = math.ceil(round(tested / alpha, 6)) - 1
     if options.correction != "fdr" or permutations >= needed:

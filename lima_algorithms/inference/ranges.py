@@ -55,7 +55,7 @@ def joined_ranges(parts: Sequence[Ranges]) -> Ranges:
 def find_ranges(
     tested: Envelopes, r: np.ndarray, point: np.ndarray, neighbour_mean: np.ndarray
 ) -> Ranges:
-    """`point` names each set of curves; `neighbour_mean` is (sets × r)."""
+    """The runs of r outside the envelopes. `point` names each set of curves."""
     row, column = np.nonzero(tested.outside)
     side = tested.outside[row, column]
     starts_run = np.ones(len(row), dtype=bool)
@@ -82,7 +82,7 @@ def find_ranges(
 def _first_maximum(
     excess: np.ndarray, spread: np.ndarray, first: np.ndarray, run: np.ndarray
 ) -> np.ndarray:
-    """Where each run peaks. A lone neighbour gives a plateau, on which rounding must not decide."""
+    """The index of each run's peak: the first on a plateau, whatever the rounding."""
     if not len(first):
         return first
     slack = 1e-6 * np.maximum.reduceat(spread, first)

@@ -92,7 +92,7 @@ def _ranked_tail(
 
 
 def _falling_order(rows: np.ndarray, values: np.ndarray) -> np.ndarray:
-    """One sort serves all rows: the row is the key's whole part, and the value its fraction."""
+    """The order by row and then by falling value, from one sort of a combined key."""
     top, bottom = values.max(), values.min()
     keys = rows + (top - values) / (2 * (top - bottom) or 1.0)
     return np.argsort(keys, kind="stable")  # the quicker kind, since the rows are in order
@@ -142,7 +142,7 @@ def _beyond_threshold(
 def _depth_of_the_next(
     values: np.ndarray, taken: np.ndarray, ties: Ties, rows: np.ndarray
 ) -> np.ndarray:
-    """Where many values tie at the threshold, that tie's mean rank lies well beyond those taken."""
+    """The doubled mean rank of the values that tie just past the threshold, or 0."""
     following = np.where(taken, -np.inf, values).max(axis=1)
     margin = ties.margin(following, rows)
     is_apart = np.where(taken, values, np.inf).min(axis=1) - following > margin

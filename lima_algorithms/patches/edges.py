@@ -64,7 +64,7 @@ def _too_small(patch: np.ndarray, count: int) -> np.ndarray:
 
 
 def _hearts(candidate: np.ndarray, own: np.ndarray, smooth: np.ndarray) -> np.ndarray:
-    """A wide candidate may owe its score to a part of it. If so, start from that part."""
+    """Each candidate's points, cut down to a part if that part clearly scores better."""
     hearts = candidate.copy()
     for inside in Strata(candidate + 1).members[1:]:
         inside = inside[np.argsort(-smooth[inside], kind="stable")]
@@ -82,13 +82,13 @@ def _hearts(candidate: np.ndarray, own: np.ndarray, smooth: np.ndarray) -> np.nd
 
 
 def _log_odds(own: np.ndarray, middle: np.ndarray, spread: np.ndarray) -> np.ndarray:
-    """Of a score, in the patch against outside. One beyond the patch's middle is no worse."""
+    """The log odds that a score is from the patch. Scores above its mean count as the mean."""
     own = np.minimum(own, middle)
     return (own**2 - ((own - middle) / spread) ** 2) / 2 - np.log(spread)
 
 
 def _profiles(patch: np.ndarray, own: np.ndarray, widest: float) -> tuple[np.ndarray, np.ndarray]:
-    """The middle and the spread of the scores in each patch."""
+    """The mean and the standard deviation of the scores in each patch."""
     patch, own = patch[patch >= 0], own[patch >= 0]
     middle = np.bincount(patch, own) / np.bincount(patch)
     spread = np.sqrt(np.bincount(patch, (own - middle[patch]) ** 2) / np.bincount(patch))

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..network import Graph, NetworkSpace
 from ..space import Globe, Space, Surface, kd_tree
-from ..support import require
+from ..support import require, tr
 from .streets import streets_between
 from .territories import borders
 
@@ -26,7 +26,7 @@ SEAM = 1e-4  # of an edge
 
 @dataclass(frozen=True, eq=False)
 class Outlines:
-    """Worked out when first asked for."""
+    """The outlines of patches, worked out when first asked for."""
 
     coordinates: np.ndarray
     number: np.ndarray  # each point's patch from 1 up, or 0
@@ -62,7 +62,7 @@ class Outlines:
 
     def polygons(self) -> list[BaseGeometry]:
         """A Shapely polygon for each patch, or a multipolygon if it is in several parts."""
-        polygon = require("shapely.geometry", "Making outlines").Polygon
+        polygon = require("shapely.geometry", tr("Making outlines")).Polygon
         return [
             functools.reduce(
                 lambda shape, loop: shape.symmetric_difference(polygon(loop).buffer(0)),
@@ -103,14 +103,14 @@ class Outlines:
 
 
 def _distinct(chart: np.ndarray, number: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """A place that several points share goes to the best patch among them."""
+    """The distinct places and their patches. A shared place goes to the best patch there."""
     order = np.lexsort((number, number == 0))
     sites, first = np.unique(chart[order] + 0.0, axis=0, return_index=True)
     return sites, number[order][first]
 
 
 def _margins(sites: np.ndarray, owner: np.ndarray, reach: float) -> np.ndarray:
-    """Even round a patch, but wider where its points are far apart."""
+    """Each site's margin: about even within a patch, but wider where its points are sparse."""
     third = kd_tree(sites).query(sites, k=[min(4, len(sites))])[0][:, 0]
     for patch in np.unique(owner[owner > 0]):
         inside = owner == patch
@@ -143,7 +143,7 @@ def _one_ring(loops: list[np.ndarray]) -> np.ndarray:
 
 
 def _opened(loop: np.ndarray, corner: int) -> np.ndarray:
-    """From just after a corner, round to just before it."""
+    """The loop as an open line, cut by a hairline gap at this corner."""
     loop = np.roll(loop, -corner, axis=0)
     after, before = loop[0] + SEAM * (loop[[1, -1]] - loop[0])
     return np.vstack([after, loop[1:], before])

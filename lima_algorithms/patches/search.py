@@ -35,7 +35,7 @@ CANDIDATES_PER_BLOCK = 30_000  # so that Cancel is noticed where every size is t
 
 @dataclass(frozen=True)
 class Patches:
-    """`number` has an entry for each point. The others describe each patch's best candidate."""
+    """The selected patches. `number` is by point; the rest describe each best candidate."""
 
     number: np.ndarray  # 1, 2 …, best first; 0 outside
     row: np.ndarray  # among the scan's

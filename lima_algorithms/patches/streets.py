@@ -7,7 +7,7 @@ from types import ModuleType
 import numpy as np
 
 from ..network import Graph, sparse_rows
-from ..support import require
+from ..support import require, tr
 
 
 def streets_between(
@@ -75,4 +75,4 @@ class _Shares:
 
 
 def _routines() -> ModuleType:
-    return require("scipy.sparse.csgraph", "Drawing outlines")
+    return require("scipy.sparse.csgraph", tr("Drawing outlines"))

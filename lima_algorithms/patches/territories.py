@@ -10,7 +10,7 @@ import numpy as np
 
 from ..network import connected_groups
 from ..space import kd_tree
-from ..support import require
+from ..support import require, tr
 
 EMPTY = -1  # the owner of a site on empty ground; 0 is a point in no patch
 CLEAR = 0.95  # of twice a member's margin: ground this far from every point is empty
@@ -36,7 +36,7 @@ def borders(
 
     empty = np.vstack([_empty_ground(sites, margin, owner > 0), 2 * _SQUARE])
     owner = np.append(owner, np.full(len(empty), EMPTY))
-    mesh = require("scipy.spatial", "Drawing outlines").Delaunay(np.vstack([sites, empty]))
+    mesh = require("scipy.spatial", tr("Drawing outlines")).Delaunay(np.vstack([sites, empty]))
     if fills_gaps:
         owner = _with_gaps_filled(owner, mesh.simplices)
     owners = owner[mesh.simplices]
@@ -56,7 +56,7 @@ def borders(
 
 
 def _empty_ground(sites: np.ndarray, margin: np.ndarray, members: np.ndarray) -> np.ndarray:
-    """Places twice a margin from a member, where no point is nearer."""
+    """Extra sites that bound the members' cells: two margins out, and clear of all points."""
     tree = kd_tree(sites)
     away = 2 * np.repeat(margin[members], len(_CIRCLE))
     places = (sites[members, None] + 2 * margin[members, None, None] * _CIRCLE).reshape(-1, 2)
@@ -67,7 +67,7 @@ def _empty_ground(sites: np.ndarray, margin: np.ndarray, members: np.ndarray) ->
 
 
 def _with_gaps_filled(owner: np.ndarray, triangles: np.ndarray) -> np.ndarray:
-    """Empty ground goes to a patch that alone borders it, unless it is the ground outside all."""
+    """The owners, with empty ground that one patch encloses given to that patch."""
     edges = np.column_stack([triangles.ravel(), np.roll(triangles, 1, axis=1).ravel()])
     first, second = (owner[edges] == EMPTY).T
     gap = connected_groups(len(owner), edges[first & second])

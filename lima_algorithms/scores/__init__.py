@@ -15,9 +15,8 @@ from .model import (
     signs_for,
     turned,
 )
-from .normal import NormalSum, OwnScores, normal_model, scores_within
+from .normal import NormalSum, OwnScores, mean_ranks, normal_model, normal_scores, scores_within
 from .poisson import likelihood_ratio
-from .ranks import mean_ranks, normal_scores
 from .resamples import Shuffled, Tabled
 
 __all__ = [

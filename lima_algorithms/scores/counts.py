@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from ..grouping import Strata, bands
-from ..support import require
+from ..support import require, tr
 from .model import Chance, Model, Sizes
 from .normal import OwnScores, scores_within
 from .poisson import PoissonRatio
@@ -24,7 +24,7 @@ DRAWS_PER_PART = 200_000  # each part has random numbers of its own
 
 @dataclass(frozen=True)
 class Counts:
-    """An entry for each place. A count's variance is E + φE², where φ is the `dispersion`."""
+    """Observed and expected counts by place. The variance is E + φE², where φ is `dispersion`."""
 
     observed: np.ndarray
     population: np.ndarray
@@ -35,7 +35,7 @@ class Counts:
     def of(
         cls, observed: np.ndarray, population: np.ndarray, expected: np.ndarray, free: float
     ) -> Counts:
-        """With the φ that makes Pearson's χ² equal its degrees of freedom."""
+        """Counts with the φ that makes Pearson's χ² equal to `free`, its degrees of freedom."""
         squares, free = (observed - expected) ** 2 / expected, max(free, 1)
 
         def too_large(log_dispersion: float) -> float:
@@ -43,13 +43,13 @@ class Counts:
 
         dispersion = 0.0
         if too_large(-60) > 0:
-            root = require("scipy.optimize", "Counts").brentq(too_large, -60, 200, xtol=1e-12)
+            root = require("scipy.optimize", tr("Counts")).brentq(too_large, -60, 200, xtol=1e-12)
             dispersion = float(f"{np.exp(root):.10g}")
         return cls(observed, population, expected, dispersion)
 
     @cached_property
     def weight(self) -> np.ndarray:
-        """Beyond 1 / φ expected cases, a larger place tells little more."""
+        """Each place's weight, 1 / (1 + φE). Beyond 1 / φ expected cases, size adds little."""
         return 1 / (1 + self.dispersion * self.expected)
 
     @cached_property
@@ -63,11 +63,11 @@ class Counts:
 
     @property
     def ratio(self) -> np.ndarray:
-        """Empirical Bayes: near 1 where there is little to go on."""
+        """The empirical Bayes ratio of observed to expected, shrunk towards 1."""
         return (1 + self.dispersion * self.observed) / (1 + self.dispersion * self.expected)
 
     def bands(self) -> np.ndarray:
-        """Of expected counts within a factor of 2, whose residuals are alike in shape."""
+        """A stratum for each place, in which expected counts are within a factor of 2."""
         everywhere = Strata(np.zeros(len(self.expected), dtype=np.intp))
         return bands(np.round(np.log2(self.expected), 9), everywhere, 1 + 1e-8)
 
@@ -75,7 +75,7 @@ class Counts:
         return replace(self, dispersion=0.0)
 
     def by_row(self, label: np.ndarray) -> Counts:
-        """For each input row's place; NaN where its label is -1."""
+        """These counts for each input row, by its place's `label`; NaN where that is -1."""
         columns = (self.observed, self.population, self.expected)
         observed, population, expected = (np.append(column, np.nan)[label] for column in columns)
         return Counts(observed, population, expected, self.dispersion)
@@ -90,7 +90,7 @@ class Counts:
         return self.weight * self.expected / (self.weight @ self.expected)
 
     def shuffled(self, chance: Chance) -> Tabled:
-        """Residuals change places within the strata, and are turned back into counts."""
+        """Resamples that permute the residuals within strata, and turn them back into counts."""
         labels, rows = chance.labels(), max(1, CELLS_PER_CHUNK // (chance.permutations + 1))
         table = labels.view(np.float32)  # each label is read before its cell is written
         residuals = (self.observed - self.expected) / self.spread
@@ -110,7 +110,7 @@ class Counts:
         return Tabled(table[None], np.maximum(totals + level.sum(), 0).astype(np.float32))
 
     def drawn(self, chance: Chance) -> Tabled:
-        """Each case falls on a place with a chance in proportion to what is expected there."""
+        """Multinomial resamples of the total, in proportion to the expected counts."""
         total, resamples = self.observed.sum(), chance.permutations + 1
         cases, expected = max(round(total), 1), self._shares * total
         table = np.empty((len(expected), resamples), dtype=np.float32)

@@ -65,7 +65,7 @@ class ResampleBatch:
 
 
 class Resamples(Protocol):
-    """The observed data, and the data that chance would give."""
+    """The observed data, and the data under the null hypothesis."""
 
     def around(self, members: np.ndarray) -> Resamples:
         """Only what one block needs. It may be sent to another process."""
@@ -87,14 +87,14 @@ class Chance(Protocol):
         """(points × resamples): whose value each point gets, in shuffles within the strata."""
 
     def generator(self, part: int = 0) -> np.random.Generator:
-        """Numbers of its own, for a resample that is no shuffle."""
+        """An independent stream for this part, for resamples that are simulated."""
 
     def in_parts(self, work: Callable[[int], None], parts: int) -> None:
-        """Call it with each part's number, on threads."""
+        """Call `work` with each part's number, on threads."""
 
 
 class Score:
-    """How unusual a candidate is. Larger is more so."""
+    """The statistic of a candidate. Larger is more unusual."""
 
     signs: tuple[int, ...]  # 1 looks for high values, -1 for low ones
 
@@ -122,11 +122,11 @@ class Score:
         return columns
 
     def exactly(self, candidate: np.ndarray, rough: float) -> float:
-        """The statistic of these points to every digit, where users compare it with others'."""
+        """These points' statistic in 64 bits, where `rough`, the scan's, will not do."""
         return rough
 
     def contrary(self, inside: np.ndarray, sign: int) -> np.ndarray:
-        """The points that a patch must lose for its figures to agree with its side."""
+        """The points to drop from a patch so that its figures agree with its sign."""
         return inside[:0]
 
 

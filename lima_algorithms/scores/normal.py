@@ -1,4 +1,4 @@
-"""A candidate's sum of normal scores, in standard deviations of a random candidate of its size."""
+"""Normal scores, and a candidate's sum of them in standard deviations of a random set's."""
 
 from __future__ import annotations
 
@@ -8,10 +8,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..grouping import Strata
-from ..support import multiply
+from ..support import multiply, require, tr
 from .detrended import Detrended, StandardisedSum
 from .model import Model, Nested, ResampleBatch, Score, Sizes, turned
-from .ranks import normal_scores
 from .resamples import Shuffled
 
 
@@ -25,6 +24,20 @@ def normal_model(columns: np.ndarray, strata: Strata, signs: tuple[int, ...]) ->
     spread = np.sqrt(np.maximum(sizes * (count - sizes), 1) / (count - 1))
     score = NormalSum(signs, (1 / spread).astype(np.float32))
     return Model(Sizes(), score, functools.partial(Shuffled.by, values), OwnScores(values))
+
+
+def mean_ranks(values: np.ndarray) -> np.ndarray:
+    """From 1; ties share their mean rank."""
+    which, counts = np.unique(values, return_inverse=True, return_counts=True)[1:]
+    return (np.cumsum(counts) - (counts - 1) / 2)[which]
+
+
+def normal_scores(values: np.ndarray) -> np.ndarray:
+    """With mean 0 and variance 1, or all 0 if the values are equal."""
+    ndtri = require("scipy.special", tr("Normal scores")).ndtri
+    scores = ndtri((mean_ranks(values) - 0.5) / len(values))
+    scores -= scores.mean()
+    return scores / (scores.std() or 1.0)
 
 
 def scores_within(columns: np.ndarray, strata: Strata) -> np.ndarray:

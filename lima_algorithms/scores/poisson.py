@@ -19,7 +19,7 @@ TINY = 1e-300
 def likelihood_ratio(
     excess: np.ndarray, expected: np.ndarray, total: np.ndarray | float
 ) -> np.ndarray:
-    """For a count of `expected + excess` out of `total`, high or low."""
+    """The Poisson log-likelihood ratio of a count of `expected + excess` out of `total`."""
     inside = np.maximum(expected + excess, TINY)
     outside = np.maximum(total - inside, TINY)
     return inside * np.log(inside / np.maximum(expected, TINY)) + outside * np.log(
@@ -29,7 +29,7 @@ def likelihood_ratio(
 
 @dataclass(frozen=True)
 class PoissonRatio(Score):
-    """Its batch holds each place's count less its `share` of the resample's total."""
+    """The ratio for resamples that hold each place's count less its `share` of the total."""
 
     signs: tuple[int, ...]
     total: float  # of `counted`
@@ -62,7 +62,10 @@ class PoissonRatio(Score):
         )
 
     def contrary(self, inside: np.ndarray, sign: int) -> np.ndarray:
-        """One large place may outweigh many small ones, which count for more in the scan."""
+        """The places to drop so that the patch's unweighted excess has its sign.
+
+        Small places count for more in the scan, so one large place can outweigh them in the sum.
+        """
         inside = inside[np.argsort(sign * self.excess[inside], kind="stable")]
         from_here_on = np.cumsum(sign * self.excess[inside[::-1]])[::-1]
         return inside[: np.append(from_here_on > 0, True).argmax()]
@@ -70,8 +73,11 @@ class PoissonRatio(Score):
 
 @dataclass
 class _BlockOfRatios(Score):
-    """(rows × sizes). A ratio is at most Pearson's χ², so few sums need their logarithm. Those
-    wait until there are enough to be worth a call, or until the block's last row."""
+    """A block's ratios, with tables of (rows × sizes).
+
+    A ratio is at most Pearson's χ², so few sums need their logarithm. Those wait until there are
+    enough to be worth a call, or until the block's last row.
+    """
 
     signs: tuple[int, ...]
     observed: np.ndarray

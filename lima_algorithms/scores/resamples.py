@@ -14,7 +14,7 @@ VALUES_PER_BATCH = 20_000_000
 
 @dataclass(frozen=True)
 class Shuffled:
-    """Whole rows change places, so every column shares one table of labels."""
+    """Permutations of whole rows, as one table of labels that every column shares."""
 
     values: np.ndarray  # (columns × labels)
     labels: np.ndarray  # (points × resamples)
@@ -40,7 +40,7 @@ class Shuffled:
 
 @dataclass(frozen=True)
 class Tabled:
-    """Every resample worked out beforehand, for values that depend on where they land."""
+    """Resamples worked out beforehand, for values that depend on the place that gets them."""
 
     values: np.ndarray  # (columns × points × resamples)
     totals: np.ndarray = field(default_factory=lambda: np.empty(0))

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.stats import rankdata
 
 import lima_algorithms as lima
-from lima_algorithms.curves.ties import Ties
+from lima_algorithms.curves.precision import Ties
 from lima_algorithms.inference import envelope, ranking
 from lima_algorithms.inference.ranking import doubled_ranks
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import numpy as np
 from qgis.core import (
     QgsExpression,
     QgsExpressionContext,
@@ -108,9 +107,8 @@ def point_sentence(feature: QgsFeature, evidence: Evidence, record: Record) -> s
             return tr(
                 "Its curve leaves the envelope, but not by enough among so many points tested."
             )
-        return tr(
-            "At no distance are its neighbours more unusual than {chance}.", chance=words.chance
-        )
+        usual = tr("At no distance are its neighbours more unusual than chance would give.")
+        return f"{usual} {words.allowance}".rstrip()
     sentences = [words.point(ranges, evidence.own_marks)]
     if record.finding is not None and record.finding.by_chance:
         sentences.insert(
@@ -121,26 +119,13 @@ def point_sentence(feature: QgsFeature, evidence: Evidence, record: Record) -> s
         and not is_null(feature["lima_z"])
         and len(ranges)
     ):
-        peak = int(
-            np.abs(
-                np.clip(feature["lima_rpeak"], ranges.r_from, ranges.r_to) - feature["lima_rpeak"]
-            ).argmin()
-        )
-        where = words.span(ranges.r_from[peak], ranges.r_to[peak])
-        said = words.peak(feature["lima_near"], feature["lima_exp"])
         at, z = words.distance(feature["lima_rpeak"]), feature["lima_z"]
-        # Shuffles hardly vary round a rare value, so the digits of a huge z say nothing.
+        # Permutations hardly vary round a rare value, so the digits of a huge z say nothing.
         strength = f"z = {z:.1f}" if abs(z) < 100 else "|z| > 100"
-        sentences.append(
-            tr(
-                "The strongest: neighbours {where} away {said} ({z}).",
-                where=where,
-                said=said,
-                z=strength,
-            )
-            if len(ranges) > 1
-            else tr("At {peak} they {said} ({z}).", peak=at, said=said, z=strength)
-        )
+        sentences += [
+            tr("The departure is strongest at {distance} ({z}).", distance=at, z=strength),
+            words.peak(at, words.amount(feature["lima_near"]), words.amount(feature["lima_exp"])),
+        ]
     return " ".join(sentences)
 
 

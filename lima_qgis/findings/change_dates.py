@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...lima_algorithms.support import tr
+from ...lima_algorithms.support import tr, trn
 from ...lima_algorithms.time import Periods
 from ..reading.times import MONTHS
 
@@ -33,7 +33,7 @@ class Calendar:
 
     @property
     def lasts(self) -> np.ndarray:
-        """A field named for a month or a week stands for all of it."""
+        """The last moment of each period. A field named for a month or a week covers all of it."""
         periods = self.periods
         is_named = periods.step in ("week", "month", "quarter", "year") and not self.has_clock
         return (
@@ -50,20 +50,31 @@ class Calendar:
         return list(self.periods.labels)
 
     @property
-    def unit(self) -> tuple[str, str]:
-        """What one period is called, and several."""
+    def step(self) -> str:
         is_yearly = self.counts_years and (np.diff(self.periods.starts) == 1).all()
-        return {
-            "hour": (tr("hour"), tr("hours")),
-            "day": (tr("day"), tr("days")),
-            "week": (tr("week"), tr("weeks")),
-            "month": (tr("month"), tr("months")),
-            "quarter": (tr("quarter"), tr("quarters")),
-            "year": (tr("year"), tr("years")),
-        }.get("year" if is_yearly else self.periods.step, (tr("period"), tr("periods")))
+        return "year" if is_yearly else self.periods.step
 
-    def lasting(self, count: int) -> str:
-        return f"{count:,} {self.unit[count != 1]}"
+    @property
+    def unit(self) -> str:
+        """What one period is called."""
+        return {
+            "hour": tr("hour"),
+            "day": tr("day"),
+            "week": tr("week"),
+            "month": tr("month"),
+            "quarter": tr("quarter"),
+            "year": tr("year"),
+        }.get(self.step, tr("period"))
+
+    def lasting(self, n: int) -> str:
+        return {
+            "hour": trn("{n:,} hour", "{n:,} hours", n),
+            "day": trn("{n:,} day", "{n:,} days", n),
+            "week": trn("{n:,} week", "{n:,} weeks", n),
+            "month": trn("{n:,} month", "{n:,} months", n),
+            "quarter": trn("{n:,} quarter", "{n:,} quarters", n),
+            "year": trn("{n:,} year", "{n:,} years", n),
+        }.get(self.step, trn("{n:,} period", "{n:,} periods", n))
 
     def start(self, period: int) -> str:
         return self._written(self.periods.starts[period])
@@ -75,8 +86,10 @@ class Calendar:
         """In lower case, to go anywhere in a sentence."""
         start, end = self.start(first), self.end(last)
         if start != end:
-            if self.periods.is_dated and self._precision != "Y" and start[-5:] == end[-5:]:
-                start = start[:-5]  # the year is said once
+            if self.periods.is_dated:  # a shared year is said once
+                times = self.periods.starts[first], self.lasts[last]
+                years = {time.astype("datetime64[Y]").item().year for time in times}
+                start = self._written(times[0], with_year=len(years) > 1)
             return tr("from {start} to {end}", start=start, end=end)
         if self.has_clock:
             return tr("at {time}", time=start)
@@ -92,14 +105,20 @@ class Calendar:
         starts = self.periods.starts
         return next((u for u in "YM" if (starts == starts.astype(f"datetime64[{u}]")).all()), "D")
 
-    def _written(self, time: np.datetime64 | float) -> str:
+    def _written(self, time: np.datetime64 | float, with_year: bool = True) -> str:
         if not isinstance(time, np.datetime64):
             number = f"{time:.12g}"
             if self.counts_years:
                 return number
             return f"“{self.names[time]}”" if self.names else f"{self.field} {number}"
         moment = time.astype("datetime64[s]").item()
-        parts = {"year": moment.year, "month": tr(MONTHS[moment.month - 1].capitalize())}
-        forms = {"Y": "{year}", "M": tr("{month} {year}"), "D": tr("{day} {month} {year}")}
-        date = forms[self._precision].format(day=moment.day, **parts)
+        day, month, year = moment.day, tr(MONTHS[moment.month - 1].capitalize()), moment.year
+        if self._precision == "Y":
+            date = str(year)
+        elif self._precision == "M":
+            date = tr("{month} {year}", month=month, year=year) if with_year else month
+        elif with_year:
+            date = tr("{day} {month} {year}", day=day, month=month, year=year)
+        else:
+            date = tr("{day} {month}", day=day, month=month)
         return f"{moment:%H:%M}, {date}" if self.has_clock else date

@@ -3,56 +3,52 @@
 from __future__ import annotations
 
 from ...lima_algorithms import __version__
-from ...lima_algorithms.support import tr, with_unit
+from ...lima_algorithms.support import sentences, tr, with_unit
 from ..kinds import field_names
 from .change_story import Changes
-from .methods import route_sentence
+from .methods import alternative_name, permutation_count, route_sentence, summary
 
 
 def change_summary(changes: Changes) -> str:
-    settings = changes.settings
-    return tr(
-        "Change in {what} over {periods}, {route}, up to {largest}, {permutations:,} permutations, "
-        "seed {seed}.",
-        what=_what(changes),
-        periods=changes.calendar.lasting(len(changes.result.periods)),
-        route=tr("along the network")
-        if changes.analysis.layer.network
-        else tr("in a straight line"),
-        largest=_reach(changes) + ("" if settings.max_distance else tr(" (automatic)")),
-        permutations=settings.permutations,
-        seed=settings.seed,
-    )
+    periods = changes.calendar.lasting(len(changes.result.periods))
+    question = tr("Change in {subject} over {periods}", subject=_subject(changes), periods=periods)
+    return summary(question, changes.analysis, changes.result.max_distance)
 
 
 def change_method(changes: Changes) -> str:
-    text = tr(
-        "A scan of places and windows of time (after Kulldorff 1997), compared with "
-        "{permutations:,} shuffles of whole series; seed {seed}."
-    )
+    settings = changes.settings
+    figures = {"permutations": permutation_count(settings.permutations), "seed": settings.seed}
     if changes.result.method == "dates":
-        text = tr(
-            "A space-time permutation scan (Kulldorff et al. 2005), with {permutations:,} "
-            "shuffles of the dates; seed {seed}."
+        return tr(
+            "A space-time permutation scan (Kulldorff et al. 2005), with {permutations} of the "
+            "dates; seed {seed}.",
+            **figures,
         )
-    return text.format(permutations=changes.settings.permutations, seed=changes.settings.seed)
+    return tr(
+        "A scan of places and windows of time (after Kulldorff 1997), compared with "
+        "{permutations} of whole series; seed {seed}.",
+        **figures,
+    )
 
 
 def change_methods(changes: Changes) -> str:
     settings, result, places = changes.settings, changes.result, changes.analysis.layer
-    curves = tr(
-        "Each was scored by the sum of its places' departures from {0}, in units of each place's "
-        "own spread and with extreme series scaled down, and whole series were permuted among "
-        "comparable places."
-    )
     scores = {
         "dates": tr(
             "Each was scored by the Poisson likelihood ratio against its places' totals times the "
             "periods' shares (Kulldorff et al. 2005, PLoS Medicine 2: e59), and the dates were "
             "permuted."
         ),
-        "counts": curves.format(tr("their expected counts")),
-        "values": curves.format(tr("their own means and the periods' means")),
+        "counts": tr(
+            "Each was scored by the sum of its places' departures from their expected counts, in "
+            "units of each place's own spread and with extreme series scaled down, and whole "
+            "series were permuted among comparable places."
+        ),
+        "values": tr(
+            "Each was scored by the sum of its places' departures from their own means and the "
+            "periods' means, in units of each place's own spread and with extreme series scaled "
+            "down, and whole series were permuted among comparable places."
+        ),
     }
     also = {
         tr(
@@ -74,25 +70,24 @@ def change_methods(changes: Changes) -> str:
         tr("Values were replaced by their ranks."): settings.transform == "rank",
         tr("Values were replaced by their logarithms."): settings.transform == "log",
     }
-    sentences = [
+    parts = [
         tr(
-            "We scanned {what} in “{layer}” for local change, in {places} and {periods} {span}, "
+            "We scanned {subject} in “{layer}” for local change, in {places} and {periods} {span}, "
             "with LIMA for QGIS {version}.",
-            what=_what(changes),
+            subject=_subject(changes),
             layer=changes.analysis.layer.points.source.name,
             places=places.noun.counted(int(changes.analysis.used.sum())),
             periods=changes.calendar.lasting(len(result.periods)),
             span=changes.whole_time,
             version=__version__,
         ),
-        route_sentence(changes.analysis, settings),
+        route_sentence(changes.analysis),
         places.ground.description,
         tr(
-            "Candidates were balls of nearest places up to {reach}, each with a window of "
-            "time{last}.",
-            reach=_reach(changes),
-            last=tr(" that ends at the last period") * settings.ongoing,
+            "Candidates were circles of nearest places up to {reach}, each with a window of time.",
+            reach=with_unit(result.max_distance, places.ground.unit),
         ),
+        tr("Every window ended at the last period.") if settings.ongoing else "",
         scores[result.method],
         *(text for text, holds in also.items() if holds),
         tr(
@@ -100,19 +95,15 @@ def change_methods(changes: Changes) -> str:
             "seed {seed} (alternative: {alternative}; level {alpha:g}).",
             permutations=settings.permutations,
             seed=settings.seed,
-            alternative=settings.alternative,
+            alternative=alternative_name(settings),
             alpha=settings.alpha,
         ),
     ]
-    return " ".join(sentences)
+    return sentences(*parts)
 
 
-def _what(changes: Changes) -> str:
+def _subject(changes: Changes) -> str:
     settings = changes.settings
     if settings.marks:
         return field_names(settings.marks)
     return tr("the events dated by “{field}”", field=settings.time_field[0])
-
-
-def _reach(changes: Changes) -> str:
-    return with_unit(changes.result.max_distance, changes.analysis.layer.ground.unit)

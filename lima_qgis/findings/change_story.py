@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...lima_algorithms import ChangeResult
-from ...lima_algorithms.support import probability, rounded, tr
+from ...lima_algorithms.support import probability, rounded, sentences, tr, trn
 from ..common.settings import Settings
 from ..kinds import count_text
 from ..kinds.names import is_plural
@@ -57,7 +57,7 @@ class Changes:
         return self.calendar.span(0, len(self.result.periods) - 1)
 
     def amounts(self, *pair: float) -> tuple[str, str]:
-        """Two of them, with digits enough to differ."""
+        """Two amounts, written with enough digits to tell them apart."""
         first, second = map(count_text if self.are_counts else rounded, pair)
         for digits in range(3, 12):
             if first == second and pair[0] != pair[1]:
@@ -68,9 +68,14 @@ class Changes:
 def patch_row(changes: Changes, row: int) -> PatchRow:
     result, number = changes.result, row + 1
     side, status, size = str(result.side[row]), str(result.status[row]), int(result.points[row])
-    kind, p = tr(status), probability(result.p[row])
-    if status == "past":
-        kind = tr("past, higher") if side == "upper" else tr("past, lower")
+    kinds = {
+        "new": tr("new"),
+        "growing": tr("growing"),
+        "fading": tr("fading"),
+        "falling": tr("falling"),
+        "past": tr("past, higher") if side == "upper" else tr("past, lower"),
+    }
+    kind, p = kinds[status], probability(result.p[row])
     sentence = tr(
         "Patch {number}: {what} (p = {p}). {status}",
         number=number,
@@ -100,24 +105,48 @@ def patch_row(changes: Changes, row: int) -> PatchRow:
 
 
 def what_happened(changes: Changes, row: int) -> str:
-    size, is_over = int(changes.result.points[row]), changes.result.status[row] == "past"
-    observed, expected = changes.amounts(changes.result.observed[row], changes.result.expected[row])
-    if changes.are_counts:
-        had = tr("had") if is_over else tr("has had") if size == 1 else tr("have had")
-        text = tr("{when}, {places} {had} {observed} {subject} where {expected} were expected")
-        if not changes.is_plural:
-            text = tr("{when}, {places} {had} a total of {observed} where {expected} was expected")
-    else:
-        had = tr("averaged") if is_over else tr("has averaged")
-        text = tr("{when}, {name} in {places} {had} {observed} where {expected} was expected")
-    return text.format(
-        when=_when(changes, row),
-        places=changes.analysis.layer.noun.counted(size),
-        had=had,
-        observed=observed,
-        expected=expected,
-        subject=changes.subject,
-        name=f"“{changes.subject}”" if changes.subject else tr("the value"),
+    """A patch's time, size and amount, as a sentence without its capital and full stop."""
+    result, subject = changes.result, changes.subject
+    size, is_over = int(result.points[row]), result.status[row] == "past"
+    observed, expected = changes.amounts(result.observed[row], result.expected[row])
+    figures = {
+        "when": _when(changes, row),
+        "places": changes.analysis.layer.noun.counted(size),
+        "observed": observed,
+        "expected": expected,
+    }
+    if not changes.are_counts:
+        figures["field"] = f"“{subject}”" if subject else tr("the value")
+        if is_over:
+            return tr(
+                "{when}, {field} in {places} averaged {observed} where {expected} was expected",
+                **figures,
+            )
+        return tr(
+            "{when}, {field} in {places} has averaged {observed} where {expected} was expected",
+            **figures,
+        )
+    if changes.is_plural:
+        figures["cases"] = subject
+        if is_over:
+            return tr(
+                "{when}, {places} had {observed} {cases} where {expected} were expected", **figures
+            )
+        return trn(
+            "{when}, {places} has had {observed} {cases} where {expected} were expected",
+            "{when}, {places} have had {observed} {cases} where {expected} were expected",
+            size,
+            **figures,
+        )
+    if is_over:
+        return tr(
+            "{when}, {places} had a total of {observed} where {expected} was expected", **figures
+        )
+    return trn(
+        "{when}, {places} has had a total of {observed} where {expected} was expected",
+        "{when}, {places} have had a total of {observed} where {expected} was expected",
+        size,
+        **figures,
     )
 
 
@@ -133,23 +162,28 @@ def status_of(changes: Changes, row: int) -> str:
     is_upper = result.side[row] == "upper"
     ending = tr("It is over.") if status == "past" else tr("It is still going on.")
     if is_upper and during <= otherwise:
-        return f"{tr('That is no rise, but a smaller fall than expected.')} {ending}"
+        return sentences(tr("That is no rise, but a smaller fall than expected."), ending)
     if not is_upper and during >= otherwise:
-        return f"{tr('That is no fall, but a smaller rise than expected.')} {ending}"
-    said = {
+        return sentences(tr("That is no fall, but a smaller rise than expected."), ending)
+    state = {
         "new": tr("It is new, and still going on."),
         "growing": tr("It was high already, and is now higher."),
         "fading": tr("It is usually high, but is fading."),
         "falling": tr("It is a fall, and still going on."),
     }.get(status, ending)
     if status == "past" or 2 * first >= len(lengths):
-        return said
+        return state
     # With most of the time in the window, what is expected is close to it, and hides the step.
-    text = tr("It was {1} before.")
+    now, before = changes.amounts(during, otherwise)
+    step = tr("It was {before} before.", before=before)
     if changes.are_counts:
-        text = tr("That is {0} each {period}, against {1} before.")
-    step = text.format(*changes.amounts(during, otherwise), period=changes.calendar.unit[0])
-    return f"{step} {tr('The rise has lasted.') if status == 'new' else said}"
+        step = tr(
+            "That is {now} each {period}, against {before} before.",
+            now=now,
+            before=before,
+            period=changes.calendar.unit,
+        )
+    return sentences(step, tr("The rise has lasted.") if status == "new" else state)
 
 
 def _when(changes: Changes, row: int) -> str:

@@ -15,9 +15,20 @@ from ...lima_algorithms.cells import (
     share_holding_half_by_chance,
 )
 from ...lima_algorithms.scores import Counts
-from ...lima_algorithms.support import per_cent, rounded, tr
+from ...lima_algorithms.support import (
+    Message,
+    Remedy,
+    caution,
+    hint,
+    per_cent,
+    rounded,
+    sentences,
+    tr,
+    trn,
+)
 from ..common.log import Log
 from ..kinds import count_text, field_names
+from ..kinds.wording import allowed_for
 from ..reading.regions import corners
 from ..sites.analysis import Analysis
 from .finding import Finding, Listing
@@ -30,28 +41,26 @@ OVERSHADOWING = 0.25  # of the events, in patches
 
 
 def event_finding(
-    found: Finding, analysis: Analysis, patches: PatchTable, counted: Cells, log: Log
+    finding: Finding, analysis: Analysis, patches: PatchTable, counted: Cells, log: Log
 ) -> Finding:
     if analysis.counts is None:
-        return found
-    said = _Account(analysis, counted, analysis.counts, patches)
-    if deserted := said.deserted():
-        log.caution(log.reworded(deserted))
+        return finding
+    account = _Account(analysis, counted, analysis.counts, patches)
+    log.say(*account.cautions(), *account.hints())
     lines = [
-        said.meaning(),
-        said.half(),
-        said.single_cells(),
-        said.cells(),
-        said.junctions(),
-        *found.lines,
+        account.meaning(),
+        account.half(),
+        account.single_cells(),
+        account.cells(),
+        account.junctions(),
+        *finding.lines,
     ]
     return replace(
-        found,
-        headline=said.headline() or found.headline,
+        finding,
+        headline=account.headline() or finding.headline,
         lines=[line for line in lines if line],
-        advice=[*map(log.reworded, said.advice()), *found.advice],
-        title=said.title(),
-        ranking=said.ranking(),
+        title=account.title(),
+        ranking=account.ranking(),
     )
 
 
@@ -79,31 +88,33 @@ class _Account:
 
     @property
     def field(self) -> str:
-        """That says what was at risk, if there is one."""
+        """The field of the population or the traffic, in quotes, if there is one."""
         names = self.analysis.settings.traffic or self.analysis.settings.population
         return field_names(names) if names else ""
 
     @property
     def whole(self) -> str:
-        """What a share of the cells is a share of."""
+        """The name of the exposure: the area, the road length or the population."""
         settings = self.analysis.settings
         if self.field:
-            text = (
-                tr("the exposure (length × {field})")
-                if settings.network
-                else tr("the population ({field})")
-            )
-            return text.format(field=self.field)
+            if settings.network:
+                return tr("the exposure (length × {field})", field=self.field)
+            return tr("the population ({field})", field=self.field)
         return tr("the road length") if settings.network else tr("the area")
 
     def title(self) -> str:
-        what = tr("for {field}", field=self.field) if self.field else tr("density")
-        where = (
-            tr("along streets")
-            if self.analysis.settings.network
-            else tr("in {cells}", cells=self.analysis.words.features)
-        )
-        title = f"{self.events}: {what} {where}{self.analysis.words.given}"
+        settings = self.analysis.settings
+        names = {"events": self.events, "field": self.field, "cells": self.analysis.words.features}
+        if settings.network and self.field:
+            title = tr("{events}: for {field} along streets", **names)
+        elif settings.network:
+            title = tr("{events}: density along streets", **names)
+        elif self.field:
+            title = tr("{events}: for {field} in {cells}", **names)
+        else:
+            title = tr("{events}: density in {cells}", **names)
+        if settings.is_fair:
+            title = tr("{title}, given {causes}", title=title, causes=allowed_for(settings))
         return title.replace("“", "").replace("”", "")
 
     def headline(self) -> str:
@@ -111,34 +122,35 @@ class _Account:
         if not len(high):
             return ""
         inside, low = np.isin(self.patches.patch, high), len(self.patches.side) - len(high)
-        text = tr("{share} of {whole} holds {events} of the {what}, in {patches}{given}.")
-        said = text.format(
+        dense = trn(
+            "{share} of {whole} holds {events} of the {what}, in one patch.",
+            "{share} of {whole} holds {events} of the {what}, in {n:,} patches.",
+            len(high),
             share=_share(self.counts.population, inside),
             whole=self.whole,
             events=_share(self.counts.observed, inside),
             what=self.events,
-            patches=_patches(len(high)),
-            given=self.analysis.words.given,
         )
-        fewer = tr(" Fewer than expected: {patches}.", patches=_patches(low))
-        return said + fewer * bool(low)
+        sparse = trn("Fewer than expected: one patch.", "Fewer than expected: {n:,} patches.", low)
+        return sentences(dense, sparse if low else "", self.analysis.words.allowance)
 
     def meaning(self) -> str:
+        settings, names = self.analysis.settings, {"what": self.events, "whole": self.whole}
+        if self.field and settings.is_fair:
+            return tr("The expected {what} follow {whole} and what was allowed for.", **names)
         if self.field:
-            text = tr("The expected {what} are in proportion to {whole}.")
-        elif self.analysis.settings.network:
-            text = tr(
+            return tr("The expected {what} are in proportion to {whole}.", **names)
+        if settings.network:
+            return tr(
                 "This shows where {what} are dense for the length of road, not where the risk is "
-                "high: busier streets will have more."
+                "high: busier streets will have more.",
+                **names,
             )
-        else:
-            text = tr(
-                "This shows where {what} are dense for the area, not where the risk is high: "
-                "busier places will have more."
-            )
-        if self.field and self.analysis.settings.is_fair:
-            text = tr("The expected {what} follow {whole} and what was allowed for.")
-        return text.format(what=self.events, whole=self.whole)
+        return tr(
+            "This shows where {what} are dense for the area, not where the risk is high: "
+            "busier places will have more.",
+            **names,
+        )
 
     def half(self) -> str:
         used, shares = np.isfinite(self.counts.ratio), self.counted.shares
@@ -156,62 +168,78 @@ class _Account:
         )
 
     def cells(self) -> str:
-        cells, settings = self.counted, self.analysis.settings
-        text = tr("{count:,} {what} were counted in {cells}.")
+        cells, settings, words = self.counted, self.analysis.settings, self.analysis.words
+        figures = {
+            "count": cells.counted,
+            "what": self.events,
+            "cells": words.noun.counted(int((cells.measure > 0).sum())),
+        }
         if settings.network:
-            text = tr("{count:,} {what} were counted on {cells}, typically {length} long.")
-        elif not settings.areas:
-            text = tr("{count:,} {what} were counted in {cells}, {size} wide.")
-            text += tr(
-                " With no boundary, hexagons were kept only near {what}, so wide empty ground such "
-                "as water is no part of the area."
-            ) * (not settings.boundary)
-        return text.format(
-            count=cells.counted,
+            length = words.distance(float(f"{np.median(cells.measure):.2g}"))
+            return tr(
+                "{count:,} {what} were counted on {cells}, typically {length} long.",
+                length=length,
+                **figures,
+            )
+        if settings.areas:
+            return tr("{count:,} {what} were counted in {cells}.", **figures)
+        size = words.distance(cells.size or 0)
+        counted = tr("{count:,} {what} were counted in {cells}, {size} wide.", size=size, **figures)
+        extent = tr(
+            "With no boundary, hexagons were kept only near {what}, so wide empty ground such as "
+            "water is no part of the area.",
             what=self.events,
-            cells=self.analysis.words.noun.counted(int((cells.measure > 0).sum())),
-            length=self.analysis.words.distance(float(f"{np.median(cells.measure):.2g}")),
-            size=self.analysis.words.distance(cells.size or 0),
         )
+        return counted if settings.boundary else sentences(counted, extent)
 
     def single_cells(self) -> str:
-        top, said = self._top(), []
+        top, words, parts = self._top(), self.analysis.words, []
         if self.analysis.settings.poisson or not self.counts.dispersion:
             return ""
         if alone := int((self.patches.patch[top] == 0).sum()):
-            text = tr(
-                "In no patch: {alone} of the top {top} {cells}. A lone busy one is not a patch."
-            )
-            said.append(text.format(alone=alone, top=len(top), cells=self.analysis.words.features))
-        if self.counts.dispersion > HIDING_DISPERSION:
-            said.append(
+            parts.append(
                 tr(
-                    "Single {cells} differ so much that only a strong patch can stand out.",
-                    cells=self.analysis.words.features,
+                    "In no patch: {alone} of the top {cells}. A lone busy one is not a patch.",
+                    alone=alone,
+                    cells=words.noun.counted(len(top)),
                 )
             )
-        return " ".join(said)
+        if self.counts.dispersion > HIDING_DISPERSION:
+            parts.append(
+                tr(
+                    "Single {cells} differ so much that only a strong patch can stand out.",
+                    cells=words.features,
+                )
+            )
+        return sentences(*parts)
 
     def junctions(self) -> str:
         cells = self.counted
-        shared = len(np.unique(cells.shares.event[cells.shares.share < 1]))
-        text = tr("On a junction, and so shared among the pieces that meet there: {shared:,}.")
+        if not (shared := len(np.unique(cells.shares.event[cells.shares.share < 1]))):
+            return ""
+        fact = tr(
+            "On a junction, and so shared among the pieces that meet there: {shared:,}.",
+            shared=shared,
+        )
         if shared > MANY_SHARED * cells.counted and len(self.patches.p):
-            text += tr(" A patch may thus be no more than one busy junction and its streets.")
-        return text.format(shared=shared) * bool(shared)
+            return sentences(
+                fact, tr("A patch may thus be no more than one busy junction and its streets.")
+            )
+        return fact
 
-    def deserted(self) -> str:
+    def cautions(self) -> list[Message]:
         share = deserted_share(self.counted)
         if share < MOST_DESERTED:
-            return ""
-        return tr(
+            return []
+        fact = tr(
             "About {share} of {whole} lies in wide stretches with no {what} at all. If none were "
-            "recorded there, the rest looks denser than it is. To keep to where they were, set "
-            "`boundary`.",
+            "recorded there, the rest looks denser than it is.",
             share=per_cent(share),
             whole=self.whole,
             what=self.events,
         )
+        advice = tr("To keep to where they were, set `boundary`.")
+        return [caution(fact, advice, Remedy(choose="boundary"))]
 
     def ranking(self) -> Listing | None:
         top, counts = self._top(), self.counts
@@ -233,33 +261,36 @@ class _Account:
             [corners(features[row].geometry()).ravel().tolist() for row in top],
         )
 
-    def advice(self) -> list[str]:
-        settings, advice = self.analysis.settings, []
+    def hints(self) -> list[Message]:
+        settings, hints = self.analysis.settings, []
+
+        def suggest(advice: str, *choices: str) -> None:
+            hints.append(hint(advice, *(Remedy(choose=name) for name in choices)))
+
         if settings.network and not self.field:
-            advice.append(tr("To map risk, choose a field under `traffic`."))
+            suggest(tr("To map risk, choose a field under `traffic`."), "traffic")
         elif settings.areas and not self.field:
-            advice.append(tr("To map risk, choose a field under `population`."))
+            suggest(tr("To map risk, choose a field under `population`."), "population")
         elif not settings.network and not settings.areas:
-            advice.append(
-                tr(
-                    "If they happen on streets, set `network`. To map risk, set `areas` "
-                    "with `population`."
-                )
+            advice = tr(
+                "If they happen on streets, set `network`. To map risk, set `areas` with "
+                "`population`."
             )
-            advice += [tr("To test the whole study area, set `boundary`.")] * (
-                not settings.boundary
-            )
+            suggest(advice, "network", "areas")
+            if not settings.boundary:
+                suggest(tr("To test the whole study area, set `boundary`."), "boundary")
         held = self.counts.observed[self.patches.patch > 0].sum() / self.counted.counted
         if held > OVERSHADOWING and not settings.poisson:
-            advice.append(
-                tr(
-                    "Strong patches can hide weaker ones. To look for those, leave the "
-                    "strong ones out with `boundary`."
-                )
+            advice = tr(
+                "Strong patches can hide weaker ones. To look for those, leave the strong ones out "
+                "with `boundary`."
             )
+            suggest(advice, "boundary")
         if TOO_FAR in self.counted.reason.tolist():
-            advice.append(tr("To count events that lie further from a street, set `max_snap`."))
-        return advice
+            suggest(
+                tr("To count events that lie further from a street, set `max_snap`."), "max_snap"
+            )
+        return hints
 
     def _where(self, row: int) -> str:
         points, names = self.analysis.layer.points, self.analysis.layer.names
@@ -282,7 +313,3 @@ class _Account:
 def _share(values: np.ndarray, inside: np.ndarray) -> str:
     share = values[inside].sum() / np.nansum(values)
     return tr("over 99%") if 0.995 <= share < 1 else per_cent(share)
-
-
-def _patches(count: int) -> str:
-    return tr("one patch") if count == 1 else tr("{count:,} patches", count=count)

@@ -9,7 +9,16 @@ from functools import cached_property
 import numpy as np
 
 from ...lima_algorithms import LocalResult
-from ...lima_algorithms.support import probability, tr
+from ...lima_algorithms.support import (
+    Message,
+    Remedy,
+    Setting,
+    hint,
+    probability,
+    sentences,
+    tr,
+    trn,
+)
 from ..kinds.wording import Words
 
 MANY, MOST = 1 / 3, 1 / 2
@@ -46,72 +55,106 @@ class Flagged:
     def headline(self) -> str:
         if not (self.by_chance and self.count):
             return self._how_many()
-        text = tr("The {found:,} flagged {features} of {tested:,} are what chance gives.")
-        if self.count == 1:
-            text = tr("The one flagged {feature} of {tested:,} is what chance gives.")
-        return self._filled(text)
+        return trn(
+            "The one flagged {feature} of {tested:,} is what chance gives.",
+            "The {n:,} flagged {features} of {tested:,} are what chance gives.",
+            self.count,
+            tested=self.tested,
+            **self._nouns,
+        )
 
     def lines(self) -> list[str]:
         return [self._how_many(), self._beside_chance(), *self._classes(), *self._pattern()]
 
     def beside_patches(self, patch_count: int) -> list[str]:
-        """Why the map's two signs need not agree."""
-        if patch_count:
-            text = tr(
-                "A patch is where the {features}' own values are unusual. Each {feature} is "
-                "flagged for {cause}, up to {reach} away, so it can be flagged "
-                "outside a patch, or unflagged inside one."
-            )
-        elif self.count and not self.by_chance:
-            text = tr(
-                "Each {feature} is flagged for {cause}, up to {reach} away. A "
-                "patch needs more: {features} close together whose own values stand out from a "
-                "search of the whole map."
-            )
-        else:
+        """Why the flagged features and the patches need not coincide."""
+        if not patch_count and (self.by_chance or not self.count):
             return []
-        cause = tr("its neighbours' values")
+        figures = {"reach": self.words.distance(self.result.max_distance), **self._nouns}
+        flag = tr(
+            "Each {feature} is flagged for its neighbours' values, up to {reach} away.", **figures
+        )
         if self.words.tests_own_value:
-            cause = tr("its own value together with its neighbours'")
-        reach = self.words.distance(self.result.max_distance)
-        return [self._filled(text, cause=cause, reach=reach)]
+            flag = tr(
+                "Each {feature} is flagged for its own value together with its neighbours', up to "
+                "{reach} away.",
+                **figures,
+            )
+        if patch_count:
+            patch = tr("A patch is where the {features}' own values are unusual.", **figures)
+            return [
+                sentences(
+                    patch,
+                    flag,
+                    tr("So it can be flagged outside a patch, or unflagged inside one."),
+                )
+            ]
+        patch = tr(
+            "A patch needs more: {features} close together whose own values stand out from a "
+            "search of the whole map.",
+            **figures,
+        )
+        return [sentences(flag, patch)]
 
-    def advice(self, patch_count: int | None) -> list[str]:
-        """With `settings` still in the core's words."""
+    def hints(self, patch_count: int | None) -> list[Message]:
+        """What to try when so many are flagged that the flags say little."""
         if self.count <= MANY * self.tested:
             return []
-        settings = self.words.settings
-        said = tr("Many {features} are flagged, because each is flagged for anything within reach.")
+        settings, nouns, remedies = self.words.settings, self._nouns, []
+        why = tr(
+            "Many {features} are flagged, because each is flagged for anything within reach.",
+            **nouns,
+        )
         if self.count > MOST * self.tested:
-            said = tr(
-                "Most {features} are flagged, because each is flagged for anything within reach."
+            why = tr(
+                "Most {features} are flagged, because each is flagged for anything within reach.",
+                **nouns,
             )
-        where = {None: tr("Ask for `patches` to see where the structure is."), 0: ""}.get(
-            patch_count, tr("Look at the patches first.")
-        )
-        untried = ["`trend`"]
-        untried += ["`group`"] * (not settings.group) + ["`covariates`"] * (not settings.covariates)
-        step = tr(
-            "To see what is left after known causes, try {settings}.",
-            settings=tr(" or ").join(untried[:2]),
-        )
+        where = tr("Look at the patches first.") if patch_count else ""
+        if patch_count is None:
+            where = tr("Ask for `patches` to see where the structure is.")
+            remedies.append(Remedy(choose="patches"))
         if settings.has_trend:
             step = tr("To look closer, lower `max_distance` or `trend_scale`.")
-        return [" ".join(filter(None, [self._filled(said), where, step]))]
+            remedies += [Remedy(choose="max_distance"), Remedy(choose="trend_scale")]
+        else:
+            other = "covariates" if settings.group else "group"
+            step = tr(
+                "To see what is left after known causes, try `trend` or {setting}.",
+                setting=Setting(other),
+            )
+            remedies += [Remedy({"trend": True}), Remedy(choose=other)]
+        return [hint(sentences(why, where, step), *remedies)]
+
+    @property
+    def _nouns(self) -> dict[str, str]:
+        return {"feature": self.words.feature, "features": self.words.features}
 
     def _how_many(self) -> str:
-        text = tr(
-            "Of {tested:,} {features} tested, {found:,} ({share:.1%}) {have} unusual {what} "
-            "at {level}."
+        settings = self.words.settings
+        level = f"p ≤ {settings.alpha:g}"
+        if settings.correction == "fdr":
+            level = tr("a false discovery rate of {alpha:g}", alpha=settings.alpha)
+        figures = {
+            "size": self.words.noun.counted(self.tested),
+            "share": self.count / self.tested,
+            "level": level,
+        }
+        if self.words.tests_own_value:
+            return trn(
+                "Of {size} tested, {n:,} ({share:.1%}) has unusual values or neighbours at "
+                "{level}.",
+                "Of {size} tested, {n:,} ({share:.1%}) have unusual values or neighbours at "
+                "{level}.",
+                self.count,
+                **figures,
+            )
+        return trn(
+            "Of {size} tested, {n:,} ({share:.1%}) has unusual neighbours at {level}.",
+            "Of {size} tested, {n:,} ({share:.1%}) have unusual neighbours at {level}.",
+            self.count,
+            **figures,
         )
-        alpha = self.words.settings.alpha
-        level = f"p ≤ {alpha:g}"
-        if self.words.settings.correction == "fdr":
-            level = tr("a false discovery rate of {alpha:g}", alpha=alpha)
-        have = tr("has") if self.count == 1 else tr("have")
-        what = tr("values or neighbours") if self.words.tests_own_value else tr("neighbours")
-        share = self.count / self.tested
-        return self._filled(text, share=share, level=level, have=have, what=what)
 
     def _beside_chance(self) -> str:
         alpha = self.words.settings.alpha
@@ -123,61 +166,66 @@ class Flagged:
                 "{chance}.",
                 chance=chance,
             )
-        said = tr("Chance alone would give about {chance}.", chance=chance)
+        by_chance = tr("Chance alone would give about {chance}.", chance=chance)
         if not self.count:
-            return said
-        text = tr(
-            "Of the flagged {features}, {strong} would still be flagged after allowing for the "
-            "many tests (q ≤ {alpha:g})."
+            return by_chance
+        corrected = tr(
+            "Of the flagged {features}, {count} would still be flagged after allowing for the "
+            "many tests (q ≤ {alpha:g}).",
+            features=self.words.features,
+            count=f"{self.after_correction:,}" if self.after_correction else tr("none"),
+            alpha=alpha,
         )
-        strong = f"{self.after_correction:,}" if self.after_correction else tr("none")
-        return f"{said} {self._filled(text, strong=strong, alpha=alpha)}"
+        return sentences(by_chance, corrected)
 
     def _classes(self) -> list[str]:
-        """A class comes from its point's nearest range, so those are the distances to give."""
+        """A line for each class, with the median of the nearest ranges, which decide the class."""
         result, words, lines = self.result, self.words, []
         nearest = result.ranges[np.unique(result.ranges.point, return_index=True)[1]]
         nearest = nearest[np.isin(nearest.point, self.rows)]
-        said = np.array([words.class_nearby(name) for name in result.classes[nearest.point]])
-        for name, count in Counter(said.tolist()).most_common():
-            start, stop = (np.median(r[said == name]) for r in (nearest.r_from, nearest.r_to))
+        labels = np.array([words.class_nearby(name) for name in result.classes[nearest.point]])
+        for label, count in Counter(labels.tolist()).most_common():
+            start, stop = (np.median(r[labels == label]) for r in (nearest.r_from, nearest.r_to))
             is_from_the_start = start <= result.r[0]
             start, stop = (float(f"{distance:.2g}") for distance in (start, stop))
-            where = tr("{span} away", span=words.span(start, stop))
-            if is_from_the_start:
-                where = tr("within {distance}", distance=words.distance(stop))
-            text = tr("{name}: {count}, typically {where}.")
-            lines.append(text.format(name=name, count=words.noun.counted(count), where=where))
+            figures = {"label": label, "size": words.noun.counted(count)}
+            lines.append(
+                tr(
+                    "{label}: {size}, typically within {reach}.",
+                    reach=words.distance(stop),
+                    **figures,
+                )
+                if is_from_the_start
+                else tr(
+                    "{label}: {size}, typically {span} away.",
+                    span=words.span(start, stop),
+                    **figures,
+                )
+            )
         return lines
 
     def _pattern(self) -> list[str]:
         if self.pattern_p is None:
             return []
-        verdict = tr("there is more local structure than chance would give{0}.").format(
-            self.words.given
-        )
-        if self.pattern_doubts:
-            verdict = tr("more local structure is left than the fit accounts for.")
+        p = probability(self.pattern_p)
         if self.by_chance:
-            verdict = tr("the pattern as a whole could be chance.")
+            verdict = tr("Pattern test: p = {p}, the pattern as a whole could be chance.", p=p)
         elif self.pattern_fails:
             verdict = tr(
-                "the pattern as a whole could be chance, so trust only the {count} with q ≤ "
-                "{alpha:g}.",
-                count=self.words.noun.counted(self.after_correction),
+                "Pattern test: p = {p}, the pattern as a whole could be chance, so trust only the "
+                "{size} with q ≤ {alpha:g}.",
+                p=p,
+                size=self.words.noun.counted(self.after_correction),
                 alpha=self.words.settings.alpha,
             )
-        return [
-            tr("Pattern test: p = {p}, ", p=probability(self.pattern_p)) + verdict,
-            *self.pattern_doubts,
-        ]
-
-    def _filled(self, text: str, **more: object) -> str:
-        words = self.words
-        return text.format(
-            feature=words.feature,
-            features=words.features,
-            tested=self.tested,
-            found=self.count,
-            **more,
-        )
+        elif self.pattern_doubts:
+            verdict = tr(
+                "Pattern test: p = {p}, more local structure is left than the fit accounts for.",
+                p=p,
+            )
+        else:
+            verdict = tr(
+                "Pattern test: p = {p}, there is more local structure than chance would give.", p=p
+            )
+            verdict = sentences(verdict, self.words.allowance)
+        return [verdict, *self.pattern_doubts]

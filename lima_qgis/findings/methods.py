@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...lima_algorithms import Cells, GlobalResult, LocalResult, __version__
-from ...lima_algorithms.support import tr, with_unit
+from ...lima_algorithms.support import sentences, tr, trn, with_unit
 from ..common.settings import Settings
 from ..kinds import Kind, field_names
 from ..kinds.wording import Words
@@ -26,40 +26,67 @@ def cited_in(methods: str) -> list[str]:
 
 
 def settings_summary(analysis: Analysis, result: LocalResult | GlobalResult | None) -> str:
-    """With no `result`, of a search for patches alone; likewise below."""
+    """One line for the log. `result` is None for a scan for patches alone."""
+    subject = analysis.words.kind.subject
+    if result is None:
+        return summary(tr("Patches of {subject}", subject=subject), analysis, analysis.study.reach)
+    question = tr(
+        "{function} of {subject}", function=tr(analysis.study.function.title), subject=subject
+    )
+    return summary(question, analysis, analysis.study.reach, result.bandwidth)
+
+
+def summary(question: str, analysis: Analysis, reach: float, bandwidth: float | None = None) -> str:
+    """The question and the main settings, as a list."""
     settings = analysis.settings
 
     def distance(used: float, given: float | None) -> str:
-        return with_unit(used, analysis.layer.ground.unit) + ("" if given else tr(" (automatic)"))
+        text = with_unit(used, analysis.layer.ground.unit)
+        return text if given else tr("{distance} (automatic)", distance=text)
 
-    bandwidth = ""
-    if result is not None:
-        bandwidth = tr("bandwidth {0}, ").format(distance(result.bandwidth, settings.bandwidth))
-    return tr(
-        "{function} of {subject}, {route}, up to {largest}, {bandwidth}{permutations:,} "
-        "permutations, seed {seed}.",
-        function=tr("Patches") if result is None else tr(analysis.study.function.title),
-        subject=analysis.words.kind.subject,
-        route=tr("along the network") if analysis.layer.network else tr("in a straight line"),
-        largest=distance(analysis.study.reach, settings.max_distance),
-        bandwidth=bandwidth,
-        permutations=settings.permutations,
-        seed=settings.seed,
-    )
+    items = [
+        question,
+        tr("along the network") if analysis.layer.network else tr("in a straight line"),
+        tr("up to {distance}", distance=distance(reach, settings.max_distance)),
+    ]
+    if bandwidth is not None:
+        items.append(tr("bandwidth {distance}", distance=distance(bandwidth, settings.bandwidth)))
+    items += [permutation_count(settings.permutations), tr("seed {seed}", seed=settings.seed)]
+    return ", ".join(items) + "."
+
+
+def permutation_count(n: int) -> str:
+    return trn("{n:,} permutation", "{n:,} permutations", n)
+
+
+def alternative_name(settings: Settings) -> str:
+    names = {"two-sided": tr("two-sided"), "greater": tr("greater"), "less": tr("less")}
+    return names[settings.alternative]
 
 
 def method_sentence(words: Words, with_curves: bool, with_patches: bool) -> str:
     """For the foot of a page."""
-    tests = [tr("mark association (Eckardt and Moradi)")] * with_curves
-    tests += [tr("a scan for patches (after Kulldorff 1997)")] * with_patches
-    return tr(
-        "Tested by {tests}, against {permutations:,} random dealings of the values{given}; seed "
-        "{seed}.",
-        tests=tr(" and ").join(tests),
-        permutations=words.settings.permutations,
-        given=words.given,
-        seed=words.settings.seed,
-    )
+    settings = words.settings
+    figures = {"permutations": permutation_count(settings.permutations), "seed": settings.seed}
+    if with_curves and with_patches:
+        method = tr(
+            "Tested by mark association (Eckardt and Moradi) and a scan for patches (after "
+            "Kulldorff 1997), against {permutations} of the values; seed {seed}.",
+            **figures,
+        )
+    elif with_curves:
+        method = tr(
+            "Tested by mark association (Eckardt and Moradi), against {permutations} of the "
+            "values; seed {seed}.",
+            **figures,
+        )
+    else:
+        method = tr(
+            "Tested by a scan for patches (after Kulldorff 1997), against {permutations} of the "
+            "values; seed {seed}.",
+            **figures,
+        )
+    return sentences(method, words.allowance)
 
 
 def methods_text(
@@ -67,199 +94,235 @@ def methods_text(
 ) -> str:
     """Every setting, as a paragraph for a paper."""
     settings, words, points = analysis.settings, analysis.words, analysis.layer.points
-    opening = tr("We looked for patches of")
+    parts = [_opening(analysis, result), *_mark_sentences(words.kind), *_cause_sentences(analysis)]
+    if points.are_polygons:
+        parts.append(tr("Each polygon stood as a point inside it."))
+    if points.are_lines:
+        parts.append(tr("Each line stood as the point halfway along it."))
+    parts += [route_sentence(analysis), analysis.layer.ground.description]
     if result is not None:
-        opening = tr(
-            "We computed the {scope} form of {function} ({scaling}; Eckardt and Moradi) for",
-            scope=tr("local") if isinstance(result, LocalResult) else tr("global"),
-            function=tr(analysis.study.function.title),
-            scaling=tr("normalised") if settings.normalise else tr("not normalised"),
-        )
-    sentences = [
-        tr(
-            "{opening} {subject} at {size} in “{layer}”, with LIMA for QGIS {version}.",
-            opening=opening,
-            subject=words.kind.subject,
-            size=words.noun.counted(analysis.study.sites.count),
-            layer=points.source.name,
-            version=__version__,
-        ),
-        *_mark_sentences(words.kind),
-        *_cause_sentences(analysis),
-        *[tr("Each polygon stood as a point inside it.")] * points.are_polygons,
-        *[tr("Each line stood as the point halfway along it.")] * points.are_lines,
-        route_sentence(analysis, settings),
-        analysis.layer.ground.description,
-        *([] if result is None else _curve_sentences(analysis, result)),
-        *[words.kind.scan_method()] * with_patches,
-    ]
+        parts += _curve_sentences(analysis, result)
+    if with_patches:
+        parts += words.kind.scan_methods()
     if result is None:
-        sentences.append(
+        parts.append(
             tr(
-                "Balls reached up to {reach:g} {unit}; the alternative was {alternative}, the "
+                "Circles reached up to {reach:g} {unit}; the alternative was {alternative}, the "
                 "level {alpha:g} and the seed {seed}.",
                 reach=analysis.study.reach,
                 unit=words.unit,
-                alternative=settings.alternative,
+                alternative=alternative_name(settings),
                 alpha=settings.alpha,
                 seed=settings.seed,
             )
         )
-    return " ".join(sentences)
+    return sentences(*parts)
+
+
+def _opening(analysis: Analysis, result: LocalResult | GlobalResult | None) -> str:
+    figures = {
+        "subject": analysis.words.kind.subject,
+        "size": analysis.words.noun.counted(analysis.study.sites.count),
+        "layer": analysis.layer.points.source.name,
+        "version": __version__,
+    }
+    if result is None:
+        return tr(
+            "We looked for patches of {subject} at {size} in “{layer}”, with LIMA for QGIS "
+            "{version}.",
+            **figures,
+        )
+    figures["function"] = tr(analysis.study.function.title)
+    figures["scaling"] = tr("normalised") if analysis.settings.normalise else tr("not normalised")
+    if isinstance(result, LocalResult):
+        return tr(
+            "We computed the local form of {function} ({scaling}; Eckardt and Moradi) for "
+            "{subject} at {size} in “{layer}”, with LIMA for QGIS {version}.",
+            **figures,
+        )
+    return tr(
+        "We computed the global form of {function} ({scaling}; Eckardt and Moradi) for "
+        "{subject} at {size} in “{layer}”, with LIMA for QGIS {version}.",
+        **figures,
+    )
 
 
 def _curve_sentences(analysis: Analysis, result: LocalResult | GlobalResult) -> list[str]:
-    settings = analysis.settings
-    sentences = [
+    settings, is_local = analysis.settings, isinstance(result, LocalResult)
+    kernels = {"epanechnikov": tr("Epanechnikov"), "gaussian": tr("Gaussian"), "box": tr("box")}
+    parts = [
         tr(
             "The function was evaluated at {steps} distances up to {largest:g} {unit}, with the "
             "{kernel} kernel, a bandwidth (standard deviation) of {bandwidth:.6g} {unit} and no "
             "edge correction.",
             steps=settings.steps,
             largest=result.max_distance,
-            kernel=settings.kernel.replace("epan", "Epan").replace("gaus", "Gaus"),
+            kernel=kernels[settings.kernel],
             bandwidth=result.bandwidth,
             unit=analysis.layer.ground.unit,
         )
     ]
-    if settings.permutations:
-        sentences.append(
+    if count := settings.permutations:
+        permutations = trn("{n:,} total permutation", "{n:,} total permutations", count)
+        if is_local and settings.scheme == "conditional":
+            permutations = trn(
+                "{n:,} conditional permutation", "{n:,} conditional permutations", count
+            )
+        parts.append(
             tr(
                 "It was tested by an extreme rank length envelope (Myllymäki et al. 2017; "
-                "alternative: {alternative}) at level {alpha:g}, from {permutations:,} {scheme} "
-                "permutations of the marks with seed {seed}.",
-                alternative=settings.alternative,
+                "alternative: {alternative}) at level {alpha:g}, from {permutations} of the marks "
+                "with seed {seed}.",
+                alternative=alternative_name(settings),
                 alpha=settings.alpha,
-                permutations=settings.permutations,
-                scheme=settings.scheme if isinstance(result, LocalResult) else "total",
+                permutations=permutations,
                 seed=settings.seed,
             )
         )
     if isinstance(result, LocalResult):
-        sentences += _flagging_sentences(settings, result)
-    return sentences
+        parts += _flagging_sentences(settings, result)
+    return parts
 
 
 def _flagging_sentences(settings: Settings, result: LocalResult) -> list[str]:
-    sentences = []
-    if looked_twice(result):
-        text = tr("Points with p ≤ {alpha:g} were tested again with {refine:,} fresh permutations.")
-        sentences.append(text.format(alpha=settings.refinement_limit, refine=result.refine))
+    parts = []
+    if was_refined(result):
+        parts.append(
+            tr(
+                "Points with p ≤ {alpha:g} were tested again with {refine:,} fresh permutations.",
+                alpha=settings.refinement_limit,
+                refine=result.refine,
+            )
+        )
     if settings.correction == "fdr":
-        sentences.append(tr("Significance was judged by Benjamini-Hochberg q-values."))
+        parts.append(tr("Significance was judged by Benjamini-Hochberg q-values."))
     else:
-        sentences.append(
+        parts.append(
             tr(
                 "Points were flagged by their own p-values; Benjamini-Hochberg q-values, which "
                 "allow for the number of points, are given beside them."
             )
         )
     if settings.pattern_test:
-        text = tr(
-            "The whole pattern was tested by {count:,} total permutations; the statistic was the "
-            "sum over points of a², where a is the mean square of the point's standardised curve."
+        parts.append(
+            tr(
+                "The whole pattern was tested by {count:,} total permutations; the statistic was "
+                "the "
+                "sum over points of a², where a is the mean square of the point's standardised "
+                "curve.",
+                count=settings.permutations,
+            )
         )
-        sentences.append(text.format(count=settings.permutations))
-    return sentences
+    return parts
 
 
-def looked_twice(result: LocalResult) -> bool:
+def was_refined(result: LocalResult) -> bool:
+    """Whether any point was tested again with more permutations."""
     return bool(result.refine and (result.permutations == result.refine).any())
 
 
-def route_sentence(analysis: Analysis, settings: Settings) -> str:
-    lines, unit = analysis.layer.lines, analysis.layer.ground.unit
+def route_sentence(analysis: Analysis) -> str:
+    settings, lines, unit = analysis.settings, analysis.layer.lines, analysis.layer.ground.unit
     if lines is None:
         return tr("Distances were straight lines.")
+    within = f"{settings.tolerance:g} {unit}"
     joins = {
-        "vertices": tr("at shared vertices"),
-        "crossings": tr("wherever they cross or touch"),
-        "ends": tr("at their ends"),
+        "vertices": tr(
+            "Its lines joined at shared vertices with a tolerance of {distance}.", distance=within
+        ),
+        "crossings": tr(
+            "Its lines joined wherever they cross or touch with a tolerance of {distance}.",
+            distance=within,
+        ),
+        "ends": tr(
+            "Its lines joined at their ends with a tolerance of {distance}.", distance=within
+        ),
     }
-    limit = ""
+    snapping = tr("Points were snapped to the nearest line.")
     if settings.max_snap is not None:
-        limit = tr(" if within {limit:g} {unit}", limit=settings.max_snap, unit=unit)
-    return tr(
-        "Distances were shortest paths along “{layer}”, whose lines joined {joins} with a "
-        "tolerance of {tolerance:g} {unit}; points were snapped to the nearest line{limit}.",
-        layer=lines.source.name,
-        joins=joins[settings.junctions],
-        tolerance=settings.tolerance,
-        unit=unit,
-        limit=limit,
-    )
+        limit = f"{settings.max_snap:g} {unit}"
+        snapping = tr(
+            "Points were snapped to the nearest line if within {distance}.", distance=limit
+        )
+    paths = tr("Distances were shortest paths along “{layer}”.", layer=lines.source.name)
+    return sentences(paths, joins[settings.junctions], snapping)
 
 
 def _mark_sentences(kind: Kind) -> list[str]:
-    settings = kind.settings
-    sentences = []
+    settings, parts = kind.settings, []
     if settings.same_place != "keep":
-        text = tr("Rows at one place were merged by {how}.")
-        if settings.group and settings.same_place == "across_groups":
-            text += tr(" A place's group was the set of its rows' groups.")
-        elif settings.group:
-            text = tr("Rows of one group at one place were merged by {how}.")
-        sentences.append(text.format(how=kind.merging()))
-    if scale := {"rank": tr("ranks"), "log": tr("logarithm")}.get(settings.transform):
-        sentences.append(tr("Each field was replaced by its {scale}.", scale=scale))
-    sentences += kind.methods()
+        is_across = settings.same_place == "across_groups"
+        if settings.group and not is_across:
+            parts += [tr("Rows of one group at one place were merged."), kind.merging()]
+        else:
+            parts += [tr("Rows at one place were merged."), kind.merging()]
+        if settings.group and is_across:
+            parts.append(tr("A place's group was the set of its rows' groups."))
+    if settings.transform == "rank":
+        parts.append(tr("Each field was replaced by its ranks."))
+    if settings.transform == "log":
+        parts.append(tr("Each field was replaced by its logarithm."))
+    parts += kind.methods()
     if settings.other_marks:
-        sentences.append(
-            tr(
-                "They were set against the neighbours' {fields}.",
-                fields=field_names(settings.other_marks),
-            )
-        )
-    return sentences
+        fields = field_names(settings.other_marks)
+        parts.append(tr("They were set against the neighbours' {fields}.", fields=fields))
+    return parts
 
 
 def _cause_sentences(analysis: Analysis) -> list[str]:
     if not analysis.causes:
         return []
-    sentences = analysis.words.kind.causes_methods(analysis.study, analysis.causes)
+    parts = analysis.words.kind.causes_methods(analysis.study, analysis.causes)
     if (trend := analysis.study.sites.strata.trend) is not None:
-        text = tr(
-            "The trend was a robust local polynomial of degree {degree} at a scale of {scale}."
+        parts.append(
+            tr(
+                "The trend was a robust local polynomial of degree {degree} at a scale of {scale}.",
+                degree=trend.degree,
+                scale=with_unit(trend.scale, analysis.layer.ground.unit),
+            )
         )
-        scale = with_unit(trend.scale, analysis.layer.ground.unit)
-        sentences.append(text.format(degree=trend.degree, scale=scale))
-    return sentences
+    return parts
 
 
 def cell_methods(analysis: Analysis, cells: Cells) -> str:
-    settings, layer = analysis.settings, analysis.rows.points.source.name
-    size = analysis.words.distance(cells.size or 0)
-    field = settings.traffic or settings.population
+    """How events were counted in cells, to open the paragraph."""
+    settings, size = analysis.settings, analysis.words.distance(cells.size or 0)
+    fields = settings.traffic or settings.population
+    field = field_names(fields) if fields else ""
     if settings.network:
         how = tr(
             "Each was moved to the nearest street. Streets were cut into pieces of about {size} "
             "that stopped at junctions, and slivers were joined to a neighbour. An event on a "
-            "junction was shared equally among the pieces that met there."
+            "junction was shared equally among the pieces that met there.",
+            size=size,
         )
-        population = tr("length × {field}") if field else tr("length")
+        population = tr("The population of each street piece was its length.")
+        if field:
+            population = tr(
+                "The population of each street piece was its length × {field}.", field=field
+            )
     elif settings.areas:
         how = tr("An event on a border went to the first of its areas in their layer.")
-        population = "{field}" if field else tr("area")
+        population = tr("The population of each area was its area.")
+        if field:
+            population = tr("The population of each area was its {field}.", field=field)
     else:
         how = tr(
             "The hexagons were {size} wide, and slivers were joined to a neighbour. An event on a "
-            "border went to the hexagon to its east."
+            "border went to the hexagon to its east.",
+            size=size,
         )
-        population = tr("area") if settings.boundary else tr("area within the events' alpha shape")
-    sentences = [
-        tr(
-            "We counted {count:,} events of “{layer}” in {cells}.",
-            count=cells.counted,
-            layer=layer,
-            cells=analysis.layer.noun.counted(len(cells.points)),
-        ),
-        left_out_sentence(analysis),
-        how.format(size=size),
-        tr("Only what lay within the boundary took part.") * settings.boundary,
-        tr(
-            "The population of each {cell} was its {population}.",
-            cell=analysis.layer.noun.one,
-            population=population.format(field=field and field_names(field)),
-        ),
-    ]
-    return " ".join(filter(None, sentences))
+        population = tr("The population of each hexagon was its area.")
+        if not settings.boundary:
+            population = tr(
+                "The population of each hexagon was its area within the events' alpha shape."
+            )
+    counted = trn(
+        "We counted {n:,} event of “{layer}” in {cells}.",
+        "We counted {n:,} events of “{layer}” in {cells}.",
+        cells.counted,
+        layer=analysis.rows.points.source.name,
+        cells=analysis.layer.noun.counted(len(cells.points)),
+    )
+    boundary = tr("Only what lay within the boundary took part.") if settings.boundary else ""
+    return sentences(counted, left_out_sentence(analysis), how, boundary, population)

@@ -6,6 +6,7 @@ from ...lima_algorithms import PatchResult
 from ...lima_algorithms.support import per_cent, tr
 from ..reading.marks import read_category
 from .kind import Kind
+from .names import Noun
 
 
 class Category(Kind):
@@ -20,19 +21,38 @@ class Category(Kind):
     def in_per_cent(self) -> bool:
         return True
 
-    def round_neighbours(self) -> tuple[str, str]:
-        return tr("are "), tr(" of its own {field}", field=self.field)
-
-    def differences(self) -> tuple[str, str]:
-        return (
-            tr("Neighbours {span} away are of other kinds more often than {chance}."),
-            tr("Neighbours {span} away are of its own kind more often than {chance}."),
+    def neighbours(self, distance: str, value: str) -> str:
+        return tr(
+            "Neighbours about {distance} away are {value} of its own {field}.",
+            distance=distance,
+            value=value,
+            field=self.field,
         )
 
-    def pair_differences(self) -> tuple[str, str]:
+    def differences(self, span: str, noun: Noun) -> tuple[str, str]:
         return (
-            tr("{Features} {span} apart are of different kinds more often than {chance}."),
-            tr("{Features} {span} apart are of one kind more often than {chance}."),
+            tr(
+                "Neighbours {span} away are of other kinds more often than chance would give.",
+                span=span,
+            ),
+            tr(
+                "Neighbours {span} away are of its own kind more often than chance would give.",
+                span=span,
+            ),
+        )
+
+    def pair_differences(self, span: str, noun: Noun) -> tuple[str, str]:
+        return (
+            tr(
+                "{Features} {span} apart are of different kinds more often than chance would give.",
+                span=span,
+                Features=noun.many.capitalize(),
+            ),
+            tr(
+                "{Features} {span} apart are of one kind more often than chance would give.",
+                span=span,
+                Features=noun.many.capitalize(),
+            ),
         )
 
     def differences_nearby(self) -> tuple[str, str]:
@@ -41,9 +61,12 @@ class Category(Kind):
     def patch_kind(self, side: str, column: str) -> str:
         return column
 
-    def patch_phrase(self, patches: PatchResult, row: int) -> str:
+    def patch_phrase(self, patches: PatchResult, row: int, size: str) -> str:
         return tr(
-            "where {field} is {name} unusually often", name=patches.name[row], field=self.subject
+            "{size} where {field} is {name} unusually often",
+            size=size,
+            name=patches.name[row],
+            field=self.subject,
         )
 
     def patch_headings(self) -> list[str]:
@@ -52,12 +75,15 @@ class Category(Kind):
     def patch_amount(self, value: float, column: str) -> str:
         return per_cent(value)
 
-    def scan_method(self) -> str:
-        return tr(
-            "Patches were found by a scan of each category's likelihood ratio over balls of "
-            "nearest points (after Kulldorff 1997), with p-values from the largest statistic in as "
-            "many permutations; their edges were then fitted to the data."
-        )
+    def scan_methods(self) -> list[str]:
+        return [
+            tr(
+                "Patches were found by a scan of each category's likelihood ratio over circles of "
+                "nearest points (after Kulldorff 1997), with p-values from the largest statistic "
+                "in as "
+                "many permutations; their edges were then fitted to the data."
+            )
+        ]
 
     def methods(self) -> list[str]:
         return [tr("The marks were categories.")]

@@ -10,7 +10,17 @@ import numpy as np
 from ...lima_algorithms import PatchResult
 from ...lima_algorithms.analyses import Dissent, Study
 from ...lima_algorithms.scores import FEWEST_IN_A_PATCH
-from ...lima_algorithms.support import per_cent, probability, rounded, tr
+from ...lima_algorithms.support import (
+    Message,
+    Remedy,
+    caution,
+    hint,
+    per_cent,
+    probability,
+    rounded,
+    sentences,
+    tr,
+)
 from ..common.settings import Settings
 from ..reading.fields import Fields
 from ..reading.marks import ReadMarks, read_counts
@@ -34,14 +44,14 @@ class Counts(Kind):
 
     @property
     def cases(self) -> str:
-        """What follows a number."""
+        """What was counted, as a plural noun."""
         if self.unit or is_plural(self.field):
             return self.unit or self.field
         return tr("cases (“{field}”)", field=self.field)
 
     @property
     def risk(self) -> str:
-        """Events out of a length or an area tell of no risk."""
+        """The noun for the rate: events out of a length or an area are only a density."""
         settings = self.settings
         is_bare = settings.from_events and not (settings.population or settings.traffic)
         return tr("density") if is_bare else tr("risk")
@@ -50,16 +60,27 @@ class Counts(Kind):
     def names_patches(self) -> bool:
         return False
 
-    def round_neighbours(self) -> tuple[str, str]:
-        return tr("have "), tr(" times the expected {cases}", cases=self.cases)
+    def neighbours(self, distance: str, value: str) -> str:
+        return tr(
+            "Neighbours about {distance} away have {value} times the expected {cases}.",
+            distance=distance,
+            value=value,
+            cases=self.cases,
+        )
 
-    def round_chance(self) -> tuple[str, str]:
-        return tr(", where chance gives "), tr(" for places of their size")
+    def expectation(self, value: str) -> str:
+        return tr("Chance gives {value} for places of their size.", value=value)
 
-    def levels(self) -> tuple[str, str]:
+    def levels(self, span: str) -> tuple[str, str]:
         return (
-            tr("Neighbours {span} away have more, for their population, than {chance}."),
-            tr("Neighbours {span} away have fewer, for their population, than {chance}."),
+            tr(
+                "Neighbours {span} away have more, for their population, than chance would give.",
+                span=span,
+            ),
+            tr(
+                "Neighbours {span} away have fewer, for their population, than chance would give.",
+                span=span,
+            ),
         )
 
     def levels_nearby(self) -> tuple[str, str]:
@@ -68,8 +89,12 @@ class Counts(Kind):
             tr("Fewer {cases} than expected nearby", cases=self.cases),
         )
 
-    def patch_phrase(self, patches: PatchResult, row: int) -> str:
-        return tr("with {excess}", excess=self.excess(patches.observed[row], patches.expected[row]))
+    def patch_phrase(self, patches: PatchResult, row: int, size: str) -> str:
+        return tr(
+            "{size} with {excess}",
+            size=size,
+            excess=self.excess(patches.observed[row], patches.expected[row]),
+        )
 
     def patch_headings(self) -> list[str]:
         other = tr("p (with variation)") if self.settings.poisson else tr("p (chance alone)")
@@ -85,11 +110,11 @@ class Counts(Kind):
         ]
 
     def patch_figures(self, patches: PatchResult, row: int) -> str:
-        text = tr("{excess}, p = {0} ({1} against chance alone)")
+        *_, p, other = self.patch_cells(patches, row)
+        figures = {"excess": self.excess(patches.observed[row], patches.expected[row]), "p": p}
         if self.settings.poisson:
-            text = tr("{excess}, p = {0} ({1} allowing for variation)")
-        excess = self.excess(patches.observed[row], patches.expected[row])
-        return text.format(*self.patch_cells(patches, row)[-2:], excess=excess)
+            return tr("{excess}, p = {p} ({other} allowing for variation)", other=other, **figures)
+        return tr("{excess}, p = {p} ({other} against chance alone)", other=other, **figures)
 
     def patch_fields(self) -> dict[str, str]:
         return {
@@ -107,29 +132,29 @@ class Counts(Kind):
     ) -> Remarks:
         if (counts := study.sites.marks.counts) is None:
             return Remarks()
-        lines, advice, aside = [], [], None
+        lines, messages, aside = [], [], None
         if patches is not None and patches.dissent is not None:
             lines.append(self._dissent(patches.dissent, noun, names))
             aside = self._aside(patches.dissent, noun)
-            advice.append(
-                tr(
-                    "More stands out against chance alone, which is SaTScan's test. To draw it, "
-                    "set `poisson=on`."
-                )
+            advice = tr(
+                "More stands out against chance alone, which is SaTScan's test. To draw it, set "
+                "`poisson=on`."
             )
+            messages.append(hint(advice, Remedy({"poisson": True})))
         if patches is not None and self.settings.poisson and len(patches.p):
-            text = tr(
-                "Patches are tested against chance alone, as SaTScan does. Allowing for variation "
-                "in {risk}, {held:,} of {count:,} would still have p ≤ {alpha:g}."
-            )
-            held = int((patches.p_extra <= self.settings.alpha).sum())
             lines.append(
-                text.format(
-                    risk=self.risk, held=held, count=len(patches.p), alpha=self.settings.alpha
+                tr(
+                    "Patches are tested against chance alone, as SaTScan does. Allowing for "
+                    "variation "
+                    "in {risk}, {held:,} of {count:,} would still have p ≤ {alpha:g}.",
+                    risk=self.risk,
+                    held=int((patches.p_extra <= self.settings.alpha).sum()),
+                    count=len(patches.p),
+                    alpha=self.settings.alpha,
                 )
             )
         lines += [self._variation(counts.dispersion, noun), *self._total(counts.observed, noun)]
-        return Remarks(lines, advice, aside)
+        return Remarks(lines, messages, aside)
 
     def about_the_map(self, study: Study) -> list[str]:
         if study.sites.marks.counts is not None and study.sites.marks.counts.dispersion:
@@ -138,78 +163,100 @@ class Counts(Kind):
             ]
         return [tr("With no variation beyond chance, every smoothed ratio on the map is 1.")]
 
-    def left_out(self, marks: np.ndarray, noun: Noun) -> list[str]:
+    def left_out(self, marks: np.ndarray, noun: Noun) -> list[Message]:
         counts = marks[marks[:, 0] > 0, 0]
         if not len(counts):
             return []
-        text = tr("{count} {cases}, in {features} that took no part, are left out of every figure.")
-        size = noun.counted(len(counts))
-        return [text.format(count=count_text(counts.sum()), cases=self.cases, features=size)]
+        fact = tr(
+            "{count} {cases}, in {features} that took no part, are left out of every figure.",
+            count=count_text(counts.sum()),
+            cases=self.cases,
+            features=noun.counted(len(counts)),
+        )
+        return [caution(fact)]
 
     def merging(self) -> str:
-        return tr("the sums of their counts and of their populations")
+        return tr("Their counts were summed, and so were their populations.")
 
     def methods(self) -> list[str]:
-        population = "" if self.unit else f" ({field_names(self.settings.population)})"
+        population = tr("the population")
+        if not self.unit:
+            population = tr("the population ({field})", field=field_names(self.settings.population))
         return [
             tr(
-                "The marks were counts. Expected counts E were in proportion to the population"
-                "{population} and summed to the counts; the variance was taken as E + φE², with φ "
-                "set so that Pearson's χ² equalled its degrees of freedom. Residuals were permuted "
-                "within bands of E. The mapped ratio is (1 + φ count) / (1 + φE).",
+                "The marks were counts. Expected counts E were in proportion to {population} and "
+                "summed to the counts; the variance was taken as E + φE², with φ set so that "
+                "Pearson's χ² equalled its degrees of freedom. Residuals were permuted within "
+                "bands of E. The mapped ratio is (1 + φ count) / (1 + φE).",
                 population=population,
             )
         ]
 
     def causes_methods(self, study: Study, causes: str) -> list[str]:
-        text = tr(
-            "E was then adjusted for {causes} by a Poisson regression with the population as its "
-            "offset (on a number, by a broken line in its ranks), so the level is approximate."
-        )
-        return [text.format(causes=causes)]
+        return [
+            tr(
+                "E was then adjusted for {causes} by a Poisson regression with the population as "
+                "its "
+                "offset (on a number, by a broken line in its ranks), so the level is approximate.",
+                causes=causes,
+            )
+        ]
 
-    def scan_method(self) -> str:
-        extra = tr(
-            "permutations of the residuals, with counts and E weighted by 1 / (1 + φE) to allow "
-            "for variation in {risk}",
-            risk=self.risk,
-        )
-        alone = tr("multinomial draws with φ = 0, as in SaTScan")
-        first, second = (alone, extra) if self.settings.poisson else (extra, alone)
-        text = tr(
+    def scan_methods(self) -> list[str]:
+        scan = tr(
             "Patches were found by a scan of Kulldorff's (1997) Poisson log-likelihood ratio over "
-            "balls of nearest places that held at most half of E. Their p-values came from the "
-            "largest statistic in {count:,} {first}; a second p-value came from as many {second}."
+            "circles of nearest places that held at most half of E."
         )
-        edges = tr(" Their edges were then fitted to the data.") * (not self.settings.poisson)
-        return text.format(count=self.settings.permutations, first=first, second=second) + edges
+        figures = {"count": self.settings.permutations, "risk": self.risk}
+        if self.settings.poisson:
+            return [
+                scan,
+                tr(
+                    "Their p-values came from the largest statistic in {count:,} multinomial draws "
+                    "with φ = 0, as in SaTScan; a second p-value came from as many permutations of "
+                    "the "
+                    "residuals, with counts and E weighted by 1 / (1 + φE) to allow for variation "
+                    "in "
+                    "{risk}.",
+                    **figures,
+                ),
+            ]
+        return [
+            scan,
+            tr(
+                "Their p-values came from the largest statistic in {count:,} permutations of the "
+                "residuals, with counts and E weighted by 1 / (1 + φE) to allow for variation in "
+                "{risk}; a second p-value came from as many multinomial draws with φ = 0, as in "
+                "SaTScan. Their edges were then fitted to the data.",
+                **figures,
+            ),
+        ]
 
     def excess(self, observed: float, expected: float) -> str:
-        text = tr("{observed} {cases} where {expected} were expected, {ratio} times as many")
+        figures = {"cases": self.cases, "expected": count_text(expected)}
         if not observed:
-            text = tr("no {cases} where {expected} were expected")
-        return text.format(
+            return tr("no {cases} where {expected} were expected", **figures)
+        return tr(
+            "{observed} {cases} where {expected} were expected, {ratio} times as many",
             observed=count_text(observed),
-            cases=self.cases,
-            expected=count_text(expected),
             ratio=_ratio(observed / expected),
+            **figures,
         )
 
     def _dissent(self, best: Dissent, noun: Noun, names: Namer) -> str:
-        said = tr(
-            "The two tests disagree on {size}{names} with {excess}: p = {alone} against chance "
-            "alone, but p = {extra} there allowing for variation in {risk}, so it is no patch.",
-            size=noun.counted(best.points),
-            names=names(best.rows),
+        dissent = tr(
+            "The two tests disagree on {size} with {excess}: p = {alone} against chance alone, but "
+            "p = {extra} there allowing for variation in {risk}, so it is no patch.",
+            size=noun.counted(best.points) + names(best.rows),
             excess=self.excess(best.observed, best.expected),
             risk=self.risk,
             alone=probability(best.p_poisson),
             extra=probability(best.p_extra),
         )
-        fewest = tr(" That test takes at least {0} together.").format(
-            noun.counted(FEWEST_IN_A_PATCH)
+        fewest = tr(
+            "That test takes at least {size} together.", size=noun.counted(FEWEST_IN_A_PATCH)
         )
-        return said + fewest * (best.points < FEWEST_IN_A_PATCH)
+        return sentences(dissent, fewest) if best.points < FEWEST_IN_A_PATCH else dissent
 
     def _aside(self, best: Dissent, noun: Noun) -> Aside:
         figures = (count_text(best.observed), count_text(best.expected), _ratio(best.ratio))
@@ -218,27 +265,43 @@ class Counts(Kind):
         return Aside(tr("Where the two tests disagree"), headings, cells, best.rows)
 
     def _variation(self, dispersion: float, noun: Noun) -> str:
-        text = tr(
-            "Beyond chance, the {risk} is estimated to vary by {share} from {feature} to {feature}."
-        )
         if not dispersion:
-            text = tr("Taken one by one, the {features} differ no more than chance would give.")
-        share = per_cent(math.sqrt(dispersion))
-        return text.format(risk=self.risk, share=share, feature=noun.one, features=noun.many)
+            return tr(
+                "Taken one by one, the {features} differ no more than chance would give.",
+                features=noun.many,
+            )
+        return tr(
+            "Beyond chance, the {risk} is estimated to vary by {share} from {feature} to "
+            "{feature}.",
+            risk=self.risk,
+            share=per_cent(math.sqrt(dispersion)),
+            feature=noun.one,
+        )
 
     def _total(self, observed: np.ndarray, noun: Noun) -> list[str]:
-        if self.unit:  # whoever counted them says out of what
+        if self.unit:  # the finding for events has its own sentence
             return []
-        text = tr(
-            "The expected counts share all {total} {cases} among the {features} by {population}"
-        )
-        said = text.format(
-            total=count_text(observed.sum()),
-            cases=self.cases,
-            features=noun.many,
-            population=field_names(self.settings.population),
-        )
-        return [said + tr(" and what was allowed for") * self.settings.is_fair + "."]
+        figures = {
+            "total": count_text(observed.sum()),
+            "cases": self.cases,
+            "features": noun.many,
+            "population": field_names(self.settings.population),
+        }
+        if self.settings.is_fair:
+            return [
+                tr(
+                    "The expected counts share all {total} {cases} among the {features} by "
+                    "{population} and what was allowed for.",
+                    **figures,
+                )
+            ]
+        return [
+            tr(
+                "The expected counts share all {total} {cases} among the {features} by "
+                "{population}.",
+                **figures,
+            )
+        ]
 
 
 def _ratio(ratio: float) -> str:

@@ -10,27 +10,35 @@ class Curves(Numbers):
     is_over_time = True
     may_be_counts = False
 
-    def after_a_mean(self) -> str:
-        return f" {self.unit}".rstrip() + tr(" over time")
+    def average(self, distance: str, value: str) -> str:
+        value = f"{value} {self.unit}".rstrip()
+        return tr(
+            "Neighbours about {distance} away average {value} over time.",
+            distance=distance,
+            value=value,
+        )
 
     def levels_nearby(self) -> tuple[str, str]:
         return tr("Higher values nearby"), tr("Lower values nearby")
 
     def patch_headings(self) -> list[str]:
-        mean, *others = super().patch_headings()
-        return [mean + tr(" over time"), *others]
+        means = {"rank": tr("Mean rank over time"), "log": tr("Geometric mean over time")}
+        return [means.get(self.settings.transform, tr("Mean over time")), tr("Expected"), "p"]
 
     def methods(self) -> list[str]:
         settings = self.settings
         times = ", ".join(f"{time:.10g}" for time in settings.times or [])
         return [
             tr(
-                "Each mark was a curve of {count} values ({times}), averaged by the trapezoid "
-                "rule; curves with empty values were {gaps}.",
+                "Each mark was a curve of {count} values, averaged by the trapezoid rule.",
                 count=len(settings.marks),
-                times=tr("at times {times}", times=times) if times else tr("equally spaced"),
-                gaps=tr("left out") if settings.gaps == "omit" else tr("interpolated"),
-            )
+            ),
+            tr("They were at times {times}.", times=times)
+            if times
+            else tr("They were equally spaced."),
+            tr("Curves with empty values were left out.")
+            if settings.gaps == "omit"
+            else tr("Curves with empty values were interpolated."),
         ]
 
 

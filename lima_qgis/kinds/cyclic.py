@@ -22,17 +22,32 @@ class Cyclic(Kind):
     def label() -> str:
         return tr("Cyclic (hour, direction)")
 
-    def round_neighbours(self) -> tuple[str, str]:
-        steps = {WEEKDAY: tr(" days"), MONTH: tr(" months")}.get(self.unit)
-        steps = steps or {HOURS: tr(" hours"), DEGREES: "°"}.get(self.settings.period, "")
-        return tr("typically differ from it by "), steps or tr(" in {field}", field=self.field)
+    def neighbours(self, distance: str, value: str) -> str:
+        amounts = {
+            WEEKDAY: tr("{value} days", value=value),
+            MONTH: tr("{value} months", value=value),
+            HOURS: tr("{value} hours", value=value),
+            DEGREES: f"{value}°",
+        }
+        amount = amounts.get(self.unit) or amounts.get(self.settings.period)
+        value = amount or tr("{value} in {field}", value=value, field=self.field)
+        return tr(
+            "Neighbours about {distance} away typically differ from it by {value}.",
+            distance=distance,
+            value=value,
+        )
 
     def patch_kind(self, side: str, column: str) -> str:
         return tr("{field} near {value}", field=self.field, value=self._named(column))
 
-    def patch_phrase(self, patches: PatchResult, row: int) -> str:
+    def patch_phrase(self, patches: PatchResult, row: int, size: str) -> str:
         value = self._named(patches.name[row])
-        return tr("where {field} is near {value} unusually often", field=self.subject, value=value)
+        return tr(
+            "{size} where {field} is near {value} unusually often",
+            size=size,
+            field=self.subject,
+            value=value,
+        )
 
     def patch_amount(self, value: float, column: str) -> str:
         if self.unit == WEEKDAY:
@@ -40,7 +55,8 @@ class Cyclic(Kind):
         if self.unit == MONTH:
             return QLocale().standaloneMonthName((round(value) - 1) % 12 + 1)
         if self.settings.period == HOURS:
-            return "{:02d}:{:02d}".format(*divmod(round(60 * value) % (60 * 24), 60))
+            hour, minute = divmod(round(60 * value) % (60 * 24), 60)
+            return f"{hour:02d}:{minute:02d}"
         return f"{round(value) % DEGREES:g}°" if self.settings.period == DEGREES else rounded(value)
 
     def _named(self, name: str) -> str:

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...lima_algorithms import PatchResult
 from ...lima_algorithms.analyses import Study
-from ...lima_algorithms.support import probability, rounded, tr
+from ...lima_algorithms.support import Message, probability, rounded, tr, trn
 from ..common.settings import Settings
 from ..reading.fields import Fields
 from ..reading.marks import ReadMarks
@@ -30,14 +30,16 @@ class Aside(NamedTuple):
 
 
 class Remarks(NamedTuple):
+    """What a kind adds to a finding."""
+
     lines: Sequence[str] = ()
-    advice: Sequence[str] = ()  # with `settings` in the core's words
+    messages: Sequence[Message] = ()
     aside: Aside | None = None
 
 
 @dataclass(frozen=True)
 class Kind:
-    """Pairs of sentences are for the upper side and the lower, with places for `Words` to fill."""
+    """A pair of sentences is for a curve above its envelope, and for one below it."""
 
     settings: Settings
     unit: str = ""  # of the values
@@ -55,12 +57,12 @@ class Kind:
 
     @staticmethod
     def label() -> str:
-        """If it is among the dialog's choices."""
+        """Its name in the dialog, for a kind that can be chosen there."""
         raise NotImplementedError
 
     @property
     def field(self) -> str:
-        """What the neighbours are measured by."""
+        """The field that is read at the neighbours."""
         return (self.settings.other_marks or self.settings.marks)[0]
 
     @property
@@ -78,56 +80,76 @@ class Kind:
         """Whether what is said of the neighbours is a share."""
         return False
 
-    def round_neighbours(self) -> tuple[str, str]:
-        """What stands before and after the neighbours' value."""
+    def neighbours(self, distance: str, value: str) -> str:
+        """A sentence on the neighbours' value at one distance."""
         raise NotImplementedError
 
-    def round_chance(self) -> tuple[str, str]:
-        """And what chance gives for that."""
+    def expectation(self, value: str) -> str:
+        """A sentence on the value that those neighbours would have under the null model."""
         if self.settings.is_fair:
-            return tr(", where "), tr(" is expected there")
-        return tr(", where chance gives "), ""
+            return tr("Expected there: {value}.", value=value)
+        return tr("Chance gives {value}.", value=value)
 
-    def levels(self) -> tuple[str, str]:
+    def levels(self, span: str) -> tuple[str, str]:
         return (
-            tr("Neighbours {span} away have larger values than {chance}."),
-            tr("Neighbours {span} away have smaller values than {chance}."),
+            tr("Neighbours {span} away have larger values than chance would give.", span=span),
+            tr("Neighbours {span} away have smaller values than chance would give.", span=span),
         )
 
-    def differences(self) -> tuple[str, str]:
+    def differences(self, span: str, noun: Noun) -> tuple[str, str]:
         return (
-            tr("Neighbours {span} away differ from this {feature} more than {chance}."),
-            tr("Neighbours {span} away are more like this {feature} than {chance}."),
+            tr(
+                "Neighbours {span} away differ from this {feature} more than chance would give.",
+                span=span,
+                feature=noun.one,
+            ),
+            tr(
+                "Neighbours {span} away are more like this {feature} than chance would give.",
+                span=span,
+                feature=noun.one,
+            ),
         )
 
-    def pair_differences(self) -> tuple[str, str]:
+    def pair_differences(self, span: str, noun: Noun) -> tuple[str, str]:
         return (
-            tr("{Features} {span} apart differ more than {chance}."),
-            tr("{Features} {span} apart are more alike than {chance}."),
+            tr(
+                "{Features} {span} apart differ more than chance would give.",
+                span=span,
+                Features=noun.many.capitalize(),
+            ),
+            tr(
+                "{Features} {span} apart are more alike than chance would give.",
+                span=span,
+                Features=noun.many.capitalize(),
+            ),
         )
 
     def levels_nearby(self) -> tuple[str, str]:
-        """For a legend, like the next."""
-        return tr("Higher {0} nearby").format(self.field), tr("Lower {0} nearby").format(self.field)
+        """Legend labels for high neighbours and for low ones."""
+        return tr("Higher {field} nearby", field=self.field), tr(
+            "Lower {field} nearby", field=self.field
+        )
 
     def differences_nearby(self) -> tuple[str, str]:
         return tr("Unlike their neighbours"), tr("Like their neighbours")
 
     def column(self, name: str) -> str:
-        """The core calls two variables by its own arguments, so put in their fields."""
+        """The field behind the core's name for a patch, which may be "marks" or "other_marks"."""
         if not self.settings.other_marks:
             return name
         return {"marks": self.settings.marks[0], "other_marks": self.field}[name]
 
     def patch_kind(self, side: str, column: str) -> str:
         """In a word or two, for a table or a legend."""
-        return f"{tr('high') if side == 'upper' else tr('low')} {column}".strip()
+        if side == "upper":
+            return tr("high {field}", field=column) if column else tr("high")
+        return tr("low {field}", field=column) if column else tr("low")
 
-    def patch_phrase(self, patches: PatchResult, row: int) -> str:
-        """What follows "12 points"."""
+    def patch_phrase(self, patches: PatchResult, row: int, size: str) -> str:
+        """A noun phrase for a patch, such as "12 points with high “size”"."""
         column = self.column(patches.name[row])
-        what = f"“{column}”" if column else self.subject
-        return tr("with {kind}", kind=self.patch_kind(patches.side[row], what))
+        field = f"“{column}”" if column else self.subject
+        return tr("{size} with {kind}", size=size, kind=self.patch_kind(patches.side[row], field))
 
     def patch_headings(self) -> list[str]:
         mean = {"rank": tr("Mean rank"), "log": tr("Geometric mean")}
@@ -135,12 +157,18 @@ class Kind:
 
     def patch_cells(self, patches: PatchResult, row: int) -> list[str]:
         amounts, column = (patches.mean[row], patches.expected[row]), self.column(patches.name[row])
-        return [*(self.patch_amount(one, column) for one in amounts), probability(patches.p[row])]
+        return [*(self.patch_amount(mean, column) for mean in amounts), probability(patches.p[row])]
 
     def patch_figures(self, patches: PatchResult, row: int) -> str:
-        """The same as part of a sentence."""
-        text = tr("{0} {1} where {2} is expected, p = {3}")
-        return text.format(self.patch_headings()[0].lower(), *self.patch_cells(patches, row))
+        """The cells of a patch's row, to be listed in a sentence."""
+        value, expected, p = self.patch_cells(patches, row)
+        return tr(
+            "{measure} {value} where {expected} is expected, p = {p}",
+            measure=self.patch_headings()[0].lower(),
+            value=value,
+            expected=expected,
+            p=p,
+        )
 
     def patch_amount(self, value: float, column: str) -> str:
         return rounded(math.exp(value) if self.settings.transform == "log" else value)
@@ -152,44 +180,45 @@ class Kind:
     def remarks(
         self, study: Study, patches: PatchResult | None, noun: Noun, names: Namer
     ) -> Remarks:
-        """What else the finding must say."""
         return Remarks()
 
     def about_the_map(self, study: Study) -> list[str]:
         return []
 
-    def left_out(self, marks: np.ndarray, noun: Noun) -> list[str]:
+    def left_out(self, marks: np.ndarray, noun: Noun) -> list[Message]:
         """Cautions about the marks of the rows that took no part."""
         return []
 
     def merging(self) -> str:
-        """What rows at one place were merged by."""
-        return tr("their sum") if self.settings.same_place == "sum" else tr("their mean")
+        """A sentence on the mark that merged rows were given."""
+        if self.settings.same_place == "sum":
+            return tr("Their marks were summed.")
+        return tr("Their marks were averaged.")
 
     def methods(self) -> list[str]:
         """What a paper must say of the marks."""
         return []
 
     def causes_methods(self, study: Study, causes: str) -> list[str]:
-        text = tr("Marks were permuted only within {count:,} strata, which allowed for {causes}.")
-        if study.sites.strata.is_plain:
-            text = tr("Allowing for {causes} left one stratum, so marks were permuted among all.")
+        strata = trn(
+            "Allowing for {causes} left one stratum, so marks were permuted among all.",
+            "Marks were permuted only within {n:,} strata, which allowed for {causes}.",
+            len(study.sites.strata.sizes),
+            causes=causes,
+        )
         fitted = tr(
             "To make them, the marks' normal scores were fitted on these causes (on a number, by a "
             "broken line in its ranks), and the points were split along the fitted values. As the "
             "strata were fitted to the marks, the level is approximate."
         )
         is_fitted = self.settings.has_trend or bool(study.effects)
-        return [
-            text.format(count=len(study.sites.strata.sizes), causes=causes),
-            *[fitted] * is_fitted,
-        ]
+        return [strata, fitted] if is_fitted else [strata]
 
-    def scan_method(self) -> str:
-        text = tr(
-            "Patches were found by a scan of the marks' normal scores{less} over balls of nearest "
+    def scan_methods(self) -> list[str]:
+        scan = tr(
+            "Patches were found by a scan of the marks' normal scores over circles of nearest "
             "points (after Kulldorff 1997), with p-values from the largest statistic in as many "
             "permutations; their edges were then fitted to the data."
         )
-        less = tr(", less a trend that was refitted in every permutation,")
-        return text.format(less=less * self.settings.has_trend)
+        trend = tr("The scores were taken less a trend that was refitted in every permutation.")
+        return [scan, trend] if self.settings.has_trend else [scan]

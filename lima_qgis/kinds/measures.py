@@ -14,8 +14,13 @@ class Measures(Kind):
     def label() -> str:
         return tr("Several measures")
 
-    def round_neighbours(self) -> tuple[str, str]:
-        return tr("typically differ from it by "), tr(" (standard deviations)")
+    def neighbours(self, distance: str, value: str) -> str:
+        return tr(
+            "Neighbours about {distance} away typically differ from it by {value} (standard "
+            "deviations).",
+            distance=distance,
+            value=value,
+        )
 
     def methods(self) -> list[str]:
         return [tr("The marks were several measures, each standardised.")]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from qgis.core import QgsWkbTypes
 
-from ...lima_algorithms.support import tr
+from ...lima_algorithms.support import tr, trn
 
 
 @dataclass(frozen=True)
@@ -26,8 +26,18 @@ class Noun:
             return cls(tr("street"), tr("streets"))
         return cls(tr("point"), tr("points"))
 
-    def counted(self, count: int) -> str:
-        return f"{count:,} {self.one if count == 1 else self.many}"
+    def counted(self, n: int) -> str:
+        """Such as "9 places". A record saved in another language keeps its own nouns."""
+        phrases = {
+            tr("points"): trn("{n:,} point", "{n:,} points", n),
+            tr("areas"): trn("{n:,} area", "{n:,} areas", n),
+            tr("streets"): trn("{n:,} street", "{n:,} streets", n),
+            tr("places"): trn("{n:,} place", "{n:,} places", n),
+            tr("rows"): trn("{n:,} row", "{n:,} rows", n),
+            tr("hexagons"): trn("{n:,} hexagon", "{n:,} hexagons", n),
+            tr("street pieces"): trn("{n:,} street piece", "{n:,} street pieces", n),
+        }
+        return phrases.get(self.many, f"{n:,} {self.one if n == 1 else self.many}")
 
 
 def field_names(fields: list[str]) -> str:
@@ -39,7 +49,7 @@ def field_names(fields: list[str]) -> str:
 
 
 def count_text(count: float) -> str:
-    """Observed or expected."""
+    """A count, which has a fraction only while it is under 10."""
     return f"{count:,.0f}" if count >= 10 else f"{count:.2g}"
 
 

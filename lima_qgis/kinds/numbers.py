@@ -26,38 +26,54 @@ class Numbers(Kind):
     def names_patches(self) -> bool:
         return bool(self.settings.other_marks)
 
-    def round_neighbours(self) -> tuple[str, str]:
-        scale = {"rank": tr("rank"), "log": tr("logarithm")}.get(self.settings.transform)
-        if scale:
-            return tr("average a {scale} of ", scale=scale), ""
-        return tr("average "), self.after_a_mean()
+    def neighbours(self, distance: str, value: str) -> str:
+        if self.settings.transform == "rank":
+            return tr(
+                "Neighbours about {distance} away average a rank of {value}.",
+                distance=distance,
+                value=value,
+            )
+        if self.settings.transform == "log":
+            return tr(
+                "Neighbours about {distance} away average a logarithm of {value}.",
+                distance=distance,
+                value=value,
+            )
+        return self.average(distance, value)
 
-    def after_a_mean(self) -> str:
+    def average(self, distance: str, value: str) -> str:
+        """`neighbours`, for a value in the field's own unit."""
         if self.origin is not None:
-            return tr(" days after {date}", date=self._date(0))
-        if self.unit:
-            return f" {self.unit}"
-        return f" {self.field}" if is_plural(self.field) else tr(" in {field}", field=self.field)
+            value = tr("{value} days after {date}", value=value, date=self._date(0))
+        elif self.unit or is_plural(self.field):
+            value = f"{value} {self.unit or self.field}"
+        else:
+            value = tr("{value} in {field}", value=value, field=self.field)
+        return tr(
+            "Neighbours about {distance} away average {value}.", distance=distance, value=value
+        )
 
-    def levels(self) -> tuple[str, str]:
+    def levels(self, span: str) -> tuple[str, str]:
         if self.origin is None:
-            return super().levels()
+            return super().levels(span)
         return (
-            tr("Neighbours {span} away have later dates than {chance}."),
-            tr("Neighbours {span} away have earlier dates than {chance}."),
+            tr("Neighbours {span} away have later dates than chance would give.", span=span),
+            tr("Neighbours {span} away have earlier dates than chance would give.", span=span),
         )
 
     def levels_nearby(self) -> tuple[str, str]:
         if self.origin is None:
             return super().levels_nearby()
-        return tr("Later {0} nearby").format(self.field), tr("Earlier {0} nearby").format(
-            self.field
+        return tr("Later {field} nearby", field=self.field), tr(
+            "Earlier {field} nearby", field=self.field
         )
 
     def patch_kind(self, side: str, column: str) -> str:
         if self.origin is None or self.settings.other_marks:
             return super().patch_kind(side, column)
-        return f"{tr('late') if side == 'upper' else tr('early')} {column}".strip()
+        if side == "upper":
+            return tr("late {field}", field=column) if column else tr("late")
+        return tr("early {field}", field=column) if column else tr("early")
 
     def patch_amount(self, value: float, column: str) -> str:
         """Only the unit of the neighbours' field is known."""

@@ -21,36 +21,54 @@ class OneCategory(Numbers):
         own = f"“{self.settings.marks[0]}”"
         return super().subject.replace(own, f"{own} = {self.settings.category}", 1)
 
-    def round_neighbours(self) -> tuple[str, str]:
+    def neighbours(self, distance: str, value: str) -> str:
         if self.settings.other_marks:
-            return super().round_neighbours()
-        return tr("are "), f" {self.settings.category}"
+            return super().neighbours(distance, value)
+        return tr(
+            "Neighbours about {distance} away are {value} {category}.",
+            distance=distance,
+            value=value,
+            category=self.settings.category,
+        )
 
-    def levels(self) -> tuple[str, str]:
+    def levels(self, span: str) -> tuple[str, str]:
         if self.settings.other_marks:
-            return super().levels()
+            return super().levels(span)
         return (
-            tr("Neighbours {span} away are {category} more often than {chance}."),
-            tr("Neighbours {span} away are {category} less often than {chance}."),
+            tr(
+                "Neighbours {span} away are {category} more often than chance would give.",
+                span=span,
+                category=self.settings.category,
+            ),
+            tr(
+                "Neighbours {span} away are {category} less often than chance would give.",
+                span=span,
+                category=self.settings.category,
+            ),
         )
 
     def levels_nearby(self) -> tuple[str, str]:
         if self.settings.other_marks:
             return super().levels_nearby()
         name = self.settings.category
-        return tr("More {0} nearby").format(name), tr("Less {0} nearby").format(name)
+        return tr("More {category} nearby", category=name), tr(
+            "Less {category} nearby", category=name
+        )
 
     def patch_kind(self, side: str, column: str) -> str:
         if column in self.settings.other_marks:
             return super().patch_kind(side, column)
-        text = tr("rich in {0}") if side == "upper" else tr("poor in {0}")
-        return text.format(self.settings.category)
+        if side == "upper":
+            return tr("rich in {category}", category=self.settings.category)
+        return tr("poor in {category}", category=self.settings.category)
 
-    def patch_phrase(self, patches: PatchResult, row: int) -> str:
-        column = self.column(patches.name[row])
+    def patch_phrase(self, patches: PatchResult, row: int, size: str) -> str:
+        column, side = self.column(patches.name[row]), patches.side[row]
         if column in self.settings.other_marks:
-            return tr("with {kind}", kind=super().patch_kind(patches.side[row], f"“{column}”"))
-        return self.patch_kind(patches.side[row], column)
+            return tr("{size} with {kind}", size=size, kind=super().patch_kind(side, f"“{column}”"))
+        if side == "upper":
+            return tr("{size} rich in {category}", size=size, category=self.settings.category)
+        return tr("{size} poor in {category}", size=size, category=self.settings.category)
 
     def patch_headings(self) -> list[str]:
         return [tr("Mean") if self.settings.other_marks else tr("Share"), tr("Expected"), "p"]

@@ -15,8 +15,12 @@ class Shares(Kind):
     def label() -> str:
         return tr("Shares of a whole")
 
-    def round_neighbours(self) -> tuple[str, str]:
-        return tr("typically differ from it by "), tr(" (in log-ratios)")
+    def neighbours(self, distance: str, value: str) -> str:
+        return tr(
+            "Neighbours about {distance} away typically differ from it by {value} (in log-ratios).",
+            distance=distance,
+            value=value,
+        )
 
     def patch_headings(self) -> list[str]:
         return [tr("Mean share"), tr("Expected"), "p"]

@@ -4,18 +4,21 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, field
+from typing import Callable
 
 import numpy as np
 from qgis.core import QgsWkbTypes
 
 from ...lima_algorithms import Ranges
 from ...lima_algorithms.inference import DIFFERENCE_CLASSES
-from ...lima_algorithms.support import per_cent, rounded, span, tr, with_unit
+from ...lima_algorithms.support import per_cent, rounded, sentences, span, tr, with_unit
 from ..common.settings import Settings
 from . import Kind, Noun, kind_of
 
 MOST_RANGES_IN_A_SENTENCE = 3
 FEWEST_METRES_AS_KM = 10_000
+
+Sides = Callable[[str], tuple[str, str]]  # from a span to the sentences for above and below
 
 
 def allowed_for(settings: Settings) -> str:
@@ -61,14 +64,9 @@ class Words:
     def amount(self, value: float) -> str:
         return per_cent(value) if self.in_per_cent else rounded(value)
 
-    def strength(self) -> list[str]:
-        """What stands before, between and after the neighbours' value and that of chance."""
-        (before, after), (between, end) = self.kind.round_neighbours(), self.kind.round_chance()
-        return [before, after + between, end]
-
-    def peak(self, near: float, expected: float) -> str:
-        before, between, after = self.strength()
-        return f"{before}{self.amount(near)}{between}{self.amount(expected)}{after}"
+    def peak(self, distance: str, value: str, expected: str) -> str:
+        """The neighbours' value at a distance, and the null model's. The figures come written."""
+        return sentences(self.kind.neighbours(distance, value), self.kind.expectation(expected))
 
     def nearby(self, side: str) -> str:
         """For a legend: what the neighbours are like where a curve leaves on this side."""
@@ -95,36 +93,59 @@ class Words:
         times_own = self._times_own
         lowest, highest = (-1, 1) if own_marks is None else (own_marks.min(), own_marks.max())
         is_about_it = settings.scheme == "conditional" or settings.normalise
-        if function.similar_side and is_about_it:
-            upper, lower = self.kind.differences()
-            is_turned = function.similar_side == "upper"
-        elif function.similar_side or self.tests_own_value or (times_own and lowest < 0 < highest):
-            upper = tr("At {span} the function is higher than {chance}.")
-            lower, is_turned = tr("At {span} the function is lower than {chance}."), False
-        else:
-            upper, lower = self.kind.levels()
-            is_turned = times_own and lowest < 0  # a negative factor turns the curve over
-        return " ".join(self._by_range(ranges, *((lower, upper) if is_turned else (upper, lower))))
+
+        def sides(span: str) -> tuple[str, str]:
+            if function.similar_side and is_about_it:
+                upper, lower = self.kind.differences(span, self.noun)
+                is_turned = function.similar_side == "upper"
+            elif (
+                function.similar_side
+                or self.tests_own_value
+                or (times_own and lowest < 0 < highest)
+            ):
+                upper = tr("At {span} the function is higher than chance would give.", span=span)
+                lower = tr("At {span} the function is lower than chance would give.", span=span)
+                is_turned = False
+            else:
+                upper, lower = self.kind.levels(span)
+                is_turned = times_own and lowest < 0  # a negative factor turns the curve over
+            return (lower, upper) if is_turned else (upper, lower)
+
+        return sentences(*self._by_range(ranges, sides), self.allowance)
 
     def overall(self, ranges: Ranges) -> list[str]:
-        """What the global function's ranges say."""
-        differ, alike = self.kind.pair_differences()
+        """What the global function's ranges say, for each side of the envelope."""
+        return self._by_range(ranges, self._pairs)
+
+    def _pairs(self, span: str) -> tuple[str, str]:
+        differ, alike = self.kind.pair_differences(span, self.noun)
+        figures = {"span": span, "features": self.features, "Features": self.features.capitalize()}
         sides = {
             "difference": (differ, alike),
             "likeness": (alike, differ),
             "product": (
-                tr("For {features} {span} apart, the product of values is larger than {chance}."),
-                tr("For {features} {span} apart, the product of values is smaller than {chance}."),
+                tr(
+                    "For {features} {span} apart, the product of values is larger than chance "
+                    "would give.",
+                    **figures,
+                ),
+                tr(
+                    "For {features} {span} apart, the product of values is smaller than chance "
+                    "would give.",
+                    **figures,
+                ),
             ),
             "mean": (
-                tr("{Features} {span} apart have larger values than {chance}."),
-                tr("{Features} {span} apart have smaller values than {chance}."),
+                tr("{Features} {span} apart have larger values than chance would give.", **figures),
+                tr(
+                    "{Features} {span} apart have smaller values than chance would give.", **figures
+                ),
             ),
         }
-        return self._by_range(ranges, *sides[self.settings.test_function().compares])
+        return sides[self.settings.test_function().compares]
 
     def class_nearby(self, name: str) -> str:
-        """The same for a class."""
+        """A legend's label for the neighbours of a point of this class."""
         if name in DIFFERENCE_CLASSES:
             return self.kind.differences_nearby()[name == "Similar"]
         return self.kind.levels_nearby()[name.endswith("Low")]
@@ -136,13 +157,10 @@ class Words:
         return self.kind.patch_kind(side, self.patch_name(name))
 
     @property
-    def chance(self) -> str:
-        return tr("is expected there") if self.settings.is_fair else tr("chance would give")
-
-    @property
-    def given(self) -> str:
-        """For a headline, which must say what was allowed for."""
-        return tr(", given {causes}", causes=allowed_for(self.settings)) * self.settings.is_fair
+    def allowance(self) -> str:
+        """A sentence on the causes that were allowed for, or ""."""
+        causes = allowed_for(self.settings)
+        return tr("This allows for {causes}.", causes=causes) if causes else ""
 
     def distance(self, distance: float) -> str:
         scale, unit = self._scale(distance)
@@ -158,22 +176,17 @@ class Words:
         is_far = self.unit == tr("m") and distance >= FEWEST_METRES_AS_KM
         return (1000, tr("km")) if is_far else (1, self.unit)
 
-    def _by_range(self, ranges: Ranges, upper: str, lower: str) -> list[str]:
-        sentences = []
+    def _by_range(self, ranges: Ranges, sides: Sides) -> list[str]:
+        lines = []
         for side in dict.fromkeys(ranges.side.tolist()):
-            own, chance = ranges[ranges.side == side], self.chance
-            text = tr(" and ").join(map(self.span, own.r_from, own.r_to))
+            own, remark = ranges[ranges.side == side], ""
+            where, *others = map(self.span, own.r_from, own.r_to)
             if len(own) > MOST_RANGES_IN_A_SENTENCE:
-                text = self.span(own.r_from[0], own.r_to[-1])
-                chance += tr(", at some of those distances")
-            sentences.append(
-                (upper if side == "upper" else lower).format(
-                    span=text,
-                    chance=chance,
-                    category=self.settings.category,
-                    feature=self.feature,
-                    features=self.features,
-                    Features=self.features.capitalize(),
+                where = self.span(own.r_from[0], own.r_to[-1])
+                remark = tr("That holds at only some of those distances.")
+            elif others:
+                where = tr(
+                    "{first} and {last}", first=", ".join([where, *others[:-1]]), last=others[-1]
                 )
-            )
-        return sentences
+            lines.append(sentences(sides(where)[side != "upper"], remark))
+        return lines

@@ -9,7 +9,7 @@ import numpy as np
 from ...lima_algorithms import GlobalResult, LocalResult, PatchResult
 from ...lima_algorithms.analyses import PatchTable, messages_of
 from ...lima_algorithms.inference import resolution_advice
-from ...lima_algorithms.support import Progress, Remedy, Weight, limits, tr, warning
+from ...lima_algorithms.support import Progress, Remedy, Weight, limits, sentences, tr, warning
 from ..common import work
 from ..common.log import Log
 from ..common.settings import STRATA_FIELD
@@ -22,10 +22,10 @@ from ..findings.flagged import Flagged
 from ..findings.left_out import left_out
 from ..findings.methods import (
     cell_methods,
-    looked_twice,
     method_sentence,
     methods_text,
     settings_summary,
+    was_refined,
 )
 from ..findings.values import global_finding, local_finding, patch_finding
 from ..sites.analysis import Analysis
@@ -54,8 +54,8 @@ def run_local(analysis: Analysis, patches_are: str, log: Log, progress: Progress
             patches = study.patches(tests["patches"])
             log.say(*messages_of(patches))
     _report(analysis, result, log)
-    if result.significant.any() and (looked_twice(result) or not result.refine):
-        # Then it is no warning, but lone points may still be missed
+    if result.significant.any() and (was_refined(result) or not result.refine):
+        # Points were flagged, so this is no warning; but lone ones may still be missed.
         advice = resolution_advice(int(np.isfinite(result.p[study.sites.rows]).sum()), settings)
         log.say(*(replace(message, weight=Weight.NOTE) for message in advice))
     flagged = Flagged(result, study.sites.rows, pattern_p, analysis.words, doubts)
@@ -68,7 +68,7 @@ def run_local(analysis: Analysis, patches_are: str, log: Log, progress: Progress
 
 def run_global(analysis: Analysis, log: Log, progress: Progress) -> Run:
     _report_on_curves(analysis, log)
-    log.step(tr("Shuffling"))
+    log.step(tr("Permuting the values"))
     with analysis.naming_the_input(log):
         result = analysis.study.overall(progress)
     _report(analysis, result, log)
@@ -89,7 +89,7 @@ def run_events(analysis: Analysis, log: Log, progress: Progress) -> Run:
     return replace(
         run,
         finding=event_finding(run.finding, analysis, patches, cells, log),
-        methods=f"{cell_methods(analysis, cells)} {run.methods}",
+        methods=sentences(cell_methods(analysis, cells), run.methods),
         numbers={**numbers, **run.numbers},
     )
 

@@ -20,21 +20,15 @@ def add_map_tip(
     parts = [f"<b>[% {_verdict(words)} %]</b>"]
     if len(mark_fields) == 1:
         parts.append(f"<br>{_text(mark_fields[0])}: [% {_escaped_value(mark_fields[0])} %]")
-    before, between, after = map(_quoted, words.strength())
-    strength = [
-        _quoted(tr("Neighbours about ")),
-        _three_digits("lima_rpeak"),
-        _quoted(tr(" {unit} away ", unit=words.unit)),
-        before,
-        _amount("lima_near", words),
-        between,
-        _amount("lima_exp", words),
-        after,
-    ]
+    peak = words.peak(
+        f"{_slot(_three_digits('lima_rpeak'))} {words.unit}",
+        _slot(_amount("lima_near", words)),
+        _slot(_amount("lima_exp", words)),
+    )
     test = "lima_class || ': p = ' || round(lima_p, 5) || ', q = ' || round(lima_q, 5)"
     parts += [
         *_counts(layer),
-        _line("lima_z", " || ".join(strength)),
+        _line("lima_z", _expression(peak)),
         _line("lima_p", test + " || coalesce(', z = ' || round(lima_z, 1), '')"),
         _line("lima_note", _escaped_value("lima_note")),
     ]

@@ -1,26 +1,13 @@
-"""The dialog's words for the `settings`, `setting=value` and `lima:ids` that messages name."""
+"""An algorithm's dialog, as the vocabulary in which messages name settings and distances."""
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass, field
 from typing import Union, cast
 
-from ...lima_algorithms.support import tr
+from ...lima_algorithms.support import Vocabulary, tr, with_unit
 
 Plain = Union[None, bool, int, float, str, list[str]]  # a parameter's value
-_SWITCHES = {"on": True, "true": True, "off": False, "false": False}
-
-
-@dataclass(frozen=True)
-class Mention:
-    """A parameter or another algorithm that a message names."""
-
-    said: str  # in the message
-    label: str  # on a button
-    parameter: str = ""
-    value: Plain = None  # None leaves the choice to the user
-    algorithm: str = ""
 
 
 @dataclass(frozen=True)
@@ -32,8 +19,8 @@ class Parameter:
     takes_several: bool = False
 
     @property
-    def mention(self) -> Mention:
-        return Mention(f"“{self.label}” ({self.name})", f"{self.label}…", self.name)
+    def quoted(self) -> str:
+        return f"“{self.label}” ({self.name})"
 
     def plain(self, value: object) -> Plain:
         """The core's value as this parameter takes it."""
@@ -42,6 +29,7 @@ class Parameter:
         return [value] if self.takes_several and isinstance(value, str) else cast(Plain, value)
 
     def shown(self, value: object) -> str:
+        """The core's value as a button shows it."""
         if isinstance(value, bool):
             return tr("on") if value else tr("off")
         if isinstance(value, list):
@@ -52,51 +40,40 @@ class Parameter:
             else self.options.get(str(value), str(value))
         )
 
-    def takes(self, word: str) -> bool:
-        """A message may quote the user's own text, which can look like a setting."""
-        if self.type == "number":
-            return re.fullmatch(r"\d+(\.\d+)?", word) is not None
+    def quoted_value(self, word: str) -> str:
+        """The value of a `name=value` as a sentence shows it."""
+        if word in self.options:
+            return f"“{self.options[word]}” ({self.plain(word)})"
         if self.type == "boolean":
-            return word.lower() in _SWITCHES
-        return word in self.options or not self.options
-
-    def set_to(self, word: str) -> Mention:
-        value: Plain
-        if self.options:
-            value, shown = list(self.options).index(word), self.options[word]
-            said = f"“{shown}” ({value})"
-        elif self.type == "boolean":
-            value = _SWITCHES[word.lower()]
-            said = shown = tr("on") if value else tr("off")
-        elif self.type == "number":
-            value, said, shown = float(word) if "." in word else int(word), word, word
-        else:
-            value, said, shown = [word] if self.takes_several else word, f"“{word}”", word
-        said = tr("{setting} to {value}", setting=self.mention.said, value=said)
-        return Mention(said, f"{self.label}: {shown}", self.name, value)
+            return self.shown(word.lower() in ("on", "true"))
+        return word.removesuffix(".0") if self.type == "number" else f"“{word}”"
 
 
-@dataclass(frozen=True)
-class Dialog:
+@dataclass
+class Dialog(Vocabulary):
     parameters: dict[str, Parameter] = field(default_factory=dict)  # by the core's names
     algorithms: dict[str, str] = field(default_factory=dict)  # titles by id
+    names: dict[str, str] = field(default_factory=dict)  # better words for settings, in this run
+    unit: str = field(default_factory=lambda: tr("layer units"))
 
-    def mention(self, word: str) -> Mention | None:
-        algorithm, _, setting = word.partition(" ")
-        if algorithm in self.algorithms:  # with a field to be passed to it, if one follows
-            title, (name, _, value) = self.algorithms[algorithm], setting.partition("=")
-            said = f"“{title}” ({algorithm})"
-            return Mention(said, f"{title}…", name.upper(), value or None, algorithm)
+    def setting(self, word: str) -> str:
+        if word in self.names:
+            return self.names[word]
+        if word in self.algorithms:
+            return f"“{self.algorithms[word]}” ({word})"
         name, is_set, value = word.partition("=")
-        if name in self.parameters:
-            named = self.parameters[name]
+        if named := self.parameters.get(name):
             if not is_set:
-                return named.mention
-            return named.set_to(value) if named.takes(value) else None
+                return named.quoted
+            return tr("{setting} to {value}", setting=named.quoted, value=named.quoted_value(value))
         for parameter in self.parameters.values():
             # The dialog shows the functions' own names.
             if word in parameter.options and parameter.name != "FUNCTION":
-                choice = parameter.set_to(word)
-                said = f"“{parameter.options[word]}” ({choice.value})"
-                return Mention(said, choice.label, parameter.name, choice.value)
-        return None
+                return parameter.quoted_value(word)
+        return word
+
+    def distance(self, value: float) -> str:
+        return with_unit(value, self.unit)
+
+    def row(self, index: int) -> str:
+        return tr("row {number}", number=index + 1)  # as `lima_id` counts

@@ -11,7 +11,7 @@ from qgis.core import QgsWkbTypes
 
 from ...lima_algorithms import Ranges
 from ...lima_algorithms.inference import DIFFERENCE_CLASSES
-from ...lima_algorithms.support import per_cent, rounded, sentences, span, tr, with_unit
+from ...lima_algorithms.support import per_cent, rounded, sentences, span, tr, with_and, with_unit
 from ..common.settings import Settings
 from . import Kind, Noun, kind_of
 
@@ -180,13 +180,9 @@ class Words:
         lines = []
         for side in dict.fromkeys(ranges.side.tolist()):
             own, remark = ranges[ranges.side == side], ""
-            where, *others = map(self.span, own.r_from, own.r_to)
+            where = with_and(list(map(self.span, own.r_from, own.r_to)))
             if len(own) > MOST_RANGES_IN_A_SENTENCE:
                 where = self.span(own.r_from[0], own.r_to[-1])
                 remark = tr("That holds at only some of those distances.")
-            elif others:
-                where = tr(
-                    "{first} and {last}", first=", ".join([where, *others[:-1]]), last=others[-1]
-                )
             lines.append(sentences(sides(where)[side != "upper"], remark))
         return lines

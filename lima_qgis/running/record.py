@@ -16,7 +16,7 @@ from ...lima_algorithms.support import tr
 from ..common.dialog import Plain
 from ..common.settings import Settings
 from ..findings.finding import Finding
-from ..findings.methods import looked_twice
+from ..findings.methods import was_refined
 from ..kinds import Noun
 from ..kinds.wording import Words, title
 from ..reading.field_times import FieldTimes
@@ -86,7 +86,7 @@ class Record:
                 run.analysis.study.sites.by_place,
                 run.analysis.layer.lines,
             ),
-            is_refined=run.local is not None and looked_twice(run.local),
+            is_refined=run.local is not None and was_refined(run.local),
             value_unit=run.words.value_unit,
             times=run.analysis.times,
             finding=run.finding,

@@ -128,7 +128,7 @@ def study_of(rows: Rows, placed: Placed, log: Log, progress: Progress) -> Analys
     settings, (observations, layer) = rows.settings, placed
     log.step(tr("Finding neighbours"))
     if settings.group:
-        log.names["groups"] = f"“{settings.group[0]}” (GROUP)"
+        log.dialog.names["groups"] = f"“{settings.group[0]}” (GROUP)"
     trend = settings.trend if settings.trend_scale is None else settings.trend_scale
     with _naming(rows, layer, log):
         study = Study(

@@ -19,7 +19,7 @@ def ground_for(
     coordinates: np.ndarray, source: Source, context: QgsCoordinateTransformContext, log: Log
 ) -> Ground:
     ground = choose_ground(coordinates, source.crs, context, source.name)
-    log.unit = ground.unit
+    log.dialog.unit = ground.unit
     log.info(ground.description)
     return ground
 

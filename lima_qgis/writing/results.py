@@ -10,7 +10,7 @@ from ...lima_algorithms.support import Progress, refuse_over, sentences, tr
 from ..common import work
 from ..common.log import Log
 from ..common.settings import FIELD_SETTINGS
-from ..findings.remedies import with_remedies
+from ..findings.remedies import with_messages
 from ..kinds.wording import title
 from ..running.record import Given, Record
 from ..running.run import Run
@@ -38,7 +38,7 @@ def write_run(
 ) -> None:
     """Of `tables`, by output, only those that were asked for are written."""
     finding = replace(
-        with_remedies(run.finding, log, given.parameters),
+        with_messages(run.finding, log),
         title=run.finding.title or title(run.settings),
         features=run.words.features,
         layer=given.layers["INPUT"].name,

@@ -48,7 +48,7 @@ def test_a_click_plots_the_envelope_that_was_tested(dock, parameters):
         ('"lima_p" > 0.5', "At no distance"),
         (
             '"lima_sig" = 1',
-            "than is expected there" if "GROUP" in parameters else "than chance would give",
+            "This allows for" if "GROUP" in parameters else "than chance would give",
         ),
     ):
         feature = click(dock, condition)

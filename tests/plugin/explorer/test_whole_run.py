@@ -171,7 +171,7 @@ def test_the_neighbours_are_coloured_by_value_and_can_be_selected(dock):
         != found.colours[values.argmin()]
     )
     assert (
-        f"average {feature['lima_near']:.3g} in size, where chance gives {feature['lima_exp']:.3g}"
+        f"average {feature['lima_near']:.3g} in size. Chance gives {feature['lima_exp']:.3g}"
         in dock.sentence.text()
     )
     press(dock, dock.select_button)

@@ -139,5 +139,5 @@ def test_merged_rows_are_summed_and_the_methods_say_so():
     )
     assert f"all {2 * DEATHS.sum():,.0f} deaths among the places" in outcome.log
     assert re.search(
-        "merged by the sums.*Poisson log-likelihood", outcome.layer().metadata().abstract()
+        "Their counts were summed.*Poisson log-likelihood", outcome.layer().metadata().abstract()
     )

@@ -77,14 +77,14 @@ def test_logarithms_are_given_in_the_fields_own_unit():
 def test_a_category_against_another_field_is_a_share_and_a_number():
     layer = trees({"kind": np.where(IS_HOT, "oak", "ash"), "size": MARKS})
     outcome, finding = found(layer, MARKS=["kind"], KIND=1, CATEGORY="oak", OTHER_MARKS="size")
-    assert read_record(outcome.layer()).words.peak(7, 5).startswith("average 7 in size")
+    assert "9 m away average 7 in size." in read_record(outcome.layer()).words.peak("9 m", "7", "5")
     for row in finding.patches:
         assert ("oak" in row.kind) == row.cells[3].endswith("%")
 
 
 def test_what_was_allowed_for_is_in_the_headline():
     layer = trees({"size": MARKS, "plot": np.where(XY[:, 0] % 2 < 1, "a", "b")})
-    assert ", given plot" in found(layer, GROUP="plot")[1].headline
+    assert "This allows for plot." in found(layer, GROUP="plot")[1].headline
 
 
 def test_a_caution_carries_its_remedy_and_the_remedy_works():

@@ -133,9 +133,7 @@ def test_values_and_styles_in_each_format(ending, tmp_path):
     assert f" m</b><br>size: {flagged['size']:g}<br>" in map_tip(layer, flagged)
     assert f"<br>{flagged['lima_class']}: p = " in map_tip(layer, flagged)
     near, chance = (f"{flagged[name]:.3g}" for name in ("lima_near", "lima_exp"))
-    assert f"away average {near} in size, where chance gives {chance}<br>" in map_tip(
-        layer, flagged
-    )
+    assert f"away average {near} in size. Chance gives {chance}.<br>" in map_tip(layer, flagged)
     assert read_record(layer).settings.seed == 1
     assert not outcome.warned
 

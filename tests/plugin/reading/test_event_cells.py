@@ -5,7 +5,7 @@ import pytest
 from layers import ORIGIN, Feedback, line_layer, make_layer, reprojected, wkt_line, wkt_points
 from qgis.core import QgsCoordinateTransformContext, QgsGeometry, QgsProcessingException
 
-from lima.lima_algorithms.support import SILENT
+from lima.lima_algorithms.support import SILENT, Weight, texts
 from lima.lima_qgis.common.log import Log
 from lima.lima_qgis.common.settings import Settings
 from lima.lima_qgis.findings.left_out import left_out_sentence
@@ -95,7 +95,7 @@ def test_an_event_on_a_border_goes_to_the_first_area():
     assert cells.counts.tolist() == [2, 1, 0, 0]
     assert cells.population == pytest.approx([20_000, 10_000, 10_000, 0])
     assert cells.reason.tolist() == ["", "", "", "In none of the areas"]
-    assert not log.cautions
+    assert not texts(log.messages, Weight.CAUTION)
 
 
 def test_an_event_in_overlapping_areas_is_counted_once_with_a_caution():
@@ -104,7 +104,7 @@ def test_an_event_in_overlapping_areas_is_counted_once_with_a_caution():
         1,
         1,
     ]
-    assert "Events in more than one: 1" in log.cautions[0]
+    assert "Events in more than one: 1" in texts(log.messages, Weight.CAUTION)[0]
 
 
 def test_areas_in_degrees_or_with_a_knot_are_measured_in_metres():
@@ -123,7 +123,7 @@ def test_a_boundary_takes_its_share_of_an_area_and_its_people():
     assert counted.cells.population == pytest.approx([50, 20, 0])
     assert counted.cells.counts.sum() == (SCATTERED[:, 0] <= 600).sum()
     assert counted.points.problems == {2: "Outside the boundary"}
-    assert "spread evenly" in log.cautions[0]
+    assert "spread evenly" in texts(log.messages, Weight.CAUTION)[0]
 
 
 def test_streets_are_cut_at_the_boundary_and_weighed_by_traffic():

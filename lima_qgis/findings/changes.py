@@ -35,12 +35,7 @@ def change_finding(changes: Changes, log: Log) -> Finding:
         changes.analysis.layer.noun.many.capitalize(),
     ]
     headings += [tr("Observed") if changes.are_counts else tr("Mean"), tr("Expected"), "p"]
-    lines = [
-        _compared(changes),
-        *_whole_map(changes),
-        *_test_used(changes),
-        *_recurrence(changes),
-    ]
+    lines = [_compared(changes), *_whole_map(changes), *_test_used(changes), *_recurrence(changes)]
     if result.nearest is not None:
         nearest = what_happened(replace(changes, result=result.nearest), 0)
         lines.insert(0, tr("The nearest to a patch, which could be chance: {what}.", what=nearest))

@@ -17,7 +17,7 @@ class Series:
     expected: list[float]
     start: int  # the first period of its window
     end: int  # and the last
-    what: str  # is counted or measured
+    what: str  # the name of what is counted or measured
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ class Finding:
     remedies: list[Remedy] = field(default_factory=list)
     facts: list[str] = field(default_factory=list)  # the cautions without what to do about them
     title: str = ""  # the field and the question
-    features: str = ""  # what they are called
+    features: str = ""  # their noun, in the plural
     layer: str = ""
     method: str = ""  # in one sentence, with its sources and the seed
     change: str = ""  # from the run before

@@ -1,1 +1,1 @@
-"""From layers that have been read to results, their wording and their stored record."""
+"""From layers that have been read to results and their stored record."""

@@ -23,7 +23,7 @@ from ..reading.field_times import FieldTimes
 from ..reading.lines import Lines
 from ..reading.points import Points
 from .old_formats import upgraded
-from .run import Run
+from .runs import Run
 from .schema import FINDING, NOUN, SETTINGS, TIMES, Schema
 
 FORMAT = 4

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from ...lima_algorithms.inference import resolution_advice
 from ...lima_algorithms.support import Progress, Remedy, Weight, limits, sentences, tr, warning
 from ..common import work
 from ..common.log import Log
-from ..common.settings import STRATA_FIELD
+from ..common.settings import STRATA_FIELD, Settings
 from ..findings.change_methods import change_method, change_methods, change_summary
 from ..findings.change_story import Changes
 from ..findings.changes import change_finding
@@ -28,8 +28,26 @@ from ..findings.methods import (
     was_refined,
 )
 from ..findings.values import global_finding, local_finding, patch_finding
+from ..kinds.wording import Words
 from ..sites.analysis import Analysis
-from .run import Run
+
+
+@dataclass(frozen=True)
+class Run:
+    algorithm: str  # its id, without the provider's
+    settings: Settings  # with the distance and bandwidth that were used
+    analysis: Analysis
+    finding: Finding
+    methods: str  # a paragraph for a paper
+    summary: str  # the settings in one line
+    patches: PatchTable | None = None
+    local: LocalResult | None = None
+    overall: GlobalResult | None = None
+    numbers: dict[str, float | None] = field(default_factory=dict)  # the numeric outputs
+
+    @property
+    def words(self) -> Words:
+        return self.analysis.words
 
 
 def run_local(analysis: Analysis, patches_are: str, log: Log, progress: Progress) -> Run:

@@ -12,7 +12,7 @@ from ...lima_algorithms import ChangeResult
 from ...lima_algorithms.support import tr
 from ..findings.change_dates import Calendar
 from ..findings.change_story import Changes
-from ..running.run import Run
+from ..running.runs import Run
 from .feature_styles import feature_style
 from .patch_styles import patch_style
 from .result_tables import Style, feature_table, shape_table

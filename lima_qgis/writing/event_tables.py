@@ -7,7 +7,7 @@ import numpy as np
 from ...lima_algorithms import PatchResult
 from ...lima_algorithms.support import tr
 from ..findings.events import cell_ranks
-from ..running.run import Run
+from ..running.runs import Run
 from ..sites.rows import COUNT_FIELD
 from .feature_styles import feature_style
 from .result_tables import feature_table, patch_table

@@ -11,7 +11,7 @@ from ...lima_algorithms.data import NO_EVENT
 from ...lima_algorithms.inference import NOT_SIGNIFICANT, NOT_TESTED
 from ...lima_algorithms.plots import Swatch, palette, strength_scale
 from ...lima_algorithms.support import tr
-from ..running.run import Run
+from ..running.runs import Run
 from .conditions import Field
 from .looks import Entry, Look, Strength
 

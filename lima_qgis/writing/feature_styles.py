@@ -17,7 +17,7 @@ from qgis.core import (
 
 from ...lima_algorithms.plots import Swatch, legend, palette
 from ..reading.points import LINE, POLYGON
-from ..running.run import Run
+from ..running.runs import Run
 from .feature_looks import feature_look, not_tested_swatch, quiet_swatch
 from .looks import Look
 from .map_tips import add_legend_tip

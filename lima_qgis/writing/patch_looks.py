@@ -10,7 +10,7 @@ from ...lima_algorithms import ChangeResult
 from ...lima_algorithms.analyses import PatchTable
 from ...lima_algorithms.plots import Swatch, palette
 from ...lima_algorithms.support import tr
-from ..running.run import Run
+from ..running.runs import Run
 from .conditions import Field
 from .looks import Entry, Look
 

@@ -19,7 +19,7 @@ from qgis.PyQt.QtGui import QColor
 from ...lima_algorithms.analyses import PatchTable
 from ...lima_algorithms.plots import Swatch, legend
 from ..reading.points import LINE
-from ..running.run import Run
+from ..running.runs import Run
 from .looks import Look
 from .map_tips import add_patch_tip
 from .patch_looks import patch_look

@@ -11,7 +11,7 @@ from ...lima_algorithms.support import Progress, tr
 from ..common import resources
 from ..findings.finding import Finding
 from ..findings.methods import cited_in
-from ..running.run import Run
+from ..running.runs import Run
 from .report_figures import PLATES, Plate
 
 DOTS_PER_INCH = 150

@@ -31,7 +31,7 @@ from ...lima_algorithms.plots import (
 )
 from ...lima_algorithms.support import probability, tr
 from ..running.patch_shapes import patch_shapes
-from ..running.run import Run
+from ..running.runs import Run
 from .feature_looks import feature_look
 from .looks import Look
 from .patch_looks import patch_look

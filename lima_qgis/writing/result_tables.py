@@ -14,7 +14,7 @@ from ...lima_algorithms.analyses import point_columns
 from ...lima_algorithms.support import tr
 from ..common.settings import FIELD_SETTINGS, STRATA_FIELD
 from ..running.patch_shapes import patch_shapes, shape_type
-from ..running.run import Run
+from ..running.runs import Run
 from ..running.zones import zone_shapes
 from ..sites.analysis import Analysis
 from . import styles

@@ -13,7 +13,7 @@ from ..common.settings import FIELD_SETTINGS
 from ..findings.remedies import with_messages
 from ..kinds.wording import title
 from ..running.record import Given, Record
-from ..running.run import Run
+from ..running.runs import Run
 from ..sites.rows import Rows
 from . import report
 from .loading import Naming

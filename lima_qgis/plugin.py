@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import QCoreApplication, QTranslator
@@ -12,12 +12,17 @@ from ..processing.provider import LimaProvider
 from .common import resources
 from .common.faults import contained
 
+if TYPE_CHECKING:
+    from qgis.gui import QgisInterface
+
+    from .desktop.menu import Desktop
+
 
 class LimaPlugin:
-    def __init__(self, iface: Any) -> None:
+    def __init__(self, iface: QgisInterface) -> None:
         self.iface = iface
         self.provider: LimaProvider | None = None
-        self.desktop: Any = None
+        self.desktop: Desktop | None = None
         translate_with(lambda text, count: QCoreApplication.translate("LIMA", text, None, count))
         self.translator = QTranslator()
         if self.translator.load(f"lima_{QgsApplication.locale()}", str(resources.FOLDER / "i18n")):

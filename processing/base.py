@@ -7,8 +7,10 @@ from typing import Any
 
 from qgis.core import (
     QgsProcessingAlgorithm,
+    QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
+    QgsProcessingParameterDefinition,
 )
 from qgis.PyQt.QtGui import QIcon
 
@@ -17,9 +19,9 @@ from ..lima_algorithms.support import tr
 from ..lima_qgis.common import resources
 from ..lima_qgis.common.log import Cancelled, Log
 from ..lima_qgis.common.manual import manual_url
-from ..lima_qgis.writing.failures import NotWritten
+from ..lima_qgis.writing.placing import NotWritten
 from .given_values import check_numbers, unreadable_inputs, with_text_layers, without_logins
-from .job import Job
+from .job import Job, Results
 from .reading_settings import dialog_names
 
 
@@ -27,7 +29,7 @@ class LimaAlgorithm(QgsProcessingAlgorithm):
     manual_page = "reference"
     copies_fields = False  # whether OUTPUT starts with the fields of INPUT
 
-    def execute(self, job: Job) -> dict[str, Any]:
+    def execute(self, job: Job) -> Results:
         """Do the work, write through `job.outputs`, and return the numeric outputs."""
         raise NotImplementedError
 
@@ -40,11 +42,13 @@ class LimaAlgorithm(QgsProcessingAlgorithm):
     def svgIconPath(self) -> str:
         return str(resources.ICON)
 
-    def add(self, *parameters: Any) -> None:
+    def add(self, *parameters: QgsProcessingParameterDefinition) -> None:
         for parameter in parameters:
             self.addParameter(parameter)
 
-    def checkParameterValues(self, parameters: dict, context: Any) -> tuple[bool, str]:
+    def checkParameterValues(
+        self, parameters: dict, context: QgsProcessingContext
+    ) -> tuple[bool, str]:
         try:
             check_numbers(self, parameters, context)
         except QgsProcessingException as error:
@@ -59,7 +63,9 @@ class LimaAlgorithm(QgsProcessingAlgorithm):
     def helpUrl(self) -> str:
         return manual_url(self.manual_page)
 
-    def prepareAlgorithm(self, parameters: dict, context: Any, feedback: Any) -> bool:
+    def prepareAlgorithm(
+        self, parameters: dict, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> bool:
         """Layers may be touched only here, on the thread that owns them."""
         self._job: Job | None = None
         self._refusal = ""
@@ -74,7 +80,9 @@ class LimaAlgorithm(QgsProcessingAlgorithm):
             self._refusal = str(error)
         return True
 
-    def processAlgorithm(self, parameters: dict, context: Any, feedback: Any) -> dict[str, Any]:
+    def processAlgorithm(
+        self, parameters: dict, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> dict[str, Any]:
         job = self._job
         if job is None:
             raise QgsProcessingException(self._refusal)
@@ -105,7 +113,9 @@ class LimaAlgorithm(QgsProcessingAlgorithm):
         finally:
             job.sources.clear()  # or the input files stay open until Python collects this object
 
-    def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, Any]:
+    def postProcessAlgorithm(
+        self, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> dict[str, Any]:
         job, self._job = self._job, None
         if job is not None:
             job.move_to(context, Log(feedback or QgsProcessingFeedback(), dialog_names(self)))

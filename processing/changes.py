@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
 
-from qgis.core import QgsProcessingOutputNumber
+from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterDefinition
 
 from ..lima_algorithms.plots import require_matplotlib
 from ..lima_algorithms.support import tr
@@ -17,7 +16,7 @@ from ..lima_qgis.writing.change_tables import change_tables
 from ..lima_qgis.writing.results import write_run
 from . import parameters as declare
 from .base import LimaAlgorithm
-from .job import Job
+from .job import Job, Results
 from .reading_settings import given, read_settings
 from .series_to_fields import date_order_parameter
 from .shared_settings import named, report_parameter
@@ -54,7 +53,7 @@ class ChangesAlgorithm(LimaAlgorithm):
             "check, look only for what is still going on.</p>"
         )
 
-    def initAlgorithm(self, configuration: Any = None) -> None:
+    def initAlgorithm(self, configuration: dict | None = None) -> None:
         steps = [
             tr("Automatic"),
             tr("Hour"),
@@ -118,7 +117,7 @@ class ChangesAlgorithm(LimaAlgorithm):
         ):
             self.addOutput(QgsProcessingOutputNumber(name, label))
 
-    def execute(self, job: Job) -> dict[str, Any]:
+    def execute(self, job: Job) -> Results:
         log, settings, steps = job.log, read_settings(job), job.log.progress.steps(work.CHANGES)
         if job.outputs.wants("REPORT"):
             require_matplotlib()
@@ -131,7 +130,7 @@ class ChangesAlgorithm(LimaAlgorithm):
         return run.numbers
 
 
-def _cells_and_counts() -> list[Any]:
+def _cells_and_counts() -> list[QgsProcessingParameterDefinition]:
     return [
         declare.other_field(
             "POPULATION",
@@ -166,7 +165,7 @@ def _cells_and_counts() -> list[Any]:
     ]
 
 
-def _sides() -> Any:
+def _sides() -> QgsProcessingParameterDefinition:
     return declare.choice(
         "ALTERNATIVE",
         tr("Look for"),

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from qgis.core import QgsProcessingOutputNumber, QgsProcessingOutputString
 
 from ..lima_algorithms.support import tr
@@ -14,7 +12,7 @@ from ..lima_qgis.writing.network_tables import check_tables
 from . import parameters as declare
 from . import shared_settings
 from .base import LimaAlgorithm
-from .job import Job
+from .job import Job, Results
 from .reading_settings import read_settings
 
 
@@ -79,7 +77,7 @@ class CheckNetworkAlgorithm(LimaAlgorithm):
         self.addOutput(QgsProcessingOutputNumber("COMPONENTS", tr("Number of pieces")))
         self.addOutput(QgsProcessingOutputString("VERDICT", tr("Verdict")))
 
-    def execute(self, job: Job) -> dict[str, Any]:
+    def execute(self, job: Job) -> Results:
         steps = job.log.progress.steps(work.NETWORK_CHECK)
         check = check_network(
             job.sources["NETWORK"],

@@ -13,7 +13,7 @@ from ..lima_qgis.common import work
 from ..lima_qgis.running.runs import run_events
 from ..lima_qgis.sites.analysis import prepare
 from ..lima_qgis.sites.rows import read_rows
-from ..lima_qgis.writing.event_tables import event_tables
+from ..lima_qgis.writing.result_tables import event_tables
 from ..lima_qgis.writing.results import write_run
 from . import parameters as declare
 from . import shared_settings

@@ -108,7 +108,7 @@ def without_logins(message: str, parameters: dict) -> str:
         value = value.source if hasattr(value, "selectedFeaturesOnly") else value
         value = value.sink if hasattr(value, "sink") else value
         texts.append(value.staticValue() if hasattr(value, "staticValue") else value)
-    for text in sorted((one for one in texts if isinstance(one, str)), key=len, reverse=True):
+    for text in sorted((item for item in texts if isinstance(item, str)), key=len, reverse=True):
         if text and f": {text}" in message:
             message = message.replace(text, shown(text))
     return message

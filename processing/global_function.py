@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from qgis.core import QgsProcessingOutputNumber
 
 from ..lima_algorithms.plots import require_matplotlib
@@ -18,7 +16,7 @@ from ..lima_qgis.writing.results import write_run
 from . import parameters as declare
 from . import shared_settings
 from .base import LimaAlgorithm
-from .job import Job
+from .job import Job, Results
 from .reading_settings import given, read_settings
 
 
@@ -67,7 +65,7 @@ class GlobalAlgorithm(LimaAlgorithm):
         self.addOutput(QgsProcessingOutputNumber("USED_MAX_DISTANCE", tr("Largest distance used")))
         self.addOutput(QgsProcessingOutputNumber("USED_BANDWIDTH", tr("Bandwidth used")))
 
-    def execute(self, job: Job) -> dict[str, Any]:
+    def execute(self, job: Job) -> Results:
         log, settings, steps = job.log, read_settings(job), job.log.progress.steps(work.GLOBAL)
         if job.outputs.wants("REPORT"):
             require_matplotlib()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from qgis.core import (
@@ -90,7 +91,7 @@ class Job:
     def flag(self, name: str) -> bool:
         return self.algorithm.parameterAsBoolean(self.parameters, name, self.context)
 
-    def choice(self, name: str, options: Any) -> str:
+    def choice(self, name: str, options: Sequence[str]) -> str:
         return list(options)[self.algorithm.parameterAsEnum(self.parameters, name, self.context)]
 
     def _source(self, name: str, layer: QgsVectorLayer | None) -> Source:
@@ -125,6 +126,9 @@ class Job:
         if not isinstance(value, QgsVectorLayer):
             value = getattr(value, "source", value)  # as for "selected features only"
         return self.algorithm.parameterAsVectorLayer({name: value}, name, self.context)
+
+
+Results = Mapping[str, object]  # an algorithm's outputs that are not layers or files
 
 
 def _display_name(layer: QgsVectorLayer | None) -> str:

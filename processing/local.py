@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from qgis.core import QgsProcessingContext, QgsProcessingFeedback, QgsProcessingOutputNumber
 
 from ..lima_algorithms.inference import Level
@@ -20,7 +18,7 @@ from ..lima_qgis.writing.results import check_curve_rows, write_run
 from . import parameters as declare
 from . import shared_settings
 from .base import LimaAlgorithm
-from .job import Job
+from .job import Job, Results
 from .reading_settings import dialog_names, given, read_settings
 
 
@@ -149,7 +147,7 @@ class LocalAlgorithm(LimaAlgorithm):
             return False, Log(QgsProcessingFeedback(), dialog_names(self)).reworded(text)
         return super().checkParameterValues(parameters, context)
 
-    def execute(self, job: Job) -> dict[str, Any]:
+    def execute(self, job: Job) -> Results:
         log, outputs, settings = job.log, job.outputs, read_settings(job)
         Level.of(settings).check_enough(settings.permutations)  # before a large layer is read
         slow_outputs = sum(outputs.wants(name) for name in ("CURVES", "ZONES", "REPORT"))

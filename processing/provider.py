@@ -81,7 +81,9 @@ class ShippedModel(QgsProcessingModelAlgorithm):
         """QGIS's own extracting step knows nothing of our style."""
         made = [self._results.get(name) for name in ("local:Points", "extract:Significant")]
         if all(made):
-            copy_style(*(QgsProcessingUtils.mapLayerFromString(one, context) for one in made))
+            copy_style(
+                *(QgsProcessingUtils.mapLayerFromString(layer_id, context) for layer_id in made)
+            )
         return {}
 
 

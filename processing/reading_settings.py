@@ -26,7 +26,9 @@ _CHOICES = {**CHOICES, "junctions": JUNCTIONS, "step": STEPS, "date_order": DATE
 
 
 def read_settings(job: Job) -> Settings:
-    definitions = (job.algorithm.parameterDefinition(one.name.upper()) for one in fields(Settings))
+    definitions = (
+        job.algorithm.parameterDefinition(setting.name.upper()) for setting in fields(Settings)
+    )
     values: dict[str, Any] = {
         d.name().lower(): _value(job, d) for d in definitions if d is not None
     }

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import itertools
 import string
-from typing import Any
 
 import numpy as np
 from qgis.core import (
     QgsProcessingOutputNumber,
     QgsProcessingOutputString,
+    QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
     QgsProcessingParameterField,
 )
@@ -21,7 +21,7 @@ from ..lima_qgis.reading.times import DATE_ORDERS
 from ..lima_qgis.writing.tables import Column, Table
 from . import parameters as declare
 from .base import LimaAlgorithm
-from .job import Job
+from .job import Job, Results
 
 
 def date_order_parameter() -> QgsProcessingParameterEnum:
@@ -62,8 +62,10 @@ class SeriesToFieldsAlgorithm(LimaAlgorithm):
             "outputs Fields and Times on to the analysis.</p>"
         )
 
-    def initAlgorithm(self, configuration: Any = None) -> None:
-        def field(name: str, label: str, layer: str, tooltip: str) -> Any:
+    def initAlgorithm(self, configuration: dict | None = None) -> None:
+        def field(
+            name: str, label: str, layer: str, tooltip: str
+        ) -> QgsProcessingParameterDefinition:
             parameter = QgsProcessingParameterField(
                 name, label, parentLayerParameterName=layer, optional=name == "VALUE_FIELD"
             )
@@ -105,7 +107,7 @@ class SeriesToFieldsAlgorithm(LimaAlgorithm):
         self.addOutput(QgsProcessingOutputNumber("UNMATCHED_IDS", tr("Ids that match no point")))
         self.addOutput(QgsProcessingOutputNumber("UNMATCHED_POINTS", tr("Points with no value")))
 
-    def execute(self, job: Job) -> dict[str, Any]:
+    def execute(self, job: Job) -> Results:
         log, points, steps = job.log, job.sources["INPUT"], job.log.progress.steps(work.SERIES)
         id_index = points.field_index(job.text("ID_FIELD"))
         features = list(points.read(steps["points"]))

@@ -19,7 +19,10 @@ from . import parameters as declare
 def named(*names: str) -> list[Definition]:
     """New parameters, in this order."""
     every = [*_what_and_where(), *_the_test(), *_known_causes(), *_kinds_of_value(), *_curves()]
-    by_name = {one.name(): one for one in (*every, *junction_parameters(), max_snap_parameter())}
+    by_name = {
+        definition.name(): definition
+        for definition in (*every, *junction_parameters(), max_snap_parameter())
+    }
     return [by_name[name] for name in names]
 
 

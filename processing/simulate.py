@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -22,12 +20,12 @@ from ..lima_qgis.common import work
 from ..lima_qgis.common.ground import choose_ground
 from ..lima_qgis.common.settings import Settings
 from ..lima_qgis.reading.lines import build_network, read_lines
-from ..lima_qgis.sites.on_ground import ground_for
+from ..lima_qgis.sites.layer import ground_for
 from ..lima_qgis.writing.styles import marker, set_rules
 from ..lima_qgis.writing.tables import Column, Table
 from . import parameters as declare
 from .base import LimaAlgorithm
-from .job import Job
+from .job import Job, Results
 
 Placed = tuple[Simulation, np.ndarray, QgsCoordinateReferenceSystem]
 
@@ -89,7 +87,7 @@ class SimulateAlgorithm(LimaAlgorithm):
             ),
         )
 
-    def execute(self, job: Job) -> dict[str, Any]:
+    def execute(self, job: Job) -> Results:
         if job.has("EXTENT") and "NETWORK" in job.sources:
             raise QgsProcessingException(tr("Give an extent or a street network, not both."))
         scenario, times = job.choice("SCENARIO", SCENARIOS), job.integer("TIME_STEPS")

@@ -45,14 +45,14 @@ def draw_covariate(
         axes.hlines(means[shown], steps - 0.4, steps + 0.4, FIT, linewidth=2, label=tr("Fit"))
         axes.set_xticks(steps)
         names = [shortened(levels[code], 20) for code in shown]
-        axes.set_xticklabels([literal(one) for one in names], rotation=45, ha="right")
+        axes.set_xticklabels([literal(level) for level in names], rotation=45, ha="right")
         if len(shown) < (sizes > 0).sum():
             name = tr("{name} (the {count} commonest)", name=name, count=len(shown))
     else:
         x = covariate[dots]
         edges = np.percentile(covariate, np.linspace(0, 100, BINS + 1)[1:-1])
         bins = np.unique(np.searchsorted(edges, covariate), return_inverse=True)[1]
-        line = [np.bincount(bins, one) / np.bincount(bins) for one in (covariate, fitted)]
+        line = [np.bincount(bins, values) / np.bincount(bins) for values in (covariate, fitted)]
         axes.plot(*line, color=FIT, linewidth=2, label=tr("Fit"))
         _leave_out_extremes(axes, "x", covariate, line[0])
     size = float(np.clip(4_000 / len(dots), 3, 12))
@@ -63,7 +63,7 @@ def draw_covariate(
 
 
 def _leave_out_extremes(axes: Axes, axis: str, values: np.ndarray, fit: np.ndarray) -> None:
-    """Where a few would flatten the rest."""
+    """Limit the axis if a few extreme values would flatten the rest."""
     low, high = np.percentile(values, [1, 99])
     low, high = min(low, np.percentile(fit, 1)), max(high, np.percentile(fit, 99))
     if np.ptp(values) > 2 * (high - low) > 0:

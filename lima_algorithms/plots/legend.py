@@ -29,7 +29,7 @@ class Swatch:
 
     @property
     def fill(self) -> str:
-        """A grey that suits a dot is too heavy for an area."""
+        """The colour for areas, where a grey that suits a dot would be too heavy."""
         return AREA_GREYS.get(self.colour, self.colour)
 
     @property
@@ -39,19 +39,19 @@ class Swatch:
         return "#" + bytes(round(255 - self.opacity * (255 - part)) for part in parts).hex()
 
     def width(self, count: int) -> float:
-        """Of a line, in mm, on a map of so many."""
+        """A line's width in mm, on a map of this many features."""
         return 0.28 * self.size**1.4 * crowding(count) ** 0.5
 
     def boldness(self, count: int) -> float:
-        """Of the outline of a patch. Many must be finer, and one with no fill bolder."""
+        """The weight of a patch's outline: finer for many patches, bolder with no fill."""
         return float(np.clip((8 / max(count, 1)) ** 0.3, 0.6, 1)) * (1 if self.opacity else 1.4)
 
     @property
     def ink(self) -> str:
-        """Behind a patch's number, which is white."""
+        """The colour behind a patch's white number."""
         return darkened(self.ring or self.colour, 0.3)
 
 
 def crowding(count: int) -> float:
-    """What sizes are multiplied by on a map of so many features."""
+    """The factor by which symbols shrink on a map of this many features."""
     return float(np.clip((600 / max(count, 1)) ** 0.3, 0.4, 1.25))

@@ -51,7 +51,7 @@ def fit_fonts(artist: Artist) -> None:
 
 
 def plain_number(value: float, separated: bool = True) -> str:
-    """With no exponent."""
+    """The number, written with no exponent."""
     whole, point, rest = np.format_float_positional(
         abs(value), precision=10, fractional=False, trim="-"
     ).partition(".")
@@ -73,7 +73,9 @@ def cycle_ticks(axis: Axis, period: float) -> None:
     places = np.linspace(0, period, 5)
     hour = _HOURS.get(period)
     axis.set_ticks(places)
-    axis.set_ticklabels([f"{one / hour:02.0f}:00" if hour else plain_number(one) for one in places])
+    axis.set_ticklabels(
+        [f"{place / hour:02.0f}:00" if hour else plain_number(place) for place in places]
+    )
 
 
 _found: dict[str, str] = {}  # the files and names of the fonts that have served
@@ -96,7 +98,9 @@ def _installed() -> Iterator[tuple[str, str]]:
     yield from list(_found.items())
     manager = drawing("font_manager").fontManager
     _add_new_fonts()
-    for font in sorted(manager.ttflist, key=lambda one: (not _SANS.search(one.name), one.name)):
+    for font in sorted(
+        manager.ttflist, key=lambda entry: (not _SANS.search(entry.name), entry.name)
+    ):
         yield font.fname, font.name
 
 
@@ -104,7 +108,7 @@ def _installed() -> Iterator[tuple[str, str]]:
 def _add_new_fonts() -> None:
     """Matplotlib lists the fonts once, and so misses those installed since."""
     fonts = drawing("font_manager")
-    for path in set(fonts.findSystemFonts()) - {one.fname for one in fonts.fontManager.ttflist}:
+    for path in set(fonts.findSystemFonts()) - {entry.fname for entry in fonts.fontManager.ttflist}:
         with contextlib.suppress(OSError, RuntimeError, ValueError):  # bitmaps, or damaged
             fonts.fontManager.addfont(path)
 

@@ -108,7 +108,7 @@ def draw_patches(
             _add(axes, _lines(lines, style), color=colour, clip_on=False, **look)
         look = {"edgecolor": swatch.ring, "linewidth": 1.4, "linestyle": dash}
         keys.append(drawing("patches").Patch(facecolor=fill, label=swatch.label, **look))
-    inks = {row: one.ink for one, is_in in entries for row in np.flatnonzero(is_in).tolist()}
+    inks = {row: swatch.ink for swatch, is_in in entries for row in np.flatnonzero(is_in).tolist()}
     number_patches(axes, shapes, inks, np.ptp(sheet.corners, axis=0).max(), sheet.are_lines)
     return keys
 

@@ -28,9 +28,9 @@ def number_patches(
     look = {"ha": "center", "va": "center", "weight": "bold", "size": FONT_SIZE - 1, "c": "white"}
     room, taken = NUMBERED_PART * width, list[np.ndarray]()
     for row, shape in enumerate(shapes[:MOST_NUMBERED]):
-        places = [] if are_lines else [_inside(one) for one in shape if _area(one) >= room**2]
+        places = [] if are_lines else [_inside(ring) for ring in shape if _area(ring) >= room**2]
         if shape and not places:
-            others = [part for one in shapes if one is not shape for part in one]
+            others = [part for other in shapes if other is not shape for part in other]
             part = np.vstack(shape) if are_lines else max(shape, key=_area)
             places = [_beside(part, [*others, *taken], room)]
         taken += places

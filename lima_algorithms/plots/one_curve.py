@@ -36,7 +36,7 @@ class Envelope:
 
     @classmethod
     def of_row(cls, r: np.ndarray, tested: Any, row: int, ranges: Ranges) -> Envelope:
-        """From anything with (points × r) curves."""
+        """One point's envelope, from a result with (points × r) curves."""
         observed, central = tested.observed[row], tested.central[row]
         return cls(r, observed, central, tested.lower[row], tested.upper[row], ranges)
 

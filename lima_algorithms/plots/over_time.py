@@ -82,7 +82,7 @@ def draw_distance_time(
 
 
 def _edges(middles: np.ndarray) -> np.ndarray:
-    """Halfway between each and the next."""
+    """The edges of cells that are centred on these positions."""
     if len(middles) == 1:
         return middles[0] + np.array([-0.5, 0.5]) * (abs(middles[0]) or 1.0)
     padded = np.pad(np.asarray(middles, dtype=float), 1, "reflect", reflect_type="odd")

@@ -65,10 +65,10 @@ def _difference(old: Record, new: Record) -> str:
     return tr("with other settings") if len(said) > MOST_SETTINGS_NAMED else with_and(said)
 
 
-def _are_same(one: Plain, other: Plain) -> bool:
-    if isinstance(one, float) and isinstance(other, float):
-        return abs(one - other) < 1e-4  # the dialog rounds a distance
-    return one == other or not (one or other)
+def _are_same(first: Plain, other: Plain) -> bool:
+    if isinstance(first, float) and isinstance(other, float):
+        return abs(first - other) < 1e-4  # the dialog rounds a distance
+    return first == other or not (first or other)
 
 
 def _phrase(algorithm_id: str, name: str, value: Plain) -> str:
@@ -114,6 +114,9 @@ def _kinds_of_patch(view: View) -> dict[str, tuple[int, str]]:
     kinds = {patch.number: patch.kind for patch in view.finding.patches}
     members = layer.getFeatures(QgsFeatureRequest().setFilterExpression("lima_patch > 0"))
     return {
-        one.geometry().centroid().asWkt(6): (one["lima_patch"], kinds.get(one["lima_patch"], ""))
-        for one in members
+        member.geometry().centroid().asWkt(6): (
+            member["lima_patch"],
+            kinds.get(member["lima_patch"], ""),
+        )
+        for member in members
     }

@@ -16,9 +16,15 @@ from qgis.core import (
 from ...lima_algorithms import LimaError
 from ..common.log import Log
 from ..reading.field_times import field_times
-from ..reading.long_tables import SAMPLE, holds_times, time_field_of
+from ..reading.guesses import (
+    SAMPLE,
+    holds_times,
+    looks_like_population,
+    population_beside,
+    time_field_of,
+    words_in,
+)
 from ..reading.points import read_points
-from ..reading.populations import looks_like_population, population_beside, words_in
 from ..reading.sources import Source
 from ..reading.times import as_plain
 
@@ -48,10 +54,10 @@ class Holdings:
 
 def holdings_of(layer: QgsVectorLayer) -> Holdings:
     request = QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry).setLimit(SAMPLE)
-    rows, fields = [one.attributes() for one in layer.getFeatures(request)], layer.fields()
+    rows, fields = [feature.attributes() for feature in layer.getFeatures(request)], layer.fields()
     cells = {name: [row[index] for row in rows] for index, name in enumerate(fields.names())}
     values = {name: {str(as_plain(cell)) for cell in cells[name]} - {"None"} for name in cells}
-    numeric = [one.name() for one in fields if one.isNumeric()]
+    numeric = [field.name() for field in fields if field.isNumeric()]
     times = [name for name in cells if holds_times(name, cells[name])]
     series, population = _series(layer, numeric), population_beside([], fields)
     usable = [

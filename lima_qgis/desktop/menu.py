@@ -187,7 +187,7 @@ class Desktop:
             self.explore().refresh()
 
     def _offer_starts(self) -> None:
-        """Anew each time, as they follow the active layer."""
+        """Rebuild the menu's suggestions for the active layer."""
         project = QgsProject.instance()
         for entry in self._starts:
             self.menu.removeAction(entry)
@@ -198,7 +198,7 @@ class Desktop:
         if layer is not None and (likely := suggested(starts, layer, project)):
             self._offer(tr("Suggested for “{layer}”", layer=safe_name(layer)), None)
             for start in likely:
-                self._offer(f"{start.found}…", start.request)
+                self._offer(f"{start.suggestion}…", start.request)
             self._starts.append(self.menu.insertSeparator(self._below_starts))
         self._offer(tr("What do you have?"), None)
         for start in starts:

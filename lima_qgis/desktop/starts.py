@@ -30,7 +30,7 @@ class Start:
     title: str  # what the user has
     example: str
     request: Request
-    found: str = ""  # the same in the layer's own fields, if it seems to have them
+    suggestion: str = ""  # the title in terms of the layer's own fields, if it seems to have them
     rank: int = 0  # among those that it has; the more it accounts for, the higher
 
 
@@ -44,15 +44,15 @@ def starts_for(layer: QgsVectorLayer | None) -> list[Start]:
 
 
 def suggested(starts: list[Start], layer: QgsVectorLayer, project: QgsProject) -> list[Start]:
-    """The likeliest first, and that one along streets too if the map shows some."""
-    best = sorted((one for one in starts if one.found), key=lambda one: -one.rank)
+    """The starts that suit the layer, likeliest first, with one along streets if there are any."""
+    best = sorted((start for start in starts if start.suggestion), key=lambda start: -start.rank)
     if best and (streets := _streets(layer, project)) is not None:
         first = best[0]
         request = replace(
             first.request, parameters={**first.request.parameters, "NETWORK": streets}
         )
-        found = tr("{what}, along “{lines}”", what=first.found, lines=safe_name(streets))
-        best.insert(0, replace(first, request=request, found=found))
+        suggestion = tr("{what}, along “{lines}”", what=first.suggestion, lines=safe_name(streets))
+        best.insert(0, replace(first, request=request, suggestion=suggestion))
     return best[:MOST_SUGGESTIONS]
 
 
@@ -67,7 +67,7 @@ def layer_in_mind(active: QgsMapLayer | None, project: QgsProject) -> QgsVectorL
         if _has_places(layer) and layer.project() is project and layer.id() not in outputs
     ]
     if layers and _are_lines(layers[0]):
-        layers = [one for one in layers if _streets(one, project) is layers[0]] + layers
+        layers = [other for other in layers if _streets(other, project) is layers[0]] + layers
     return layers[0] if layers else None
 
 

@@ -130,7 +130,7 @@ def _of_point(view: View, layer: QgsVectorLayer, feature: QgsFeature) -> Content
 
 
 def _of_place(view: View, layer: QgsVectorLayer, feature: QgsFeature) -> Content:
-    """A feature with no test of its own is told by its results, and by the patch it lies in."""
+    """The content for a feature with no test of its own: its results, and its patch."""
     patch = view.patch
     return Content(
         texts.feature_heading(layer, feature, view.record),

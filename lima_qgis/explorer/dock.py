@@ -133,7 +133,7 @@ class ExplorerDock(Panel):
         self._go_to(_at_selection(fresh))
 
     def _list_layers(self, newest: QgsVectorLayer | None) -> None:
-        """Turn to a new output: it is most likely the run just made."""
+        """List the outputs, and turn to a new one: it is most likely the run just made."""
         self.layers.clear()
         for layer in self.watcher.outputs.values():
             self.layers.addItem(layer.name(), layer.id())
@@ -181,7 +181,7 @@ class ExplorerDock(Panel):
 
     def _pick(self, place: QgsPointXY) -> None:
         others = [layer for layer in self.canvas.layers() if layer.id() in self.watcher.outputs]
-        for layer in (one for one in (self.layer, *others) if one is not None):
+        for layer in (other for other in (self.layer, *others) if other is not None):
             if (feature := feature_near(self.canvas, layer, place)) is not None:
                 layer.selectByIds([feature.id()])
                 return

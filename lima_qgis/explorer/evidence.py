@@ -65,7 +65,7 @@ class EvidenceFinder:
         self._replay: Analysis | None = None
 
     def find(self, feature: QgsFeature, log: Log) -> Evidence:
-        """For a point that was tested."""
+        """The curve and envelope of a point that was tested."""
         try:
             return self._replayed(feature, log)
         except DataGoneError as gone:

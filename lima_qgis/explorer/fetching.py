@@ -31,7 +31,7 @@ class Fetcher:
         self.worker.failed.connect(self._failed)
 
     def forget(self) -> None:
-        """For when the layer, or what goes with it, has changed."""
+        """Drop what was loaded, after the layer or its companions have changed."""
         self._remains = self._finder = None
 
     def cancel(self) -> None:

@@ -106,7 +106,7 @@ def _add_map(layout: QgsPrintLayout, layers: PageLayers, window: Window, room: Q
 
     is_wide = room.width() > 3 * BAR_WIDTH  # otherwise the bar has a line of its own
     key_width, drop = room.width() - BAR_WIDTH * is_wide, 0 if is_wide else BAR_HEIGHT
-    patches_first = sorted(layers.own, key=lambda one: one is layers.main)
+    patches_first = sorted(layers.own, key=lambda layer: layer is layers.main)
     legend = add_legend(layout, frame, patches_first, key_width)
     key_height = max(legend.rect().height(), BAR_HEIGHT)
     most = room.height() - drop - key_height - GAP

@@ -56,7 +56,7 @@ def caution_blocks(view: View, width: float) -> list[Block]:
 
 
 def line_blocks(view: View, width: float, most_height: float) -> list[Block]:
-    """Advice is for the analyst, and stays off the page."""
+    """Blocks for the finding's lines. Advice is for the analyst, and stays off the page."""
     finding = view.finding
     lines = [line for line in finding.lines if line != finding.headline] if finding else []
     return [_fitted("finding", "\n".join(lines), width, most_height - GAP)]

@@ -26,7 +26,7 @@ from qgis.PyQt.QtCore import QRectF, Qt
 from qgis.PyQt.QtGui import QColor, QFont, QFontMetricsF
 
 from ..findings.finding import Listing
-from .plot_fitting import cut_to_axes, resize
+from .figures import cut_to_axes, resize
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -25,9 +25,8 @@ from ...lima_algorithms import LimaError
 from ...lima_algorithms.support import tr
 from ..findings.finding import Remedy
 from .content import Content, content_of, distance_text, position_text
-from .listing_view import ListingView
-from .plot_view import PlotView
 from .view import View
+from .widgets import ListingView, PlotView
 
 
 class Panel(QgsDockWidget):
@@ -133,9 +132,9 @@ class Panel(QgsDockWidget):
         _say(self.cautions, [tr("Caution: {text}", text=text) for text in content.cautions])
         _say(self.hints, content.hints)
         _say(self.details, content.details)
-        urgent = [one for one in content.remedies if one.about in content.cautions]
+        urgent = [remedy for remedy in content.remedies if remedy.about in content.cautions]
         self.caution_remedies.offer(urgent)
-        self.hint_remedies.offer([one for one in content.remedies if one not in urgent])
+        self.hint_remedies.offer([remedy for remedy in content.remedies if remedy not in urgent])
 
     def _draw_plot(self, content: Content) -> None:
         figure = None
@@ -220,7 +219,7 @@ class Remedies(QWidget):
             button.hide()
             button.deleteLater()
         self._offered, self.buttons = remedies, []
-        for label, remedy in {one.label: one for one in remedies}.items():
+        for label, remedy in {remedy.label: remedy for remedy in remedies}.items():
             button = _button(
                 label.replace("&", "&&").rstrip("…") + "…", tr("Run again, with this change")
             )

@@ -18,8 +18,8 @@ from qgis.PyQt.QtWidgets import QFileDialog, QWidget
 
 from ...lima_algorithms.plots import literal
 from ...lima_algorithms.support import tr
-from ..writing.failures import remedy_for
 from ..writing.loading import unused_name
+from ..writing.placing import remedy_for
 from ..writing.staging import whole_file
 from .content import content_of
 from .page import make_page
@@ -62,7 +62,7 @@ def save_plot(view: View, path: str) -> str:
 
 def add_layout(view: View, project: QgsProject) -> QgsPrintLayout:
     layout, manager = make_page(view, project), project.layoutManager()
-    layout.setName(unused_name(layout.name(), [one.name() for one in manager.layouts()]))
+    layout.setName(unused_name(layout.name(), [other.name() for other in manager.layouts()]))
     manager.addLayout(layout)
     return layout
 
@@ -101,7 +101,9 @@ def _ask(parent: QWidget, title: str, name: str, kinds: dict[str, str]) -> str:
         [*kinds.values()],
     )
     names = itertools.chain([name], (f"{name} {number}" for number in itertools.count(2)))
-    free = next(path for one in names if not (path := folder / (one + ending[0])).exists())
+    free = next(
+        path for candidate in names if not (path := folder / (candidate + ending[0])).exists()
+    )
     path, kind = QFileDialog.getSaveFileName(parent, title, str(free), ";;".join(kinds))
     if not path:
         return ""

@@ -5,11 +5,13 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 from qgis.core import (
+    QgsCoordinateReferenceSystem,
     QgsCoordinateTransformContext,
+    QgsFeatureIterator,
     QgsFeatureRequest,
+    QgsFields,
     QgsProject,
     QgsVectorLayer,
     QgsVectorLayerFeatureSource,
@@ -31,19 +33,19 @@ class Snapshot:
         self._facts = layer.fields(), layer.crs(), layer.wkbType(), layer.featureCount()
         claim_for_this_thread(layer.crs())
 
-    def fields(self) -> Any:
+    def fields(self) -> QgsFields:
         return self._facts[0]
 
-    def sourceCrs(self) -> Any:
+    def sourceCrs(self) -> QgsCoordinateReferenceSystem:
         return self._facts[1]
 
-    def wkbType(self) -> Any:
+    def wkbType(self) -> QgsWkbTypes.Type:
         return self._facts[2]
 
     def featureCount(self) -> int:
         return self._facts[3]
 
-    def getFeatures(self, request: QgsFeatureRequest) -> Any:
+    def getFeatures(self, request: QgsFeatureRequest) -> QgsFeatureIterator:
         return self._features.getFeatures(
             request if self._ids is None else request.setFilterFids(self._ids)
         )
@@ -67,7 +69,7 @@ class Remains:
                 networks = list(
                     _line_sources([stored.get("network"), *project.mapLayers().values()])
                 )
-            for other in (*stored.values(), *(found for found, _ in recorded_layers(project))):
+            for other in (*stored.values(), *(output for output, _ in recorded_layers(project))):
                 with contextlib.suppress(NewerFormatError):
                     its = other is not None and not is_lost(other) and read_record(other)
                     if its and its.run == record.run and its.output in ("CURVES", "RANGES"):
@@ -81,7 +83,7 @@ def is_lost(layer: QgsVectorLayer) -> bool:
     return not layer.isValid() or (layer.featureCount() == 0 and not layer.subsetString())
 
 
-def _line_sources(layers: list[Any]) -> Iterator[Source]:
+def _line_sources(layers: list[QgsVectorLayer]) -> Iterator[Source]:
     for layer in layers:
         is_vector = isinstance(layer, QgsVectorLayer) and layer.isValid()
         if is_vector and layer.geometryType() == QgsWkbTypes.GeometryType.LineGeometry:

@@ -38,7 +38,12 @@ def strongest_first(source: Source, log: Log) -> list[int]:
         return -abs(feature["lima_z"] or 0) if has_strength else feature["lima_p"]
 
     flagged = _features(source, log, '"lima_sig" = 1')
-    return [row[2] for row in sorted((weakness(one), one["lima_id"], one.id()) for one in flagged)]
+    return [
+        row[2]
+        for row in sorted(
+            (weakness(feature), feature["lima_id"], feature.id()) for feature in flagged
+        )
+    ]
 
 
 def _features(source: Source, log: Log, condition: str) -> Iterator[QgsFeature]:

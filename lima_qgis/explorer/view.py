@@ -77,18 +77,18 @@ class View:
 
     @property
     def patch(self) -> PatchRow | None:
-        """The one that was clicked in the table, or that holds the chosen feature."""
+        """The patch that was clicked in the table, or that holds the chosen feature."""
         patches, feature = self.finding.patches if self.finding else [], self.feature
         if feature is None:
             is_chosen = patches and self.listing == 0 and self.row is not None
             return patches[self.row or 0] if is_chosen else None
         if feature.fields().lookupField("lima_patch") < 0 or is_null(feature["lima_patch"]):
             return None
-        return next((one for one in patches if one.number == feature["lima_patch"]), None)
+        return next((patch for patch in patches if patch.number == feature["lima_patch"]), None)
 
     @property
     def box(self) -> QgsRectangle | None:
-        """Round what the chosen row is about."""
+        """The extent of the chosen row's features."""
         if self.row is None or not self.has_map:
             return None
         return QgsRectangle(*self.listings[self.listing].boxes[self.row])
@@ -103,4 +103,6 @@ class View:
         if not self.has_points:
             return self.row, len(self.listings[self.listing].rows) if self.listings else 0
         flagged, own = self.flagged or (), None if self.feature is None else self.feature.id()
-        return next((at for at, one in enumerate(flagged) if one == own), None), len(flagged)
+        return next((at for at, feature_id in enumerate(flagged) if feature_id == own), None), len(
+            flagged
+        )

@@ -67,7 +67,7 @@ class Watcher(QObject):
 
     @contextlib.contextmanager
     def looking_away(self) -> Iterator[None]:
-        """While the dock changes a selection itself."""
+        """Ignore changes of selection while the dock makes one itself."""
         self._is_looking = False
         try:
             yield
@@ -88,19 +88,21 @@ class Watcher(QObject):
             *((signal, self._edited) for signal in changes),
         ]
 
-    def _selected(self, *_: Any) -> None:
+    def _selected(self, *_: object) -> None:
         if self._is_looking:
             self.selected.emit(self.sender())
 
     def _edited(self) -> None:
         self.stale.emit()
 
-    def _changed(self, *_: Any) -> None:
+    def _changed(self, *_: object) -> None:
         self.stale.emit()  # a network or a table may have come or gone
         self._soon.start(0)
 
     def _removing(self, layer_ids: list[str]) -> None:
-        for layer in [self.outputs.pop(one) for one in layer_ids if one in self.outputs]:
+        for layer in [
+            self.outputs.pop(layer_id) for layer_id in layer_ids if layer_id in self.outputs
+        ]:
             for signal, slot in self._connections(layer):
                 with contextlib.suppress(TypeError):
                     signal.disconnect(slot)

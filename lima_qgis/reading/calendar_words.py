@@ -28,7 +28,7 @@ def numbered(texts: Sequence[str], patterns: Sequence[str]) -> list[tuple[int, i
 
 
 def week_days(parts: Sequence[tuple[int, int, int]]) -> tuple[list[date], bool] | None:
-    """And whether they are ISO weeks. US health weeks start on Sunday, so their 53rd differs."""
+    """Each week's date, and whether they are ISO weeks rather than US ones, from Sunday."""
     for is_iso in (True, False):
         days = [
             _week_one(year, is_iso) + timedelta(7 * week + day - 8) for year, week, day in parts
@@ -42,7 +42,7 @@ def week_days(parts: Sequence[tuple[int, int, int]]) -> tuple[list[date], bool] 
 
 
 def are_seasons(parts: Sequence[tuple[int, int, int]]) -> bool:
-    """2019-20 and 202021 are school years or winters."""
+    """Whether they read as school years or winters, such as 2019-20 and 202021."""
     return all(number == (year + 1) % 100 for year, number, _ in parts)
 
 

@@ -50,11 +50,11 @@ class NamedCycle:
 
 
 def named_cycle(words: Sequence[str]) -> NamedCycle | None:
-    """The cycle that names most of the words, if it leaves only a few."""
+    """The cycle whose names cover nearly all of the words, or None."""
     counts: Counter[str] = Counter()
     for word, count in Counter(filter(None, words)).items():
         counts[_key(word)] += count
-    best = max(_cycles(), key=lambda one: sum(counts[key] for key in one.places))
+    best = max(_cycles(), key=lambda cycle: sum(counts[key] for key in cycle.places))
     others = [count for key, count in counts.items() if key not in best.places]
     is_named = len(others) <= MOST_OTHER_WORDS and 2 * sum(others) < sum(counts.values())
     return best if is_named else None

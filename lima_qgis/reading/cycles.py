@@ -69,7 +69,7 @@ def part_of_times(times: Quantity, name: str, period: float, fields: Fields) -> 
 
 
 def suggested_period(name: str, values: np.ndarray) -> int | None:
-    """For a field of plain numbers whose name and range are those of a cycle."""
+    """The length of the cycle that a field's name and range suggest, or None."""
     words = [word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+", name)]
     known = values[np.isfinite(values)]
     if not len(known):
@@ -84,7 +84,7 @@ def suggested_period(name: str, values: np.ndarray) -> int | None:
 
 
 def _clock_hours(values: np.ndarray) -> np.ndarray | None:
-    """From HHMM or HHMMSS. Of other whole numbers, 4 in 10 would have 60 minutes or more."""
+    """Hours from HHMM or HHMMSS, if so few have 60 minutes or more that they must be times."""
     known = values[np.isfinite(values)]
     if (known % 1).any():
         return None
@@ -133,7 +133,7 @@ def _within(values: np.ndarray, name: str, period: float, fields: Fields) -> np.
         fields.log.say(caution(text, remedy, Remedy(choose="period")))
         return values
     top = np.setdiff1d(known, likely_codes(known)).max(initial=0)
-    fitting = next((one for one in USUAL_PERIODS if top <= one), CIRCLE)
+    fitting = next((usual for usual in USUAL_PERIODS if top <= usual), CIRCLE)
     remedy = tr(
         "Set `period` to the length of their cycle, which may be {fitting}; for bearings it is "
         "360. If they are hours that run on over several days, make a field of their remainder "

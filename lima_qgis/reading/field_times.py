@@ -42,7 +42,7 @@ def field_times(names: list[str], aliases: list[str], given: list[float] | None)
 
 
 def named_times(names: list[str], aliases: list[str]) -> Times | None:
-    """If the aliases, or the numbers in the names, are times in order."""
+    """The times in the aliases or the names, or None if those are not times in order."""
     numbers = ["-".join(re.findall(r"\d+", name)) for name in names]
     for texts in (aliases, names, numbers if have_one_stem(names) else []):
         try:

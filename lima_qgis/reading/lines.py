@@ -36,11 +36,11 @@ def read_lines(source: Source, log: Log, progress: Progress) -> Lines:
     parts, feature_ids, skipped = [], [], 0
     for feature in source.read(progress, attributes=False):
         geometry = feature.geometry()
-        found = wkb.line_parts(geometry) if geometry.type() == line_type else []
-        found = [part for part in found if len(part)]
-        skipped += not found
-        parts += found
-        feature_ids += [feature.id()] * len(found)
+        pieces = wkb.line_parts(geometry) if geometry.type() == line_type else []
+        pieces = [part for part in pieces if len(part)]
+        skipped += not pieces
+        parts += pieces
+        feature_ids += [feature.id()] * len(pieces)
     if not parts:
         raise source.refusal(
             tr("“{layer}” has no lines. Check its filter and selection.", layer=source.name)

@@ -1,4 +1,4 @@
-"""How each kind of mark is read from its fields. A kind names its reader."""
+"""The fields that a run uses: its marks, read by their kind, and what it allows for."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from .cycle_names import named_cycle
 from .cycles import part_of_times, read_cycle, suggested_period
 from .field_times import have_one_stem, report_order
 from .fields import Fields
-from .quantities import DAYS, MINUTES
+from .quantities import DAYS, MINUTES, holds_words
 from .values import earliest, from_the_earliest
 
 
@@ -110,3 +110,47 @@ def _warn_of_different_names(fields: list[str], log: Log) -> None:
             "`kind=shares`."
         )
         log.say(caution(fact, advice, Remedy({"kind": "measures"}), Remedy({"kind": "shares"})))
+
+
+@dataclass(frozen=True)
+class Attributes:
+    settings: Settings  # with what the values settled: their kind, or their period
+    unit: str
+    origin: float  # of dates: the earliest, in days since 1970
+    marks: np.ndarray | list[str] | dict[str, np.ndarray]
+    other_marks: np.ndarray | None = None
+    groups: list[str] | None = None
+    covariates: dict[str, np.ndarray | list[str]] | None = None
+    population: np.ndarray | None = None
+
+
+def read_attributes(fields: Fields, settings: Settings, read: MarkReader) -> Attributes:
+    marks = read(fields, settings)
+    other, unit, origin = None, marks.unit, marks.origin
+    if settings.other_marks:
+        quantity = fields.numbers(settings.other_marks)
+        other, unit, origin = from_the_earliest(quantity), quantity.unit, earliest(quantity)
+    covariates = read_covariates(fields, settings)
+    groups = fields.categories(settings.group[0]) if settings.group else None
+    population = fields.numbers(settings.population).values if settings.population else None
+    return Attributes(
+        marks.settings,
+        unit,
+        origin,
+        marks.values,
+        other,
+        groups,
+        covariates,
+        population,
+    )
+
+
+def read_covariates(fields: Fields, settings: Settings) -> dict[str, np.ndarray | list[str]] | None:
+    return {name: _covariate(fields, name, settings) for name in settings.covariates} or None
+
+
+def _covariate(fields: Fields, name: str, settings: Settings) -> np.ndarray | list[str]:
+    # Mostly withheld numbers used to be taken for words.
+    if holds_words(fields.cells(name)) if settings.old_reading else fields.holds_words(name):
+        return fields.categories(name)
+    return fields.numbers([name]).values[:, 0]

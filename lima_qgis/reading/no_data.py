@@ -40,17 +40,17 @@ def likely_codes(values: np.ndarray) -> np.ndarray:
     distinct, counts = np.unique(values[np.isfinite(values)], return_counts=True)
     if len(distinct) < 2:
         return distinct[:0]
-    found = np.zeros(len(distinct), dtype=bool)
+    is_code = np.zeros(len(distinct), dtype=bool)
     low, high = (_leading_codes(end[:MOST_CODES]) for end in (distinct, distinct[::-1]))
-    found[:low] = [_is_sure(value) for value in distinct[:low]]
-    found[len(found) - high :] = [_is_sure(value) for value in distinct[len(found) - high :]]
+    is_code[:low] = [_is_sure(value) for value in distinct[:low]]
+    is_code[len(is_code) - high :] = [_is_sure(value) for value in distinct[len(is_code) - high :]]
     if low + high >= len(distinct):  # a true value may look like a code, but not all are codes
         low, high = int(distinct[0] < 0), int(distinct[0] >= 0)
     rest = distinct[low : len(distinct) - high]
     is_far = np.abs(distinct - np.clip(distinct, rest[0], rest[-1])) > np.ptp(rest)
     is_ordinary = (distinct > 0) & (distinct < 999)  # one count of 77 is only a large count
-    found |= is_far & ~(is_ordinary & (counts < FEWEST_IN_A_PILE))
-    return distinct[found | _below_zero(distinct, counts)]
+    is_code |= is_far & ~(is_ordinary & (counts < FEWEST_IN_A_PILE))
+    return distinct[is_code | _below_zero(distinct, counts)]
 
 
 def likely_date_codes(days: np.ndarray) -> np.ndarray:

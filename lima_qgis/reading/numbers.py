@@ -85,15 +85,15 @@ def _text_meanings(
         options[text] = readings(text)
         if not options[text]:
             raise _not_a_number(text, field, layer)
-    marks = {next(iter(found)) for found in options.values() if len(found) == 1}
+    marks = {next(iter(meaning)) for meaning in options.values() if len(meaning) == 1}
     marks, meanings = marks or set(usual_mark), {}
-    for text, found in options.items():
-        if len(set(found.values())) == 1:
-            meanings[text] = next(iter(found.values()))
+    for text, meaning in options.items():
+        if len(set(meaning.values())) == 1:
+            meanings[text] = next(iter(meaning.values()))
         elif len(marks) == 1:
-            meanings[text] = found[next(iter(marks))]
+            meanings[text] = meaning[next(iter(marks))]
         elif not marks and "," not in text:
-            meanings[text] = found["."]
+            meanings[text] = meaning["."]
         else:
             raise QgsProcessingException(
                 tr(
@@ -103,8 +103,8 @@ def _text_meanings(
                     field=field,
                     layer=layer,
                     value=text,
-                    first=found["."],
-                    second=found[","],
+                    first=meaning["."],
+                    second=meaning[","],
                 )
             )
     return meanings

@@ -82,7 +82,7 @@ def holds_words(values: Sequence[Any]) -> bool:
 
 
 def _is_figure(text: str) -> bool:
-    """With a unit too: “12 cm” is to be refused, not taken for one of a hundred categories."""
+    """Whether it is a number, even with a unit: “12 cm” must not become a category."""
     starts_so = re.match(r"[+−-]?[.,]?\d", without_sign(text)[0])
     return bool(starts_so) or _minutes(text) is not None or is_date(text)
 

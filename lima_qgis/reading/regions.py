@@ -65,9 +65,9 @@ class Region:
         for number, (part, owner) in enumerate(zip(lines.split(lines.vertices), lines.feature_ids)):
             progress(number / len(lines.stops))
             inside = self.clip(wkb.line(part)) if np.ptp(part, axis=0).any() else QgsGeometry()
-            found = [] if inside.isEmpty() else wkb.line_parts(inside)
-            parts += found
-            feature_ids += [owner] * len(found)
+            pieces = [] if inside.isEmpty() else wkb.line_parts(inside)
+            parts += pieces
+            feature_ids += [owner] * len(pieces)
         if not parts:
             raise lines.source.refusal(
                 tr(
@@ -143,7 +143,7 @@ def converted(shape: QgsGeometry, convert: Conversion) -> QgsGeometry:
 
 
 def true_area(shape: QgsGeometry, positions: Conversion) -> float:
-    """`positions` are in the plane or in space, where each ring is as good as flat."""
+    """The area on the ground. `positions` turns a ring into metres in a plane or in space."""
     total = 0.0
     for part in polygon_rings(shape):
         outer, *holes = (_ring_area(positions(ring)) for ring in part)

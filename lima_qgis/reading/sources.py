@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
+    QgsExpression,
+    QgsExpressionContext,
     QgsFeature,
     QgsFeatureRequest,
+    QgsFeatureSource,
     QgsProcessingException,
     QgsProcessingFeatureSource,
 )
@@ -18,6 +20,7 @@ from qgis.core import (
 from ...lima_algorithms.support import Progress, caution, sentences, tr
 from ..common.log import Log
 from ..common.transforms import alive
+from .cells import is_null
 from .text_faults import text_faults
 from .text_files import TextFile
 
@@ -38,7 +41,7 @@ def _without_placeholders(feature: QgsFeature) -> QgsFeature:
 @dataclass(frozen=True)
 class Source:
     name: str
-    features: Any  # a QgsFeatureSource
+    features: QgsFeatureSource  # or a stand-in with the methods that are used here
     is_selection: bool = False
     text_file: TextFile | None = None
     display_name: str = ""  # the expression by which its user knows a feature
@@ -55,7 +58,7 @@ class Source:
         return replace(self, faults=tuple(faults))
 
     def refusal(self, text: str) -> QgsProcessingException:
-        """A fault in the file is the likely cause, and a script sees only the exception."""
+        """An error that starts with the file's faults, because a script never sees the log."""
         return QgsProcessingException(sentences(*self.faults, text))
 
     def field_index(self, field: str) -> int:
@@ -96,3 +99,18 @@ class Source:
             if number % FEATURES_PER_REPORT == 0:
                 progress(number / total)
             yield feature
+
+
+def feature_names(source: Source, features: Sequence[QgsFeature]) -> list[str]:
+    """Each feature's display name, or [] if so many repeat that they are categories."""
+    if not source.display_name:
+        return []
+    expression, context = QgsExpression(source.display_name), QgsExpressionContext()
+    context.setFields(source.features.fields())
+    expression.prepare(context)
+    names = []
+    for feature in features:
+        context.setFeature(feature)
+        name = expression.evaluate(context)
+        names.append("" if is_null(name) else str(name).strip())
+    return names if len(set(names) - {""}) ** 2 >= len(names) else []

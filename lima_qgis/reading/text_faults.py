@@ -27,8 +27,8 @@ def why_unreadable(source: str) -> list[str]:
     if not os.path.isfile(path):
         return []
     if options and (layout := TextLayout.of(path)):
-        if found := layout.misreadings(options):
-            return found
+        if faults := layout.misreadings(options):
+            return faults
         if absent := [
             options[key]
             for key in ("xField", "yField")

@@ -33,7 +33,7 @@ LONGEST_VALUE = 2**31 - 1  # a line's WKT can pass the csv module's usual limit
 
 
 def is_utf16(path: Path) -> bool:
-    """As Excel's "Unicode Text" is."""
+    """Whether the file starts with UTF-16's byte order mark, as Excel's Unicode Text does."""
     if os.path.isfile(path):
         with contextlib.suppress(OSError), path.open("rb") as file:
             return file.read(2) in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)

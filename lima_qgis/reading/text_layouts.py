@@ -54,7 +54,9 @@ class TextLayout:
             return None
         try:
             encoding, lines = _sample(path)
-            _, separator, skipped, rows = max(_layout_with(one, lines) for one in SEPARATORS)
+            _, separator, skipped, rows = max(
+                _layout_with(candidate, lines) for candidate in SEPARATORS
+            )
         except (OSError, csv.Error):
             return None
         if not rows or len(rows[0]) < 2:
@@ -66,13 +68,13 @@ class TextLayout:
             return cls(path, encoding, separator, skipped, names, None, False, False)
         x, y = map(simple.index, pair)
         cells = [(row[x], row[y]) for row in rows[1:] if len(row) > max(x, y)]
-        found = [[readings(cell) for cell in place] for place in cells]
-        marks = Counter(mark for place in found for one in place for mark in one)
+        numbers = [[readings(cell) for cell in place] for place in cells]
+        marks = Counter(mark for place in numbers for meanings in place for mark in meanings)
         in_degrees = "lat" in pair[1] and all(
             abs(value) <= limit
-            for place in found
-            for one, limit in zip(place, (360, 90))
-            for value in [min(one.values(), key=abs, default=0)]
+            for place in numbers
+            for meanings, limit in zip(place, (360, 90))
+            for value in [min(meanings.values(), key=abs, default=0)]
         )
         has_commas = (
             any("," in cell for place in cells for cell in place) and marks[","] >= marks["."]
@@ -83,7 +85,7 @@ class TextLayout:
 
     @property
     def is_usual(self) -> bool:
-        """GDAL reads it rightly as a table."""
+        """Whether GDAL reads it rightly as a table."""
         return (
             self.encoding == "UTF-8"
             and not self.title_lines
@@ -124,33 +126,33 @@ class TextLayout:
         """Where the delimited text provider's options contradict the file."""
         if options.get("type", "csv") != "csv":
             return []
-        found, file = [], self.path.name
+        faults, file = [], self.path.name
         if self.encoding.startswith("UTF-16") and "16" not in options.get("encoding", ""):
-            found.append(tr("{file} is in UTF-16, but was not loaded so.", file=file))
+            faults.append(tr("{file} is in UTF-16, but was not loaded so.", file=file))
         if self.separator not in options.get("delimiter", ",").replace("\\t", "\t"):
             text = tr(
                 "The separator of {file} is {separator}, but it was loaded with another.",
                 file=file,
                 separator=_named(self.separator),
             )
-            found.append(text)
+            faults.append(text)
         if int(options.get("skipLines") or 0) < self.title_lines:
             text = tr(
                 "{file} has a title above its field names, which are on line {line}.",
                 file=file,
                 line=self.title_lines + 1,
             )
-            found.append(text)
+            faults.append(text)
         if self.decimal_comma and "xField" in options and options.get("decimalPoint") != ",":
-            found.append(
+            faults.append(
                 tr(
                     "The decimal mark of {file} is a comma, but it was loaded with a point.",
                     file=file,
                 )
             )
-        return found + [
+        return faults + [
             tr("Set that in Add Delimited Text Layer, or give the file's plain path.")
-        ] * bool(found)
+        ] * bool(faults)
 
 
 def _named(separator: str) -> str:
@@ -175,7 +177,7 @@ def _sample(path: Path) -> tuple[str, list[str]]:
 
 
 def _is_mostly_utf8(chunks: Iterable[bytes]) -> bool:
-    """A stray byte is then reported. A code page would garble every other letter, silently."""
+    """Whether UTF-8 fits but for stray bytes, which are reported. A code page hides its faults."""
     broken = beyond_ascii = 0
     for text in codecs.iterdecode(chunks, "utf-8", "replace"):
         broken += text.count("\ufffd")

@@ -100,8 +100,8 @@ def _numbered_periods(texts: list[str], date_order: str | None, where: str) -> T
         is_certain = date_order == YEAR_AND_WEEK
         if not is_certain and (max(week for _, week, _ in weeks) <= 12 or are_seasons(weeks)):
             return None
-    found = week_days(weeks) if weeks else None
-    if not weeks or not found:
+    week_starts = week_days(weeks) if weeks else None
+    if not weeks or not week_starts:
         if weeks and is_certain:
             text = tr(
                 "{where} holds a week that its year does not have. Weeks run from 1 to 52 or 53.",
@@ -109,10 +109,10 @@ def _numbered_periods(texts: list[str], date_order: str | None, where: str) -> T
             )
             raise QgsProcessingException(text)
         return None
-    if not found[1]:
-        return Times(_since_1970(found[0]), True, reading=tr("weeks that start on Sunday"))
+    if not week_starts[1]:
+        return Times(_since_1970(week_starts[0]), True, reading=tr("weeks that start on Sunday"))
     pattern = "%G-W%V" * all(day == 1 for *_, day in weeks)
-    return Times(_since_1970(found[0]), True, pattern, tr("ISO weeks, which start on Monday"))
+    return Times(_since_1970(week_starts[0]), True, pattern, tr("ISO weeks, which start on Monday"))
 
 
 def _since_1970(days: list[date]) -> np.ndarray:
@@ -120,7 +120,7 @@ def _since_1970(days: list[date]) -> np.ndarray:
 
 
 def _months_or_weeks(texts: list[str], date_order: str | None) -> Message | None:
-    """202101 to 202110 could be either. From 202112 on to 202201 it is months."""
+    """A caution if the texts could be months or weeks, as 202101 to 202110 could."""
     parts = numbered(texts, BARE_WEEKS) or []
     known = {(year, number) for year, number, _ in parts}
     runs_on = any(number == 12 and (year + 1, 1) in known for year, number in known)
@@ -136,7 +136,7 @@ def _months_or_weeks(texts: list[str], date_order: str | None) -> Message | None
 
 
 def _on_one_clock(days: np.ndarray, texts: list[str], in_utc: bool) -> Times:
-    """Local midnight is midnight in summer too. But UTC beside another zone is no local time."""
+    """Times by their local clock, or all in UTC if asked or if some are written so."""
     zones = np.array([_zone(text) for text in texts])
     offsets = np.nan_to_num(zones)
     if in_utc or ((zones == 0).any() and (np.abs(offsets) > 60).any()):
@@ -160,7 +160,7 @@ def _zone(text: str) -> float:
 
 
 def is_date(text: str) -> bool:
-    """Or a time of day."""
+    """Whether the value is a date, a date-time or a time of day."""
     return any(_days(text, day_first) is not None for day_first in (True, False))
 
 
@@ -184,7 +184,7 @@ def _compact_parts(value: Any) -> tuple[str, ...]:
 
 
 def _is_compact_date(value: Any) -> bool:
-    """As a number, 201901 would be 89 months after 201812."""
+    """Whether it reads like 201901, which as a number would be 89 months after 201812."""
     parts = _compact_parts(value)
     return bool(parts) and _days("-".join(parts), day_first=True) is not None
 

@@ -39,10 +39,10 @@ def read_values(
         numbers.append(read_quantity(values, field, source.name, here))
         if source.text_file is None and doubtful is None:
             doubtful = _thousands(((field, text) for text in values if isinstance(text, str)), here)
-    table = np.column_stack([one.values for one in numbers])
-    for reading in dict.fromkeys(one.reading for one in numbers if one.reading):
+    table = np.column_stack([quantity.values for quantity in numbers])
+    for reading in dict.fromkeys(quantity.reading for quantity in numbers if quantity.reading):
         names = ", ".join(
-            f"“{name}”" for name, one in zip(fields, numbers) if one.reading == reading
+            f"“{name}”" for name, quantity in zip(fields, numbers) if quantity.reading == reading
         )
         log.info(tr("{fields} read as {reading}.", fields=names, reading=reading))
     if source.text_file is not None:  # QGIS has turned its text into numbers already
@@ -57,7 +57,7 @@ def read_values(
             value=doubtful[1].strip(),
         )
         log.say(caution(fact))
-    units = {one.unit for one in numbers}
+    units = {quantity.unit for quantity in numbers}
     withheld = np.column_stack(hidden) if example else None
     if example and withheld is not None:
         count, left = int(withheld.sum()), int(np.isfinite(table).sum())
@@ -69,20 +69,22 @@ def read_values(
 
 
 def caution_of_codes(fields: list[str], quantity: Quantity, log: Log) -> None:
-    """Once for all of a curve's fields."""
+    """Caution of likely no-data codes, once for all the fields."""
     is_dated = quantity.unit == DAYS
     table = np.floor(quantity.values) if is_dated else quantity.values
     codes = [(likely_date_codes if is_dated else likely_codes)(column) for column in table.T]
-    first = next((number for number, found in enumerate(codes) if len(found)), None)
+    first = next((number for number, own_codes in enumerate(codes) if len(own_codes)), None)
     if first is not None:
-        count = sum(int(np.isin(column, found).sum()) for column, found in zip(table.T, codes))
+        count = sum(
+            int(np.isin(column, own_codes).sum()) for column, own_codes in zip(table.T, codes)
+        )
         written = [Times(table, is_dated).label(code) for code in codes[first]]
         used_as = "date" if is_dated else "number"
         log.say(code_caution(fields[first], written, count, used_as))
 
 
 def _thousands(texts: Iterable[tuple[str, str]], progress: Progress) -> tuple[str, str] | None:
-    """A field and a value such as 1.020, if others have no dot and none proves it a decimal one."""
+    """A field and a value whose dot may separate thousands, such as 1.020; or None."""
     example, some_without_dot = None, False
     for number, (field, typed) in enumerate(texts):
         text = without_sign(typed)[0]
@@ -90,15 +92,15 @@ def _thousands(texts: Iterable[tuple[str, str]], progress: Progress) -> tuple[st
             progress(1)
         if "." not in text:
             some_without_dot = some_without_dot or any(readings(text).values())
-        elif list(found := readings(text)) == ["."]:
+        elif list(meanings := readings(text)) == ["."]:
             return None
-        elif len(found) == 2:
+        elif len(meanings) == 2:
             example = example or (field, text)
     return example if some_without_dot else None
 
 
 def from_the_earliest(quantity: Quantity) -> np.ndarray:
-    """Dates start at 0. All else stays as it is."""
+    """The values, with dates as days since the earliest."""
     return quantity.values - earliest(quantity)
 
 

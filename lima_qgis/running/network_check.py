@@ -32,7 +32,7 @@ from ..reading.crs_checks import check_both_or_neither
 from ..reading.lines import Lines, build_network, read_lines
 from ..reading.points import read_points, without_strays
 from ..reading.sources import Source
-from ..sites.on_ground import ground_for, place_points
+from ..sites.layer import ground_for, place_points
 
 OK, FAR, STRANDED, LEFT_OUT = "ok", "far", "stranded", "left out"
 

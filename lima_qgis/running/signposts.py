@@ -10,8 +10,7 @@ from ...lima_algorithms.support import Remedy, Setting, caution, hint, tr
 from ..common.faults import contained
 from ..common.log import Log
 from ..kinds import kind_of
-from ..reading.long_tables import time_field_of
-from ..reading.populations import population_beside
+from ..reading.guesses import population_beside, time_field_of
 from ..sites.rows import Rows
 
 _NAMED_LIKE_AN_ID = re.compile(r"(ogc_)?fid|g?id|oid|object_?id|.*[_ ]id", re.IGNORECASE)

@@ -18,9 +18,8 @@ from ..common.settings import Settings
 from ..kinds import Noun
 from ..kinds.wording import Words
 from ..reading.field_times import FieldTimes, field_times
-from ..reading.names import feature_names
 from ..reading.quantities import DAYS
-from ..reading.sources import Source
+from ..reading.sources import Source, feature_names
 from .layer import SiteLayer
 from .placing import Placed, Placing
 from .rows import Rows, naming_the_input
@@ -45,7 +44,7 @@ class Analysis:
 
     @cached_property
     def counts(self) -> Counts | None:
-        """For each place, if the marks are counts out of a population."""
+        """Each place's observed and expected counts, or None if the marks are not counts."""
         sites = self.study.sites
         return sites.marks.counts and sites.marks.counts.by_row(sites.label)
 
@@ -71,7 +70,7 @@ class Analysis:
 
     @cached_property
     def times(self) -> FieldTimes | None:
-        """For curves."""
+        """The times that a curve's fields stand for, or None."""
         settings, source = self.settings, self.layer.points.source
         if settings.over_time or not self.words.kind.is_over_time:
             return None
@@ -100,7 +99,7 @@ class Analysis:
         return ", ".join([*self.settings.group, *covariates, *trend])
 
     def names_of(self, rows: np.ndarray) -> str:
-        """In brackets, for a few areas or streets. A point's name may be a person's."""
+        """The names of a few areas or streets, in brackets. A point's might be a person's."""
         points = self.layer.points
         if len(rows) > MOST_NAMED or not (points.are_polygons or points.are_lines):
             return ""

@@ -14,13 +14,11 @@ from ...lima_algorithms.support import Progress, caution, tr
 from ..common.log import Log
 from ..common.settings import Settings
 from ..kinds import Noun
-from ..reading.names import feature_names
 from ..reading.points import POLYGON, Points, point_inside, read_points, require_geometry
 from ..reading.regions import Region, corners, has_area, true_area
-from ..reading.sources import Source
+from ..reading.sources import Source, feature_names
 from .events import OUTSIDE_BOUNDARY, Events, Steps, read_population
-from .layer import SiteLayer
-from .on_ground import place_points
+from .layer import SiteLayer, place_points
 
 OUTSIDE_AREAS = "In none of the areas"
 
@@ -32,9 +30,9 @@ def in_areas(
     if settings.size:
         log.info(log.reworded(tr("`size` is not used: the areas are the cells.")))
     areas = read_points(source, log, steps["layer"])
-    whole = [one.geometry() for one in areas.features]
+    whole = [feature.geometry() for feature in areas.features]
     regions = [Region(shape) if has_area(shape) else None for shape in whole]
-    shapes = [QgsGeometry() if one is None else one.shape for one in regions]
+    shapes = [QgsGeometry() if region is None else region.shape for region in regions]
     kept = np.ones(len(shapes))  # the share of each area that is inside the boundary
     if (boundary := events.region_in(source.crs)) is not None:
         areas, shapes, kept = _clipped(areas, shapes, boundary, steps["layer"].finished)
@@ -63,7 +61,7 @@ def in_areas(
             log.say(caution(fact))
 
     places = events.in_crs(source.crs)
-    inside = [one if size > 0 else None for one, size in zip(regions, measure)]
+    inside = [region if size > 0 else None for region, size in zip(regions, measure)]
     area = _area_of(places, inside, source, log, steps["counting"])
     reason = events.reasons(places, np.where(area < 0, OUTSIDE_AREAS, ""))
     rows = still_counted(

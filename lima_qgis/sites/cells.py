@@ -18,9 +18,9 @@ from ..common import work
 from ..common.log import Log
 from ..common.settings import Settings
 from ..kinds import Noun
-from ..reading.attributes import read_covariates
 from ..reading.crs_checks import check_both_or_neither
 from ..reading.fields import Fields
+from ..reading.marks import read_covariates
 from ..reading.points import Points
 from ..reading.sources import Source
 from .areas import in_areas
@@ -46,7 +46,9 @@ def count_in_cells(
     `reason` leaves events out beforehand, and `resize` may overrule the automatic size.
     """
     _check_choice(sources, settings, log)
-    check_both_or_neither(*((one.name, one.crs) for one in (points.source, *sources.values())))
+    check_both_or_neither(
+        *((source.name, source.crs) for source in (points.source, *sources.values()))
+    )
     log.step(tr("Counting the events"))
     steps, events = progress.steps(work.CELLS), Events.of(points, context, reason)
     with events.explaining(log):

@@ -8,7 +8,7 @@ from ...lima_algorithms.support import sentences, tr
 from ..common.log import Log
 from ..common.settings import Settings
 from ..reading.fields import Fields
-from ..reading.long_tables import holds_times
+from ..reading.guesses import holds_times
 from ..reading.sources import Source
 
 

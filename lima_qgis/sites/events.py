@@ -45,15 +45,15 @@ class Events:
         reason: np.ndarray | None = None,
     ) -> Events:
         """`reason` is the caller's own for leaving each out, or ""."""
-        found = first_reasons(points.coordinates)
+        reasons = first_reasons(points.coordinates)
         for row, problem in points.problems.items():
-            found[row] = problem
+            reasons[row] = problem
         if reason is not None:
-            found = np.where(found == "", reason, found)
-        is_far = np.zeros(len(found), dtype=bool)
-        rows = still_counted(found, "Check the layer.")
+            reasons = np.where(reasons == "", reason, reasons)
+        is_far = np.zeros(len(reasons), dtype=bool)
+        rows = still_counted(reasons, tr("Check the layer."))
         is_far[rows] = are_strays(points.coordinates[rows])
-        return cls(points, context, found, is_far)
+        return cls(points, context, reasons, is_far)
 
     @property
     def usual(self) -> np.ndarray:
@@ -84,7 +84,7 @@ class Events:
         return places
 
     def reasons(self, places: np.ndarray, in_counting: np.ndarray) -> np.ndarray:
-        """For leaving each out, once `places` have been counted."""
+        """Why each event is left out, or an empty string, after it was counted at `places`."""
         later = np.where(np.isnan(places[:, 0]), STRAY, in_counting)
         return np.where(self.reason == "", later, self.reason)
 

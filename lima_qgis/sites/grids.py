@@ -24,13 +24,11 @@ from ..common.log import Log
 from ..common.settings import Settings
 from ..kinds import Noun
 from ..reading.lines import build_network, read_lines
-from ..reading.names import feature_names
 from ..reading.points import Points
 from ..reading.regions import ChartBoundary, multipolygon
-from ..reading.sources import Source
+from ..reading.sources import Source, feature_names
 from .events import Events, Steps, read_population
-from .layer import SiteLayer
-from .on_ground import place_points
+from .layer import SiteLayer, place_points
 
 Resize = Callable[[Cells], Optional[float]]  # a better size for these cells, if there is one
 MOST_RESIZINGS = 2
@@ -86,7 +84,7 @@ def on_streets(
     weighed_by, weights, names = settings.traffic or settings.population, None, []
     if weighed_by or source.display_name:
         by_id = {feature.id(): feature for feature in source.read(steps["counting"].paused)}
-        features = [by_id[one] for one in lines.feature_ids]
+        features = [by_id[feature_id] for feature_id in lines.feature_ids]
         names = feature_names(source, features)
         if weighed_by:
             weights = read_population(source, features, weighed_by, log, steps["counting"].paused)

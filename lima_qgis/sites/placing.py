@@ -20,8 +20,7 @@ from ..reading.lines import Lines, build_network, read_lines
 from ..reading.points import Points, without_strays
 from ..reading.sources import Source
 from .cells import count_in_cells
-from .layer import SiteLayer
-from .on_ground import place_points
+from .layer import SiteLayer, place_points
 from .rows import Rows
 
 Placed = tuple[Observations, SiteLayer]  # the rows as the core takes them, and their places
@@ -46,7 +45,7 @@ class Placing:
         return self._in_cells() if self._needs_cells() else self._each_location()
 
     def on_ground(self, points: Points, lines: Lines | None, progress: Progress) -> Placed:
-        """Each row as a place."""
+        """The rows on their ground, each as a place of its own."""
         rows, reason = self.rows.observations, self._reasons
         ground, coordinates = place_points(points, reason == "", self.context, self.log)
         network = None
@@ -147,7 +146,7 @@ def _gathered(
 
 
 def _varying(points: Points, layer: SiteLayer, progress: Progress) -> tuple[str, ...]:
-    """A place keeps its name and code, but not the date or value of its first row."""
+    """The fields that differ between a place's rows, and so are not copied to the place."""
     names = points.source.features.fields().names()
     firsts = [feature.attributes() for feature in layer.points.features]
     steady = list(range(len(names)))

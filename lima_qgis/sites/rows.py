@@ -19,10 +19,9 @@ from ..common import work
 from ..common.log import Log
 from ..common.settings import Settings
 from ..kinds import field_names, kind_of
-from ..reading.attributes import read_attributes
 from ..reading.cells import is_null
 from ..reading.fields import Fields
-from ..reading.marks import read_amounts
+from ..reading.marks import read_amounts, read_attributes
 from ..reading.periods import read_periods
 from ..reading.points import Points, read_points
 from ..reading.sources import Source
@@ -84,7 +83,7 @@ def read_rows(source: Source, settings: Settings, log: Log, progress: Progress) 
 
 
 def what_they_are(layer: str) -> str:
-    """The layer "Thefts 2020" holds thefts. Where its name does not plainly say, events."""
+    """A noun for the events from the layer's name: thefts for “Thefts 2020”, or else events."""
     named = KINDS_OF_EVENT.intersection(re.findall(r"[a-z]+", layer.lower()))
     return next(iter(named)) if len(named) == 1 else tr("events")
 

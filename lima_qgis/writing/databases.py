@@ -83,7 +83,7 @@ class DatabaseTable:
         return self._by_name == other._by_name
 
     def check_writable(self, output: str) -> None:
-        """Fail before the analysis."""
+        """Raise if the user may not create the table, so that no analysis is wasted."""
         if self.provider != "postgres":
             return
         try:
@@ -125,7 +125,7 @@ class DatabaseTable:
 
     @property
     def _by_name(self) -> tuple[str, ...]:
-        """With no host, which has many spellings: better to refuse too much than to lose data."""
+        """What identifies a table. The host is left out, because it has many spellings."""
         uri = self.uri
         return self.provider, uri.database().lower(), uri.schema().lower(), uri.table().lower()
 

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Union
 
+from osgeo import gdal
 from qgis.core import (
     QgsDataSourceUri,
     QgsProcessingException,
@@ -27,7 +28,6 @@ from ...lima_algorithms.support import tr
 from ..common.addresses import shown
 from ..common.file_layers import files_read_by
 from .databases import DatabaseTable
-from .input_places import files_in_folder, tables_behind
 
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg", ".qix")
 SPARE_BYTES = 2**16  # a disk with less room counts as full
@@ -77,12 +77,12 @@ def destination_location(destination: str) -> Place | None:
 def layer_locations(layer: QgsVectorLayer, project: QgsProject | None) -> list[Place]:
     """What a layer reads: its own file or table first, then those behind its joins and queries."""
     locations, layers = [], [layer]
-    for one in layers:
-        locations += _source_locations(one.providerType(), one.source())
-        behind = [join.joinLayer() for join in one.vectorJoins()]
-        if one.providerType() == "virtual":
-            owner = one.project() or project or QgsProject.instance()
-            behind += [owner.mapLayer(needed.layerId()) for needed in one.dependencies()]
+    for current in layers:
+        locations += _source_locations(current.providerType(), current.source())
+        behind = [join.joinLayer() for join in current.vectorJoins()]
+        if current.providerType() == "virtual":
+            owner = current.project() or project or QgsProject.instance()
+            behind += [owner.mapLayer(needed.layerId()) for needed in current.dependencies()]
         layers += [other for other in behind if other is not None and other not in layers]
     return locations
 
@@ -90,7 +90,9 @@ def layer_locations(layer: QgsVectorLayer, project: QgsProject | None) -> list[P
 def _source_locations(provider: str, source: str) -> list[Place]:
     if provider == "virtual":
         query = QgsVirtualLayerDefinition.fromUrl(QUrl.fromEncoded(source.encode()))
-        embedded = (_source_locations(one.provider(), one.source()) for one in query.sourceLayers())
+        embedded = (
+            _source_locations(inner.provider(), inner.source()) for inner in query.sourceLayers()
+        )
         return list(itertools.chain.from_iterable(embedded))
     if provider != "spatialite" and (in_database := DatabaseTable.of(provider, source)):
         return [in_database]
@@ -103,7 +105,7 @@ def _source_locations(provider: str, source: str) -> list[Place]:
         return [own, *map(Location, files_in_folder(path, table, parts.get("layerId") or 0))]
     if own.ending == ".vrt":
         files = files_read_by(path)
-        inside = (files_in_folder(one, None, None) for one in files if os.path.isdir(one))
+        inside = (files_in_folder(file, None, None) for file in files if os.path.isdir(file))
         return [own, *map(Location, itertools.chain(files, *inside))]
     if table and os.path.isfile(path) and (provider == "spatialite" or own.ending in SQLITE_FILES):
         subset = QgsDataSourceUri(source).sql() if provider == "spatialite" else parts.get("subset")
@@ -230,7 +232,7 @@ def _try_writing(geopackage: Path) -> None:
 
 
 def _try_creating(name: str, path: Path) -> None:
-    """Fail before the analysis."""
+    """Raise if no file can be created there, so that no analysis is wasted."""
     if os.path.lexists(path):
         return
     try:
@@ -253,3 +255,51 @@ def _same_data_set(first: Path, second: Path) -> bool:
     if os.path.exists(first) and os.path.exists(second):
         return first.samefile(second)
     return os.path.normcase(os.path.abspath(first)) == os.path.normcase(os.path.abspath(second))
+
+
+def files_in_folder(folder: Path, layer: str | None, number: int | None) -> list[Path]:
+    """Of one layer of the folder, or of all if neither its name nor its number is given."""
+    files = [file for file in files_read_by(folder) if file.is_file()] or list(folder.iterdir())
+    if layer is None and number is not None:
+        with contextlib.suppress(RuntimeError, AttributeError):  # GDAL raises, or gives None
+            opened = gdal.OpenEx(str(folder), gdal.OF_VECTOR)
+            layer = opened.GetLayerByIndex(number).GetName()
+    return [file for file in files if file.stem.lower() == (layer or "").lower()] or files
+
+
+def tables_behind(file: Path, table: str, subset: str) -> set[str]:
+    """SQLite names each table that it would read. Empty if the file is no database."""
+    read: set[str] = set()
+
+    def note(action: int, name: str | None, *_: str | None) -> int:
+        if action == sqlite3.SQLITE_READ and name:
+            read.add(name)
+        return sqlite3.SQLITE_OK
+
+    quoted = table.replace('"', '""')
+    query = f'SELECT * FROM "{quoted}" WHERE ({subset or 1})'  # nosec B608: the layer's own SQL
+    query = subset if subset.lstrip().lower().startswith("select") else query
+    with contextlib.suppress(sqlite3.Error), contextlib.closing(sqlite3.connect(file)) as database:
+        views = dict(
+            database.execute(
+                "SELECT name, CASE type WHEN 'view' THEN sql ELSE '' END FROM sqlite_master "
+                "WHERE type IN ('table', 'view')"
+            )
+        )
+        database.set_authorizer(note)
+        try:
+            database.execute(f"EXPLAIN {query}")
+        except (sqlite3.Error, sqlite3.Warning):  # it calls spatial functions, which only GDAL has
+            return _named_in(query, views)
+    return read
+
+
+def _named_in(query: str, definitions: dict[str, str]) -> set[str]:
+    named: set[str] = set()
+    texts = [query]
+    for text in texts:
+        for name in definitions.keys() - named:
+            if re.search(rf"(?i)(?<!\w){re.escape(name)}(?!\w)", text):
+                named.add(name)
+                texts.append(definitions[name])
+    return named

@@ -45,22 +45,22 @@ class Dresser:
     unstaged: Callable[[str], str]
 
     def save(self, outputs: list[Written]) -> None:
-        """Through a new layer, since a project may still show the table that was replaced."""
-        lasting = [(one, one.opened(self.context)) for one in outputs]
+        """Save styles through new layers: a project may still show a table that was replaced."""
+        lasting = [(written, written.opened(self.context)) for written in outputs]
         # Two files of one name share a style file, which a map needs more than a table does.
         lasting.sort(key=lambda pair: not pair[1].isSpatial())
         while lasting:
             self._save(*lasting.pop(0))
 
     def present(self, outputs: list[Written]) -> None:
-        """The layers that Processing hands on or loads."""
+        """Style and name the layers that Processing hands on or loads."""
         context = self.context
-        for one in outputs:
-            if not one.target.place or context.willLoadLayerOnCompletion(one.layer_id):
-                layer = QgsProcessingUtils.mapLayerFromString(one.layer_id, context)
+        for written in outputs:
+            if not written.target.place or context.willLoadLayerOnCompletion(written.layer_id):
+                layer = QgsProcessingUtils.mapLayerFromString(written.layer_id, context)
                 if layer is not None:
-                    self._style(one, layer)
-                    self._name(one, layer)
+                    self._style(written, layer)
+                    self._name(written, layer)
 
     def _save(self, written: Written, layer: QgsVectorLayer) -> None:
         if not layer.isValid():

@@ -18,10 +18,10 @@ from qgis.core import (
 from ...lima_algorithms.plots import Swatch, legend, palette
 from ..reading.points import LINE, POLYGON
 from ..running.runs import Run
-from .feature_looks import feature_look, not_tested_swatch, quiet_swatch
-from .looks import Look
+from .feature_symbology import feature_symbology, not_tested_swatch, quiet_swatch
 from .map_tips import add_legend_tip
 from .styles import Style, marker, set_rules, stroke
+from .symbology import Symbology
 
 LEGEND_DOT = 1.4
 QUIET_VEIL = "225,225,225,110"
@@ -29,21 +29,21 @@ FILL_OPACITY = 0.85  # a base map's names show through
 
 
 def feature_style(run: Run) -> Style:
-    look = feature_look(run)
+    symbology = feature_symbology(run)
 
     def apply(layer: QgsVectorLayer) -> None:
-        _apply(look, layer)
-        add_legend_tip(layer, look)
+        _apply(symbology, layer)
+        add_legend_tip(layer, symbology)
 
     return apply
 
 
-def _apply(look: Look, layer: QgsVectorLayer) -> None:
-    symbols = Symbols.for_layer(layer, look.count)
-    grade = look.strength.expression if look.strength else ""
+def _apply(symbology: Symbology, layer: QgsVectorLayer) -> None:
+    symbols = Symbols.for_layer(layer, symbology.count)
+    grade = symbology.strength.expression if symbology.strength else ""
     rules = [
         (swatch.label, rows.expression, symbols.of(swatch, grade), swatch.level)
-        for swatch, rows in look.shown
+        for swatch, rows in symbology.shown
     ]
     set_rules(layer, rules)
     if layer.geometryType() == POLYGON:
@@ -96,17 +96,19 @@ class Symbols:
 
     def _fill(self, swatch: Swatch) -> QgsSymbol:
         border = palette.BORDER if self.count <= legend.MOST_BORDERED else swatch.fill
-        look = {"color": swatch.fill, "outline_color": border, "outline_width": "0.1"}
+        properties = {"color": swatch.fill, "outline_color": border, "outline_width": "0.1"}
         if swatch.colour == palette.QUIET:  # much the same on white, but a base map shows through
             edge = border if self.count <= legend.MOST_BORDERED else "0,0,0,0"
-            look.update(color=QUIET_VEIL, outline_color=edge)
+            properties.update(color=QUIET_VEIL, outline_color=edge)
         if swatch.is_crossed:
-            look.update(style="diagonal_x", color=palette.BORDER, outline_color=palette.BORDER)
-        return QgsFillSymbol.createSimple(look)
+            properties.update(
+                style="diagonal_x", color=palette.BORDER, outline_color=palette.BORDER
+            )
+        return QgsFillSymbol.createSimple(properties)
 
 
 def _line(swatch: Swatch, count: int) -> QgsSymbol:
     if swatch.is_crossed:
-        look = {"color": swatch.colour, "width": "0.2", "line_style": "dot"}
-        return QgsLineSymbol.createSimple(look)
+        properties = {"color": swatch.colour, "width": "0.2", "line_style": "dot"}
+        return QgsLineSymbol.createSimple(properties)
     return stroke(swatch.colour, round(swatch.width(count), 2))

@@ -55,7 +55,7 @@ def layer_options(table: Table, location: Location) -> list[str]:
 
 
 def fitted(destination: DatabaseTable, table: Table) -> DatabaseTable:
-    """QGIS leaves out a field named as the geometry, and every row if the key repeats."""
+    """The destination, with key and geometry columns that clash with none of the fields."""
     geometry, key = destination.uri.geometryColumn() or "geom", destination.uri.keyColumn()
     if _unused(geometry, table) != geometry:
         geometry = _unused(SPARE_GEOMETRY, table)
@@ -149,7 +149,11 @@ def _plain(value: object) -> str | None:
 def _unused(name: str, table: Table) -> str:
     taken = {field.lower() for field in table.fields().names()}
     numbered = (f"{name}_{number}" for number in itertools.count(2))
-    return next(one for one in itertools.chain([name], numbered) if one.lower() not in taken)
+    return next(
+        candidate
+        for candidate in itertools.chain([name], numbered)
+        if candidate.lower() not in taken
+    )
 
 
 def _may_be_the_key(name: str, table: Table) -> bool:

@@ -7,11 +7,12 @@ import itertools
 import uuid
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any, Callable
+from typing import Callable
 
 from qgis.core import (
     QgsLayerTreeGroup,
     QgsProcessingContext,
+    QgsProcessingFeedback,
     QgsProcessingLayerPostProcessorInterface,
     QgsProject,
     QgsRelation,
@@ -48,13 +49,15 @@ class _Arrange(QgsProcessingLayerPostProcessorInterface):
         super().__init__()
         self.output, self.naming = output, naming
 
-    def postProcessLayer(self, layer: QgsVectorLayer, context: Any, feedback: Any) -> None:
+    def postProcessLayer(
+        self, layer: QgsVectorLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> None:
         project = layer.project() or QgsProject.instance()
         order = 2 * LAYER_ORDER.index(self.output)
         if self.output == "PATCHES" and layer.geometryType() == LINE:  # a band under its streets
             order = 2 * LAYER_ORDER.index("OUTPUT") + 1
         if layer.name() in self.naming.layers.values():  # a second run must not look like the first
-            others = [one.name() for one in project.mapLayers().values() if one is not layer]
+            others = [other.name() for other in project.mapLayers().values() if other is not layer]
             layer.setName(unused_name(layer.name(), others))
         _move_to_group(layer, order, self.naming, project)
         relate_outputs(project)
@@ -80,10 +83,10 @@ def _move_to_group(layer: QgsVectorLayer, order: int, naming: Naming, project: Q
     node = root.findLayer(layer.id())
     if node is None:
         return
-    groups = (one for one in root.children() if one.customProperty(GROUP_PROPERTY) == naming.key)
+    groups = (node for node in root.children() if node.customProperty(GROUP_PROPERTY) == naming.key)
     if (group := next(groups, None)) is None:
         group = _new_group(root, naming)
-    place = sum(int(one.customProperty(ORDER_PROPERTY, 0)) < order for one in group.children())
+    place = sum(int(node.customProperty(ORDER_PROPERTY, 0)) < order for node in group.children())
     group.insertLayer(place, layer).setCustomProperty(ORDER_PROPERTY, order)
     node.parent().removeChildNode(node)
     for shown in (*group.children(), group):  # a collapsed one hides its legend
@@ -94,13 +97,17 @@ def _new_group(root: QgsLayerTreeGroup, naming: Naming) -> QgsLayerTreeGroup:
     """The input and earlier runs on it are unticked, or they would show round the new symbols."""
     if naming.input_id:
         earlier = [
-            one for one in root.children() if one.customProperty(INPUT_PROPERTY) == naming.input_id
+            node
+            for node in root.children()
+            if node.customProperty(INPUT_PROPERTY) == naming.input_id
         ]
         for node in (root.findLayer(naming.input_id), *earlier):
             if node is not None:
                 node.setItemVisibilityChecked(False)
                 node.setExpanded(False)
-    group = root.insertGroup(0, unused_name(naming.group, [one.name() for one in root.children()]))
+    group = root.insertGroup(
+        0, unused_name(naming.group, [node.name() for node in root.children()])
+    )
     group.setCustomProperty(GROUP_PROPERTY, naming.key)
     group.setCustomProperty(INPUT_PROPERTY, naming.input_id)
     return group
@@ -108,7 +115,9 @@ def _new_group(root: QgsLayerTreeGroup, naming: Naming) -> QgsLayerTreeGroup:
 
 def unused_name(name: str, taken: list[str]) -> str:
     numbered = (f"{name} ({number})" for number in itertools.count(2))
-    return next(one for one in itertools.chain([name], numbered) if one not in taken)
+    return next(
+        candidate for candidate in itertools.chain([name], numbered) if candidate not in taken
+    )
 
 
 def recorded_layers(project: QgsProject) -> Iterator[tuple[QgsVectorLayer, Record]]:

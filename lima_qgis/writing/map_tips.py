@@ -10,7 +10,7 @@ from ...lima_algorithms.inference import NOT_SIGNIFICANT
 from ...lima_algorithms.support import tr
 from ..findings.finding import Finding
 from ..kinds.wording import Words
-from .looks import Look
+from .symbology import Symbology
 
 
 def add_map_tip(
@@ -36,9 +36,11 @@ def add_map_tip(
     layer.setDisplayExpression(display_name or '"lima_id" || \': \' || "lima_class"')
 
 
-def add_legend_tip(layer: QgsVectorLayer, look: Look) -> None:
+def add_legend_tip(layer: QgsVectorLayer, symbology: Symbology) -> None:
     """Names the feature's entry in the legend, and its patch."""
-    entries = (f"WHEN {rows.expression} THEN {_quoted(one.label)}" for one, rows in look.entries)
+    entries = (
+        f"WHEN {rows.expression} THEN {_quoted(swatch.label)}" for swatch, rows in symbology.entries
+    )
     parts = [f"<b>[% CASE {' '.join(entries)} END %]</b>", *_counts(layer)]
     if "lima_patch" in layer.fields().names():
         parts.append(

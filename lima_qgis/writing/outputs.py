@@ -29,9 +29,8 @@ from . import formats
 from .databases import CONNECTION_ERRORS, DatabaseTable
 from .destinations import SPARE_BYTES, Location, Place, check_destinations, check_spares_inputs
 from .dressing import Dresser, Written, load_instead
-from .failures import NotWritten
 from .loading import Naming
-from .placing import Swap, put_in_place
+from .placing import NotWritten, Swap, put_in_place
 from .staging import JOURNALS, Staging
 from .swaps import FileSwap, LateWrite, PostgresSwap
 from .tables import Table
@@ -67,7 +66,9 @@ class Outputs:
         self._inputs = inputs
         for target in self._targets.values():
             target.check_format()
-        check_destinations({n: one.place for n, one in self._targets.items() if one.place}, inputs)
+        check_destinations(
+            {n: target.place for n, target in self._targets.items() if target.place}, inputs
+        )
 
     def check_room_for_results(self, name: str, input_fields: int) -> None:
         self._targets[name].check_width(input_fields, formats.MOST_RESULT_FIELDS)
@@ -121,8 +122,10 @@ class Outputs:
 
     def commit(self) -> None:
         """The last step of a run. Nothing before it touches an earlier output."""
-        lasting = [one for one in self.written.values() if one.target.place]
-        whole = [one for one in lasting if one.target.file and not one.target.file.table]
+        lasting = [written for written in self.written.values() if written.target.place]
+        whole = [
+            written for written in lasting if written.target.file and not written.target.file.table
+        ]
         self._dresser(self._others_styles()).save(whole)
         for target in (self._targets[name] for name in self.results):
             self._check_room(target)  # a style may have filled the disk
@@ -131,14 +134,22 @@ class Outputs:
             check_spares_inputs(path.name, Location(path), self._inputs)
         put_in_place(self._staging, files, swaps)
 
-        for name, one in self.written.items():
-            final = self._staging.unstaged(one.layer_id) if one.target.file else one.layer_id
+        for name, written in self.written.items():
+            final = (
+                self._staging.unstaged(written.layer_id)
+                if written.target.file
+                else written.layer_id
+            )
             self.results[name] = load_instead(self.results[name], final, self.context)
-            self.written[name] = replace(one, layer_id=final)
+            self.written[name] = replace(written, layer_id=final)
         self._staging.clear()
         self._staged_tables.clear()
-        tables = {one.target.name for one in lasting} - {one.target.name for one in whole}
-        self._dresser(set()).save([one for name, one in self.written.items() if name in tables])
+        tables = {written.target.name for written in lasting} - {
+            written.target.name for written in whole
+        }
+        self._dresser(set()).save(
+            [written for name, written in self.written.items() if name in tables]
+        )
 
     def present(self) -> None:
         self._dresser(set()).present(list(self.written.values()))
@@ -157,18 +168,22 @@ class Outputs:
 
     def _others_styles(self) -> set[Path]:
         """The staged style files that would replace an input's."""
-        inputs = (one.path for one in self._inputs if isinstance(one, Location) and one.path.name)
+        inputs = (
+            place.path for place in self._inputs if isinstance(place, Location) and place.path.name
+        )
         theirs = [style for file in inputs if os.path.exists(style := file.with_suffix(".qml"))]
-        files = (one.target.file.path for one in self.written.values() if one.target.file)
+        files = (
+            written.target.file.path for written in self.written.values() if written.target.file
+        )
         ours = filter(os.path.exists, (file.with_suffix(".qml") for file in files))
-        return {self._staging.path_for(one) for one in ours if any(map(one.samefile, theirs))}
+        return {self._staging.path_for(style) for style in ours if any(map(style.samefile, theirs))}
 
     def _changes(self) -> tuple[dict[Path, Path], list[Swap]]:
         """Files to move, and tables to replace in files and databases that exist."""
         in_files: dict[Path, FileSwap] = {}
         on_servers: dict[str, PostgresSwap] = {}
-        for name, one in self.written.items():
-            file, database = one.target.file, one.target.database
+        for name, written in self.written.items():
+            file, database = written.target.file, written.target.database
             if file and file.table and file.path.is_file() and file.path.stat().st_size:
                 staged = self._staging.path_for(file.path)
                 in_files.setdefault(staged, FileSwap(file.path, staged)).tables[name] = file.table
@@ -176,7 +191,9 @@ class Outputs:
                 swap = on_servers.setdefault(database.connection, PostgresSwap({}))
                 swap.tables[name] = (self._staged_tables[name], database)
         copied = {Path(f"{path}{ending}") for path in in_files for ending in ("", *JOURNALS)}
-        files = {path: one for path, one in self._staging.files().items() if one not in copied}
+        files = {
+            path: staged for path, staged in self._staging.files().items() if staged not in copied
+        }
         return files, [*in_files.values(), *on_servers.values(), *self._late]
 
     @contextlib.contextmanager

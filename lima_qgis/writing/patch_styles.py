@@ -20,10 +20,10 @@ from ...lima_algorithms.analyses import PatchTable
 from ...lima_algorithms.plots import Swatch, legend
 from ..reading.points import LINE
 from ..running.runs import Run
-from .looks import Look
 from .map_tips import add_patch_tip
-from .patch_looks import patch_look
+from .patch_symbology import patch_symbology
 from .styles import Style, set_rules, stroke
+from .symbology import Symbology
 
 MOST_NUMBERED = 20  # more would hide the map; a tip names the others
 _ON_LINES = "closest_point($geometry, centroid($geometry))"
@@ -36,21 +36,21 @@ array_filter(@parts, area(@element) >= @least), point_on_surface(@element)))))""
 
 
 def patch_style(run: Run, patches: PatchTable) -> Style:
-    look = patch_look(run, patches)
+    symbology = patch_symbology(run, patches)
     left, bottom, right, top = run.analysis.layer.box(run.analysis.used)
     least = (legend.NUMBERED_PART * max(right - left, top - bottom)) ** 2
     where = _ON_LINES if run.analysis.layer.points.are_lines else _IN_PARTS.format(least=least)
 
     def apply(layer: QgsVectorLayer) -> None:
         are_lines, rules = layer.geometryType() == LINE, []
-        for swatch, rows in look.shown:
-            symbol = _band(swatch) if are_lines else _outline(swatch, look.count)
+        for swatch, rows in symbology.shown:
+            symbol = _band(swatch) if are_lines else _outline(swatch, symbology.count)
             symbol.symbolLayer(1).setRenderingPass(swatch.level + 2)
             rules.append((swatch.label, rows.expression, symbol, swatch.level))
         set_rules(layer, rules)
-        layer.setDisplayExpression(look.label)
+        layer.setDisplayExpression(symbology.label)
         add_patch_tip(layer, run.finding)
-        layer.setLabeling(QgsVectorLayerSimpleLabeling(_labels(look, where)))
+        layer.setLabeling(QgsVectorLayerSimpleLabeling(_labels(symbology, where)))
         layer.setLabelsEnabled(True)
 
     return apply
@@ -59,13 +59,13 @@ def patch_style(run: Run, patches: PatchTable) -> Style:
 def _outline(swatch: Swatch, count: int) -> QgsSymbol:
     """In a white casing, so that it shows over its own colour and over a base map."""
 
-    def ringed(colour: str, width: float, **look: str) -> QgsSymbol:
+    def ringed(colour: str, width: float, **properties: str) -> QgsSymbol:
         ring = {
             "outline_color": colour,
             "outline_width": f"{swatch.boldness(count) * width:.2f}",
             "joinstyle": "round",
         }
-        return QgsFillSymbol.createSimple({**ring, **look})
+        return QgsFillSymbol.createSimple({**ring, **properties})
 
     symbol = ringed("#ffffff", legend.PATCH_CASING, color=swatch.colour)
     fill = QColor(swatch.colour)
@@ -83,7 +83,7 @@ def _band(swatch: Swatch) -> QgsSymbol:
     return symbol
 
 
-def _labels(look: Look, where: str) -> QgsPalLayerSettings:
+def _labels(symbology: Symbology, where: str) -> QgsPalLayerSettings:
     badge, text, labels = QgsTextBackgroundSettings(), QgsTextFormat(), QgsPalLayerSettings()
     badge.setEnabled(True)
     badge.setSize(QSizeF(0.8, 0.1))
@@ -96,12 +96,12 @@ def _labels(look: Look, where: str) -> QgsPalLayerSettings:
     text.setColor(QColor("white"))
     text.setBackground(badge)
     labels.setFormat(text)
-    labels.fieldName, labels.isExpression = look.label, True
+    labels.fieldName, labels.isExpression = symbology.label, True
     labels.geometryGeneratorEnabled = labels.labelPerPart = True
     labels.geometryGenerator = where
     labels.geometryGeneratorType = QgsWkbTypes.GeometryType.PointGeometry
     labels.placement, labels.dist = QgsPalLayerSettings.Placement.AroundPoint, 1
-    inks = (f"WHEN {rows.expression} THEN '{swatch.ink}'" for swatch, rows in look.entries)
+    inks = (f"WHEN {rows.expression} THEN '{swatch.ink}'" for swatch, rows in symbology.entries)
     keys = QgsPalLayerSettings.Property
     # A better patch has a larger label, and keeps it where two collide.
     for key, varied in (

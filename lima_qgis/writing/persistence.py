@@ -72,14 +72,14 @@ def copy_style(styled: QgsVectorLayer | None, bare: QgsVectorLayer | None) -> No
     bare.setRenderer(styled.renderer().clone())
     bare.setMapTipTemplate(styled.mapTipTemplate())
     if bare.providerType() != "memory":
-        save_appearance(_looks_alone(bare), set())
+        save_appearance(_symbology_alone(bare), set())
 
 
-def _looks_alone(layer: QgsVectorLayer) -> QgsVectorLayer:
+def _symbology_alone(layer: QgsVectorLayer) -> QgsVectorLayer:
     """A twin without relations, joins or forms, which a style saves with other layers' logins."""
     kinds = QgsMapLayer.StyleCategory
-    looks = kinds.Symbology | kinds.Labeling | kinds.MapTips | kinds.Rendering | kinds.Temporal
-    wanted = looks | kinds.LayerConfiguration | kinds.CustomProperties
+    symbology = kinds.Symbology | kinds.Labeling | kinds.MapTips | kinds.Rendering | kinds.Temporal
+    wanted = symbology | kinds.LayerConfiguration | kinds.CustomProperties
     twin = open_layer(layer.source(), layer.transformContext(), provider=layer.providerType())
     style = QDomDocument()
     layer.exportNamedStyle(style, QgsReadWriteContext(), wanted)
@@ -103,4 +103,4 @@ class PermanenceKeeper(QObject):
         layer = self.sender()
         if layer.providerType() == "ogr" and layer.isValid():
             layer.dataSourceChanged.disconnect(self._save)
-            save_appearance(_looks_alone(layer), set())
+            save_appearance(_symbology_alone(layer), set())

@@ -1,8 +1,9 @@
-"""Puts a run's whole outputs in place of the earlier ones: all of them, or none."""
+"""Puts a run's outputs in place of the earlier ones, all or none, and says why one failed."""
 
 from __future__ import annotations
 
 import contextlib
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Protocol
@@ -10,8 +11,36 @@ from typing import Protocol
 from qgis.core import QgsProcessingException
 
 from ...lima_algorithms.support import sentences, tr
-from .failures import NotWritten, remedy_for
 from .staging import Staging
+
+
+class NotWritten(Exception):
+    """Whoever catches it adds what became of the earlier outputs."""
+
+    may_have_written = False
+
+
+def remedy_for(cause: str, otherwise: str) -> str:
+    if re.search("(?i)disk is full|no space|enough space|quota", cause):
+        return tr("Free some space on that disk, or choose another disk.")
+    if re.search(r"(?i)\block(ed)?\b", cause):
+        return tr("Save any edits and close other programs that use it, or choose another name.")
+    if re.search("(?i)disk|permission|denied|No such file|read-?only|I/O", cause):
+        return tr("Check the disk and the folder's permissions.")
+    return otherwise
+
+
+def not_written(output: str, where: str, cause: str, remedy: str) -> NotWritten:
+    """`remedy` serves unless the cause suggests a better one."""
+    return NotWritten(
+        tr(
+            "{output} could not be written to {where}: {cause}. {remedy}",
+            output=output,
+            where=where,
+            cause=cause.strip().rstrip("."),
+            remedy=remedy_for(cause, remedy),
+        )
+    )
 
 
 class Swap(Protocol):

@@ -32,10 +32,10 @@ from ...lima_algorithms.plots import (
 from ...lima_algorithms.support import probability, tr
 from ..running.patch_shapes import patch_shapes
 from ..running.runs import Run
-from .feature_looks import feature_look
-from .looks import Look
-from .patch_looks import patch_look
+from .feature_symbology import feature_symbology
+from .patch_symbology import patch_symbology
 from .sheets import on_chart, sheet_for
+from .symbology import Symbology
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -55,21 +55,25 @@ class Plate:
 def _where(run: Run) -> Iterator[Plate]:
     if run.overall is not None and run.analysis.counts is None:
         return
-    figure, sheet, look = new_figure(WIDTH, 6.4), sheet_for(run.analysis), feature_look(run)
-    grades = look.strength.grades if look.strength else np.zeros(look.count)
-    axes, caption = figure.subplots(), look.caption
-    keys = draw_features(axes, sheet, _masks(look), grades)
+    figure, sheet, symbology = (
+        new_figure(WIDTH, 6.4),
+        sheet_for(run.analysis),
+        feature_symbology(run),
+    )
+    grades = symbology.strength.grades if symbology.strength else np.zeros(symbology.count)
+    axes, caption = figure.subplots(), symbology.caption
+    keys = draw_features(axes, sheet, _masks(symbology), grades)
     if run.patches is not None and len(run.patches.p):
         shapes = on_chart(patch_shapes(run.analysis, run.patches.patch), run.analysis)
-        look = patch_look(run, run.patches)
-        keys = draw_patches(axes, sheet, shapes, _masks(look)) + keys
-        caption = f"{look.caption} {caption}"
+        symbology = patch_symbology(run, run.patches)
+        keys = draw_patches(axes, sheet, shapes, _masks(symbology)) + keys
+        caption = f"{symbology.caption} {caption}"
     frame_map(axes, sheet, keys)
     yield Plate(tr("Where"), figure, caption)
 
 
-def _masks(look: Look) -> list[tuple[Swatch, np.ndarray]]:
-    return [(swatch, rows.mask) for swatch, rows in look.shown]
+def _masks(symbology: Symbology) -> list[tuple[Swatch, np.ndarray]]:
+    return [(swatch, rows.mask) for swatch, rows in symbology.shown]
 
 
 def _function(run: Run) -> Iterator[Plate]:
@@ -92,7 +96,9 @@ def _series(run: Run) -> Iterator[Plate]:
     figure, panels = _panels(len(rows), 2, 2.6)
     for axes, (row, series) in zip(panels, rows):
         times = TimeAxis(np.arange(len(series.labels)), series.labels)
-        observed, expected = (np.array(one, float) for one in (series.observed, series.expected))
+        observed, expected = (
+            np.array(values, float) for values in (series.observed, series.expected)
+        )
         window = series.start, series.end
         draw_series(axes, times, observed, expected, window, series.what, row.kind)
         title = tr("Patch {number}: {kind}", number=row.number, kind=row.kind)
@@ -127,14 +133,16 @@ def _covariates(run: Run) -> Iterator[Plate]:
     if not (effects := run.analysis.study.effects):
         return
     figure, panels = _panels(len(effects), 2, 2.9)
-    for axes, one in zip(panels, effects):
-        label = one.label or run.words.kind.subject.replace("“", "").replace("”", "")
+    for axes, effect in zip(panels, effects):
+        label = effect.label or run.words.kind.subject.replace("“", "").replace("”", "")
         scaled = {
             "rank": tr("{name} (rank)", name=label),
             "log": tr("{name} (logarithm)", name=label),
         }
         label = textwrap.fill(scaled.get(run.settings.transform, label), 30)
-        draw_covariate(axes, one.covariate, one.mark, one.fitted, one.name, label, one.levels)
+        draw_covariate(
+            axes, effect.covariate, effect.mark, effect.fitted, effect.name, label, effect.levels
+        )
     caption = tr(
         "The value against each covariate, with the fit that was allowed for. A few extreme "
         "{features} may lie beyond the axes, and a large layer shows an even sample.",
@@ -152,7 +160,7 @@ def _over_time(run: Run) -> Iterator[Plate]:
     if run.patches is not None and len(run.patches.p):
         groups = [
             (swatch, np.append(False, chosen)[run.patches.patch[points.rows]])
-            for swatch, chosen in _masks(patch_look(run, run.patches))
+            for swatch, chosen in _masks(patch_symbology(run, run.patches))
         ]
         caption = tr("The mean curve in the patches of each kind, and that of the whole layer.")
     times = analysis.times.axis(points.dropped_times)
@@ -175,18 +183,18 @@ def _values(run: Run) -> Iterator[Plate]:
 
 
 def _distances(run: Run) -> Iterator[Plate]:
-    if (result := run.local) is None or not (found := len(np.unique(result.ranges.point))):
+    if (result := run.local) is None or not (flagged := len(np.unique(result.ranges.point))):
         return
     words = run.words
     shared = result.ranges, result.r, run.settings, words.unit, words.features
-    figure = new_figure(WIDTH, float(np.clip(1.2 + 0.13 * found, 2.0, 5.0)))
+    figure = new_figure(WIDTH, float(np.clip(1.2 + 0.13 * flagged, 2.0, 5.0)))
     rows = draw_range_rows(figure.subplots(), *shared)
     caption = tr(
         "A row for each flagged {feature}, and a bar where it leaves its envelope.",
         feature=words.feature,
     )
-    if rows < found:
-        caption += " " + tr("An even sample of {rows:,} of {found:,}.", rows=rows, found=found)
+    if rows < flagged:
+        caption += " " + tr("An even sample of {rows:,} of {total:,}.", rows=rows, total=flagged)
     yield Plate(tr("At which distances"), figure, caption)
     figure = new_figure(WIDTH, 2.6)
     draw_counts(figure.subplots(), *shared)

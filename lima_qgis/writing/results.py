@@ -102,7 +102,7 @@ def _sources(given: Given, outputs: Outputs) -> dict[str, list[str]]:
 
 
 def _fields_from_end(table: Table, marks: list[str]) -> list[int]:
-    """A format may shorten names or put a key first, but places counted from the end stay put."""
+    """The fields' negative indices, which hold if a format shortens names or adds a key."""
     kept = table.kept_indices()
     indices = [table.base_fields.lookupField(name) for name in marks]
     if not set(indices) <= set(kept):  # they were an earlier run's results, or the output is cells

@@ -32,7 +32,7 @@ def sheet_for(analysis: Analysis) -> Sheet:
             analysis.layer.coordinates <= used.max(axis=0)
         )
         shown = zip(points.features, is_near.all(axis=1))
-        own = (one.geometry() if is_shown else QgsGeometry() for one, is_shown in shown)
+        own = (feature.geometry() if is_shown else QgsGeometry() for feature, is_shown in shown)
         shapes = on_chart(own, analysis)
     places = chart(analysis.layer.coordinates)
     return Sheet(places, analysis.used, streets, ground.unit, shapes, points.are_lines)

@@ -31,7 +31,7 @@ class Staging:
     def path_for(self, destination: Path) -> Path:
         """The name stays, since formats take a layer's name and their sidecars' from it."""
         parent = destination.parent
-        known = next((one for one in self._folders if one.samefile(parent)), parent)
+        known = next((existing for existing in self._folders if existing.samefile(parent)), parent)
         if known not in self._folders:
             # Not mkdtemp: on Windows its files would stay private to this user once moved.
             folder = parent / f".lima-{uuid.uuid4().hex[:8]}"
@@ -87,8 +87,8 @@ class Staging:
                 os.replace(target, source)
             except OSError:
                 stuck += [target.parent] * (target.parent.name == EARLIER)
-        kept = {one.parent for one in stuck}
-        self._folders = {key: one for key, one in self._folders.items() if one not in kept}
+        kept = {file.parent for file in stuck}
+        self._folders = {key: hidden for key, hidden in self._folders.items() if hidden not in kept}
         return sorted(set(stuck))
 
     def clear(self) -> None:

@@ -12,7 +12,7 @@ from osgeo import gdal, ogr
 
 from ...lima_algorithms.support import tr
 from .databases import CONNECTION_ERRORS, DatabaseTable, server_said
-from .failures import NotWritten, not_written
+from .placing import NotWritten, not_written
 
 
 @dataclass

@@ -39,8 +39,8 @@ def new_field(name: str, kind: type) -> QgsField:
 
 def field_set(fields: Iterable[QgsField]) -> QgsFields:
     gathered = QgsFields()
-    for one in fields:
-        gathered.append(one)
+    for member in fields:
+        gathered.append(member)
     return gathered
 
 
@@ -73,7 +73,7 @@ class Column:
         """Python values: a NumPy scalar among the attributes makes QGIS drop the row."""
         if self.kind in _MOMENTS:
             unit, for_qt = _MOMENTS[self.kind]
-            return [one and for_qt(one) for one in self.values[rows].astype(unit).tolist()]
+            return [moment and for_qt(moment) for moment in self.values[rows].astype(unit).tolist()]
         values = self.values[rows].tolist()
         if self.kind is str:
             return [value or None for value in values]
@@ -86,7 +86,7 @@ class Table:
 
     columns: list[Column]
     crs: QgsCoordinateReferenceSystem = field(default_factory=QgsCoordinateReferenceSystem)
-    geometry_type: Any = QgsWkbTypes.Type.NoGeometry
+    geometry_type: QgsWkbTypes.Type = QgsWkbTypes.Type.NoGeometry
     geometries: Iterable[QgsGeometry] | None = None
     base: Sequence[QgsFeature] = ()
     base_fields: QgsFields = field(default_factory=QgsFields)
@@ -111,7 +111,9 @@ class Table:
     def features(self) -> Iterator[QgsFeature]:
         kept = self.kept_indices()
         all_kept = len(kept) == self.base_fields.count()
-        timed = [index for index, one in enumerate(self.fields()) if one.type() == _TYPES[datetime]]
+        timed = [
+            index for index, field in enumerate(self.fields()) if field.type() == _TYPES[datetime]
+        ]
         geometries = None if self.geometries is None else iter(self.geometries)
         step = VALUES_PER_CHUNK // len(self.columns) + 1
         for start in range(0, len(self), step):

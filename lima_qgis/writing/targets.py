@@ -23,7 +23,7 @@ from ..common.addresses import before_any_address, shown
 from . import formats
 from .databases import DatabaseTable
 from .destinations import Location, Place, as_table_destination, destination_location
-from .failures import NotWritten, not_written
+from .placing import NotWritten, not_written
 from .tables import Table
 
 
@@ -39,7 +39,7 @@ class Target:
     def of(
         cls, algorithm: QgsProcessingAlgorithm, name: str, value: Any, context: QgsProcessingContext
     ) -> Target:
-        """Without asking QGIS to load anything from it yet."""
+        """The target that a parameter names. Nothing is opened yet."""
         definition, bare = algorithm.parameterDefinition(name), getattr(value, "sink", value)
         if bare is None:
             text = "" if definition.defaultValue() is None else str(definition.defaultValue())

@@ -70,7 +70,7 @@ def test_streets_under_the_points_are_offered_but_others_are_not(project):
     project.addMapLayer(layers.line_layer(grid, ORIGIN + 9000, name="far away"))
     assert "NETWORK" not in likeliest(points, project)[1]
     lines = project.addMapLayer(layers.line_layer(grid))
-    assert [one.found for one in suggested(starts_for(points), points, project)] == [
+    assert [start.suggestion for start in suggested(starts_for(points), points, project)] == [
         "Values of size, along “streets”",
         "Values of size",
     ]
@@ -91,4 +91,4 @@ def test_with_no_layer_all_six_still_open_their_dialogs(project):
     names = [start.request.algorithm.removeprefix("lima:") for start in starts]
     assert names == ["local", "local", "events", "changes", "changes", "changes"]
     assert [start.request.setting for start in starts] == ["", "POPULATION", ""] * 2
-    assert not any(start.found for start in starts)
+    assert not any(start.suggestion for start in starts)

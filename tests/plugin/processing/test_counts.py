@@ -124,7 +124,7 @@ def test_counts_beside_a_population_are_offered_it():
     ],
 )
 def test_names_of_populations(name, is_one):
-    from lima.lima_qgis.reading.populations import looks_like_population
+    from lima.lima_qgis.reading.guesses import looks_like_population
 
     assert looks_like_population(name) == is_one
 

@@ -7,7 +7,7 @@ from layers import ORIGIN, XY, run, table, trees
 from qgis.core import QgsProcessingException, QgsProcessingFeedback
 
 from lima.lima_qgis.common.log import Log
-from lima.lima_qgis.reading.long_tables import time_field_of
+from lima.lima_qgis.reading.guesses import time_field_of
 from lima.lima_qgis.reading.points import read_points
 from lima.lima_qgis.reading.sources import Source
 

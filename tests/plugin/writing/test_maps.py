@@ -12,7 +12,7 @@ from layers import CURVES, MARKS, MEMORY, ORIGIN, XY, local, trees
 from qgis.core import QgsExpression, QgsExpressionContext, QgsExpressionContextUtils
 
 from lima.lima_qgis.running.record import read_record
-from lima.lima_qgis.writing import feature_looks, report_figures
+from lima.lima_qgis.writing import feature_symbology, report_figures
 from lima_algorithms.marks import FUNCTIONS
 
 HOT = np.hypot(*(XY - 70).T) < 80
@@ -152,7 +152,7 @@ def test_tips_give_the_distance_and_the_patchs_sentence():
 @pytest.mark.parametrize("spread", [0.1, 0.4, 2])
 def test_each_ratio_is_under_the_entry_that_names_it(spread):
     ratio = np.append(np.exp(np.random.default_rng(0).normal(0, spread, 500)), np.nan)
-    shown = feature_looks.by_ratio(ratio, shows_low=True).shown
+    shown = feature_symbology.by_ratio(ratio, shows_low=True).shown
     assert (sum(rows.mask for _, rows in shown) == 1).all()
     assert len(shown) >= 5
     for swatch, rows in shown[:-1]:

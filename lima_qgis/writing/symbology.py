@@ -1,4 +1,7 @@
-"""Picks out rows twice over: by an expression for QGIS's map, and by a mask for the report's."""
+"""What a map shows: a legend, and the rows under each entry. Layers and report share it.
+
+Rows are picked twice over: by an expression for QGIS's map, and by a mask for the report's.
+"""
 
 from __future__ import annotations
 
@@ -7,6 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 from qgis.core import QgsExpression
+
+from ...lima_algorithms.plots import Swatch
 
 
 @dataclass(frozen=True)
@@ -22,6 +27,9 @@ class Rows:
 
     def __invert__(self) -> Rows:
         return Rows(f"NOT ({self.expression})", ~self.mask)
+
+
+Entry = tuple[Swatch, Rows]
 
 
 @dataclass(frozen=True)
@@ -44,3 +52,28 @@ class Field:
 
     def _where(self, test: str, mask: np.ndarray) -> Rows:
         return Rows(f'coalesce("{self.name}" {test}, FALSE)', mask)
+
+
+@dataclass(frozen=True)
+class Strength:
+    """How large graded dots are, from 0 to 1."""
+
+    expression: str
+    grades: np.ndarray
+
+
+@dataclass(frozen=True)
+class Symbology:
+    entries: list[Entry]  # every row is under one
+    caption: str
+    strength: Strength | None = None
+    label: str = ""  # an expression for what is written on each shape
+
+    @property
+    def shown(self) -> list[Entry]:
+        """A legend lists only what is on the map."""
+        return [entry for entry in self.entries if entry[1].mask.any()]
+
+    @property
+    def count(self) -> int:
+        return len(self.entries[0][1].mask)

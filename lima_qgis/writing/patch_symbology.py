@@ -11,18 +11,17 @@ from ...lima_algorithms.analyses import PatchTable
 from ...lima_algorithms.plots import Swatch, palette
 from ...lima_algorithms.support import tr
 from ..running.runs import Run
-from .conditions import Field
-from .looks import Entry, Look
+from .symbology import Entry, Field, Symbology
 
 MOST_NAMED = 10
 LIGHTEST_RING = 0.68
 NAMED_OVER_AREAS, STATUS_OPACITY = 0.45, 0.6
 
 
-def patch_look(run: Run, patches: PatchTable) -> Look:
+def patch_symbology(run: Run, patches: PatchTable) -> Symbology:
     caption, label = tr("The outlines are the patches, numbered best first."), '"lima_patch"'
     if isinstance(patches, ChangeResult):
-        return Look(_by_status(patches), caption, label=label)
+        return Symbology(_by_status(patches), caption, label=label)
     if run.words.kind.patches_by == "name":
         entries = _by_name(run, Field("lima_patch", np.arange(1, len(patches.p) + 1)))
         label, opacity = _named_where(entries[-1][1].expression), NAMED_OVER_AREAS
@@ -33,11 +32,11 @@ def patch_look(run: Run, patches: PatchTable) -> Look:
             label = _named_where("TRUE")
     if run.analysis.layer.points.are_polygons:
         entries = [(replace(swatch, opacity=opacity), rows) for swatch, rows in entries]
-    return Look(entries, caption, label=label)
+    return Symbology(entries, caption, label=label)
 
 
 def _named_where(condition: str) -> str:
-    """A label with the name of each of the best patches that its colour does not give."""
+    """A label's expression, which names the strongest patches where their colour does not."""
     name = """coalesce(': ' || "name", '')"""
     return f"""lima_patch || if(lima_patch <= {MOST_NAMED} AND {condition}, {name}, '')"""
 
@@ -67,7 +66,7 @@ def _side_label(run: Run, side: str) -> str:
 
 
 def _by_name(run: Run, number: Field) -> list[Entry]:
-    """The names of the best patches get the colours."""
+    """Legend entries that give the names of the strongest patches a colour each."""
     kinds = np.array([row.kind for row in run.finding.patches], dtype=object)
     entries = [
         (
@@ -78,7 +77,7 @@ def _by_name(run: Run, number: Field) -> list[Entry]:
         )
         for kind, colour in zip(dict.fromkeys(kinds.tolist()), palette.NAME_COLOURS)
     ]
-    named = [one + 1 for _, rows in entries for one in np.flatnonzero(rows.mask).tolist()]
+    named = [row + 1 for _, rows in entries for row in np.flatnonzero(rows.mask).tolist()]
     other = Swatch(tr("Other patches"), palette.DOUBT, level=1, ring=palette.DOUBT)
     return [*entries, (other, ~number.among(named))]
 

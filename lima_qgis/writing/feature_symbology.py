@@ -12,8 +12,7 @@ from ...lima_algorithms.inference import NOT_SIGNIFICANT, NOT_TESTED
 from ...lima_algorithms.plots import Swatch, palette, strength_scale
 from ...lima_algorithms.support import tr
 from ..running.runs import Run
-from .conditions import Field
-from .looks import Entry, Look, Strength
+from .symbology import Entry, Field, Strength, Symbology
 
 QUIET_DOT = 1.0
 # The edges of the classes of a ratio, for maps that vary little and much.
@@ -26,7 +25,7 @@ RATIO_EDGES = (
 RATIO_DOTS = (1.9, 1.6, 1.1, 1.9, 2.4, 3.0)
 
 
-def feature_look(run: Run) -> Look:
+def feature_symbology(run: Run) -> Symbology:
     if isinstance(run.patches, ChangeResult):
         return _by_membership(run.patches)
     if run.analysis.counts is not None:
@@ -36,8 +35,8 @@ def feature_look(run: Run) -> Look:
     raise ValueError("the run has no map")
 
 
-def _by_membership(patches: ChangeResult) -> Look:
-    """Colour is left to the patches, which come and go as time is played."""
+def _by_membership(patches: ChangeResult) -> Symbology:
+    """Grey symbols by membership of a patch. Colour is kept for the patches."""
     inside, notes = Field("lima_patch", patches.patch).above(0), Field("lima_note", patches.reason)
     untested = notes.among(sorted(set(patches.reason) - {"", NO_EVENT}))
     member = Swatch(tr("In a patch of change"), palette.DOUBT, QUIET_DOT + 0.2)
@@ -46,13 +45,13 @@ def _by_membership(patches: ChangeResult) -> Look:
         (quiet_swatch(tr("No change stands out")), ~(inside | untested)),
         (not_tested_swatch(), untested & ~inside),
     ]
-    return Look(entries, tr("Their colours are their statuses.") * bool(len(patches.p)))
+    return Symbology(entries, tr("Their colours are their statuses.") * bool(len(patches.p)))
 
 
-def by_ratio(values: np.ndarray, shows_low: bool) -> Look:
+def by_ratio(values: np.ndarray, shows_low: bool) -> Symbology:
     ratio, known = Field("lima_ratio", values), values[np.isfinite(values)]
     high = np.percentile(known, 98) if len(known) else 1
-    edges = [RATIO_EDGES[0], *(one for one in RATIO_EDGES if one[-2] <= high)][-1]
+    edges = [RATIO_EDGES[0], *(choice for choice in RATIO_EDGES if choice[-2] <= high)][-1]
     between = [
         tr("{low:g} to {high:g} times expected", low=low, high=high)
         for low, high in zip(edges, edges[1:])
@@ -75,10 +74,10 @@ def by_ratio(values: np.ndarray, shows_low: bool) -> Look:
         "Colour is the count over what was expected, drawn towards 1 where there is little to go "
         "on. It is a description, not a test."
     )
-    return Look([*entries[::-1], (not_tested_swatch(), ~over[0])], caption)
+    return Symbology([*entries[::-1], (not_tested_swatch(), ~over[0])], caption)
 
 
-def _by_class(run: Run, result: LocalResult) -> Look:
+def _by_class(run: Run, result: LocalResult) -> Symbology:
     classes, alpha = Field("lima_class", result.classes), run.settings.alpha
     flagged = ~classes.among([NOT_SIGNIFICANT, NOT_TESTED])
     caption = tr("Each {feature} is coloured for its neighbours.", feature=run.words.feature)
@@ -101,11 +100,11 @@ def _by_class(run: Run, result: LocalResult) -> Look:
             features=run.words.features,
         )
         caption = text
-    found = _sides_of_neighbours if run.words.kind.has_level else _likeness
+    classify = _sides_of_neighbours if run.words.kind.has_level else _likeness
     entries = [
         *(
-            (replace(one, is_graded=True), flagged & rows)
-            for one, rows in found(run, result, classes)
+            (replace(swatch, is_graded=True), flagged & rows)
+            for swatch, rows in classify(run, result, classes)
         ),
         *doubted,
         (quiet_swatch(tr("Nothing unusual nearby")), classes.among([NOT_SIGNIFICANT])),
@@ -116,7 +115,7 @@ def _by_class(run: Run, result: LocalResult) -> Look:
         f'coalesce(scale_linear(abs("lima_z"), {weak}, {strong}, 0, 1), 0)',
         np.clip((np.nan_to_num(np.abs(result.z)) - weak) / (strong - weak), 0, 1),
     )
-    return Look(entries, caption, strength)
+    return Symbology(entries, caption, strength)
 
 
 def _sides_of_neighbours(run: Run, result: LocalResult, classes: Field) -> list[Entry]:
@@ -152,7 +151,7 @@ def _sides_of_neighbours(run: Run, result: LocalResult, classes: Field) -> list[
 
 
 def _likeness(run: Run, result: LocalResult, classes: Field) -> list[Entry]:
-    """With no high or low, hue is left to the patches."""
+    """Legend entries for like and unlike neighbours, for marks with no high or low."""
     (unlike, alike), is_like = run.words.kind.differences_nearby(), classes.among(["Similar"])
     return [
         (Swatch(alike, palette.EARTH, QUIET_DOT + 0.1), is_like),

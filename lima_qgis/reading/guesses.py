@@ -1,4 +1,4 @@
-"""Whether a layer has a row for each place and time."""
+"""What a layer's fields seem to hold: times, or a population. A guess only suggests a setting."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsProcessingException
+from qgis.core import QgsFields, QgsProcessingException
 
 from ...lima_algorithms.grouping import place_numbers
 from .points import Points
@@ -19,6 +19,13 @@ LEAST_FILLED = 0.5  # of all the pairs of a place and a time
 _NAMED_FOR_TIME = re.compile(
     r"year|yr|month|week|wk|quarter|period|day|date|time|t|jahr|monat|woche|annee|année|ano|año"
 )
+_POPULATION = re.compile(
+    r"(tot(al)?)?pop(n|ul|ula[tc]\w*|tot(al)?|est)?|poblaci[oó]n|bev(ölkerung|oelkerung|olking)?|einwohner"
+    r"|inhabitants|habitant(s|es)|residents|persons|people|households|births|expected|exposure"
+    r"|atrisk|aadt"
+)
+# With one of these, it is no head count.
+_DERIVED = re.compile(r"dens\w*|rate|share|pct|perc\w*|per|ratio|change|growth|rank|log|id|code")
 
 
 def holds_times(name: str, cells: Sequence[Any]) -> bool:
@@ -51,3 +58,21 @@ def time_field_of(points: Points) -> str:
             if times >= FEWEST_TIMES and filled >= LEAST_FILLED * times * places:
                 return name
     return ""
+
+
+def looks_like_population(name: str) -> bool:
+    words = words_in(name)
+    is_named = any(map(_POPULATION.fullmatch, [*words, "".join(words)]))
+    return is_named and not any(map(_DERIVED.fullmatch, words))
+
+
+def population_beside(marks: list[str], fields: QgsFields) -> str:
+    """The first numeric field that is named like a population, or "". A mark is not its own."""
+    if any(map(looks_like_population, marks)):
+        return ""
+    names = (field.name() for field in fields if field.isNumeric())
+    return next(filter(looks_like_population, names), "")
+
+
+def words_in(name: str) -> list[str]:
+    return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())

@@ -28,8 +28,7 @@ def normal_model(columns: np.ndarray, strata: Strata, signs: tuple[int, ...]) ->
 
 def mean_ranks(values: np.ndarray) -> np.ndarray:
     """From 1; ties share their mean rank."""
-    which, counts = np.unique(values, return_inverse=True, return_counts=True)[1:]
-    return (np.cumsum(counts) - (counts - 1) / 2)[which]
+    return require("scipy.stats", tr("Ranking")).rankdata(values)
 
 
 def normal_scores(values: np.ndarray) -> np.ndarray:

@@ -206,7 +206,7 @@ def test_stray_and_empty_dates_are_counted_and_change_nothing():
         layer.dataProvider().addFeatures([extra])
     outcome = changes(layer, TIME_FIELD="when", STEP=4)
     assert (outcome["LEFT_OUT"], finding(outcome).headline) == (3, finding(clean).headline)
-    assert re.search(r"Left out in all: 3 of [\d,]+ events", " ".join(finding(outcome).sentences()))
+    assert re.search(r"Left out: 3 of [\d,]+ events", " ".join(finding(outcome).sentences()))
 
 
 @pytest.mark.parametrize(

@@ -5,10 +5,9 @@ import pytest
 from layers import ORIGIN, Feedback, line_layer, make_layer, reprojected, wkt_line, wkt_points
 from qgis.core import QgsCoordinateTransformContext, QgsGeometry, QgsProcessingException
 
-from lima.lima_algorithms.support import SILENT, Weight, texts
+from lima.lima_algorithms.support import SILENT, Weight, reason_counts, texts
 from lima.lima_qgis.common.log import Log
 from lima.lima_qgis.common.settings import Settings
-from lima.lima_qgis.findings.left_out import left_out_sentence
 from lima.lima_qgis.reading.points import read_points
 from lima.lima_qgis.reading.sources import Source
 from lima.lima_qgis.sites.cells import count_in_cells
@@ -67,9 +66,7 @@ def test_a_caller_may_overrule_the_automatic_size_but_not_the_users():
 
 def test_rows_that_cannot_be_counted_are_left_out_with_their_reasons():
     counted = count(events(extra=[None, "Point (0 0)", "Point (4e9 -9e9)"]))
-    assert left_out_sentence(counted.cells) == (
-        "Left out: 3 of 603 events. Far from all other events: 2; No geometry: 1."
-    )
+    assert reason_counts(counted.cells.reason) == "Far from all other events: 2; No geometry: 1"
     assert not counted.ground.geographic
     assert counted.cells.counts.tolist() == count(events()).cells.counts.tolist()
 

@@ -70,7 +70,7 @@ def test_far_and_stranded_points_are_counted_and_can_be_left_out():
     assert limited.column("lima_note")[-1] == "Too far from the network"
     assert limited.column("lima_snap")[-1] == pytest.approx(300)
     stranded = local(layer, NETWORK=line_layer([*GRID, [(190, 700), (210, 700)]]))
-    assert "small fragment of the network, with few neighbours or none: 1 point" in stranded.warned
+    assert "1 place is stranded on a small fragment of the network" in stranded.warned
 
 
 def test_no_connected_pair_names_both_layers():

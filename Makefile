@@ -5,13 +5,17 @@ export QT_QPA_PLATFORM ?= offscreen
 # Many tests wait for a program of their own, so they share the cores. ARGS=-n0 runs them in turn.
 PYTEST := -m pytest -n logical --maxprocesses 4 --dist worksteal
 
-.PHONY: setup package demo test test-core-newest test-core-oldest test-qgis-344 test-qt6 lint bench bench-cancel study
+.PHONY: setup package demo test test-core-newest test-core-oldest test-qgis-344 test-qt6 lint translations bench bench-cancel study
 
 setup:
 	scripts/setup.sh $(VENV)
 
 package:
 	python3 scripts/package.py
+
+# LOCALES="de fr" starts new languages.
+translations:
+	python3 scripts/translations.py $(LOCALES)
 
 demo: setup package
 	$(PYTHON) scripts/demo.py

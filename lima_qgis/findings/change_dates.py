@@ -8,7 +8,7 @@ import numpy as np
 
 from ...lima_algorithms.support import tr, trn
 from ...lima_algorithms.time import Periods
-from ..reading.times import MONTHS
+from ..reading.times import MONTH_NAMES
 
 YEARS = (1500, 2200)
 
@@ -112,7 +112,7 @@ class Calendar:
                 return number
             return f"“{self.names[time]}”" if self.names else f"{self.field} {number}"
         moment = time.astype("datetime64[s]").item()
-        day, month, year = moment.day, tr(MONTHS[moment.month - 1].capitalize()), moment.year
+        day, month, year = moment.day, tr(MONTH_NAMES[moment.month - 1]), moment.year
         if self._precision == "Y":
             date = str(year)
         elif self._precision == "M":

@@ -7,7 +7,7 @@ import re
 import numpy as np
 from qgis.core import QgsProcessingException
 
-from ...lima_algorithms.support import Remedy, Setting, caution, sentences, tr
+from ...lima_algorithms.support import Remedy, Setting, caution, sentences, tr, translatable
 from .cycle_names import named_cycle
 from .fields import Fields
 from .no_data import likely_codes
@@ -15,7 +15,7 @@ from .quantities import DAYS, MINUTES, WEEKDAY, Quantity
 from .times import read_times
 from .values import caution_of_codes
 
-OUTSIDE = "Outside the cycle"  # stored in lima_note, so not translated
+OUTSIDE = translatable("Outside the cycle")
 HOURS, WEEK, AXIS, CIRCLE = 24, 7, 180, 360
 # Longer cycles by the largest value that each holds.
 USUAL_PERIODS = (31, 53, 60, 168, 360, 366, 400, 1440, 86400)

@@ -7,14 +7,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 from qgis.core import QgsFeature, QgsGeometry, QgsWkbTypes
 
-from ...lima_algorithms.support import Progress, tr, warning
+from ...lima_algorithms.support import Progress, tr, translatable, warning
 from ..common.log import Log
 from .crs_checks import strays
 from .sources import Source
 
 # Stored in lima_note, so they are data and are not translated.
-MULTIPOINT = "Several points in one feature: run Multipart to singleparts"
-NOT_A_POINT = "Not a point: run Centroids"
+MULTIPOINT = translatable("Several points in one feature: run Multipart to singleparts")
+NOT_A_POINT = translatable("Not a point: run Centroids")
 STRAY = "At ({code:.10g}, {code:.10g}), far from the other points"
 LINE = QgsWkbTypes.GeometryType.LineGeometry
 POLYGON = QgsWkbTypes.GeometryType.PolygonGeometry

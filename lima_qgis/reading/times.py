@@ -12,7 +12,7 @@ import numpy as np
 from qgis.core import QgsProcessingException
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
-from ...lima_algorithms.support import Message, Remedy, caution, sentences, tr
+from ...lima_algorithms.support import Message, Remedy, caution, sentences, tr, translatable
 from ..common.log import Log
 from .calendar_words import BARE_WEEKS, QUARTERS, WEEKS, are_seasons, numbered, week_days
 from .cells import convert_each
@@ -20,20 +20,21 @@ from .numbers import is_empty, readings, to_numbers
 
 YEAR_AND_WEEK = "year and week"
 DATE_ORDERS = ("automatic", "day first", "month first", YEAR_AND_WEEK)
-MONTHS = [
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-    "october",
-    "november",
-    "december",
+MONTH_NAMES = [
+    translatable("January"),
+    translatable("February"),
+    translatable("March"),
+    translatable("April"),
+    translatable("May"),
+    translatable("June"),
+    translatable("July"),
+    translatable("August"),
+    translatable("September"),
+    translatable("October"),
+    translatable("November"),
+    translatable("December"),
 ]
+MONTHS = [name.lower() for name in MONTH_NAMES]
 EPOCH = datetime(1970, 1, 1)
 FIRST_SHORT_YEAR = 69  # as in POSIX: 69 is 1969, and 68 is 2068
 

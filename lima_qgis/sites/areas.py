@@ -10,7 +10,7 @@ from qgis.core import (
 )
 
 from ...lima_algorithms.cells import Cells, Shares, still_counted
-from ...lima_algorithms.support import Progress, caution, tr
+from ...lima_algorithms.support import Progress, caution, tr, translatable
 from ..common.log import Log
 from ..common.settings import Settings
 from ..kinds import Noun
@@ -20,7 +20,7 @@ from ..reading.sources import Source, feature_names
 from .events import OUTSIDE_BOUNDARY, Events, Steps, read_population
 from .layer import SiteLayer, place_points
 
-OUTSIDE_AREAS = "In none of the areas"
+OUTSIDE_AREAS = translatable("In none of the areas")
 
 
 def in_areas(

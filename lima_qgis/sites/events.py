@@ -16,7 +16,7 @@ from qgis.core import (
 
 from ...lima_algorithms import LimaError
 from ...lima_algorithms.cells import STRAY, are_strays, first_reasons, still_counted
-from ...lima_algorithms.support import Progress, tr
+from ...lima_algorithms.support import Progress, tr, translatable
 from ..common.ground import Ground
 from ..common.log import Log
 from ..reading.fields import Fields
@@ -25,7 +25,7 @@ from ..reading.regions import Conversion, Region, read_region
 from ..reading.sources import Source
 
 # Stored and counted by their text, so they are not translated.
-OUTSIDE_BOUNDARY = "Outside the boundary"
+OUTSIDE_BOUNDARY = translatable("Outside the boundary")
 Steps = Mapping[str, Progress]
 
 

@@ -101,7 +101,8 @@ def _series(run: Run) -> Iterator[Plate]:
         )
         window = series.start, series.end
         draw_series(axes, times, observed, expected, window, series.what, row.kind)
-        title = tr("Patch {number}: {kind}", number=row.number, kind=row.kind)
+        number, status, *_ = row.cells  # `row.kind` is the stored status, in English
+        title = tr("Patch {number}: {kind}", number=number, kind=status)
         axes.set_title(literal(title), fontsize=FONT_SIZE, loc="left", pad=18)
     caption = tr("Each patch beside what was expected of it. The time of its change is shaded.")
     yield Plate(tr("When"), figure, caption)

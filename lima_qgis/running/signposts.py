@@ -62,8 +62,8 @@ def _suggest_population(rows: Rows, log: Log) -> None:
     if are_rates:
         advice = tr(
             "If “{field}” is a rate out of “{population}”, it is most extreme where “{population}” "
-            "is small, which can invent patches. Then choose the counts behind it as `marks` with "
-            "{setting}.",
+            "is small, which can invent patches. Then choose the counts behind it as `marks`, "
+            "and set {setting}.",
             setting=setting,
             **names,
         )

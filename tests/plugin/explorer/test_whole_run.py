@@ -152,7 +152,7 @@ def test_counts_open_on_their_funnel_plot(dock):
 
 def test_the_global_run_shows_its_plot(dock):
     made = loaded(dock, "global", FUNCTION=1)
-    assert dock.sentence.text().startswith("In “size”: points ")
+    assert dock.sentence.text().startswith("In “size” (p = 0.005): Points ")
     assert_allclose(
         dock.plot.figure.axes[0].lines[-1].get_ydata(),
         floats(layers.column(made["OUTPUT"], "observed")),

@@ -44,7 +44,7 @@ def changes() -> Rows:
 
 
 def change_growth() -> Rows:
-    """Up to 1,000 places the automatic balls grow with the map, and beyond that they do not."""
+    """Up to 1,000 places the automatic circles grow with the map, and beyond that they do not."""
     works = (partial(lima.change_test, *_panel(count)) for count in (300, 1_000, 3_000, 10_000))
     times = best_times(*works, rounds=2)
     yield "3,000 / 300 places × 24 periods", ratio(times[2], times[0]), "≤ 13"

@@ -22,7 +22,7 @@ from lima_algorithms.analyses import Study
 from lima_algorithms.data import Options
 from lima_algorithms.support import products
 
-RELEASE = "3758575"
+RELEASE = "3215cf1"
 ALL_TESTS = ("local", "pattern", "patches")
 
 
@@ -139,6 +139,22 @@ def kinds() -> Rows:
             *(partial(all_tests, one, label) for one in (released(), lima)), rounds=3
         )
         yield f"All four tests on {label}, last release / now", ratio(*times), "≥ 1"
+
+
+def scans() -> Rows:
+    (points, numbers), rng = uniform(2_000), np.random.default_rng(2)
+    people, days = rng.integers(500, 5_000, 2_000), rng.integers(0, 700, 20_000)
+    cases, series = rng.poisson(people / 100), rng.lognormal(0, 0.25, (400, 24))
+    events = points[rng.integers(0, 300, len(days))], np.datetime64("2020-01-01") + days
+    works: dict[str, Callable[[Any], Any]] = {
+        "Patches of numbers": lambda core: core.patch_test(points, numbers),
+        "Patches of counts": lambda core: core.patch_test(points, cases, population=people),
+        "Change in a table": lambda core: core.change_test(points[:400], series),
+        "Change in events": lambda core: core.outbreak_test(*events),
+    }
+    for label, work in works.items():
+        times = best_times(*(partial(work, core) for core in (released(), lima)), rounds=3)
+        yield f"{label}, last release / now", ratio(*times), "≥ 0.95"
 
 
 def counts() -> Rows:

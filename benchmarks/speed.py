@@ -171,6 +171,7 @@ BENCHMARKS = (
     comparisons.paper,
     comparisons.lucas,
     comparisons.kinds,
+    comparisons.scans,
     comparisons.counts,
     comparisons.correction,
     comparisons.no_blas,

@@ -15,7 +15,7 @@ class OverTime:
 
     r: np.ndarray
     table: np.ndarray
-    chance: np.ndarray  # its mean over the marks that a shuffle could deal to those neighbours
+    chance: np.ndarray  # its mean over the marks that a shuffle could give to those neighbours
 
 
 def function_over_time(study: Study, label: int) -> OverTime:

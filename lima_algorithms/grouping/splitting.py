@@ -9,7 +9,7 @@ import numpy as np
 from .places import renumbered
 from .strata import FEWEST_IN_A_STRATUM, Strata
 
-NARROWEST = 0.02  # in residual standard deviations: a ball of 200 points can barely see this
+NARROWEST = 0.02  # in residual standard deviations: a patch of 200 points can barely see this
 MOST_SPLITS = 80  # every stratum costs a table of shuffles
 SPLITS_FOR_A_GROUP = 10
 

@@ -43,7 +43,7 @@ class Terms:
         form = function.local_form(marks, normalise)
         factors = time_factors(marks, form.normaliser, normalise, marks.values.shape)
         slope, defined = factors * form.slope, factors.any(axis=1)
-        # A shuffle may deal the focal point a mark with no normaliser. All the other marks are
+        # A shuffle may give the focal point a mark with no normaliser. All the other marks are
         # then alike, so its neighbours are exactly as expected.
         offset = np.where(defined, (factors * form.level).sum(axis=1), function.reference)
         typical = (np.abs(slope) * form.typical).sum(axis=1)

@@ -17,7 +17,7 @@ def upgraded(stored: Json) -> Json:
         return stored
     settings = {**stored["settings"], "old_reading": True}
     if stored["format"] == 1:
-        # It kept the network's settings apart, and its automatic second look was the explicit one.
+        # It kept the network's settings apart, and its automatic refinement was the explicit one.
         settings.update(settings["network"] or {}, network=bool(settings["network"]))
         settings["refine"] = SETTINGS.read(settings).refinement
     is_local, finding = stored["algorithm"] == "local", stored.get("finding")

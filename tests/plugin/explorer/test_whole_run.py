@@ -225,14 +225,14 @@ def test_a_lost_result_is_not_a_null_result(dock, project, tmp_path, is_temporar
 def test_the_dock_works_in_the_background_and_can_be_cancelled(dock, monkeypatch):
     layer, threads = show(dock, local(trees()).layer()), []
 
-    def endless(_inputs, _context, log, _steps):
+    def endless(_rows, _placed, log, _progress):
         threads.append(threading.current_thread())
         while True:
             log.check_cancelled()
             time.sleep(0.01)
 
     with monkeypatch.context() as patch:
-        patch.setattr(evidence, "prepare", endless)
+        patch.setattr(evidence, "study_of", endless)
         layer.selectByIds([1])
         QTest.qWait(500)
         assert dock.cancel_button.isVisible()

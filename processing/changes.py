@@ -88,7 +88,10 @@ class ChangesAlgorithm(LimaAlgorithm):
                 False,
                 tr("For a regular check. Each check has its own chance of a false alarm."),
             ),
-            *named("NETWORK"),
+            *named("STRATA", "NETWORK"),
+            *declare.advanced(
+                _what_the_values_are(), *named("TABLE", "ID_FIELD", "TABLE_ID_FIELD")
+            ),
             *declare.advanced(
                 *_cells_and_counts(), *named("GROUP", "MAX_DISTANCE"), date_order_parameter()
             ),
@@ -121,9 +124,7 @@ class ChangesAlgorithm(LimaAlgorithm):
         log, settings, steps = job.log, read_settings(job), job.log.progress.steps(work.CHANGES)
         if job.outputs.wants("REPORT"):
             require_matplotlib()
-        rows = read_rows(
-            job.sources["INPUT"], replace(settings, over_time=True), log, steps["reading"]
-        )
+        rows = read_rows(job.sources, replace(settings, over_time=True), log, steps["reading"])
         analysis = prepare(rows, job.sources, job.context.transformContext(), log, steps)
         run = run_changes(analysis, log, steps["tests"])
         write_run(run, change_tables(run), job.outputs, given(job), log, steps["writing"])
@@ -163,6 +164,18 @@ def _cells_and_counts() -> list[QgsProcessingParameterDefinition]:
             ),
         ),
     ]
+
+
+def _what_the_values_are() -> declare.Definition:
+    return declare.choice(
+        "COUNTS",
+        tr("The values are"),
+        [tr("Automatic"), tr("Measurements"), tr("Counts"), tr("Running totals of counts")],
+        tr(
+            "Counts are added up, and measurements averaged. If automatic, they are counts if "
+            "they have a population or look like a list of cases."
+        ),
+    )
 
 
 def _sides() -> QgsProcessingParameterDefinition:

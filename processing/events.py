@@ -87,9 +87,7 @@ class EventsAlgorithm(LimaAlgorithm):
         if outputs.wants("REPORT"):
             require_matplotlib()
         steps = log.progress.steps(work.EVENTS)
-        rows = read_rows(
-            job.sources["INPUT"], replace(settings, from_events=True), log, steps["reading"]
-        )
+        rows = read_rows(job.sources, replace(settings, from_events=True), log, steps["reading"])
         analysis = prepare(rows, job.sources, job.context.transformContext(), log, steps)
         run = run_events(analysis, log, steps["tests"])
         write_run(run, event_tables(run), outputs, given(job), log, steps["writing"])

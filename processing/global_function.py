@@ -69,7 +69,7 @@ class GlobalAlgorithm(LimaAlgorithm):
         log, settings, steps = job.log, read_settings(job), job.log.progress.steps(work.GLOBAL)
         if job.outputs.wants("REPORT"):
             require_matplotlib()
-        rows = read_rows(job.sources["INPUT"], settings, log, steps["reading"])
+        rows = read_rows(job.sources, settings, log, steps["reading"])
         check_question(rows, log)
         analysis = prepare(rows, job.sources, job.context.transformContext(), log, steps)
         run = run_global(analysis, log, steps["tests"])

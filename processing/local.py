@@ -155,7 +155,7 @@ class LocalAlgorithm(LimaAlgorithm):
         steps = log.progress.steps({**work.LOCAL, "writing": writing})
         if outputs.wants("REPORT"):
             require_matplotlib()
-        rows = read_rows(job.sources["INPUT"], settings, log, steps["reading"])
+        rows = read_rows(job.sources, settings, log, steps["reading"])
         if outputs.wants("CURVES"):
             check_curve_rows(rows)
         check_question(rows, log)

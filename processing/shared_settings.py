@@ -19,6 +19,7 @@ from . import parameters as declare
 def named(*names: str) -> list[Definition]:
     """New parameters, in this order."""
     every = [*_what_and_where(), *_the_test(), *_known_causes(), *_kinds_of_value(), *_curves()]
+    every += _tables()
     by_name = {
         definition.name(): definition
         for definition in (*every, *junction_parameters(), max_snap_parameter())
@@ -28,11 +29,14 @@ def named(*names: str) -> list[Definition]:
 
 def main_parameters() -> list[Definition]:
     """What fits on a small screen, in the order in which an analyst decides it."""
-    return named("INPUT", "MARKS", "POPULATION", "NETWORK", "GROUP", "CATEGORY", "MAX_DISTANCE")
+    return named(
+        "INPUT", "MARKS", "POPULATION", "STRATA", "NETWORK", "GROUP", "CATEGORY", "MAX_DISTANCE"
+    )
 
 
 def expert_parameters(*about_the_test: Definition) -> list[Definition]:
     return declare.advanced(
+        *named("TABLE", "ID_FIELD", "TABLE_ID_FIELD"),
         *named("COVARIATES", "TREND", "TREND_SCALE"),
         *named("KIND", "PERIOD", "TRANSFORM", "SAME_PLACE", "OTHER_MARKS", "TIMES", "GAPS"),
         *named("JUNCTIONS", "TOLERANCE", "MAX_SNAP"),
@@ -53,7 +57,7 @@ def _what_and_where() -> list[Definition]:
         declare.source(
             "INPUT",
             tr("Which layer (points, areas or streets)"),
-            declare.PLACES,
+            (*declare.PLACES, declare.TABLE),
             tr("Any CRS will do, degrees too."),
         ),
         declare.explained(
@@ -176,10 +180,50 @@ def _curves() -> list[Definition]:
         ),
         declare.choice(
             "GAPS",
-            tr("Curves with empty values"),
-            [tr("Leave the point out"), tr("Interpolate")],
-            tr("Interpolation is linear, holds the ends level, and needs two values."),
+            tr("Missing rows and empty values"),
+            [tr("Leave the point out"), tr("Interpolate"), tr("Take them as 0")],
+            tr(
+                "Choose 0 for a table that lists only what happened. Interpolation needs two "
+                "values; for change, it fills in what is expected."
+            ),
         ),
+    ]
+
+
+def _tables() -> list[Definition]:
+    key = QgsProcessingParameterField(
+        "TABLE_ID_FIELD",
+        tr("Id field of the joined layer"),
+        parentLayerParameterName="TABLE",
+        optional=True,
+    )
+    return [
+        declare.other_field(
+            "STRATA",
+            tr("Rows split by (such as age and sex)"),
+            tr(
+                "For a table with several rows of counts for each place. Expected counts allow "
+                "for these fields, and are then summed by place."
+            ),
+        ),
+        declare.source(
+            "TABLE",
+            tr("Join this layer by id (a table, or its shapes)"),
+            declare.TABLE,
+            tr(
+                "For a table beside its areas: choose the table above and the areas here, or in a "
+                "script either way round. The other fields are the table's. Unlike a join in "
+                "QGIS, every row is kept."
+            ),
+            optional=True,
+        ),
+        declare.other_field(
+            "ID_FIELD",
+            tr("Id of a place"),
+            tr("Rows with one id are one place, even if their coordinates differ."),
+            several=False,
+        ),
+        declare.explained(key, tr("Only if it has another name there.")),
     ]
 
 

@@ -11,7 +11,7 @@ from ..space import degrees_advice
 from ..support import Progress, frames
 from .study import Study
 
-COLUMNS = ("marks", "other_marks", "groups", "covariates", "population", "dates")
+COLUMNS = ("marks", "other_marks", "groups", "covariates", "population", "strata", "dates")
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Call:
         return {name: self.arguments[name] for name in names if name in self.arguments}
 
     def observations(self, **over_time: Any) -> Observations:
-        columns = self.given("points", "marks", "other_marks", "groups", "covariates", "population")
+        columns = self.given("points", *COLUMNS)
         return Observations.of(options=self.options, **columns, **over_time)
 
     def study(self, rows: Observations, progress: Progress, places: Places | None = None) -> Study:

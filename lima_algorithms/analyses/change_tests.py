@@ -20,6 +20,7 @@ from ..support import (
     Message,
     Progress,
     explained,
+    frames,
     tr,
     trn,
     warning,
@@ -40,7 +41,10 @@ if TYPE_CHECKING:
         "for."
     ),
     population=("(n,) or (n, k) array | What the marks are counts out of."),
-    counts=("bool | The marks are counts, though they have no population."),
+    counts=(
+        "bool or 'totals' | The marks are counts, though they have no population, or running "
+        "totals of counts."
+    ),
 )
 def change_test(
     points: ArrayLike,
@@ -49,7 +53,7 @@ def change_test(
     times: ArrayLike | None = None,
     population: ArrayLike | None = None,
     ongoing: bool = False,
-    counts: bool = False,
+    counts: bool | str = False,
     poisson: bool = False,
     network: Network | None = None,
     max_distance: float | None = None,
@@ -68,6 +72,7 @@ def change_test(
     groups: ArrayLike | None = None,
     covariates: ArrayLike | None = None,
     trend: bool | float = False,
+    strata: frames.Columns | None = None,
 ) -> ChangeResult:
     """Find where, and when, places left their own usual level, beyond what the whole map did.
 
@@ -91,13 +96,13 @@ def change_test(
     >>> found.status.tolist(), found.start.tolist(), found.end.tolist()
     (['new'], [9], [11])
     """
-    call = Call.of({**locals(), "times": None})
+    call = Call.of({**locals(), "times": None, "counts": _reading(counts)})
     marks = call.arguments["marks"]
     shape: tuple[int, ...] = getattr(marks, "shape", ())
     if len(shape) == 2 and shape[0] == len(point_array(points)):
         check_table_size(*shape)  # before the table is copied
     periods = Periods.given(times, mark_table(marks, len(point_array(points))).shape[1])
-    rows = call.observations(periods=periods, counts=counts or poisson)
+    rows = call.observations(periods=periods)
     steps = Progress(progress).steps(work.CALL)
     return call.study(rows, steps["study"]).changes(steps["test"])
 
@@ -137,6 +142,7 @@ def outbreak_test(
     geographic: bool = False,
     groups: ArrayLike | None = None,
     covariates: ArrayLike | None = None,
+    strata: frames.Columns | None = None,
 ) -> ChangeResult:
     """Find where, and when, dated events were more or fewer than usual. A row is an event.
 
@@ -164,7 +170,9 @@ def outbreak_test(
     """
     call, steps = Call.of(locals()), Progress(progress).steps(work.OUTBREAKS)
     periods = periods_of(call.arguments["dates"], step, events=True)
-    rows = Observations.of_events(points, periods=periods, **call.given("groups", "covariates"))
+    rows = Observations.of_events(
+        points, periods=periods, **call.given("groups", "covariates", "strata")
+    )
     if len(periods.index) != len(rows):
         raise LimaError(
             tr(
@@ -192,6 +200,12 @@ def outbreak_test(
     result = call.study(rows, steps["study"], places).changes(steps["test"])
     reason = first_of(reason, places.reason, result.reason[places.of_row])
     return replace(result, patch=(reason == "") * result.patch[places.of_row], reason=reason)
+
+
+def _reading(counts: bool | str) -> str:
+    if isinstance(counts, str):
+        return counts
+    return "counts" if counts else "automatic"
 
 
 def _cell_size(size: float, network: Network | None) -> Message:

@@ -194,7 +194,7 @@ class EachPoint:
         messages = list(result._messages)
         if tested.any() and not significant.any():
             messages += resolution_advice(int(tested.sum()), options)
-        ranges = replace(ranges, point=sites.rows[ranges.point])
+        ranges = joined_ranges([replace(ranges, point=sites.rows[ranges.point])])
         return replace(
             result,
             q=q,

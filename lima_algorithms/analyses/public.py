@@ -56,6 +56,7 @@ def local_test(
     category: object = None,
     other_marks: ArrayLike | None = None,
     population: ArrayLike | None = None,
+    strata: frames.Columns | None = None,
 ) -> LocalResult:
     """Ask, for each point, whether the marks around it are unusual, and at which distances.
 
@@ -112,6 +113,7 @@ def global_test(
     category: object = None,
     other_marks: ArrayLike | None = None,
     population: ArrayLike | None = None,
+    strata: frames.Columns | None = None,
 ) -> GlobalResult:
     """Average the test function over all pairs at each distance, and test that by total shuffles.
 
@@ -164,6 +166,7 @@ def pattern_test(
     category: object = None,
     other_marks: ArrayLike | None = None,
     population: ArrayLike | None = None,
+    strata: frames.Columns | None = None,
 ) -> PatternResult:
     """Test all the local curves together, under total shuffles that all points share.
 
@@ -213,6 +216,7 @@ def patch_test(
     other_marks: ArrayLike | None = None,
     population: ArrayLike | None = None,
     poisson: bool = False,
+    strata: frames.Columns | None = None,
 ) -> PatchResult:
     """Find the sets of points whose own values are high or low.
 

@@ -44,7 +44,7 @@ if TYPE_CHECKING:
 class Study:
     """Sites and options, checked, with what is expected of each site and the distances settled.
 
-    To replay a stored run, give its `row_strata` as `strata`, or else `FORMAT_2`.
+    To replay a stored run, give its `row_strata` as `stored_strata`, or else `FORMAT_2`.
     """
 
     def __init__(
@@ -54,7 +54,7 @@ class Study:
         *,
         places: Places | None = None,
         network: Network | None = None,
-        strata: StoredStrata | None = None,
+        stored_strata: StoredStrata | None = None,
         workers: int | None = None,
         executor: Executor | None = None,
         progress: Progress = SILENT,
@@ -67,7 +67,7 @@ class Study:
         self.r = choose_distances(sites, steps["distances"])
         self._baseline: Baseline | None = None
         if sites.periods is None:
-            causes = KnownCauses(sites, self.reach, steps["strata"], strata)
+            causes = KnownCauses(sites, self.reach, steps["strata"], stored_strata)
             marks, fitted = sites.marks.kind.allow_for(sites.marks, causes)
             self.sites, of_fit = replace(sites, marks=marks, strata=fitted), fitted.messages
         else:
@@ -75,7 +75,7 @@ class Study:
             self.sites = replace(sites, strata=baseline.method.panel.sets)
             of_fit = baseline.messages
         advice = distance_advice(sites, self.reach)
-        self.messages = (*diagnose(self.sites), *sites.messages, *of_fit, *advice)
+        self.messages = (*sites.messages, *diagnose(self.sites), *of_fit, *advice)
         self._layouts: dict[bool, CurveLayout] = {}
         self._each_point: EachPoint | None = None
 
@@ -87,13 +87,13 @@ class Study:
         options: Options,
         *,
         network: Network | None = None,
-        strata: StoredStrata | None = None,
+        stored_strata: StoredStrata | None = None,
         workers: int | None = None,
         **columns: Any,
     ) -> Study:
         """From arrays. `columns` are the other arguments of `Observations.of`."""
         rows = Observations.of(points, marks, options, **columns)
-        return cls(rows, options, network=network, strata=strata, workers=workers)
+        return cls(rows, options, network=network, stored_strata=stored_strata, workers=workers)
 
     @property
     def cautions(self) -> tuple[str, ...]:

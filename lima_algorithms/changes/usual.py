@@ -5,12 +5,12 @@ Times are compared only with those like them: reporting the weekend on Monday is
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..data import Observations, Sites
+from ..data import Covariate, Observations, Sites
 from ..grouping import Strata, bands, place_numbers, renumbered
 from ..scores import mean_ranks
 from ..time import DAY, HOUR, WEEK, Periods, as_seconds
@@ -21,10 +21,13 @@ COVARIATE_BANDS = 4
 MOST_ROUNDS, SETTLED = 200, 1e-10
 
 
-def alike_in(known: Observations | Sites, rows: np.ndarray) -> Strata:
+def alike_in(
+    known: Observations | Sites, rows: np.ndarray, more: Sequence[Covariate] = ()
+) -> Strata:
     """Sets of these rows, by group and covariates, that may each take their own course."""
     factors = [np.zeros(len(rows)) if known.groups is None else known.groups[rows]]
     factors += [covariate.values[rows] for covariate in known.covariates if covariate.is_factor]
+    factors += [cause.values[rows] for cause in more]
     sets = Strata(place_numbers(np.column_stack(factors)))
     for covariate in known.covariates:
         if not covariate.is_factor:
@@ -70,7 +73,9 @@ def expected_counts(
             before = fitted
             for axis in (0, 1):
                 totals = fitted.sum(axis, keepdims=True)
-                fitted = fitted * counts.sum(axis, keepdims=True) / np.where(totals, totals, 1)
+                fitted = (
+                    fitted * counts.sum(axis, keepdims=True).clip(0) / np.where(totals, totals, 1)
+                )
             if np.allclose(fitted, before, rtol=SETTLED, atol=0):
                 break
         expected[block] = fitted

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..grouping import merged, renumbered
 from ..marks import read_categories
-from ..support import LimaError, checks, frames, tr
+from ..support import LimaError, Setting, checks, frames, tr
 
 MOST_AVERAGED = 0.1  # of the points, whose merged rows had different values
 MOST_LONE = 0.5  # of the distinct values: a measurement has many that occur once
@@ -32,9 +32,24 @@ class Covariate:
         return bool(self.levels)
 
 
-def read_covariates(given: Any, count: int) -> list[Covariate]:
+def read_covariates(given: frames.Columns | None, count: int) -> list[Covariate]:
+    named = _columns("covariates", given, count)
+    return [_covariate(name, column, count) for name, column in named.items()]
+
+
+def read_strata(given: frames.Columns | None, count: int) -> tuple[Covariate, ...]:
+    """Always categories. An empty value is one too, so that its cases are not lost."""
+    strata = []
+    for name, column in _columns("strata", given, count).items():
+        categories = read_categories("strata", column, count)
+        codes = np.nan_to_num(categories.codes, nan=len(categories.names))
+        strata.append(Covariate(name, codes, (*categories.names, "")))
+    return tuple(strata)
+
+
+def _columns(argument: str, given: Any, count: int) -> dict[str, Any]:
     if given is None:
-        return []
+        return {}
     if hasattr(given, "columns") or isinstance(given, Mapping):
         named = {str(name): given[name] for name in given}
     elif hasattr(given, "isna"):  # one column of pandas, whose type must not be lost
@@ -45,14 +60,14 @@ def read_covariates(given: Any, count: int) -> list[Covariate]:
         if table.ndim not in (1, 2) or len(table) != count:
             raise LimaError(
                 tr(
-                    "`covariates` has shape {shape}, for {count:,} points. Give one row for each "
-                    "point.",
+                    "{name} has shape {shape}, for {count:,} points. Give one row for each point.",
+                    name=Setting(argument),
                     shape=table.shape,
                     count=count,
                 )
             )
         named = {f"column {n}": column for n, column in enumerate(table.reshape(count, -1).T, 1)}
-    return [_covariate(name, column, count) for name, column in named.items()]
+    return named
 
 
 def _covariate(name: str, column: Any, count: int) -> Covariate:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,7 +14,7 @@ from ..marks import Given, mark_table, read_categories, usable_rows
 from ..space import point_array
 from ..support import LimaError, MarkError, Message, Row, frames, sentences, tr, translatable, trn
 from ..time import Periods, check_table_size
-from .covariates import Covariate, read_covariates
+from .covariates import Covariate, read_covariates, read_strata
 from .options import Options
 
 if TYPE_CHECKING:
@@ -24,6 +25,9 @@ EVERY_TIME = slice(None)
 EMPTY_OTHER = translatable("Empty value of the neighbours' variable")
 EMPTY_GROUP = translatable("Empty group")
 EMPTY_COVARIATE = translatable("Empty covariate")
+EMPTY_ID = translatable("Empty id")
+TOTAL = translatable("A total of the other rows")
+FEWEST_IN_A_TOTAL = 5
 NO_POPULATION = translatable("Population is 0 or empty")
 
 
@@ -37,6 +41,10 @@ class Observations:
     names: tuple[str, ...] = ()  # of the categories, or of the columns
     other_marks: np.ndarray | None = None
     population: np.ndarray | None = None  # shaped like the marks
+    exposure: np.ndarray | None = None  # the population once standardised, after adding up
+    ids: np.ndarray | None = None  # rows with one id are one place, wherever they lie
+    strata: tuple[Covariate, ...] = ()  # categories that split a place's count and population
+    standardised_by: tuple[str, ...] = ()  # the causes in `exposure`; "" stands for the groups
     groups: np.ndarray | None = None
     covariates: tuple[Covariate, ...] = ()
     periods: Periods | None = None  # of the columns or of the rows, where change is asked about
@@ -56,8 +64,9 @@ class Observations:
         groups: ArrayLike | None = None,
         covariates: frames.Columns | None = None,
         population: ArrayLike | None = None,
+        strata: frames.Columns | None = None,
+        ids: ArrayLike | None = None,
         periods: Periods | None = None,
-        counts: bool = False,
     ) -> Observations:
         """Read and check the arguments of a public function."""
         coordinates = point_array(points)
@@ -67,8 +76,15 @@ class Observations:
             _check_counts_out_of(population, table, options)
         elif not len(periods.index):
             check_table_size(*table.shape)
-        if are_counts := counts or population is not None:
-            _refuse_negative(table, tr("A count cannot be negative."), MarkError)
+        are_counts = _are_counts(options, population is not None, periods is not None)
+        are_counts |= strata is not None and periods is not None and options.counts == "automatic"
+        if strata is not None and not are_counts:
+            raise LimaError(
+                tr(
+                    "`strata` split a count and its population. Give `population`, or for values "
+                    "that are no counts choose the field as `groups`."
+                )
+            )
         codes = None
         if groups is not None:
             categories = read_categories("groups", groups, count)
@@ -80,10 +96,12 @@ class Observations:
             names,
             None if other_marks is None else _other_table(other_marks, table, options),
             None if population is None else _population(population, table),
-            codes,
-            tuple(read_covariates(covariates, count)),
-            periods,
-            are_counts,
+            ids=None if ids is None else read_categories("id_field", ids, count).codes,
+            strata=read_strata(strata, count),
+            groups=codes,
+            covariates=tuple(read_covariates(covariates, count)),
+            periods=periods,
+            are_counts=are_counts,
             messages=tuple(messages),
         )
 
@@ -94,16 +112,23 @@ class Observations:
         *,
         groups: ArrayLike | None = None,
         covariates: frames.Columns | None = None,
+        strata: frames.Columns | None = None,
         periods: Periods | None = None,
     ) -> Observations:
         """Rows that have no value: each counts as 1."""
         coordinates = point_array(points)
         ones = np.ones(len(coordinates))
         rows = cls.of(coordinates, ones, Options(), groups=groups, covariates=covariates)
-        return replace(rows, periods=periods, are_counts=True, are_events=True)
+        layers = read_strata(strata, len(rows))
+        return replace(rows, strata=layers, periods=periods, are_counts=True, are_events=True)
 
     def __len__(self) -> int:
         return len(self.coordinates)
+
+    @property
+    def are_bare_events(self) -> bool:
+        """Whether the rows are single events, with nothing that they are counted out of."""
+        return self.are_events and self.population is None
 
     @property
     def is_long(self) -> bool:
@@ -115,6 +140,14 @@ class Observations:
         untimed = self.periods.reason if self.periods is not None and self.is_long else ""
         return first_of(self.reason, untimed, self.reasons_of_location(), self._reasons_of_causes())
 
+    def with_zeros(self) -> Observations:
+        """With 0 for each empty value of a series. A value that was withheld is no 0."""
+        is_empty = np.isnan(self.marks)
+        if not self.is_long:
+            is_empty &= ~is_empty.all(axis=1, keepdims=True) & ~is_empty.all(axis=0)
+        is_empty[list(self.notes)] = False
+        return replace(self, marks=np.where(is_empty, 0, self.marks))
+
     def reasons_of_location(self) -> np.ndarray:
         return np.where(np.isfinite(self.coordinates).all(axis=1), "", NO_LOCATION)
 
@@ -122,22 +155,39 @@ class Observations:
         self, options: Options, times: np.ndarray | slice = EVERY_TIME
     ) -> np.ndarray:
         """Why each row cannot be tested wherever it lies, or "". Only these `times` count."""
-        reasons = [options.mark_kind.reasons(self.marks[:, times], options.gaps)]
+        marks = self.with_zeros().marks if options.gaps == "zero" else self.marks
+        reasons = [options.mark_kind.reasons(marks[:, times], options.gaps)]
         if self.population is not None:
             is_known = np.nan_to_num(self.population[:, times]) > 0
             reasons.append(np.where(usable_rows(is_known, options.gaps), "", NO_POPULATION))
         if self.other_marks is not None:
             is_known = ~np.isnan(self.other_marks[:, times])
             reasons.append(np.where(usable_rows(is_known, options.gaps), "", EMPTY_OTHER))
+        if not options.old_codes:
+            reasons.append(np.where(self.are_totals, TOTAL, ""))
         reason = first_of(*reasons, self._reasons_of_causes())
         for row, note in self.notes.items():
             reason[row] = reason[row] and note
         return reason
 
+    @cached_property
+    def are_totals(self) -> np.ndarray:
+        """Whether each row is the exact sum of all the others, in every column that was given."""
+        columns = [self.marks, *([] if self.population is None else [self.population[:, :1]])]
+        is_total = np.full(len(self), sum(table.shape[1] for table in columns) > 1)
+        for column in (column for table in columns for column in table.T):
+            if not is_total.any():
+                break
+            is_total &= np.isclose(2 * column, np.nansum(column), rtol=1e-9, atol=0)
+        parts = np.nan_to_num(self.marks).any(axis=1).sum() if is_total.any() else 0
+        return is_total & (is_total.sum() == 1) & (parts > FEWEST_IN_A_TOTAL)
+
     def _reasons_of_causes(self) -> np.ndarray:
         reason = np.full(len(self), "", dtype=object)
         for covariate in self.covariates:
             reason[np.isnan(covariate.values)] = EMPTY_COVARIATE
+        if self.ids is not None:
+            reason[np.isnan(self.ids)] = EMPTY_ID
         if self.groups is not None:
             reason[np.isnan(self.groups)] = EMPTY_GROUP
         return reason
@@ -159,6 +209,14 @@ def _read_marks(marks: frames.Columns, count: int, options: Options) -> Given:
     code, codes = categories.code_of(options.category), categories.codes[:, None]
     is_it = np.where(np.isnan(codes), np.nan, codes == code)
     return Given(is_it, (categories.names[code],), categories.messages())
+
+
+def _are_counts(options: Options, has_population: bool, over_time: bool) -> bool:
+    if options.counts == "measurements" and has_population:
+        raise LimaError(tr("`population` is for counts. Leave it empty, or set `counts=counts`."))
+    if options.counts == "automatic":
+        return has_population or (over_time and options.poisson)
+    return options.counts != "measurements"
 
 
 def _check_counts_out_of(population: ArrayLike | None, table: np.ndarray, options: Options) -> None:
@@ -192,11 +250,11 @@ def _population(given: ArrayLike, marks: np.ndarray) -> np.ndarray:
                 needed=marks.shape[1],
             )
         )
-    _refuse_negative(population, tr("`population` cannot be negative."), LimaError)
+    refuse_negative(population, tr("`population` cannot be negative."), LimaError)
     return np.broadcast_to(population, marks.shape)
 
 
-def _refuse_negative(table: np.ndarray, rule: str, error: type[LimaError]) -> None:
+def refuse_negative(table: np.ndarray, rule: str, error: type[LimaError]) -> None:
     lowest = np.fmin.reduce(table, axis=1, initial=0)
     if len(rows := np.flatnonzero(lowest < 0)):
         first = tr("It is {value:,.10g} in {row}.", value=lowest[rows[0]], row=Row(int(rows[0])))

@@ -15,7 +15,8 @@ from ..support import SILENT, LimaError, Progress, checks, tr
 CHOICES = {
     "function": tuple(FUNCTIONS),
     "kernel": tuple(KERNELS),
-    "gaps": ("omit", "interpolate"),
+    "gaps": ("omit", "interpolate", "zero"),
+    "counts": ("automatic", "measurements", "counts", "totals"),
     "scheme": ("conditional", "total"),
     "alternative": ("two-sided", "greater", "less"),
     "correction": ("none", "fdr"),
@@ -54,7 +55,8 @@ class Options:
     category: Any = None
     poisson: bool = False
     ongoing: bool = False
-    old_codes: bool = False  # covariates are taken as codes by the rule of release 1.2.0
+    counts: str = "automatic"  # what the values are, where change is asked about
+    old_codes: bool = False  # covariates and rows are read by the rules of release 1.2.0
 
     def __post_init__(self) -> None:
         for name, choices in {**CHOICES, "kind": tuple(KINDS)}.items():

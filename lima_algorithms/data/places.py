@@ -25,12 +25,19 @@ class Places:
         return cls(Observations.of_events(coordinates), Shares.whole(rows, of_row[rows]), reason)
 
     @classmethod
-    def of_equal_keys(cls, keys: np.ndarray, coordinates: np.ndarray, reason: np.ndarray) -> Places:
-        """One for each distinct row of `keys`, where the first row that has it lies."""
-        rows, of_row = np.flatnonzero(reason == ""), np.full(len(reason), -1)
-        of_row[rows] = place_numbers(keys[rows])
-        first = rows[np.unique(of_row[rows], return_index=True)[1]]
-        return cls.at(coordinates[first], of_row, reason)
+    def of_equal_keys(
+        cls, keys: np.ndarray, coordinates: np.ndarray, reason: np.ndarray, *, by_location: bool
+    ) -> Places:
+        """One for each distinct row of `keys`, where the first row that has it lies.
+
+        Rows are taken in their own order, or else `by_location`, so that theirs cannot matter.
+        """
+        rows = np.flatnonzero(reason == "")
+        if by_location:
+            rows = rows[np.lexsort(coordinates[rows].T)]
+        place = place_numbers(keys[rows])
+        first = rows[np.unique(place, return_index=True)[1]]
+        return cls(Observations.of_events(coordinates[first]), Shares.whole(rows, place), reason)
 
     @classmethod
     def of_cells(cls, cells: Cells, known: Observations | None = None) -> Places:

@@ -10,6 +10,7 @@ from ..network import Network
 from ..space import Space
 from ..support import LimaError, MarkError, reason_counts, sentences, tr, trn
 from .observations import Observations
+from .places import Places
 
 FEWEST_SITES = 3
 
@@ -54,12 +55,17 @@ def check_complete(reason: np.ndarray, rows: Observations) -> None:
                 fewest=FEWEST_SITES,
             )
         remedy = tr("Set `gaps=interpolate`, or leave out the times with the most empty values.")
+        if rows.periods is not None:
+            remedy = tr(
+                "If a missing value means no case, set `gaps=zero`. If it is unknown, set "
+                "`gaps=interpolate`, or choose a longer `step`."
+            )
         raise MarkError(sentences(cause, remedy))
     check_count(reason, rows)
 
 
-def check_merged(count: int) -> None:
-    if count < FEWEST_SITES:
+def checked(merging: Places) -> Places:
+    if (count := len(merging)) < FEWEST_SITES:
         raise LimaError(
             trn(
                 "Too few points: the rows lie at {n:,} place, and the test needs at least "
@@ -70,6 +76,7 @@ def check_merged(count: int) -> None:
                 fewest=FEWEST_SITES,
             )
         )
+    return merging
 
 
 def check_population(population: np.ndarray) -> None:

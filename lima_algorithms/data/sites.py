@@ -14,10 +14,10 @@ from ..space import Space, surface_for
 from ..support import LimaError, MarkError, Message, Progress, tr
 from ..time import Periods
 from . import refusals
-from .adding_up import add_up
+from .adding_up import add_up, varies_within
 from .covariates import Covariate
-from .gaps import gap_messages
-from .observations import Observations, first_of
+from .gaps import filled_as_expected, gap_messages
+from .observations import Observations, first_of, refuse_negative
 from .options import Options
 from .places import Places
 
@@ -43,7 +43,9 @@ class Sites:
     coordinates: np.ndarray
     marks: Marks
     untransformed: np.ndarray
-    population: np.ndarray | None  # shaped like `untransformed`, if that holds counts
+    was_filled: np.ndarray  # shaped like `untransformed`: where it had a gap
+    population: np.ndarray | None  # likewise, if it holds counts; standardised if it was
+    standardised_by: tuple[str, ...]  # the causes that were fitted on the rows; "" is the groups
     groups: np.ndarray | None
     covariates: tuple[Covariate, ...]
     strata: Strata  # of sites that are expected to be alike; a study fits them
@@ -61,7 +63,7 @@ class Sites:
         options: Options,
         steps: dict[str, Progress],
     ) -> Sites:
-        by_place = observations if places is None else add_up(observations, places, options)
+        by_place = _by_place(observations, places, options)
         options = _suited(options, by_place)
         reason = first_of(by_place.reason, by_place.reasons_of_location())
         refusals.check_count(reason, by_place)
@@ -80,7 +82,15 @@ class Sites:
         reason = first_of(reason, by_place.reasons_of_values(options, has_values))
         refusals.check_complete(reason, by_place)
         merging = _merging(by_place, reason, options)
-        by_site = add_up(_filled(by_place, has_values, axis, options), merging, options)
+        complete = _filled(by_place, reason == "", has_values, axis, options)
+        by_site = add_up(complete, merging, replace(options, counts="automatic"))
+        if by_site.are_counts and (by_site.marks.sum(axis=1) < 0).any():  # so no correction
+            refuse_negative(observations.marks, tr("A count cannot be negative."), MarkError)
+        was_filled = np.zeros(by_site.marks.shape, dtype=bool)
+        place, column = np.nonzero(
+            np.isnan(by_place.marks[:, has_values]) & (reason == "")[:, None]
+        )
+        was_filled[merging.of_row[place], column] = True
         marks, of_marks = _marks(by_site, trapezoid_weights(axis[has_values]), options)
 
         rows, of_network = merging.first_rows, list[Message]()
@@ -108,14 +118,16 @@ class Sites:
             coordinates=by_site.coordinates,
             marks=marks,
             untransformed=by_site.marks,
-            population=by_site.population,
+            was_filled=was_filled,
+            population=by_site.population if by_site.exposure is None else by_site.exposure,
+            standardised_by=by_site.standardised_by,
             groups=by_site.groups,
             covariates=by_site.covariates,
             strata=Strata(np.zeros(len(rows), dtype=np.intp)),
             space=space,
             periods=periods and (observations.periods or periods).only(has_values),
             dropped_times=np.flatnonzero(~has_values),
-            messages=(*of_time, *by_place.messages, *of_marks, *of_network),
+            messages=(*by_place.messages, *of_time, *of_marks, *of_network),
         )
 
     @property
@@ -140,6 +152,18 @@ class Sites:
     def by_places(self, values: np.ndarray, empty: float) -> np.ndarray:
         """A value for each site, spread to the places."""
         return np.append(values, empty)[self.label]
+
+
+def _by_place(rows: Observations, places: Places | None, options: Options) -> Observations:
+    if not rows.is_long and options.gaps == "zero":
+        rows = rows.with_zeros()
+    if places is not None:
+        return add_up(rows, places, options)
+    if options.counts != "totals":
+        return rows
+    each = Places.at(rows.coordinates, np.arange(len(rows)), rows.reason)
+    gains = add_up(replace(rows, strata=(), groups=None, covariates=()), each, options)
+    return replace(rows, marks=gains.marks, messages=gains.messages)
 
 
 def _suited(options: Options, rows: Observations) -> Options:
@@ -175,35 +199,51 @@ def _columns_with_values(rows: Observations, among: np.ndarray, options: Options
 
 def _merging(rows: Observations, reason: np.ndarray, options: Options) -> Places:
     """Which places are one site."""
-    if options.same_place == "keep":
+    keys = rows.coordinates if rows.ids is None else rows.ids[:, None]
+    is_table = rows.ids is not None or bool(rows.strata)
+    has_causes = rows.groups is not None or bool(rows.covariates)
+    if rows.are_counts and not options.old_codes and (is_table or has_causes):
+        merging = Places.of_equal_keys(keys, rows.coordinates, reason, by_location=is_table)
+        if is_table or varies_within(rows, merging):
+            return refusals.checked(merging)
+    if options.same_place == "keep" and not is_table:
         is_kept = reason == ""
         site = np.where(is_kept, np.cumsum(is_kept) - 1, -1)
         return Places.at(rows.coordinates[is_kept], site, reason)
-    keys = rows.coordinates
     if options.same_place != "across_groups" and rows.groups is not None:
         keys = np.column_stack([keys, rows.groups])
-    merging = Places.of_equal_keys(keys, rows.coordinates, reason)
-    refusals.check_merged(len(merging))
-    return merging
+    return refusals.checked(
+        Places.of_equal_keys(keys, rows.coordinates, reason, by_location=is_table)
+    )
 
 
 def _filled(
-    rows: Observations, columns: np.ndarray, axis: np.ndarray, options: Options
+    rows: Observations, among: np.ndarray, columns: np.ndarray, axis: np.ndarray, options: Options
 ) -> Observations:
     """Only these columns, with gaps filled if that was asked. Counts always have a population."""
 
-    def filled(table: np.ndarray) -> np.ndarray:
+    def in_lines(table: np.ndarray) -> np.ndarray:
         table = table[:, columns]
         return interpolated(table, axis[columns]) if options.gaps == "interpolate" else table
 
-    population = np.ones((len(rows), columns.sum())) if rows.are_counts else None
-    if rows.population is not None:
-        population = filled(np.where(np.nan_to_num(rows.population) > 0, rows.population, np.nan))
+    def known(people: np.ndarray | None) -> np.ndarray | None:
+        return None if people is None else in_lines(np.where(people > 0, people, np.nan))
+
+    population, exposure = known(rows.population), known(rows.exposure)
+    if rows.are_counts and population is None and not rows.strata:
+        population = np.ones((len(rows), columns.sum()))
+    if rows.periods is None:
+        marks = in_lines(rows.marks)
+    else:
+        marks, people = rows.marks[:, columns], population if exposure is None else exposure
+        marks[among] = filled_as_expected(marks[among], None if people is None else people[among])
+    other = None if rows.other_marks is None else in_lines(rows.other_marks)
     return replace(
         rows,
-        marks=filled(rows.marks),
-        other_marks=None if rows.other_marks is None else filled(rows.other_marks),
+        marks=marks,
+        other_marks=other,
         population=population,
+        exposure=exposure,
         are_events=False,
     )
 
@@ -211,9 +251,14 @@ def _filled(
 def _marks(
     by_site: Observations, time_weights: np.ndarray, options: Options
 ) -> tuple[Marks, list[Message]]:
+    populations = []
+    if by_site.population is not None:
+        exposure = by_site.population if by_site.exposure is None else by_site.exposure
+        populations = [by_site.population, exposure]
+
     def encoded(table: np.ndarray, names: tuple[str, ...]) -> tuple[Marks, list[Message]]:
         kind = options.mark_kind
-        values = kind.with_population(transformed(table, options.transform), by_site.population)
+        values = kind.with_population(transformed(table, options.transform), populations)
         marks, messages = kind.encode(values, names, time_weights)
         refusals.check_varies(marks, table)
         return marks, messages

@@ -6,10 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..data import Covariate, Sites
+from ..data import HATS, Covariate, Sites
 from ..grouping import Strata, renumbered
 from ..scores import mean_ranks
-from .shapes import HATS
 
 
 @dataclass(frozen=True)

@@ -9,12 +9,11 @@ from typing import Callable
 
 import numpy as np
 
-from ..data import Covariate
+from ..data import Covariate, are_codes, hat_basis, hat_count
 from ..grouping import merged, renumbered
 from ..marks import Marks
 from ..scores import normal_scores
 from ..support import Progress
-from .shapes import are_codes, hat_basis, hat_count
 from .trend import Smoother, WeightedSmoother
 
 MOST_COLUMNS = 12

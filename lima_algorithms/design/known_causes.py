@@ -15,7 +15,7 @@ from ..marks import Marks
 from ..scores import Counts
 from ..support import LimaError, Message, Progress, tr
 from .cause_checks import check_variation, trend_warnings, usable_covariates
-from .expected_counts import fit_counts
+from .expected_counts import explained_share, fit_counts
 from .fit import fit_causes
 from .format_2 import format_2_strata
 from .trend import Smoother
@@ -71,6 +71,8 @@ class KnownCauses:
 
     def expected_counts(self, plain: Counts) -> tuple[Counts, Strata]:
         counts, strata = plain, Strata(plain.bands())
+        if self.sites.standardised_by:
+            strata = replace(strata, explained=explained_share(plain, len(plain.observed) - 1))
         if self._are_given:
             groups, rates = self.sites.group_numbers, plain.observed / plain.population
             covariates, messages = self._checked([plain.observed, rates])

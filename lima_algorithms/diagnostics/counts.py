@@ -6,6 +6,7 @@ import numpy as np
 
 from ..data import Sites
 from ..support import Message, Remedy, caution, tr
+from .repeats import are_parts_of_places
 
 MOSTLY = 0.8
 FLAT = 0.25  # counts grow as this power of the population, where 1 is in proportion
@@ -16,7 +17,7 @@ NOTICEABLE = 0.05  # variation of the risk from place to place
 def mistaken_fields(sites: Sites) -> list[Message]:
     """A count and a population that seem swapped, or a count that seems to be a rate."""
     counts = sites.marks.counts
-    if counts is None or sites.observations.are_events:
+    if counts is None or sites.observations.are_events or are_parts_of_places(sites):
         return []
     observed, population = counts.observed, counts.population
     whole_counts, whole_population = (
@@ -31,7 +32,8 @@ def mistaken_fields(sites: Sites) -> list[Message]:
             total=len(observed),
         )
         return [caution(fact, tr("Check that `population` is what the count is out of."), remedy)]
-    if fact := _as_if_a_rate(observed, population):
+    # Against what is expected, for a small group of old people may well have many cases.
+    if fact := _as_if_a_rate(observed, population, counts.expected):
         advice = tr(
             "If it is one, give the counts behind it; if not, check that `population` is what the "
             "count is out of."
@@ -46,11 +48,11 @@ def mistaken_fields(sites: Sites) -> list[Message]:
     return []
 
 
-def _as_if_a_rate(observed: np.ndarray, population: np.ndarray) -> str:
+def _as_if_a_rate(observed: np.ndarray, population: np.ndarray, expected: np.ndarray) -> str:
     """Counts grow with the population, and rates do not."""
     small, _, large = np.array_split(np.argsort(population, kind="stable"), 3)
     growth = population[large].mean() / population[small].mean()
-    usual = population[small] * (observed.sum() / population.sum())
+    usual = expected[small]
     excess = observed[small] - usual
     luck = np.sqrt(len(small) * excess.var() + usual.sum() * (observed == observed.round()).all())
     is_clear = len(small) >= 5 and growth >= 2 and excess.sum() > CLEARLY * luck

@@ -6,7 +6,7 @@ from typing import Callable
 
 from ..data import Sites
 from ..support import Message, tr, warning
-from . import counts, outliers, repeats
+from . import counts, outliers, repeats, tables
 
 
 def idle_trend(sites: Sites) -> list[Message]:
@@ -21,6 +21,10 @@ def idle_trend(sites: Sites) -> list[Message]:
 
 # In the order of their messages. A check may suggest a setting, and changes nothing.
 CHECKS: tuple[Callable[[Sites], list[Message]], ...] = (
+    tables.running_totals,
+    tables.moved_places,
+    tables.rows_of_totals,
+    tables.corrections,
     outliers.outliers,
     repeats.split_features,
     repeats.repeated_rows,

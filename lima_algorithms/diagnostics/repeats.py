@@ -20,11 +20,30 @@ NEXT_VALUES = 3  # on each side of a value, to see how often neighbours are near
 TIMES_AS_OFTEN = 3
 
 
+def are_parts_of_places(sites: Sites) -> bool:
+    """Whether the sites are counts, with two or more at a location on average."""
+    if sites.population is None:
+        return False
+    return bool(place_numbers(sites.coordinates).max() + 1 <= sites.count / 2)
+
+
 def repeated_rows(sites: Sites) -> list[Message]:
     place = place_numbers(sites.coordinates)
     # Cells are never copies, though many are just alike.
     if sites.observations.are_events or not 0 < place.max() < sites.count - 1:
         return []
+    if are_parts_of_places(sites):
+        fact = tr(
+            "The {rows:,} rows lie at {places:,} places, and each row was tested as a place of "
+            "its own. That can invent patches.",
+            rows=sites.count,
+            places=place.max() + 1,
+        )
+        advice = tr(
+            "If they split a place by age, sex or the like, choose those fields as `strata`. To "
+            "add them up as they are, set `same_place=sum`."
+        )
+        return [caution(fact, advice, Remedy(choose="strata"), Remedy({"same_place": "sum"}))]
     pairs = _near_pairs(sites, place, 1)
     if not (fault := _copies(sites, place, pairs) or _alike(sites, place, pairs)):
         return []

@@ -13,8 +13,14 @@ def renumbered(codes: np.ndarray) -> np.ndarray:
 
 def place_numbers(positions: np.ndarray, groups: np.ndarray | None = None) -> np.ndarray:
     """Equal for rows at one place in one group, and numbered by first appearance."""
-    keys = positions + 0.0 if groups is None else np.column_stack([positions + 0.0, groups])
-    return renumbered(np.unique(keys, axis=0, return_inverse=True)[1].ravel())
+    numbers = np.zeros(len(positions), dtype=np.int64)
+    # A column at a time, which is many times quicker than sorting whole rows.
+    for column in (*positions.T, *([] if groups is None else [groups])):
+        values, codes = np.unique(column, return_inverse=True)
+        if numbers.max(initial=0) > 2**62 // (len(values) + 1):
+            numbers = np.unique(numbers, return_inverse=True)[1]
+        numbers = numbers * len(values) + codes
+    return renumbered(numbers)
 
 
 def merged(table: np.ndarray, place: np.ndarray, how: str) -> np.ndarray:

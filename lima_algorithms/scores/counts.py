@@ -47,6 +47,14 @@ class Counts:
             dispersion = float(f"{np.exp(root):.10g}")
         return cls(observed, population, expected, dispersion)
 
+    @classmethod
+    def in_proportion(
+        cls, observed: np.ndarray, population: np.ndarray, exposure: np.ndarray
+    ) -> Counts:
+        """With the cases expected in proportion to `exposure`."""
+        expected = exposure * (observed.sum() / exposure.sum())
+        return cls.of(observed, population, expected, len(observed) - 1)
+
     @cached_property
     def weight(self) -> np.ndarray:
         """Each place's weight, 1 / (1 + φE). Beyond 1 / φ expected cases, size adds little."""

@@ -56,7 +56,7 @@ PARAMETERS = {
     "workers": ("int | The number of threads; all cores by default. It never changes a result."),
     "executor": ("concurrent.futures.Executor or Dask client | Where blocks of work are sent."),
     "progress": "callable | Called with the fraction done. Raise from it to cancel.",
-    "gaps": "{'omit', 'interpolate'} | What becomes of a curve with empty values.",
+    "gaps": "{'omit', 'interpolate', 'zero'} | What becomes of a curve with empty values.",
     "max_snap": "float | Leave out points further than this from the network.",
     "geographic": (
         "bool | Coordinates are longitude and latitude on WGS 84, and distances are metres."
@@ -82,6 +82,11 @@ PARAMETERS = {
     ),
     "population": (
         "(n,) array | What the marks are counts out of: people, length or expected counts."
+    ),
+    "strata": (
+        "array, data frame or dict of columns | Categories, such as age and sex, that split a "
+        "place's count and population among rows. Expected counts are standardised over them, and "
+        "rows at one location are one place."
     ),
     "poisson": (
         "bool | Test counts against chance alone, as SaTScan does. By default each place's risk "

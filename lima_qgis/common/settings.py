@@ -8,7 +8,7 @@ from ...lima_algorithms.data import Options
 
 STEPS = ("automatic", "hour", "day", "week", "month", "quarter", "year")
 STRATA_FIELD = "lima_strat"
-FIELD_SETTINGS = ("marks", "other_marks", "group", "covariates", "population")
+FIELD_SETTINGS = ("marks", "other_marks", "group", "covariates", "population", "strata", "id_field")
 
 
 @dataclass(frozen=True)
@@ -19,6 +19,10 @@ class Settings(Options):
     other_marks: list[str] = field(default_factory=list)
     group: list[str] = field(default_factory=list)  # one field, or none
     covariates: list[str] = field(default_factory=list)
+    strata: list[str] = field(default_factory=list)
+    table: bool = False
+    id_field: list[str] = field(default_factory=list)  # one field of the places, or none
+    table_id_field: list[str] = field(default_factory=list)  # likewise, of the table
     trend_scale: float | None = None
     network: bool = False
     junctions: str = "vertices"
@@ -43,4 +47,4 @@ class Settings(Options):
 
     @property
     def is_fair(self) -> bool:
-        return bool(self.group or self.covariates or self.has_trend)
+        return bool(self.strata or self.group or self.covariates or self.has_trend)

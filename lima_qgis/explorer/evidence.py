@@ -126,7 +126,9 @@ class EvidenceFinder:
             lines = self._lines(log) if rows.settings.network else None
             try:
                 placing = Placing(rows, {}, self.remains.context, log, steps["placing"])
-                placed = placing.on_ground(rows.points, lines, steps["placing"])
+                placed = placing.on_ground(
+                    rows.join.shapes if rows.join else rows.points, lines, steps["placing"]
+                )
                 self._replay = study_of(rows, placed, log, steps["study"])
             except (QgsProcessingException, LimaError) as error:
                 raise DataGoneError(str(error)) from None
@@ -140,7 +142,15 @@ class EvidenceFinder:
         spelt: dict[str, Any] = {
             role: [_as_saved(name, source) for name in names]
             for role, names in {"marks": record.mark_fields, **record.fields}.items()
+            if role == "id_field" or not record.settings.table
         }
+        if record.settings.table and self.remains.joined is None:
+            raise DataGoneError(
+                tr(
+                    "The table of this run is gone. Add it to the project, or run the analysis "
+                    "again."
+                )
+            )
         try:
             points = read_points(source, log, log.progress.paused)
             order = np.argsort([feature["lima_id"] for feature in points.features], kind="stable")
@@ -151,12 +161,18 @@ class EvidenceFinder:
             # The run's own notes say which were strays, so that a later rule cannot disagree.
             coordinates[[is_stray_note(feature["lima_note"]) for feature in features]] = np.nan
             points = replace(points, features=features, coordinates=coordinates)
-            rows = Rows.of(points, replace(record.settings, **spelt), log, log.progress.paused)
+            rows = Rows.of(
+                points,
+                self.remains.joined,
+                replace(record.settings, **spelt),
+                log,
+                log.progress.paused,
+            )
         except (QgsProcessingException, LimaError, KeyError, TypeError):
             raise changed from None
         if not fingerprints(points, rows.observations, None).items() <= record.fingerprints.items():
             raise changed
-        return replace(rows, points=replace(points, features=[]))
+        return replace(rows, points=replace(rows.points, features=[]))
 
     def _lines(self, log: Log) -> Lines:
         """The network is known by its vertices, so it is found again wherever it has moved to."""

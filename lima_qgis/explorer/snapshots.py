@@ -23,6 +23,7 @@ from ..common.transforms import claim_for_this_thread
 from ..reading.sources import Source
 from ..running.record import NewerFormatError, Record, read_record
 from ..writing.loading import recorded_layers
+from .inputs import input_layer
 
 
 class Snapshot:
@@ -59,6 +60,7 @@ class Remains:
     whole: Source
     networks: list[Source]  # that may be the run's
     tables: dict[str, Source]  # the run's own, by output
+    joined: Source | None = None  # the table that held its rows, if one did
 
     @classmethod
     def of(cls, layer: QgsVectorLayer, record: Record | None, project: QgsProject) -> Remains:
@@ -75,7 +77,24 @@ class Remains:
                     if its and its.run == record.run and its.output in ("CURVES", "RANGES"):
                         tables[its.output] = _unfiltered(other)
         shown = Source(layer.name(), Snapshot(layer))
-        return cls(record, project.transformContext(), shown, _unfiltered(layer), networks, tables)
+        return cls(
+            record,
+            project.transformContext(),
+            shown,
+            _unfiltered(layer),
+            networks,
+            tables,
+            _joined(record, project),
+        )
+
+
+def _joined(record: Record | None, project: QgsProject) -> Source | None:
+    if record is None or not record.settings.table:
+        return None
+    first, table = (input_layer(record, parameter, project) for parameter in ("INPUT", "TABLE"))
+    if first is not None and not first.isSpatial():
+        table = first
+    return None if table is None else Source(table.name(), Snapshot(table))
 
 
 def is_lost(layer: QgsVectorLayer) -> bool:

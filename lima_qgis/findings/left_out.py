@@ -46,5 +46,8 @@ def _weighed(fact: str, reason: np.ndarray) -> list[Message]:
     say = caution if (unmeant != "").sum() > MOST_LEFT_OUT * len(unmeant) else warning
     if INCOMPLETE_CURVE not in reason:
         return [say(fact)]
-    advice = tr("To keep such series, set `gaps=interpolate`.")
-    return [say(fact, advice, Remedy({"gaps": "interpolate"}))]
+    advice = tr(
+        "To keep such series, set `gaps=zero` if a missing value means none, or "
+        "`gaps=interpolate` if it is unknown."
+    )
+    return [say(fact, advice, Remedy({"gaps": "zero"}), Remedy({"gaps": "interpolate"}))]

@@ -94,7 +94,11 @@ def methods_text(
 ) -> str:
     """Every setting, as a paragraph for a paper."""
     settings, words, points = analysis.settings, analysis.words, analysis.layer.points
-    parts = [_opening(analysis, result), *_mark_sentences(words.kind), *_cause_sentences(analysis)]
+    parts = [
+        _opening(analysis, result),
+        *_mark_sentences(words.kind, analysis.is_merged),
+        *_cause_sentences(analysis),
+    ]
     if points.are_polygons:
         parts.append(tr("Each polygon stood as a point inside it."))
     if points.are_lines:
@@ -248,11 +252,11 @@ def route_sentence(analysis: Analysis) -> str:
     return sentences(paths, joins[settings.junctions], snapping)
 
 
-def _mark_sentences(kind: Kind) -> list[str]:
+def _mark_sentences(kind: Kind, is_merged: bool) -> list[str]:
     settings, parts = kind.settings, []
-    if settings.same_place != "keep":
-        is_across = settings.same_place == "across_groups"
-        if settings.group and not is_across:
+    if is_merged or settings.table:
+        is_across = settings.same_place == "across_groups" and not settings.population
+        if settings.group and not is_across and not (settings.population or settings.table):
             parts += [tr("Rows of one group at one place were merged."), kind.merging()]
         else:
             parts += [tr("Rows at one place were merged."), kind.merging()]

@@ -193,14 +193,20 @@ class Counts(Kind):
         ]
 
     def causes_methods(self, study: Study, causes: str) -> list[str]:
-        return [
-            tr(
-                "E was then adjusted for {causes} by a Poisson regression with the population as "
-                "its "
-                "offset (on a number, by a broken line in its ranks), so the level is approximate.",
-                causes=causes,
-            )
-        ]
+        names = [name or self.settings.group[0] for name in study.sites.standardised_by]
+        on_rows = tr(
+            "E was standardised indirectly for {causes}: each row's population was multiplied by "
+            "the whole map's rate for rows like it, and the products were summed by place.",
+            causes=", ".join(names),
+        )
+        on_places = tr(
+            "E was adjusted for {causes} by a Poisson regression with the population as its "
+            "offset (on a number, by a broken line in its ranks), so the level is approximate.",
+            causes=causes,
+        )
+        sites = study.sites
+        is_fitted = sites.groups is not None or bool(sites.covariates) or self.settings.has_trend
+        return [on_rows] * bool(names) + [on_places] * is_fitted
 
     def scan_methods(self) -> list[str]:
         scan = tr(

@@ -22,7 +22,8 @@ Sides = Callable[[str], tuple[str, str]]  # from a span to the sentences for abo
 
 
 def allowed_for(settings: Settings) -> str:
-    return ", ".join([*settings.group, *settings.covariates, *[tr("trend")] * settings.has_trend])
+    fields = [*settings.strata, *settings.group, *settings.covariates]
+    return ", ".join([*fields, *[tr("trend")] * settings.has_trend])
 
 
 def title(settings: Settings) -> str:

@@ -119,7 +119,8 @@ def require_geometry(source: Source, *wanted: QgsWkbTypes.GeometryType) -> None:
     else:
         text = tr(
             "“{layer}” is a table with no geometry. Load it with Add Delimited Text Layer and "
-            "choose its x and y fields, or run Create points layer from table.",
+            "choose its x and y fields, or run Create points layer from table. If its places are "
+            "in another layer, join that under Advanced Parameters.",
             layer=source.name,
         )
     raise source.refusal(text)

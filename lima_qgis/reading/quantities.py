@@ -81,8 +81,15 @@ def holds_words(values: Sequence[Any]) -> bool:
     return 2 * words > sum(counts.values()) and not _is_yes_or_no(list(counts))
 
 
+_BAND = re.compile(
+    r"\d+(\s*(-|–|to)\s*\d+|\+|\s+(and|or) (over|older|more))(\s*\w+)?"
+)  # as of ages
+
+
 def _is_figure(text: str) -> bool:
     """Whether it is a number, even with a unit: “12 cm” must not become a category."""
+    if _BAND.fullmatch(text) and not is_date(text):
+        return False
     starts_so = re.match(r"[+−-]?[.,]?\d", without_sign(text)[0])
     return bool(starts_so) or _minutes(text) is not None or is_date(text)
 

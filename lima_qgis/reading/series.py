@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import re
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -14,7 +12,7 @@ from qgis.core import QgsProcessingException
 from ...lima_algorithms.support import Progress, tr, translatable, warning
 from ..common import work
 from ..common.log import Log
-from .cells import convert_each, is_null
+from .keys import Match
 from .sources import Source
 from .times import Times, as_plain, read_times
 from .values import caution_of_codes, from_the_earliest, read_values
@@ -75,11 +73,9 @@ def read_series(
     times.explain(fields.time, log)
     log.check_cancelled()
 
-    point_keys, row_keys = _keys(point_ids, row_ids)
+    match = Match.of(point_ids, row_ids, table, fields.id)
     log.check_cancelled()
-    number = {key: index for index, key in enumerate(set(point_keys) - {None})}
-    series = np.array([number.get(key, -1) for key in row_keys])
-    _check_matches(point_keys, row_keys, series, table, fields)
+    series, spare = match.place_of_row, len(point_ids)
     usable = (series >= 0) & np.isfinite(times.values)
     axis = np.unique(times.values[usable])
     _check_size(len(axis), table, fields)
@@ -88,7 +84,7 @@ def read_series(
     column = np.searchsorted((axis[1:] + axis[:-1]) / 2, times.values[usable])
 
     known = np.isfinite(values[usable])
-    every_cell, size = series[usable] * len(axis) + column, (len(number) + 1) * len(axis)
+    every_cell, size = series[usable] * len(axis) + column, (spare + 1) * len(axis)
     cells = every_cell[known]
     counts = np.bincount(cells, minlength=size)
     totals = np.where(counts > 0, np.bincount(cells, values[usable][known], size), np.nan)
@@ -99,12 +95,12 @@ def read_series(
     elif fill_zero:
         by_id[np.isnan(by_id) & ~np.isnan(by_id).all(axis=1, keepdims=True)] = 0
     by_id.flat[every_cell[withheld[usable]]] = np.nan  # a withheld count is not 0
-    by_point = by_id[[number.get(key, -1) for key in point_keys]]
+    by_point = by_id[match.first_with_key]
 
-    unmatched = sorted(set(row_keys) - set(number) - {None})
+    unmatched = match.unmatched
     without_rows = int(np.isnan(by_point).all(axis=1).sum())
-    repeated = len(point_keys) - point_keys.count(None) - len(number)
-    unused = row_keys.count(None) + int((series >= 0).sum() - known.sum())
+    repeated = len(match.repeated)
+    unused = match.row_keys.count(None) + int((series >= 0).sum() - known.sum())
     _warn_of_mismatches(unmatched, without_rows, repeated, unused, log)
     if fields.value and (counts > 1).any():
         several = int((counts > 1).sum())
@@ -196,52 +192,6 @@ def _shift_to_months(seconds: np.ndarray) -> int | None:
         if not np.ptp(into):
             return ahead - int(into[0])
     return None
-
-
-def _keys(point_ids: Sequence[Any], row_ids: Sequence[Any]) -> tuple[list, list]:
-    """Ids as text. If either side stores numbers, "007" and "7.0" both match 7."""
-    numeric = any(isinstance(value, (int, float)) for value in (*point_ids, *row_ids))
-
-    def key(value: Any) -> str | None:
-        if isinstance(value, bool):  # newer QGIS reads a CSV column of 0 and 1 so
-            value = int(value)
-        text = "" if is_null(value) else unicodedata.normalize("NFC", str(value))
-        text = " ".join(re.sub("[\u200b\u2060\ufeff]", "", text).split())  # no-break spaces too
-        whole, _, decimals = text.partition(".")
-        if numeric and whole.isdecimal() and not decimals.strip("0"):
-            return str(int(whole))
-        return text or None
-
-    return convert_each(key, point_ids), convert_each(key, row_ids)
-
-
-def _check_matches(
-    point_keys: list, row_keys: list, series: np.ndarray, table: Source, fields: SeriesFields
-) -> None:
-    garbled = next((key for key in dict.fromkeys(row_keys) if key and "\ufffd" in key), None)
-    if garbled:
-        raise QgsProcessingException(
-            tr(
-                "Field “{field}” of “{layer}” holds “{value}”, so the file was read in the wrong "
-                "encoding. Choose its encoding (often windows-1252) in Layer Properties > Source, "
-                "or save it as UTF-8.",
-                field=fields.id,
-                layer=table.name,
-                value=garbled,
-            )
-        )
-    if (series < 0).all():
-        raise QgsProcessingException(
-            tr(
-                "No id in field “{field}” of “{layer}” matches a point: the table has ids such as "
-                "“{row}”, and the points have ids such as “{point}”. Choose the two fields that "
-                "hold the same ids.",
-                field=fields.id,
-                layer=table.name,
-                row=next(filter(None, row_keys), ""),
-                point=next(filter(None, point_keys), ""),
-            )
-        )
 
 
 def _check_size(count: int, table: Source, fields: SeriesFields) -> None:

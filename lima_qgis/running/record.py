@@ -83,7 +83,7 @@ class Record:
             run.words.unit,
             fingerprints(
                 run.analysis.layer.points,
-                run.analysis.study.sites.by_place,
+                run.analysis.rows.observations,
                 run.analysis.layer.lines,
             ),
             is_refined=run.local is not None and was_refined(run.local),
@@ -157,6 +157,7 @@ def fingerprints(points: Points, rows: Observations, lines: Lines | None) -> dic
     marks = rows.marks if rows.population is None else np.hstack([rows.marks, rows.population])
     tables = {"points": points.coordinates, "marks": marks}
     others = [rows.other_marks, rows.groups, *(covariate.values for covariate in rows.covariates)]
+    others += [rows.ids, *(stratum.values for stratum in rows.strata)]
     if others := [table for table in others if table is not None]:
         tables["others"] = np.column_stack(others)
     if lines is not None:

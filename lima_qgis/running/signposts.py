@@ -24,7 +24,9 @@ def check_question(rows: Rows, log: Log) -> None:
 
 
 def _check_for_times(rows: Rows, log: Log) -> None:
-    if rows.settings.same_place == "keep" and (time := time_field_of(rows.points)):
+    settings = rows.settings
+    is_merged = settings.same_place != "keep" or settings.strata or settings.id_field
+    if not is_merged and (time := time_field_of(rows.points)):
         fact = tr(
             "The layer has a row for each place and “{field}”, and each row is tested as a place "
             "of its own.",

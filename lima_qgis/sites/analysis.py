@@ -96,7 +96,8 @@ class Analysis:
             for effect in self.study.effects
         ]
         trend = [tr("a smooth trend")] * self.settings.has_trend
-        return ", ".join([*self.settings.group, *covariates, *trend])
+        on_rows = [name for name in self.study.sites.standardised_by if name]
+        return ", ".join([*self.settings.group, *on_rows, *covariates, *trend])
 
     def names_of(self, rows: np.ndarray) -> str:
         """The names of a few areas or streets, in brackets. A point's might be a person's."""
@@ -135,7 +136,7 @@ def study_of(rows: Rows, placed: Placed, log: Log, progress: Progress) -> Analys
             replace(settings, geographic=layer.ground.geographic, trend=trend),
             places=layer.places,
             network=layer.network,
-            strata=rows.strata,
+            stored_strata=rows.stored_strata,
             progress=progress,
         )
     log.say(*study.messages)

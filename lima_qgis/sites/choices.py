@@ -32,7 +32,7 @@ def _check_values(source: Source, settings: Settings, log: Log) -> None:
         if indices.count(index) > 1:
             text = tr("Field “{field}” is chosen twice. Choose each field once.", field=name)
             raise QgsProcessingException(text)
-    for name in (*settings.group, *settings.covariates):
+    for name in (*settings.group, *settings.covariates, *settings.strata):
         if [source.field_index(name)] == indices:
             text = tr(
                 "“{field}” is the mark itself, so allowing for it leaves nothing to test. "
@@ -52,7 +52,8 @@ def _check_values(source: Source, settings: Settings, log: Log) -> None:
 def _check_times(fields: Fields, settings: Settings, log: Log) -> None:
     source, marks, time = fields.source, settings.marks, settings.time_field
     chosen = [
-        source.field_index(name) for name in (*marks, *time, *settings.group, *settings.population)
+        source.field_index(name)
+        for name in (*marks, *time, *settings.group, *settings.population, *settings.strata)
     ]
     names = source.features.fields().names()
     if twice := [index for index in chosen if chosen.count(index) > 1]:
@@ -76,6 +77,10 @@ def _check_times(fields: Fields, settings: Settings, log: Log) -> None:
             "empty; to allow for their kinds, choose it as `group`.",
             field=marks[0],
         )
+    elif (settings.table or settings.id_field) and (settings.areas or settings.size is not None):
+        text = tr("With `id_field`, the places are given. Leave `areas` and `size` empty.")
+    elif not marks and settings.counts in ("measurements", "totals"):
+        text = tr("With no `marks`, each row is one event. Set `counts=automatic`.")
     elif settings.network and settings.areas:
         text = tr("Rows are counted on streets or in areas. Leave `network` or `areas` empty.")
     elif len(settings.population) > 1 and len(settings.population) != len(marks):

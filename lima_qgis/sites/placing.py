@@ -40,63 +40,79 @@ class Placing:
             return rows, count_in_cells(
                 self.rows.points, self.sources, settings, self.context, self.log, self.progress
             )
-        if not rows.is_long:
+        if not rows.is_long or self.rows.join is not None:
             return self._each_row()
         return self._in_cells() if self._needs_cells() else self._each_location()
 
     def on_ground(self, points: Points, lines: Lines | None, progress: Progress) -> Placed:
         """The rows on their ground, each as a place of its own."""
         rows, reason = self.rows.observations, self._reasons
-        ground, coordinates = place_points(points, reason == "", self.context, self.log)
+        ground, coordinates = place_points(points, self._taking_part, self.context, self.log)
         network = None
         if lines is not None:
             self.log.step(tr("Building the network"))
             network = build_network(lines, ground, self.rows.settings, self.log, progress)
-        is_unplaced = np.isnan(coordinates[:, 0]) & ~np.isnan(points.coordinates[:, 0])
-        reason = first_of(points.reasons, np.where(is_unplaced, reason, ""))
         noun = Noun.of(QgsWkbTypes.geometryType(points.source.features.wkbType()))
         if rows.periods is not None and not (points.are_polygons or points.are_lines):
             noun = Noun(tr("place"), tr("places"))
         layer = SiteLayer(points, ground, coordinates, noun, lines, network)
+        if (join := self.rows.join) is not None:
+            places = Places.at(coordinates, np.where(reason == "", join.place_of_row, -1), reason)
+            known = replace(places.known, reason=points.reasons)
+            return rows, replace(layer, places=replace(places, known=known))
+        is_unplaced = np.isnan(coordinates[:, 0]) & ~np.isnan(points.coordinates[:, 0])
+        reason = first_of(points.reasons, np.where(is_unplaced, reason, ""))
         return replace(rows, coordinates=coordinates, reason=reason), layer
+
+    @property
+    def _taking_part(self) -> np.ndarray:
+        """Whether each feature of the layer that has the shapes does."""
+        is_used, join = self._reasons == "", self.rows.join
+        if join is None:
+            return is_used
+        return np.isin(np.arange(len(join.shapes.features)), join.place_of_row[is_used])
 
     @functools.cached_property
     def _reasons(self) -> np.ndarray:
         """Why a row takes no part, so that it must not sway how the others are measured."""
         rows = self.rows.observations
         if not rows.is_long:
-            return rows.reasons_of_values(self.rows.settings)
+            reason = rows.reasons_of_values(self.rows.settings)
+            return reason if self.rows.join is None else first_of(self.rows.points.reasons, reason)
         return first_of(self.rows.points.reasons, rows.reasons_for_no_place())
 
     def _needs_cells(self) -> bool:
         points, settings = self.rows.points, self.rows.settings
         if settings.areas or settings.size is not None:
             return True
-        if settings.marks:
+        if settings.marks or settings.id_field:
             return False
         is_shaped = points.are_polygons or points.are_lines
         located = points.coordinates[self._reasons == ""]
         return settings.network or (not is_shaped and seldom_repeat(located))
 
     def _each_row(self) -> Placed:
-        points, lines, steps = self.rows.points, None, self.progress.steps(work.PLACING)
+        points = self.rows.points if self.rows.join is None else self.rows.join.shapes
+        lines, steps = None, self.progress.steps(work.PLACING)
         if streets := self.sources.get("NETWORK"):
             source = points.source
             check_both_or_neither((source.name, source.crs), (streets.name, streets.crs))
             lines = read_lines(streets, self.log, steps["lines"])
-        points = without_strays(points, self._reasons == "", self.log)
+        points = without_strays(points, self._taking_part, self.log)
         return self.on_ground(points, lines, steps["network"])
 
     def _each_location(self) -> Placed:
         rows, layer = self._each_row()
-        keys, reason = layer.points.coordinates, rows.reasons_for_no_place()
+        keys = layer.points.coordinates if rows.ids is None else rows.ids[:, None]
+        reason = rows.reasons_for_no_place()
         gathered = _gathered(rows, layer, np.arange(len(rows)), keys, reason)
         count, places = int((reason == "").sum()), len(gathered.coordinates)
         if self.rows.settings.marks and count < 2 * places:
             text = tr(
                 "The {rows:,} rows of “{layer}” lie at {places:,} places, so most places are seen "
-                "only once and cannot change. To follow the value in cells, set `size` or `areas`. "
-                "To follow the number of rows, leave `marks` empty.",
+                "only once and cannot change. If their coordinates differ a little, choose "
+                "`id_field`. To follow the value in cells, set `size` or `areas`. To follow the "
+                "number of rows, leave `marks` empty.",
                 rows=count,
                 layer=layer.points.source.name,
                 places=places,
@@ -134,9 +150,10 @@ def _gathered(
     rows: Observations, layer: SiteLayer, feature: np.ndarray, keys: np.ndarray, reason: np.ndarray
 ) -> SiteLayer:
     """A place for each distinct row of `keys`. `feature` is each row's among those of `layer`."""
-    if rows.groups is not None and not rows.are_events:
+    if rows.groups is not None and not rows.are_counts:  # counts are standardised by theirs
         keys = np.column_stack([keys, rows.groups])
-    places = Places.of_equal_keys(keys, layer.coordinates[feature], reason)
+    is_table = rows.ids is not None or bool(rows.strata)
+    places = Places.of_equal_keys(keys, layer.coordinates[feature], reason, by_location=is_table)
     kept, points = feature[places.first_rows], layer.points
     features = [points.features[row] for row in kept]
     points = Points(points.source, features, points.coordinates[kept], {})

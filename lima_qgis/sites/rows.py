@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import contextlib
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
-from qgis.core import QgsProcessingException
+from qgis.core import QgsProcessingException, QgsWkbTypes
 
 from ...lima_algorithms import LimaError
 from ...lima_algorithms.data import Observations
@@ -26,6 +26,7 @@ from ..reading.periods import read_periods
 from ..reading.points import Points, read_points
 from ..reading.sources import Source
 from .choices import check_choice
+from .joining import Join
 
 COUNT_FIELD = "lima_n"
 # A list, because not every plural names the events: "texas", "roads", "points".
@@ -43,14 +44,21 @@ class Rows:
     unit: str = ""  # of the values
     origin: float = 0.0  # of values that are dates: the earliest, in days since 1970
     period_names: dict[float, str] | None = None  # of the fields, by their times
-    strata: StoredStrata | None = None  # of a run that is replayed
+    stored_strata: StoredStrata | None = None  # of a run that is replayed
+    join: Join | None = None  # if `points` are the rows of a table
 
     @classmethod
-    def of(cls, points: Points, settings: Settings, log: Log, progress: Progress) -> Rows:
+    def of(
+        cls, points: Points, table: Source | None, settings: Settings, log: Log, progress: Progress
+    ) -> Rows:
         if settings.from_events:  # the fields that are named are those of the areas or streets
             events = Observations.of_events(points.coordinates)
             settings = replace(settings, kind="counts", marks=[COUNT_FIELD])
             return cls(points, settings, events, what_they_are(points.source.name))
+        stored = _stored_strata(points, settings)
+        join = None if table is None else Join.of(points, table, settings, log, progress)
+        if join is not None:
+            points, progress = join.rows, progress.finished
         fields = Fields(points.source, points.features, log, progress)
         check_choice(fields, settings)
         with naming_the_input(points.source, None, settings, log):
@@ -60,26 +68,33 @@ class Rows:
             observations = Observations.of(
                 points.coordinates,
                 read.marks,
-                read.settings,
+                read.settings if settings.marks else replace(settings, counts="counts"),
                 other_marks=read.other_marks,
                 groups=read.groups,
                 covariates=read.covariates,
                 population=read.population,
                 periods=periods,
-                counts=settings.over_time and (settings.poisson or not settings.marks),
+                strata={name: fields.words(name) for name in settings.strata} or None,
+                ids=fields.words(settings.id_field[0]) if settings.id_field and not join else None,
             )
-        are_events = not settings.marks and not settings.population
-        observations = replace(observations, are_events=are_events, notes=fields.notes)
-        strata = _stored_strata(points, settings)
-        return cls(points, read.settings, observations, read.unit, read.origin, names, strata)
+        observations = replace(observations, are_events=not settings.marks, notes=fields.notes)
+        return cls(points, read.settings, observations, read.unit, read.origin, names, stored, join)
 
 
-def read_rows(source: Source, settings: Settings, log: Log, progress: Progress) -> Rows:
+def read_rows(
+    sources: Mapping[str, Source], settings: Settings, log: Log, progress: Progress
+) -> Rows:
+    source, table = sources["INPUT"], sources.get("TABLE")
+    if table is not None and source.features.wkbType() == QgsWkbTypes.Type.NoGeometry:
+        # The dialog offers only the fields of INPUT, so there the table must come first.
+        ids = settings.table_id_field or settings.id_field
+        settings = replace(settings, id_field=ids, table_id_field=settings.id_field)
+        source, table = table, source
     if settings.over_time and len(settings.marks) > 1 and not settings.time_field:
         check_table_size(source.features.featureCount(), len(settings.marks))
     log.step(tr("Reading the layers"))
     steps = progress.steps(work.READING)
-    return Rows.of(read_points(source, log, steps["points"]), settings, log, steps["marks"])
+    return Rows.of(read_points(source, log, steps["points"]), table, settings, log, steps["marks"])
 
 
 def what_they_are(layer: str) -> str:

@@ -93,6 +93,10 @@ def point_table(run: Run, analysis: Analysis, result: LocalResult, with_patches:
         values[name] = _tidy(values[name])
     if run.patches is not None and with_patches:
         values["lima_patch"] = np.where(run.patches.patch > 0, run.patches.patch, np.nan)
+    if (
+        run.settings.table and analysis.counts is not None
+    ):  # the shapes have no figures of their own
+        values[COUNT_FIELD] = analysis.counts.observed
     if run.settings.strata_field:
         strata = analysis.study.row_strata
         values[STRATA_FIELD] = np.where(strata >= 0, strata + 1, np.nan)
@@ -113,12 +117,13 @@ def point_table(run: Run, analysis: Analysis, result: LocalResult, with_patches:
         "lima_near": (float, tr("Neighbours there")),
         "lima_exp": (float, tr("Expected there")),
         "lima_patch": (int, tr("Patch")),
+        COUNT_FIELD: (float, tr("Count")),
         "lima_e": (float, tr("Expected count")),
         "lima_ratio": (float, tr("Observed over expected, smoothed")),
         STRATA_FIELD: (int, tr("Shuffled within stratum")),
     }
     columns = [Column(name, *described[name], values[name]) for name in described if name in values]
-    return feature_table(run, columns, feature_style(run), described)
+    return feature_table(run, columns, feature_style(run))
 
 
 def patch_table(run: Run, patches: PatchResult) -> Table:

@@ -26,7 +26,7 @@ MOST_CURVE_ROWS = 20_000_000
 
 def check_curve_rows(rows: Rows) -> None:
     refuse_over(
-        len(rows.points.features) * rows.settings.steps,
+        len((rows.join.shapes if rows.join else rows.points).features) * rows.settings.steps,
         MOST_CURVE_ROWS,
         tr("the number of rows in CURVES"),
         tr("Lower `steps`, or skip that output: the explorer shows any point's curve without it."),

@@ -17,19 +17,18 @@ class CountsOutOfAPopulation(Kind):
     has_level = has_low_patches = True
     picture = ""
 
-    def with_population(self, table: np.ndarray, population: np.ndarray | None) -> np.ndarray:
-        return table if population is None else np.hstack([table, population])
+    def with_population(self, table: np.ndarray, populations: list[np.ndarray]) -> np.ndarray:
+        return np.hstack([table, *populations])
 
     def encode(
         self, table: np.ndarray, names: tuple[str, ...], time_weights: np.ndarray
     ) -> tuple[Marks, list[Message]]:
-        observed, population = table.T
+        observed, population, exposure = table.T
         if not observed.any():
             raise MarkError(
                 tr("Every count is 0, so there is nothing to map. Choose another field.")
             )
-        expected = population * (observed.sum() / population.sum())
-        counts = Counts.of(observed, population, expected, len(table) - 1)
+        counts = Counts.in_proportion(observed, population, exposure)
         if not counts.residuals.any():
             raise MarkError(
                 tr(

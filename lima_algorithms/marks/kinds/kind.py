@@ -89,8 +89,8 @@ class Kind:
         unnamed = [f"column {number}" for number in range(1, table.shape[1] + 1)]
         return Given(table, tuple(map(str, unnamed if named is None else named)), [])
 
-    def with_population(self, table: np.ndarray, population: np.ndarray | None) -> np.ndarray:
-        """The table that `encode` takes."""
+    def with_population(self, table: np.ndarray, populations: list[np.ndarray]) -> np.ndarray:
+        """The table that `encode` takes. Counts have a population, as given and standardised."""
         return table
 
     def reasons(self, table: np.ndarray, gaps: str) -> np.ndarray:

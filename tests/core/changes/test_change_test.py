@@ -174,7 +174,7 @@ def test_gaps_are_interpolated_if_asked_and_an_empty_period_is_skipped():
     found = lima.change_test(points, marks, gaps="interpolate", **QUICK)
     assert (found.start[0], found.end[0], found.series.shape[1]) == (9, 11, 11)
     assert "1 period with no value at any place (2)" in found.warnings[0]
-    assert "Interpolated: 14 empty values" in found.warnings[1]
+    assert "Filled in: 14 empty values" in found.warnings[1]
 
 
 def test_rows_at_one_place_are_cautioned_or_merged():

@@ -58,6 +58,10 @@ def test_format_2_strata_from_a_covariate_and_a_trend():
     made = lima.simulate("IV", intensity=200)
     marks = made.marks + made.points.sum(axis=1)
     study = Study.of(
-        made.points, marks, Options(trend=True), covariates=made.points[:, 0], strata=FORMAT_2
+        made.points,
+        marks,
+        Options(trend=True),
+        covariates=made.points[:, 0],
+        stored_strata=FORMAT_2,
     )
     assert study.sites.strata.sizes.tolist() == [44, 41, 22, 66, 22]

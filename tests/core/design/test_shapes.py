@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from lima_algorithms.analyses import Study
 from lima_algorithms.data import Options
-from lima_algorithms.design.shapes import hat_basis
+from lima_algorithms.data.shapes import hat_basis
 
 RNG = np.random.default_rng(20)
 NOISE, LEVEL = RNG.normal(size=600), RNG.integers(0, 30, 600)
@@ -82,8 +82,12 @@ def test_neither_unit_nor_name_changes_the_fit(are_counts, effect, merged):
             ("huge", LEVEL * 1e12),
         ]
     )
-    if merged < 300:
+    is_fitted_on_rows = are_counts and merged
+    if merged < 300 and not is_fitted_on_rows:
         assert (first.effects[0].taken_as == "codes") == (effect is IRREGULAR)
     for study in others:
         assert_array_equal(study.sites.strata.of, first.sites.strata.of)
+        if is_fitted_on_rows:
+            assert_array_equal(study.sites.marks.counts.expected, first.sites.marks.counts.expected)
+            continue
         assert_array_equal(study.effects[0].fitted, first.effects[0].fitted)

@@ -34,7 +34,7 @@ RELEASED = {
 @pytest.mark.parametrize("kind", MARKS)
 def test_format_2_has_the_strata_of_its_release(kind):
     options = Options(kind=kind, trend=True)
-    strata = Study.of(POINTS, MARKS[kind], options, **CAUSES, strata=FORMAT_2).sites.strata
+    strata = Study.of(POINTS, MARKS[kind], options, **CAUSES, stored_strata=FORMAT_2).sites.strata
     assert (strata.sizes.tolist(), strata.of @ np.arange(200)) == RELEASED[kind]
 
 
@@ -44,7 +44,9 @@ def test_stored_strata_replay_a_run_whatever_the_rule_would_now_give():
     wet, options = np.append(WET, WET[:9]), Options(permutations=39, same_place="mean")
     first = Study.of(points, marks, options, covariates=wet)
     assert first.row_strata[20] == -1
-    again = Study.of(points, marks, options, covariates=np.sin(99 * wet), strata=first.row_strata)
+    again = Study.of(
+        points, marks, options, covariates=np.sin(99 * wet), stored_strata=first.row_strata
+    )
     assert_array_equal(again.local().p, first.local().p)
     assert again.sites.strata.explained == first.sites.strata.explained > 0.1
 
@@ -52,4 +54,4 @@ def test_stored_strata_replay_a_run_whatever_the_rule_would_now_give():
 @pytest.mark.parametrize("stored", [np.zeros(199, int), np.arange(200) - 1])
 def test_strata_of_other_rows_are_refused(stored):
     with pytest.raises(lima.LimaError, match="stored strata do not match"):
-        Study.of(POINTS, MARKS["numbers"], Options(), strata=stored)
+        Study.of(POINTS, MARKS["numbers"], Options(), stored_strata=stored)

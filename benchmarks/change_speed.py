@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 import csv
+import importlib.util
+import tempfile
 from functools import partial
+from pathlib import Path
 
 import comparisons
 import numpy as np
+from events_speed import in_qgis
 from timing import Rows, best_times, in_fresh_process, peak_gigabytes, ratio
 from workloads import DATA, read_geopackage
 
@@ -51,4 +55,34 @@ def change_growth() -> Rows:
     yield "10,000 / 1,000 places × 24 periods", ratio(times[3], times[1]), "≤ 13"
 
 
-BENCHMARKS = (changes, change_growth)
+def _write_age_table(path: Path, places: int) -> None:
+    rng = np.random.default_rng(1)
+    place, year, stratum = np.indices((places, 20, 18)).reshape(3, -1)
+    people = rng.integers(200, 2_000, len(place))
+    cases = rng.poisson(people * (1 + stratum) / 5_000)
+    points = rng.uniform(0, 100_000, (places, 2)) + np.array([450_000, 5_200_000])
+    table = np.column_stack([points[place], 2000 + year, stratum, cases, people])
+    np.savetxt(path, table, "%d", ",", header="x,y,year,age,cases,people", comments="")
+
+
+def long_table() -> Rows:
+    label, target = "A table of 3,000 / 300 places × 20 years × 18 strata", "≤ 13, < 2 GB"
+    if importlib.util.find_spec("qgis") is None:
+        yield label, "skipped: no QGIS", target
+        return
+    runs = []
+    with tempfile.TemporaryDirectory() as folder:
+        for places in (3_000, 300):
+            _write_age_table(path := Path(folder, "table.csv"), places)
+            given = {
+                "TIME_FIELD": "year",
+                "MARKS": "cases",
+                "POPULATION": "people",
+                "STRATA": "age",
+            }
+            given["INPUT"] = f"delimitedtext://{path.as_uri()}?xField=x&yField=y&crs=EPSG:32632"
+            runs.append(in_fresh_process(in_qgis, "lima:changes", given))
+    yield label, f"{ratio(runs[0][0], runs[1][0])}, {runs[0][1]:.2f} GB", target
+
+
+BENCHMARKS = (changes, change_growth, long_table)

@@ -15,7 +15,7 @@ from workloads import DATA, street_grid
 import lima_algorithms as lima
 
 
-def _in_qgis(algorithm: str, parameters: dict[str, str]) -> tuple[float, float]:
+def in_qgis(algorithm: str, parameters: dict[str, str]) -> tuple[float, float]:
     """From the layers on disk to the results on disk."""
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     from headless import qgis_with_plugin
@@ -43,8 +43,8 @@ def thefts() -> Rows:
         "NETWORK": str(DATA / "vancouver" / "streets.gpkg"),
     }
     sales = {"INPUT": str(DATA / "lucas" / "sales.gpkg"), "MARKS": "price"}
-    seconds, memory = in_fresh_process(_in_qgis, "lima:events", events)
-    lucas = in_fresh_process(_in_qgis, "lima:local", sales)[0]
+    seconds, memory = in_fresh_process(in_qgis, "lima:events", events)
+    lucas = in_fresh_process(in_qgis, "lima:local", sales)[0]
     yield label, f"{ratio(seconds, lucas)}, {memory:.2f} GB", target
 
 

@@ -4,7 +4,11 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterDefinition
+from qgis.core import (
+    QgsProcessingOutputNumber,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterString,
+)
 
 from ..lima_algorithms.plots import require_matplotlib
 from ..lima_algorithms.support import tr
@@ -97,6 +101,7 @@ class ChangesAlgorithm(LimaAlgorithm):
             ),
             *declare.advanced(*named("TIMES", "GAPS", "PERMUTATIONS", "ALPHA"), _sides()),
             *declare.advanced(*named("SEED", "JUNCTIONS", "TOLERANCE", "MAX_SNAP")),
+            *declare.advanced(_end_of_the_records()),
             declare.sink(
                 "OUTPUT",
                 tr("Places"),
@@ -174,6 +179,16 @@ def _what_the_values_are() -> declare.Definition:
         tr(
             "Counts are added up, and measurements averaged. If automatic, they are counts if "
             "they have a population or look like a list of cases."
+        ),
+    )
+
+
+def _end_of_the_records() -> declare.Definition:
+    return declare.explained(
+        QgsProcessingParameterString("AS_OF", tr("The day the records end"), optional=True),
+        tr(
+            "Such as 2024-06-30. Later rows are left out, and quiet periods up to it count. If "
+            "not set, it is the last date."
         ),
     )
 

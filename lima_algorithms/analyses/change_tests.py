@@ -115,6 +115,10 @@ def change_test(
         "float | Count in hexagons or pieces of street of this size. By default events are "
         "counted at their own places, unless those are many and seldom repeat."
     ),
+    as_of=(
+        "date or number | The day the records end. Later events are left out, and quiet periods "
+        "up to it count."
+    ),
     groups=("(n,) array of labels | Dates are shuffled among events of one group."),
     covariates=(
         "array, data frame or dict of columns | Dates are shuffled among events that are alike in "
@@ -143,6 +147,7 @@ def outbreak_test(
     groups: ArrayLike | None = None,
     covariates: ArrayLike | None = None,
     strata: frames.Columns | None = None,
+    as_of: object = None,
 ) -> ChangeResult:
     """Find where, and when, dated events were more or fewer than usual. A row is an event.
 
@@ -169,7 +174,7 @@ def outbreak_test(
     ('2021-03-27', 'dates')
     """
     call, steps = Call.of(locals()), Progress(progress).steps(work.OUTBREAKS)
-    periods = periods_of(call.arguments["dates"], step, events=True)
+    periods = periods_of(call.arguments["dates"], step, events=True, as_of=as_of)
     rows = Observations.of_events(
         points, periods=periods, **call.given("groups", "covariates", "strata")
     )

@@ -125,7 +125,8 @@ def rhythm_of_events(periods: Periods, events: np.ndarray) -> Rhythm:
 def _rhythm(times: np.ndarray, periods: Periods) -> Rhythm:
     lengths = as_seconds(periods.ends) - as_seconds(periods.starts)
     span, length = lengths.sum(), lengths.max()
-    by_weekday = bool(span >= LONG_ENOUGH * WEEK and length < WEEKS_EVEN_OUT)
+    has_weekdays = periods.grain <= DAY  # a month is written as its first day, but has none
+    by_weekday = bool(has_weekdays and span >= LONG_ENOUGH * WEEK and length < WEEKS_EVEN_OUT)
     by_hour = span >= LONG_ENOUGH * DAY and length < DAY
     alike = by_weekday * (times // DAY % 7) * 24 + by_hour * (times // HOUR % 24)
     return Rhythm(alike.astype(np.intp), by_weekday)

@@ -56,6 +56,7 @@ class Options:
     poisson: bool = False
     ongoing: bool = False
     counts: str = "automatic"  # what the values are, where change is asked about
+    as_of: Any = None  # the day the records end
     old_codes: bool = False  # covariates and rows are read by the rules of release 1.2.0
 
     def __post_init__(self) -> None:

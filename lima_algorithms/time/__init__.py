@@ -1,13 +1,14 @@
 """The calendar: times as they are given, and the periods that they fall in."""
 
 from .limits import check_dated_size, check_table_size
-from .periods import FEWEST_PERIODS, Periods, periods_of, written
+from .periods import FEWEST_PERIODS, LATE_TIME, Periods, periods_of, written
 from .steps import DAY, HOUR, STEPS, WEEK, as_seconds
 
 __all__ = [
     "DAY",
     "FEWEST_PERIODS",
     "HOUR",
+    "LATE_TIME",
     "STEPS",
     "WEEK",
     "Periods",

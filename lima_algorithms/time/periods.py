@@ -21,13 +21,14 @@ from ..support import (
 )
 from . import steps
 from .steps import DAY, MOST_PERIODS, NAMED, Step, as_dates
-from .times import are_strays, read_times
+from .times import are_strays, last_moment, read_times
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
 FEWEST_PERIODS = 2
 EMPTY_TIME, STRAY_TIME = translatable("Empty time"), translatable("Time far from the rest")
+LATE_TIME = translatable("After the records end")
 SHORT_DAY = 0.75  # events seldom come at both ends of a day, so a little is always missing
 
 
@@ -45,6 +46,9 @@ class Periods:
     index: np.ndarray = field(default_factory=lambda: np.empty(0, dtype=np.intp))  # or -1
     times: np.ndarray = field(default_factory=lambda: np.empty(0))  # a date is in seconds
     _messages: tuple[Message, ...] = ()
+    until: float = np.inf  # the last moment of the records, like `times`
+    late: np.ndarray = field(default_factory=lambda: np.empty(0, dtype=bool))  # rows after `as_of`
+    grain: float = 0.0  # the time that a row's date stands for, in seconds: a day, or a month
 
     @classmethod
     def given(cls, times: ArrayLike | None, count: int) -> Periods:
@@ -70,14 +74,22 @@ class Periods:
         return self.starts.dtype.kind == "M"
 
     @property
+    def as_of(self) -> np.generic:
+        """The last time that the data speak for: the day the records end, or else the last date."""
+        if np.isinf(self.until):
+            return self.starts[-1]
+        last = _as_given(np.array([self.until]), self.is_dated)
+        return min(last.astype(self.lasts.dtype)[0], self.lasts[-1])
+
+    @property
     def strays(self) -> np.ndarray:
-        return (self.index < 0) & ~np.isnan(self.times)
+        return (self.index < 0) & ~np.isnan(self.times) & ~self.late
 
     @property
     def reason(self) -> np.ndarray:
         """Why each row is in no period, or ""."""
-        faults = [self.strays, self.index < 0]
-        return np.select(faults, [STRAY_TIME, EMPTY_TIME], "").astype(object)
+        faults = [self.late, self.strays, self.index < 0]
+        return np.select(faults, [LATE_TIME, STRAY_TIME, EMPTY_TIME], "").astype(object)
 
     @cached_property
     def labels(self) -> list[str]:
@@ -90,7 +102,7 @@ class Periods:
 
     def of_columns(self) -> Periods:
         """The same periods, once the rows have been added up by them."""
-        return replace(self, index=self.index[:0], times=self.times[:0])
+        return replace(self, index=self.index[:0], times=self.times[:0], late=self.late[:0])
 
     def only(self, kept: np.ndarray) -> Periods:
         """Without the periods that are not `kept`."""
@@ -101,13 +113,14 @@ class Periods:
 
 
 def periods_of(
-    times: ArrayLike, step: str | float | None = None, *, events: bool = False
+    times: ArrayLike, step: str | float | None = None, *, events: bool = False, as_of: object = None
 ) -> Periods:
     """Sort rows into periods, from the first time to the last. A few stray times are left out.
 
     step: one of `STEPS`, or a number of days. Weeks start on Monday. By default, times that are
         already regular keep their own step, and others get the shortest that gives a few dozen.
     events: each row is an event, and not a value that was read at its time.
+    as_of: the day the records end. Later rows are left out, and the periods run up to it.
 
     >>> periods_of(["2021-01-31", "2021-02-28", "2021-04-30"]).labels
     ['2021-01', '2021-02', '2021-03', '2021-04']
@@ -115,10 +128,15 @@ def periods_of(
     values, is_dated = read_times("dates", times)
     if np.isnan(values).all():
         raise LimaError(tr("Every time is empty. Give dates, or numbers such as years."))
-    strays = are_strays(values, is_dated)
-    used = ~np.isnan(values) & ~strays
+    until = np.inf if as_of is None else last_moment("as_of", as_of, values, is_dated)
+    late = values > until
+    strays = are_strays(np.where(late, np.nan, values), is_dated)
+    used = ~np.isnan(values) & ~strays & ~late
     distinct = np.unique(values[used])
     grain, chosen = _choose_steps(distinct, step, is_dated, events)
+    if as_of is not None:
+        distinct = np.union1d(distinct, _last_due(grain, distinct[-1], until))
+        chosen = _choose_steps(distinct, step, is_dated, events)[1]
     count, span = steps.count_periods(chosen, distinct), _span(distinct, is_dated)
     _check_count(
         count,
@@ -147,10 +165,22 @@ def periods_of(
     )
     messages = (
         *_stray_warning(values[strays], span, is_dated),
+        *_late_warning(int(late.sum()), until, is_dated),
         *_short_warnings(covered, distinct, is_dated),
     )
     return Periods(
-        starts, lasts, ends, covered, chosen.name, texts(messages), index, values, messages
+        starts,
+        lasts,
+        ends,
+        covered,
+        chosen.name,
+        texts(messages),
+        index,
+        values,
+        messages,
+        until=distinct[-1] if as_of is None else until,
+        late=late,
+        grain=float(np.diff(grain.start(np.arange(2)))[0]),
     )
 
 
@@ -176,6 +206,16 @@ def _choose_steps(
     chosen = asked or steps.automatic_step(distinct)
     is_brief = np.diff(chosen.start(np.arange(2)))[0] <= DAY
     return NAMED["hour" if is_brief and np.ptp(distinct % DAY) else "day"], chosen
+
+
+def _last_due(grain: Step, last: float, until: float) -> np.ndarray:
+    """The latest time that a row could have had: month ends are not due in mid-month."""
+    own, final = grain.number(np.array([last, until]))
+    edges = grain.start(np.array([final - 1, final, final + 1]))
+    due = edges[:2] + last - grain.start(np.array([own]))
+    if isinstance(grain, steps.Months) and grain.number(np.array([last + DAY])) > own:
+        due = edges[1:] - DAY + last % DAY
+    return np.append(due[(due <= until) & (due > last)], last).max(keepdims=True)
 
 
 def _tick(edges: np.ndarray, grain: Step, is_dated: bool) -> float:
@@ -260,6 +300,18 @@ def _stray_warning(strays: np.ndarray, span: str, is_dated: bool) -> list[Messag
         span=span,
     )
     return [warning(fact)]
+
+
+def _late_warning(count: int, until: float, is_dated: bool) -> list[Message]:
+    fact = trn(
+        "Left out: {n:,} row after {time}, when the records end.",
+        "Left out: {n:,} rows after {time}, when the records end.",
+        count,
+        time=written(_as_given(np.array([until]), is_dated)[0]).removesuffix(" 23:59")
+        if count
+        else "",
+    )
+    return [warning(fact)] if count else []
 
 
 def _short_warnings(covered: np.ndarray, distinct: np.ndarray, is_dated: bool) -> list[Message]:

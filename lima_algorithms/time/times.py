@@ -47,6 +47,31 @@ def read_times(name: str, times: ArrayLike) -> tuple[np.ndarray, bool]:
     return as_seconds(np.array([_date(name, cell) for cell in cells], dtype="M8[s]")), True
 
 
+def last_moment(name: str, time: object, times: np.ndarray, is_dated: bool) -> float:
+    """The end of a time as it is written: 2021-03 takes in all of March."""
+    (value,), is_a_date = read_times(name, [time])  # type: ignore[arg-type]
+    figures = {"name": Setting(name), "time": time}
+    if np.isnan(value) or is_a_date != is_dated:
+        raise LimaError(
+            tr(
+                "{name} is “{time}”, but the times are dates. Give one, such as 2020-03-17.",
+                **figures,
+            )
+            if is_dated
+            else tr(
+                "{name} is “{time}”, but the times are plain numbers. Give a number.", **figures
+            )
+        )
+    if is_dated and not value % DAY:
+        day = np.datetime64(re.split("[T ]", str(getattr(time, "end_time", time)).strip())[0])
+        value = as_seconds(np.array([day + 1]))[0] - 1
+    if not (times <= value).any():
+        raise LimaError(
+            tr("{name} is “{time}”, and every row is later. Give a later one.", **figures)
+        )
+    return float(value)
+
+
 def _date(name: str, cell: object) -> np.datetime64:
     if cell is None:
         return np.datetime64("NaT", "s")

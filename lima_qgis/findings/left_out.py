@@ -6,6 +6,7 @@ import numpy as np
 
 from ...lima_algorithms.marks import INCOMPLETE_CURVE
 from ...lima_algorithms.support import Message, Remedy, caution, reason_counts, tr, warning
+from ...lima_algorithms.time import LATE_TIME
 from ..sites.analysis import Analysis
 from ..sites.events import OUTSIDE_BOUNDARY
 
@@ -42,7 +43,7 @@ def left_out_sentence(analysis: Analysis) -> str:
 def _weighed(fact: str, reason: np.ndarray) -> list[Message]:
     if not (reason != "").any():
         return []
-    unmeant = reason[reason != OUTSIDE_BOUNDARY]
+    unmeant = reason[(reason != OUTSIDE_BOUNDARY) & (reason != LATE_TIME)]
     say = caution if (unmeant != "").sum() > MOST_LEFT_OUT * len(unmeant) else warning
     if INCOMPLETE_CURVE not in reason:
         return [say(fact)]

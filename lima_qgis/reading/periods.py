@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 
 import numpy as np
+from qgis.core import QgsProcessingException
 
 from ...lima_algorithms.support import caution, tr
 from ...lima_algorithms.time import Periods, periods_of
@@ -23,7 +25,9 @@ def read_periods(fields: Fields, settings: Settings) -> tuple[Periods, dict[floa
     if settings.time_field:
         moments, step = read_moments(fields, settings), settings.step
         is_own = step == "automatic" or (step == "year" and moments.dtype.kind == "f")
-        return periods_of(moments, None if is_own else step, events=not settings.marks), None
+        as_of = _as_of(settings, moments.dtype.kind == "M")
+        step_given, events = None if is_own else step, not settings.marks
+        return periods_of(moments, step_given, events=events, as_of=as_of), None
     names, source = settings.marks, fields.source
     aliases = [source.features.fields().at(source.field_index(name)).alias() for name in names]
     named = named_times(names, aliases)
@@ -65,6 +69,16 @@ def read_moments(fields: Fields, settings: Settings) -> np.ndarray:
         times = _unstamped(times, float(np.median(known)))
     times.explain(name, log)
     return as_moments(times)
+
+
+def _as_of(settings: Settings, is_dated: bool) -> object:
+    """As the core takes it. What cannot be read is left for the core to refuse."""
+    if not settings.as_of or (is_dated and re.fullmatch(r"\d{4}(-(0\d|1[0-2]))?", settings.as_of)):
+        return settings.as_of
+    try:
+        return as_moments(read_times([settings.as_of], settings.date_order, "", ""))[0]
+    except QgsProcessingException:
+        return settings.as_of
 
 
 def as_moments(times: Times) -> np.ndarray:

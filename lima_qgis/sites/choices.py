@@ -92,6 +92,11 @@ def _check_times(fields: Fields, settings: Settings, log: Log) -> None:
         )
     elif not time and settings.step != "automatic":
         text = tr("With a field for each time, the fields are the periods. Set `step=automatic`.")
+    elif not time and settings.as_of:
+        text = tr(
+            "`as_of` is for rows with a date. Leave it empty, and choose only the fields up to "
+            "then."
+        )
     elif time and settings.times is not None:
         text = tr("`times` is for a field for each time. With `time_field`, leave it empty.")
     else:

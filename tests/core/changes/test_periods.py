@@ -144,3 +144,26 @@ def test_given_times_are_kept_as_they_are():
     for times, message in (([1, 2], "has 2 values"), ([1, 3, 2], "3 is followed by 2")):
         with pytest.raises(LimaError, match=message):
             Periods.given(times, 3)
+
+
+def test_the_records_may_end_before_the_last_date_or_after_it():
+    dates = days("2021-03-01", 20) + np.timedelta64(9, "h")
+    assert str(periods_of(dates, "day", events=True).as_of) == "2021-03-20"
+    early = periods_of(dates, "day", events=True, as_of="2021-03-15")
+    assert (len(early), str(early.as_of), early.strays.sum()) == (15, "2021-03-15", 0)
+    assert early.reason[14:16].tolist() == ["", "After the records end"]
+    assert early.warnings == ("Left out: 5 rows after 2021-03-15, when the records end.",)
+    later = periods_of(dates, events=True, as_of="2021-04")
+    assert (len(later), str(later.as_of), later.index.max()) == (61, "2021-04-30", 19)
+    assert periods_of([2018, 2019, 2020], as_of=2022).labels[-1] == "2022"
+
+
+@pytest.mark.parametrize(("as_of", "count"), [("2021-04-29", 3), (date(2021, 4, 30), 4)])
+def test_a_month_is_not_quiet_before_its_rows_are_due(as_of, count):
+    assert len(periods_of(["2020-12-31", "2021-01-31"], as_of=as_of)) == count + 1
+
+
+@pytest.mark.parametrize(("as_of", "message"), [(7, "are dates"), ("2020-01-01", "every row")])
+def test_an_end_that_does_not_fit_the_times_is_refused(as_of, message):
+    with pytest.raises(LimaError, match=message):
+        periods_of(days("2021-03-01", 20), as_of=as_of)

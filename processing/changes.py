@@ -23,7 +23,7 @@ from .base import LimaAlgorithm
 from .job import Job, Results
 from .reading_settings import given, read_settings
 from .series_to_fields import date_order_parameter
-from .shared_settings import named, report_parameter
+from .shared_settings import event_parameters, named, report_parameter
 
 
 class ChangesAlgorithm(LimaAlgorithm):
@@ -102,6 +102,7 @@ class ChangesAlgorithm(LimaAlgorithm):
             *declare.advanced(*named("TIMES", "GAPS", "PERMUTATIONS", "ALPHA"), _sides()),
             *declare.advanced(*named("SEED", "JUNCTIONS", "TOLERANCE", "MAX_SNAP")),
             *declare.advanced(_end_of_the_records()),
+            *declare.advanced(*event_parameters()),
             declare.sink(
                 "OUTPUT",
                 tr("Places"),

@@ -57,7 +57,7 @@ class EventsAlgorithm(LimaAlgorithm):
     def initAlgorithm(self, configuration: dict[str, object] | None = None) -> None:
         self.add(
             *_what_and_where(),
-            *declare.advanced(*_the_test()),
+            *declare.advanced(*shared_settings.event_parameters(), *_the_test()),
             declare.sink(
                 "OUTPUT",
                 tr("Cells"),

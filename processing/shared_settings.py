@@ -335,6 +335,27 @@ def junction_parameters() -> list[Definition]:
     ]
 
 
+def event_parameters() -> list[Definition]:
+    return [
+        declare.other_field(
+            "COUNT_FIELD",
+            tr("Events in each row (a field of counts)"),
+            tr("For a row that stands for several events. If not set, each row is one."),
+            several=False,
+        ),
+        declare.integer(
+            "MAX_AT_POINT",
+            tr("Most events at one point"),
+            None,
+            1,
+            tr(
+                "A point with more, such as a geocoder's default, is left out with all its events. "
+                "If not set, none is."
+            ),
+        ),
+    ]
+
+
 def max_snap_parameter() -> Definition:
     return declare.distance(
         "MAX_SNAP",

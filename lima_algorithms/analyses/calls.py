@@ -11,7 +11,16 @@ from ..space import degrees_advice
 from ..support import Progress, frames
 from .study import Study
 
-COLUMNS = ("marks", "other_marks", "groups", "covariates", "population", "strata", "dates")
+COLUMNS = (
+    "marks",
+    "other_marks",
+    "groups",
+    "covariates",
+    "population",
+    "strata",
+    "dates",
+    "events",
+)
 
 
 @dataclass(frozen=True)

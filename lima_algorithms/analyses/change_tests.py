@@ -21,6 +21,7 @@ from ..support import (
     Progress,
     explained,
     frames,
+    reason_counts,
     tr,
     trn,
     warning,
@@ -108,6 +109,7 @@ def change_test(
 
 
 @explained(
+    counts="(n,) array | How many events each row stands for. By default, one.",
     dates=("(n,) array | Dates as the local clock read, ISO text, or numbers."),
     step=("str or float | 'hour', 'day', 'week', 'month', 'quarter', 'year', or a number of days."),
     poisson=("bool | Always shuffle the dates, and across weekdays, as SaTScan does."),
@@ -148,6 +150,8 @@ def outbreak_test(
     covariates: ArrayLike | None = None,
     strata: frames.Columns | None = None,
     as_of: object = None,
+    counts: ArrayLike | None = None,
+    max_at_point: int | None = None,
 ) -> ChangeResult:
     """Find where, and when, dated events were more or fewer than usual. A row is an event.
 
@@ -173,10 +177,16 @@ def outbreak_test(
     >>> str(found.start[0]), found.method
     ('2021-03-27', 'dates')
     """
-    call, steps = Call.of(locals()), Progress(progress).steps(work.OUTBREAKS)
+    # The option `counts` says what a table's values are, so the column goes by another name.
+    call = Call.of({**locals(), "counts": "automatic", "events": counts})
+    steps = Progress(progress).steps(work.OUTBREAKS)
     periods = periods_of(call.arguments["dates"], step, events=True, as_of=as_of)
     rows = Observations.of_events(
-        points, periods=periods, **call.given("groups", "covariates", "strata")
+        points,
+        periods=periods,
+        counts=call.arguments["events"],
+        max_at_point=max_at_point,
+        **call.given("groups", "covariates", "strata"),
     )
     if len(periods.index) != len(rows):
         raise LimaError(
@@ -189,13 +199,20 @@ def outbreak_test(
         )
     reason = rows.reasons_for_no_place()
     usable = np.where(reason[:, None] == "", rows.coordinates, np.nan)
-    if size is not None or seldom_repeat(usable):
-        cells = cells_over_time(usable, network, size, geographic, max_snap, steps["cells"])
+    if size is not None or seldom_repeat(usable, rows.events):
+        cells = cells_over_time(
+            usable, network, size, geographic, max_snap, steps["cells"], rows.events
+        )
+        call = replace(call, arguments={**call.arguments, "network": cells.network})
         places = Places.of_cells(cells)
         rows = replace(rows, messages=(*rows.messages, _cell_size(cells.size or 0, network)))
     else:
         places = _own_places(usable)
-    if unknown := int((reason != first_of(periods.reason, rows.reasons_of_location())).sum()):
+    if len(unused := np.repeat(rows.reason, rows.events * (rows.reason != ""))):
+        fact = tr("Left out: {reasons}.", reasons=reason_counts(unused))
+        rows = replace(rows, messages=(*rows.messages, warning(fact)))
+    explained_by = first_of(rows.reason, periods.reason, rows.reasons_of_location())
+    if unknown := int(rows.events[reason != explained_by].sum()):
         fact = trn(
             "Left out: {n:,} event with an empty group or covariate.",
             "Left out: {n:,} events with an empty group or covariate.",

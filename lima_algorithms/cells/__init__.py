@@ -10,14 +10,18 @@ from .over_time import cells_over_time, seldom_repeat, size_over_time
 from .public import count_events
 from .sizes import round_size
 from .streets import TOO_FAR, street_cells
+from .tally import HEAPED, ZERO_COUNT, Tally
 
 __all__ = [
+    "HEAPED",
     "NO_LOCATION",
     "STRAY",
     "TOO_FAR",
+    "ZERO_COUNT",
     "Boundary",
     "Cells",
     "Shares",
+    "Tally",
     "are_strays",
     "cells_over_time",
     "count_events",

@@ -9,6 +9,7 @@ from typing import Callable
 
 import numpy as np
 
+from ..network import Network
 from ..support import LimaError, Message, Weight, reason_counts, sentences, texts, tr, translatable
 
 NO_LOCATION = translatable("No geometry")
@@ -41,6 +42,9 @@ class Cells:
     geographic: bool = False
     warnings: tuple[str, ...] = ()
     cautions: tuple[str, ...] = ()  # those of the warnings that can change the conclusion
+    network: Network | None = None  # with one line for each road, to measure along
+    events: np.ndarray | None = None  # how many each row stands for, unless it is 1
+    moved_far: np.ndarray | None = None  # for each row: whether it was, to reach a street
     _draw: Callable[[], list[list[np.ndarray]]] = field(default=list, repr=False)
     _messages: tuple[Message, ...] = field(default=(), repr=False)
 
@@ -52,7 +56,15 @@ class Cells:
     @cached_property
     def counts(self) -> np.ndarray:
         """Fractional where events on a junction were shared."""
-        return np.bincount(self.shares.cell, self.shares.share, len(self.points))
+        return self._counts_of(self._events)
+
+    @property
+    def _events(self) -> np.ndarray:
+        return np.ones(len(self.reason), dtype=np.intp) if self.events is None else self.events
+
+    def _counts_of(self, events: np.ndarray) -> np.ndarray:
+        shares = self.shares
+        return np.bincount(shares.cell, shares.share * events[shares.event], len(self.points))
 
     @cached_property
     def shapes(self) -> list[list[np.ndarray]]:
@@ -61,11 +73,11 @@ class Cells:
 
     @property
     def counted(self) -> int:
-        return len(self.reason) - self.left_out
+        return int(self._events.sum()) - self.left_out
 
     @property
     def left_out(self) -> int:
-        return int((self.reason != "").sum())
+        return int(self._events[self.reason != ""].sum())
 
 
 def first_reasons(coordinates: np.ndarray) -> np.ndarray:

@@ -56,6 +56,7 @@ def hexagon_cells(
     size: float | None = None,
     geographic: bool = False,
     boundary: Boundary | None = None,
+    counts: np.ndarray | None = None,
     progress: Progress = SILENT,
 ) -> Cells:
     """A `boundary` must hold every event. `shapes` are whole hexagons, for the caller to clip."""
@@ -83,6 +84,7 @@ def hexagon_cells(
         reason=reason,
         size=lattice.width,
         geographic=geographic,
+        events=counts,
         _draw=functools.partial(_shapes, surface, lattice, keys[drawn], cell[drawn], share[drawn]),
     )._saying(_shrinking(lattice, scale))
 

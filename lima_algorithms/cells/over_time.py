@@ -21,11 +21,11 @@ RESIZINGS = 2
 LONGEST_PIECE = 4  # times the usual one
 
 
-def seldom_repeat(coordinates: np.ndarray) -> bool:
+def seldom_repeat(coordinates: np.ndarray, counts: np.ndarray) -> bool:
     """Whether there are many places, with too few events at each to show its usual level."""
-    located = coordinates[np.isfinite(coordinates).all(axis=1)]
-    places = int(place_numbers(located).max()) + 1 if len(located) else 0
-    return places > FEW_PLACES and len(located) < EVENTS_PER_PLACE * places
+    located = np.flatnonzero(np.isfinite(coordinates).all(axis=1))
+    places = int(place_numbers(coordinates[located]).max()) + 1 if len(located) else 0
+    return places > FEW_PLACES and int(counts[located].sum()) < EVENTS_PER_PLACE * places
 
 
 def cells_over_time(
@@ -35,10 +35,16 @@ def cells_over_time(
     geographic: bool = False,
     max_snap: float | None = None,
     progress: Progress = SILENT,
+    counts: np.ndarray | None = None,
 ) -> Cells:
     """The automatic cells are larger than for one map, as each is divided among the periods."""
     count = functools.partial(
-        count_events, coordinates, network=network, geographic=geographic, max_snap=max_snap
+        count_events,
+        coordinates,
+        network=network,
+        geographic=geographic,
+        max_snap=max_snap,
+        counts=counts,
     )
     if size is not None:
         return count(size=size, progress=progress)

@@ -2,20 +2,25 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
+
+import numpy as np
 
 from ..network import Network, graph_of
 from ..space import Globe, degrees_advice, point_array
 from ..support import Callback, LimaError, Progress, checks, explained, tr
-from .counted import Cells
+from .counted import Cells, still_counted
 from .hexagons import hexagon_cells
 from .streets import street_cells
+from .tally import Tally
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
 
 @explained(
+    counts="(n,) array | How many events each row stands for. By default, one.",
     network=(
         "Network | Count on pieces of these streets, which stop at junctions. An event on a "
         "junction is shared equally among the pieces that meet there. Without it, count in "
@@ -36,6 +41,8 @@ def count_events(
     geographic: bool = False,
     max_snap: float | None = None,
     progress: Callback = None,
+    counts: ArrayLike | None = None,
+    max_at_point: int | None = None,
 ) -> Cells:
     """Count events that have no value in cells, whose length or area is then their population.
 
@@ -46,8 +53,8 @@ def count_events(
     Returns
     -------
     Cells
-        Give their `points`, `counts` and `population` to `patch_test`, with the same `network` or
-        `geographic`.
+        Give their `points`, `counts` and `population` to `patch_test`, with their `network` or
+        the same `geographic`.
 
     Examples
     --------
@@ -60,10 +67,18 @@ def count_events(
         size = checks.length("size", size)
     if max_snap is not None:
         max_snap = checks.length("max_snap", max_snap, zero_allowed=True)
+    tally = Tally.of(coordinates, counts, max_at_point)
+    if len(coordinates):
+        still_counted(tally.reason, tr("Check `counts` and `max_at_point`."))
+    coordinates = np.where(tally.reason[:, None] == "", coordinates, np.nan)
     if network is None:
         cells = hexagon_cells(coordinates, size=size, geographic=geographic, progress=report)
     elif geographic and not isinstance(graph_of(network).surface, Globe):
         raise LimaError(tr("`geographic` is on, so build `network` with geographic=True too."))
     else:
-        cells = street_cells(coordinates, network, size=size, max_snap=max_snap, progress=report)
+        cells = street_cells(
+            coordinates, network, size=size, max_snap=max_snap, counts=tally.events, progress=report
+        )
+    reason = np.where(tally.reason == "", cells.reason, tally.reason)
+    cells = replace(cells, reason=reason, events=tally.events)
     return cells._saying(degrees_advice(points, cells.geographic))

@@ -7,19 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..network import Network, graph_of, snap
-from ..support import (
-    SILENT,
-    Distance,
-    Message,
-    Progress,
-    Remedy,
-    caution,
-    tr,
-    translatable,
-    trn,
-    warning,
-)
+from ..network import Network, far_advice, far_limit, overlap_advice, single_lines, snap
+from ..support import SILENT, Progress, tr, translatable
 from . import sizes
 from .counted import Cells, Shares, by_cell, first_reasons, still_counted
 from .links import Links
@@ -28,7 +17,6 @@ from .slivers import join_slivers, usual
 TOO_FAR = translatable("Too far from the network")
 EVENTS_PER_PIECE = 2
 MOST_LINKS_LONG = 1.5
-MOST_MOVED_FAR = 0.01  # more may make a patch where they land
 ON_A_JUNCTION = 1 / 200  # of a usual piece: coordinates are rounded, and layers reprojected
 
 
@@ -91,18 +79,21 @@ def street_cells(
     size: float | None = None,
     weights: np.ndarray | None = None,
     max_snap: float | None = None,
+    counts: np.ndarray | None = None,
     progress: Progress = SILENT,
 ) -> Cells:
-    """`weights`, such as traffic, has a value or NaN for each line that built the network."""
-    graph, reason = graph_of(network), first_reasons(coordinates)
+    """`weights`, such as traffic, has a value or NaN for each line that built the network.
+
+    `counts` says how many events each row stands for.
+    """
+    roads, reason = single_lines(network, progress.part(0, 0.3)), first_reasons(coordinates)
+    graph = roads.graph
     located = np.flatnonzero(reason == "")
-    snaps = snap(graph, coordinates[located], progress.part(0, 0.6))
+    snaps = snap(graph, coordinates[located], progress.part(0.3, 0.6))
+    moved = snaps.distance if counts is None else np.repeat(snaps.distance, counts[located])
     links = Links.of(graph)
     progress(0.8)
-    if max_snap is None:
-        reach = _automatic_reach(links, snaps.distance)
-    else:
-        reach = max_snap + graph.rounding
+    reach = _automatic_reach(links, moved) if max_snap is None else max_snap + graph.rounding
     near = snaps.distance <= reach
     reason[located[~near]] = TOO_FAR
     events = still_counted(
@@ -112,26 +103,30 @@ def street_cells(
             "system, or raise `max_snap`."
         ),
     )
-    size = size or _automatic_size(links, len(events))
+    moved = moved[moved <= reach]
+    size = size or _automatic_size(links, len(moved))
     pieces = _Pieces.of(links, size)
     cell, largest = join_slivers(pieces.lengths, pieces.touching())
     lengths = np.bincount(cell, pieces.lengths)
     link, along = links.locate(snaps.segment[near], snaps.fraction[near])
-    moved = snaps.distance[near]
-    far = min(max(usual(lengths), 30 * float(np.percentile(moved, 25))), reach / 2)
+    far = min(far_limit(moved, _extent(links) / 4), reach / 2) if max_snap is None else np.inf
+    moved_far = np.isin(np.arange(len(reason)), located[near & (snaps.distance > far)])
     middles, step = links.place(pieces.link[largest], pieces.along[largest].mean(axis=1))
     progress(1)
     return Cells(
         points=middles,
-        population=lengths if weights is None else _weighted(pieces, cell, weights),
+        population=lengths if weights is None else _weighted(pieces, cell, roads.totals(weights)),
         measure=lengths,
         shares=_shares(pieces, cell, events, link, along),
         reason=reason,
         size=size,
         line=graph.line[links.segment[step]],
         geographic=network.geographic,
+        network=Network(graph),
+        events=counts,
+        moved_far=moved_far,
         _draw=functools.partial(_shapes, pieces, cell),
-    )._saying(_far_moves(moved, far) if max_snap is None else ())
+    )._saying([*far_advice(moved, far), *overlap_advice(roads.shared_length)])
 
 
 def _automatic_size(links: Links, events: int) -> float:
@@ -147,26 +142,12 @@ def _automatic_reach(links: Links, moved: np.ndarray) -> float:
 
     The usual set-back is the lower quartile, which holds even if most events are beyond it.
     """
-    extent = float(np.linalg.norm(np.ptp(links.graph.positions, axis=0)))
     set_back = float(np.percentile(moved, 25))
-    return min(max(100 * set_back, 3 * _automatic_size(links, len(moved))), extent / 4)
+    return min(max(100 * set_back, 3 * _automatic_size(links, len(moved))), _extent(links) / 4)
 
 
-def _far_moves(moved: np.ndarray, far: float) -> tuple[Message, ...]:
-    if moved.max() <= far:
-        return ()
-    fact = trn(
-        "Moved onto the nearest street from over {far} away (up to {most}), and so perhaps piled "
-        "up there: {n:,} event.",
-        "Moved onto the nearest street from over {far} away (up to {most}), and so perhaps piled "
-        "up there: {n:,} events.",
-        int((moved > far).sum()),
-        far=Distance(far),
-        most=Distance(moved.max()),
-    )
-    advice = tr("Check that the network covers them, or set `max_snap` to leave them out.")
-    say = caution if np.mean(moved > far) > MOST_MOVED_FAR else warning
-    return (say(fact, advice, Remedy(choose="max_snap")),)
+def _extent(links: Links) -> float:
+    return float(np.linalg.norm(np.ptp(links.graph.positions, axis=0)))
 
 
 def _shares(
@@ -186,10 +167,8 @@ def _shares(
     return Shares(event[order], cells[order], 1 / np.bincount(event)[event[order]])
 
 
-def _weighted(pieces: _Pieces, cell: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """Length × the mean weight; NaN where under half of the length has one."""
-    line = pieces.links.graph.line
-    weight = np.where(line >= 0, weights[line], np.nan)
+def _weighted(pieces: _Pieces, cell: np.ndarray, weight: np.ndarray) -> np.ndarray:
+    """Length × the mean weight of the segments; NaN where under half of the length has one."""
     known, positive, total = (
         np.bincount(cell, pieces.links.total(values, pieces.link, pieces.along))
         for values in (np.isfinite(weight), np.nan_to_num(weight) > 0, np.nan_to_num(weight))

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..cells import NO_LOCATION
+from ..cells import NO_LOCATION, Tally
 from ..marks import Given, mark_table, read_categories, usable_rows
 from ..space import point_array
 from ..support import LimaError, MarkError, Message, Row, frames, sentences, tr, translatable, trn
@@ -114,13 +114,27 @@ class Observations:
         covariates: frames.Columns | None = None,
         strata: frames.Columns | None = None,
         periods: Periods | None = None,
+        counts: ArrayLike | None = None,
+        max_at_point: int | None = None,
     ) -> Observations:
-        """Rows that have no value: each counts as 1."""
+        """Rows that have no value: each counts as 1, or as its entry in `counts`."""
         coordinates = point_array(points)
         ones = np.ones(len(coordinates))
         rows = cls.of(coordinates, ones, Options(), groups=groups, covariates=covariates)
         layers = read_strata(strata, len(rows))
-        return replace(rows, strata=layers, periods=periods, are_counts=True, are_events=True)
+        rows = replace(rows, strata=layers, periods=periods, are_counts=True)
+        return rows.as_events(counts, max_at_point)
+
+    def as_events(self, counts: ArrayLike | None, max_at_point: int | None) -> Observations:
+        """With the number of events that each row stands for as its mark."""
+        tally = Tally.of(self.coordinates, counts, max_at_point)
+        marks, reason = tally.events[:, None].astype(float), first_of(self.reason, tally.reason)
+        return replace(self, marks=marks, reason=reason, are_events=True)
+
+    @property
+    def events(self) -> np.ndarray:
+        """How many events each row stands for. A row that has a value is 1."""
+        return (self.marks[:, 0] if self.are_events else np.ones(len(self))).astype(np.intp)
 
     def __len__(self) -> int:
         return len(self.coordinates)

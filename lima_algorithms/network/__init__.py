@@ -3,10 +3,10 @@
 Offers the public `Network`, and `NetworkSpace`, which answers "who is near" as `Space` does.
 """
 
-from .advice import far_advice, far_limit, is_stranded, pieces_advice
+from .advice import far_advice, far_limit, is_stranded, overlap_advice, pieces_advice
 from .faults import Faults, find_faults
 from .graph import Graph, connected_groups, sparse_rows
-from .network import Network, graph_of
+from .network import Network, graph_of, single_lines
 from .noding import JUNCTIONS
 from .paths import NetworkSpace
 from .reach import stretches
@@ -25,7 +25,9 @@ __all__ = [
     "find_faults",
     "graph_of",
     "is_stranded",
+    "overlap_advice",
     "pieces_advice",
+    "single_lines",
     "snap",
     "sparse_rows",
     "stretches",

@@ -9,6 +9,9 @@ from .graph import Graph
 
 SMALL_FRAGMENT = 0.05  # of the network's length
 NEARLY_WHOLE = 0.9
+FAR_IN_MOVES = 10  # times the median
+NEVER_FAR, ALWAYS_FAR = 30.0, 100.0  # metres: the width of a main road, and a block
+MOST_MOVED_FAR = 0.03  # more may make a patch where they land, or hide one
 
 
 def pieces_advice(graph: Graph, component: np.ndarray) -> list[Message]:
@@ -52,24 +55,40 @@ def is_stranded(graph: Graph, point_component: np.ndarray) -> np.ndarray:
     return (point_component > 0) & (lengths[point_component] < SMALL_FRAGMENT * lengths.sum())
 
 
+def overlap_advice(shared_length: float) -> list[Message]:
+    if not shared_length:
+        return []
+    fact = tr(
+        "Lines lie on each other along {length}. For events they are one road: its length counts "
+        "once, and any traffic of its lines is added up.",
+        length=Distance(float(f"{shared_length:.3g}")),
+    )
+    return [warning(fact, tr("If each holds the whole road's traffic, delete the copies."))]
+
+
 def far_limit(snap_distance: np.ndarray, max_distance: float) -> float:
-    """Far means well beyond the usual set-back, or far enough to blur the distances studied."""
+    """Far means well beyond the usual set-back, a block away, or enough to blur the distances."""
     usual = float(np.median(snap_distance))
-    return min(max(max_distance / 10, 10 * usual), max_distance / 2)
+    limit = max(FAR_IN_MOVES * usual, min(NEVER_FAR, max_distance / 10))
+    return float(f"{min(limit, ALWAYS_FAR, max_distance / 2):.2g}")
 
 
 def far_advice(snap_distance: np.ndarray, limit: float) -> list[Message]:
     far = int((snap_distance > limit).sum())
     if not far:
         return []
-    fact = trn(
-        "Far from any line (over {limit}, up to {most}), yet moved onto the nearest: {n:,} point.",
-        "Far from any line (over {limit}, up to {most}), yet moved onto the nearest: {n:,} points.",
-        far,
+    fact = tr(
+        "Far from any line (over {limit}, up to {most}), yet moved onto the nearest: {far:,} of "
+        "{count:,}. The typical move is {usual}.",
         limit=Distance(limit),
-        most=Distance(snap_distance.max()),
+        most=Distance(float(f"{snap_distance.max():.3g}")),
+        far=far,
+        count=len(snap_distance),
+        usual=Distance(float(f"{np.median(snap_distance).round(3):.3g}")),
     )
     advice = tr(
-        "Check that the network covers the points, or set `max_snap` to leave such points out."
+        "They may belong to a road that is missing from the layer. Add it, or set `max_snap` to "
+        "leave them out."
     )
-    return [warning(fact, advice, Remedy(choose="max_snap"))]
+    say = caution if far > max(MOST_MOVED_FAR * len(snap_distance), 1) else warning
+    return [say(fact, advice, Remedy({"max_snap": limit}))]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -48,6 +48,8 @@ class Graph:
     nodes: np.ndarray  # (n, 2) on the surface's chart
     segments: np.ndarray  # (m, 2) indices of nodes
     line: np.ndarray  # (m,) the input line that each segment came from
+    # (k, 3) the nodes and the line of each segment that was dropped because it repeats another
+    repeats: np.ndarray = field(default_factory=lambda: np.empty((0, 3), dtype=np.intp))
 
     @cached_property
     def positions(self) -> np.ndarray:
@@ -100,7 +102,7 @@ class Graph:
         ends = np.insert(self.segments[:, 1], segment[new], node[new])
         line = np.insert(self.line, segment[new], self.line[segment[new]])
         nodes = np.vstack([self.nodes, self.place(segment[new], fraction[new])])
-        return Graph(self.surface, nodes, np.column_stack([starts, ends]), line), node
+        return replace(self, nodes=nodes, segments=np.column_stack([starts, ends]), line=line), node
 
     def joined(self, pairs: np.ndarray) -> Graph:
         """Link pairs of nodes: make them one where they coincide, else add a straight connector.
@@ -113,10 +115,19 @@ class Graph:
         representative = np.unique(group, return_index=True)[1][group]
         segments = representative[np.vstack([self.segments, pairs[~coincide]])]
         line = np.concatenate([self.line, np.full((~coincide).sum(), CONNECTOR)])
-        return replace(self, segments=segments, line=line).tidied()
+        repeats = np.column_stack([representative[self.repeats[:, :2]], self.repeats[:, 2]])
+        return replace(self, segments=segments, line=line, repeats=repeats).tidied()
 
     def tidied(self) -> Graph:
         """Without segments of no length, and without repeats."""
-        keep = np.sort(np.unique(edge_keys(self.segments), return_index=True)[1])
-        keep = keep[self.segments[keep, 0] != self.segments[keep, 1]]
-        return replace(self, segments=self.segments[keep], line=self.line[keep])
+        is_first = np.zeros(len(self.segments), dtype=bool)
+        is_first[np.unique(edge_keys(self.segments), return_index=True)[1]] = True
+        dropped = np.column_stack([self.segments[~is_first], self.line[~is_first]])
+        repeats = np.vstack([self.repeats, dropped])
+        keep = is_first & np.not_equal(*self.segments.T)
+        return replace(
+            self,
+            segments=self.segments[keep],
+            line=self.line[keep],
+            repeats=repeats[repeats[:, 0] != repeats[:, 1]],
+        )

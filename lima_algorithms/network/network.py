@@ -11,6 +11,7 @@ from ..support import Callback, LimaError, Progress, checks, explained, tr
 from .exchange import read_networkx, write_networkx
 from .graph import Graph
 from .noding import JUNCTIONS, build_graph
+from .overlaps import SingleLines
 from .paths import NetworkSpace, path_lengths
 from .segment_index import snap
 
@@ -29,6 +30,7 @@ class Network:
 
     def __init__(self, graph: Graph) -> None:
         self._graph = graph
+        self._single: SingleLines | None = None
 
     @classmethod
     @explained(
@@ -109,6 +111,14 @@ class Network:
         space = NetworkSpace(*self._graph.cut(snaps.segment, snaps.fraction))
         lengths = path_lengths(space.roads.matrix, space.point_nodes, space.point_nodes, np.inf)
         return np.minimum(lengths, lengths.T)  # the two directions may round differently
+
+
+def single_lines(network: Network, progress: Progress) -> SingleLines:
+    """For events. Values keep the lines as drawn, on which stored results depend."""
+    graph = graph_of(network)
+    if network._single is None:
+        network._single = SingleLines.of(graph, progress)
+    return network._single
 
 
 def graph_of(network: Network) -> Graph:

@@ -58,6 +58,10 @@ PARAMETERS = {
     "progress": "callable | Called with the fraction done. Raise from it to cancel.",
     "gaps": "{'omit', 'interpolate', 'zero'} | What becomes of a curve with empty values.",
     "max_snap": "float | Leave out points further than this from the network.",
+    "max_at_point": (
+        "int | Leave out the events of any one coordinate that has more than this, such as a "
+        "geocoder's default."
+    ),
     "geographic": (
         "bool | Coordinates are longitude and latitude on WGS 84, and distances are metres."
     ),

@@ -35,6 +35,7 @@ from .finding import Finding, Listing
 
 MOST_RANKED = 10
 MANY_SHARED = 0.1
+MOST_OWED = 0.5  # of the events of a patch or a cell, to far moves
 MOST_DESERTED = 0.05
 HIDING_DISPERSION = 1.0  # cells then differ by more than their mean
 OVERSHADOWING = 0.25  # of the events, in patches
@@ -46,7 +47,7 @@ def event_finding(
     if analysis.counts is None:
         return finding
     account = _Account(analysis, counted, analysis.counts, patches)
-    log.say(*account.cautions(), *account.hints())
+    log.say(*account.cautions(), *account.owed_to_moves(), *account.hints())
     lines = [
         account.meaning(),
         account.half(),
@@ -154,6 +155,7 @@ class _Account:
 
     def half(self) -> str:
         used, shares = np.isfinite(self.counts.ratio), self.counted.shares
+        events = self.counted._events[shares.event] * used[shares.cell]
         observed, population = self.counts.observed[used], self.counts.population[used]
         return tr(
             "Taking the densest {cells} one by one, {share} of {whole} holds half of the {what}. "
@@ -163,7 +165,7 @@ class _Account:
             whole=self.whole,
             what=self.events,
             chance=per_cent(
-                share_holding_half_by_chance(shares.share[used[shares.cell]], population)
+                share_holding_half_by_chance(np.repeat(shares.share, events), population)
             ),
         )
 
@@ -215,7 +217,8 @@ class _Account:
 
     def junctions(self) -> str:
         cells = self.counted
-        if not (shared := len(np.unique(cells.shares.event[cells.shares.share < 1]))):
+        rows = np.unique(cells.shares.event[cells.shares.share < 1])
+        if not (shared := int(cells._events[rows].sum())):
             return ""
         fact = tr(
             "On a junction, and so shared among the pieces that meet there: {shared:,}.",
@@ -240,6 +243,40 @@ class _Account:
         )
         advice = tr("To keep to where they were, set `boundary`.")
         return [caution(fact, advice, Remedy(choose="boundary"))]
+
+    def owed_to_moves(self) -> list[Message]:
+        """Of the best patch, and the top piece, whose events mostly happened somewhere else."""
+        cells, patch, facts = self.counted, self.patches.patch, []
+        if cells.moved_far is None:
+            return []
+        far = cells._counts_of(cells._events * cells.moved_far)
+
+        def owed(among: np.ndarray) -> dict[str, str]:
+            moved, total = far[among].sum(), cells.counts[among].sum()
+            figures = {"moved": count_text(moved), "total": count_text(total), "what": self.events}
+            return figures if moved > max(MOST_OWED * total, 1) else {}
+
+        for number in (np.flatnonzero(self.patches.side == "upper") + 1).tolist():
+            if figures := owed(patch == number):
+                text = tr(
+                    "Patch {number} owes {moved} of its {total} {what} to far moves onto the "
+                    "streets.",
+                    number=number,
+                    **figures,
+                )
+                facts.append(text)
+                break
+        if figures := owed(self._top()[:1]):
+            facts.append(
+                tr(
+                    "The top street piece owes {moved} of its {total} {what} to far moves.",
+                    **figures,
+                )
+            )
+        if not facts:
+            return []
+        advice = tr("To leave those out, set `max_snap`.")
+        return [caution(sentences(*facts), advice, Remedy(choose="max_snap"))]
 
     def ranking(self) -> Listing | None:
         top, counts = self._top(), self.counts

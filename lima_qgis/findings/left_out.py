@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...lima_algorithms.cells import HEAPED
 from ...lima_algorithms.marks import INCOMPLETE_CURVE
 from ...lima_algorithms.support import Message, Remedy, caution, reason_counts, tr, warning
 from ...lima_algorithms.time import LATE_TIME
@@ -17,7 +18,7 @@ def left_out(analysis: Analysis, reason: np.ndarray) -> list[Message]:
     """Of the rows that were at no place, and of the places that `reason` left untested."""
     messages, places = [], analysis.layer.places
     if places is not None:
-        messages += _weighed(left_out_sentence(analysis), places.reason)
+        messages += _weighed(left_out_sentence(analysis), analysis.unplaced)
         if analysis.settings.over_time:  # a cell that never had a row is nothing to miss
             reason = reason[np.unique(places.of_row[places.of_row >= 0])]
     fact = tr(
@@ -31,10 +32,10 @@ def left_out(analysis: Analysis, reason: np.ndarray) -> list[Message]:
 
 def left_out_sentence(analysis: Analysis) -> str:
     """Of the rows that were at no place, or ""."""
-    places, settings = analysis.layer.places, analysis.settings
-    if places is None or not (count := int((places.reason != "").sum())):
+    reason, settings = analysis.unplaced, analysis.settings
+    if analysis.layer.places is None or not (count := int((reason != "").sum())):
         return ""
-    figures = {"count": count, "total": len(places.reason), "reasons": reason_counts(places.reason)}
+    figures = {"count": count, "total": len(reason), "reasons": reason_counts(reason)}
     if settings.marks and not settings.from_events:
         return tr("Left out: {count:,} of {total:,} rows. {reasons}.", **figures)
     return tr("Left out: {count:,} of {total:,} events. {reasons}.", **figures)
@@ -43,7 +44,7 @@ def left_out_sentence(analysis: Analysis) -> str:
 def _weighed(fact: str, reason: np.ndarray) -> list[Message]:
     if not (reason != "").any():
         return []
-    unmeant = reason[(reason != OUTSIDE_BOUNDARY) & (reason != LATE_TIME)]
+    unmeant = reason[(reason != OUTSIDE_BOUNDARY) & (reason != LATE_TIME) & (reason != HEAPED)]
     say = caution if (unmeant != "").sum() > MOST_LEFT_OUT * len(unmeant) else warning
     if INCOMPLETE_CURVE not in reason:
         return [say(fact)]

@@ -1,4 +1,4 @@
-"""What a layer's fields seem to hold: times, or a population. A guess only suggests a setting."""
+"""What a layer's fields seem to hold: times, a count or a population. A guess only suggests."""
 
 from __future__ import annotations
 
@@ -23,6 +23,10 @@ _POPULATION = re.compile(
     r"(tot(al)?)?pop(n|ul|ula[tc]\w*|tot(al)?|est)?|poblaci[oó]n|bev(ölkerung|oelkerung|olking)?|einwohner"
     r"|inhabitants|habitant(s|es)|residents|persons|people|households|births|expected|exposure"
     r"|atrisk|aadt"
+)
+_COUNT = re.compile(
+    r"n|count|cnt|freq(uency)?|anzahl|aantal|numpoints"
+    r"|(n|no|num|number|total)?(of)?(event|case|incident|crash|crime)(e?s|count)"
 )
 # With one of these, it is no head count.
 _DERIVED = re.compile(r"dens\w*|rate|share|pct|perc\w*|per|ratio|change|growth|rank|log|id|code")
@@ -64,6 +68,21 @@ def looks_like_population(name: str) -> bool:
     words = words_in(name)
     is_named = any(map(_POPULATION.fullmatch, [*words, "".join(words)]))
     return is_named and not any(map(_DERIVED.fullmatch, words))
+
+
+def looks_like_count(name: str) -> bool:
+    return bool(_COUNT.fullmatch("".join(words_in(name))))
+
+
+def sum_of_counts(cells: Sequence[Any]) -> int:
+    """0 unless they are whole, repeat as row numbers do not, and some are above 1."""
+    try:
+        values = np.array([v for v in map(as_plain, cells) if v is not None], dtype=float)
+    except (TypeError, ValueError):
+        return 0
+    are_whole = np.isfinite(values).all() and (values == np.abs(values).round()).all()
+    are_counts = are_whole and (values > 1).any() and len(np.unique(values)) < len(values)
+    return int(values.sum()) if are_counts else 0
 
 
 def population_beside(marks: list[str], fields: QgsFields) -> str:

@@ -20,7 +20,9 @@ from ...lima_algorithms.network import (
     find_faults,
     graph_of,
     is_stranded,
+    overlap_advice,
     pieces_advice,
+    single_lines,
     snap,
 )
 from ...lima_algorithms.support import Message, Progress, Weight, sentences, tr, warning, with_unit
@@ -92,10 +94,13 @@ def check_network(
         )
     advice = [replace(message, weight=Weight.WARNING) for message in advice if message.fact]
     log.say(*advice)
+    shared = single_lines(network, progress.finished).shared_length
+    overlaps = overlap_advice(shared)
+    log.say(*overlaps)
     log.info(_summary(graph, faults, ground.unit))
-    return NetworkCheck(
-        lines, graph, ground, faults, snapped, _verdict(advice, faults, snapped is not None)
-    )
+    verdict = _verdict(advice, faults, snapped is not None)
+    verdict = sentences(verdict, *(log.reworded(message.fact) for message in overlaps))
+    return NetworkCheck(lines, graph, ground, faults, snapped, verdict)
 
 
 def _assess(

@@ -117,8 +117,7 @@ def run_changes(analysis: Analysis, log: Log, progress: Progress) -> Run:
     with analysis.naming_the_input(log):
         result = analysis.study.changes(progress)
     _report(analysis, result, log)
-    changes, places = Changes(analysis, result), analysis.layer.places
-    lost = analysis.study.sites.by_place.reasons_of_location() if places is None else places.reason
+    changes = Changes(analysis, result)
     return Run(
         "changes",
         replace(analysis.settings, max_distance=result.max_distance),
@@ -129,7 +128,7 @@ def run_changes(analysis: Analysis, log: Log, progress: Progress) -> Run:
         patches=result,
         numbers={
             "TESTED": int(analysis.used.sum()),
-            "LEFT_OUT": int((lost != "").sum()),
+            "LEFT_OUT": int((analysis.unplaced != "").sum()),
             "PATCH_COUNT": len(result.p),
             "USED_MAX_DISTANCE": result.max_distance,
         },

@@ -68,7 +68,7 @@ SETTINGS = Schema(
     "kind period category poisson ongoing old_codes marks other_marks group covariates "
     "trend_scale network junctions tolerance pattern_test population size areas boundary "
     "traffic time_field step date_order from_events over_time strata_field old_reading "
-    "as_of counts strata table id_field table_id_field",
+    "as_of counts strata table id_field table_id_field count_field max_at_point",
 )
 NOUN = Schema(Noun, "one many")
 TIMES = Schema(FieldTimes, "positions labels are_implied")

@@ -62,6 +62,13 @@ class Analysis:
         return bool(self.used.sum() > self.study.sites.count)
 
     @property
+    def unplaced(self) -> np.ndarray:
+        """Why each event, or each row of values, is at no place, if it is."""
+        if self.layer.places is None:
+            return self.study.sites.by_place.reasons_of_location()
+        return np.repeat(self.layer.places.reason, self.rows.observations.events)
+
+    @property
     def row_noun(self) -> Noun:
         return Noun(tr("row"), tr("rows")) if self.is_merged else self.layer.noun
 

@@ -68,7 +68,15 @@ def in_areas(
         reason, tr("Check that `areas` covers them, and that both have the right CRS.")
     )
     shares = Shares.whole(rows, area[rows])
-    cells = Cells(middles, population, measure, shares, reason, geographic=ground.geographic)
+    cells = Cells(
+        middles,
+        population,
+        measure,
+        shares,
+        reason,
+        geographic=ground.geographic,
+        events=events.counts,
+    )
     names = feature_names(source, areas.features)
     return SiteLayer(areas, ground, middles, Noun.of(POLYGON), cells=cells, names=names)
 

@@ -40,17 +40,19 @@ def count_in_cells(
     progress: Progress,
     reason: np.ndarray | None = None,
     resize: Resize | None = None,
+    counts: np.ndarray | None = None,
 ) -> SiteLayer:
     """`sources` may have NETWORK, AREAS and BOUNDARY.
 
-    `reason` leaves events out beforehand, and `resize` may overrule the automatic size.
+    `reason` leaves events out beforehand, and `resize` may overrule the automatic size. `counts`
+    says how many events each row stands for.
     """
     _check_choice(sources, settings, log)
     check_both_or_neither(
         *((source.name, source.crs) for source in (points.source, *sources.values()))
     )
     log.step(tr("Counting the events"))
-    steps, events = progress.steps(work.CELLS), Events.of(points, context, reason)
+    steps, events = progress.steps(work.CELLS), Events.of(points, context, reason, counts)
     with events.explaining(log):
         if "BOUNDARY" in sources:
             events = events.within(sources["BOUNDARY"], steps["boundary"])

@@ -81,6 +81,11 @@ def _check_times(fields: Fields, settings: Settings, log: Log) -> None:
         text = tr("With `id_field`, the places are given. Leave `areas` and `size` empty.")
     elif not marks and settings.counts in ("measurements", "totals"):
         text = tr("With no `marks`, each row is one event. Set `counts=automatic`.")
+    elif marks and (settings.count_field or settings.max_at_point):
+        text = tr(
+            "`count_field` and `max_at_point` are for rows that are events. Leave them or `marks` "
+            "empty."
+        )
     elif settings.network and settings.areas:
         text = tr("Rows are counted on streets or in areas. Leave `network` or `areas` empty.")
     elif len(settings.population) > 1 and len(settings.population) != len(marks):

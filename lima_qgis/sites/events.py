@@ -35,6 +35,7 @@ class Events:
     context: QgsCoordinateTransformContext
     reason: np.ndarray  # why each is left out, or ""
     is_far: np.ndarray  # from all the others: it must not sway how they are measured
+    counts: np.ndarray  # how many events each row stands for
     bounds: tuple[Source, Region] | None = None
 
     @classmethod
@@ -43,6 +44,7 @@ class Events:
         points: Points,
         context: QgsCoordinateTransformContext,
         reason: np.ndarray | None = None,
+        counts: np.ndarray | None = None,
     ) -> Events:
         """`reason` is the caller's own for leaving each out, or ""."""
         reasons = first_reasons(points.coordinates)
@@ -51,9 +53,10 @@ class Events:
         if reason is not None:
             reasons = np.where(reasons == "", reason, reasons)
         is_far = np.zeros(len(reasons), dtype=bool)
-        rows = still_counted(reasons, tr("Check the layer."))
+        rows = still_counted(reasons, tr("Check the layer and its settings."))
         is_far[rows] = are_strays(points.coordinates[rows])
-        return cls(points, context, reasons, is_far)
+        counts = np.ones(len(reasons), dtype=np.intp) if counts is None else counts
+        return cls(points, context, reasons, is_far, counts)
 
     @property
     def usual(self) -> np.ndarray:

@@ -88,7 +88,14 @@ def on_streets(
         names = feature_names(source, features)
         if weighed_by:
             weights = read_population(source, features, weighed_by, log, steps["counting"].paused)
-    count = partial(street_cells, places, network, weights=weights, max_snap=settings.max_snap)
+    count = partial(
+        street_cells,
+        places,
+        network,
+        weights=weights,
+        max_snap=settings.max_snap,
+        counts=events.counts,
+    )
     cells = _sized(count, settings.size, resize, steps["counting"])
     shapes: list[QgsGeometry] = []
     for parts in _in_layer_crs(cells.shapes, ground):
@@ -101,7 +108,7 @@ def on_streets(
         cells.points,
         Noun(tr("street piece"), tr("street pieces")),
         lines,
-        network,
+        cells.network,
         cells=replace(cells, reason=events.reasons(places, cells.reason)),
         names=[names[line] if line >= 0 else "" for line in middles],
     )
@@ -119,7 +126,9 @@ def in_hexagons(
             lambda given: surface.to_chart(ground.working(given, source.crs, source.name))
         )
         boundary = ChartBoundary(on_chart, surface)
-    count = partial(hexagon_cells, places, geographic=ground.geographic, boundary=boundary)
+    count = partial(
+        hexagon_cells, places, geographic=ground.geographic, boundary=boundary, counts=events.counts
+    )
     cells = _sized(count, settings.size, resize, steps["counting"])
     shapes: list[QgsGeometry] = []
     limit = events.region_in(ground.crs)

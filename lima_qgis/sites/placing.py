@@ -38,7 +38,14 @@ class Placing:
         rows, settings = self.rows.observations, self.rows.settings
         if settings.from_events:
             return rows, count_in_cells(
-                self.rows.points, self.sources, settings, self.context, self.log, self.progress
+                self.rows.points,
+                self.sources,
+                settings,
+                self.context,
+                self.log,
+                self.progress,
+                rows.reason,
+                counts=rows.events,
             )
         if not rows.is_long or self.rows.join is not None:
             return self._each_row()
@@ -61,7 +68,7 @@ class Placing:
             known = replace(places.known, reason=points.reasons)
             return rows, replace(layer, places=replace(places, known=known))
         is_unplaced = np.isnan(coordinates[:, 0]) & ~np.isnan(points.coordinates[:, 0])
-        reason = first_of(points.reasons, np.where(is_unplaced, reason, ""))
+        reason = first_of(points.reasons, rows.reason, np.where(is_unplaced, reason, ""))
         return replace(rows, coordinates=coordinates, reason=reason), layer
 
     @property
@@ -88,8 +95,9 @@ class Placing:
         if settings.marks or settings.id_field:
             return False
         is_shaped = points.are_polygons or points.are_lines
-        located = points.coordinates[self._reasons == ""]
-        return settings.network or (not is_shaped and seldom_repeat(located))
+        is_used = self._reasons == ""
+        located, counts = points.coordinates[is_used], self.rows.observations.events[is_used]
+        return settings.network or (not is_shaped and seldom_repeat(located, counts))
 
     def _each_row(self) -> Placed:
         points = self.rows.points if self.rows.join is None else self.rows.join.shapes
@@ -132,6 +140,7 @@ class Placing:
             self.progress,
             self._reasons,
             functools.partial(size_over_time, on_network=settings.network),
+            rows.events,
         )
         if settings.marks and (places := layer.places) is not None:
             keys = places.of_row[:, None]

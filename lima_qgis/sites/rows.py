@@ -11,9 +11,10 @@ import numpy as np
 from qgis.core import QgsProcessingException, QgsWkbTypes
 
 from ...lima_algorithms import LimaError
+from ...lima_algorithms.cells import ZERO_COUNT
 from ...lima_algorithms.data import Observations
 from ...lima_algorithms.design import FORMAT_2, StoredStrata
-from ...lima_algorithms.support import MarkError, Progress, tr
+from ...lima_algorithms.support import MarkError, Message, Progress, Remedy, caution, tr, warning
 from ...lima_algorithms.time import check_table_size
 from ..common import work
 from ..common.log import Log
@@ -21,6 +22,7 @@ from ..common.settings import Settings
 from ..kinds import field_names, kind_of
 from ..reading.cells import is_null
 from ..reading.fields import Fields
+from ..reading.guesses import looks_like_count, sum_of_counts
 from ..reading.marks import read_amounts, read_attributes
 from ..reading.periods import read_periods
 from ..reading.points import Points, read_points
@@ -52,7 +54,9 @@ class Rows:
         cls, points: Points, table: Source | None, settings: Settings, log: Log, progress: Progress
     ) -> Rows:
         if settings.from_events:  # the fields that are named are those of the areas or streets
-            events = Observations.of_events(points.coordinates)
+            fields = Fields(points.source, points.features, log, progress)
+            with naming_the_input(points.source, None, settings, log):
+                events = _as_events(Observations.of_events(points.coordinates), fields, settings)
             settings = replace(settings, kind="counts", marks=[COUNT_FIELD])
             return cls(points, settings, events, what_they_are(points.source.name))
         stored = _stored_strata(points, settings)
@@ -77,7 +81,9 @@ class Rows:
                 strata={name: fields.words(name) for name in settings.strata} or None,
                 ids=fields.words(settings.id_field[0]) if settings.id_field and not join else None,
             )
-        observations = replace(observations, are_events=not settings.marks, notes=fields.notes)
+            observations = replace(observations, notes=fields.notes)
+            if not settings.marks:
+                observations = _as_events(observations, fields, settings)
         return cls(points, read.settings, observations, read.unit, read.origin, names, stored, join)
 
 
@@ -95,6 +101,32 @@ def read_rows(
     log.step(tr("Reading the layers"))
     steps = progress.steps(work.READING)
     return Rows.of(read_points(source, log, steps["points"]), table, settings, log, steps["marks"])
+
+
+def _as_events(rows: Observations, fields: Fields, settings: Settings) -> Observations:
+    if not settings.count_field:
+        fields.log.say(*_unused_count(fields))
+        return rows.as_events(None, settings.max_at_point)
+    counts = fields.numbers(settings.count_field).values[:, 0]
+    rows = rows.as_events(counts, settings.max_at_point)
+    if zeros := int((rows.reason == ZERO_COUNT).sum()):
+        fact = tr("Rows with a count of 0, which hold no event: {count:,}.", count=zeros)
+        fields.log.say(warning(fact))
+    return rows
+
+
+def _unused_count(fields: Fields) -> list[Message]:
+    for name in filter(looks_like_count, fields.source.features.fields().names()):
+        if total := sum_of_counts(fields.cells(name)):
+            fact = tr(
+                "Each row was counted as one event, though “{field}” looks like a count of events "
+                "and adds up to {total:,}.",
+                field=name,
+                total=total,
+            )
+            advice = tr("If it is, choose it as `count_field`.")
+            return [caution(fact, advice, Remedy({"count_field": name}))]
+    return []
 
 
 def what_they_are(layer: str) -> str:

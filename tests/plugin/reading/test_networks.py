@@ -62,7 +62,7 @@ def test_ways_meet_at_interior_vertices_and_a_bridge_does_not():
 def test_far_and_stranded_points_are_counted_and_can_be_left_out():
     layer = trees({"size": [*layers.MARKS.tolist(), 5.0]}, np.vstack([XY, (200, 700)]) + ORIGIN)
     assert (
-        "up to 300 m), yet moved onto the nearest: 1 point"
+        "up to 300 m), yet moved onto the nearest: 1 of 91"
         in local(layer, NETWORK=line_layer(GRID)).warned
     )
     limited = local(layer, NETWORK=line_layer(GRID), MAX_SNAP=30)

@@ -1,0 +1,89 @@
+"""Events as published: counted rows, repeats, heaps, and streets drawn twice or not at all."""
+
+import re
+
+import numpy as np
+import pytest
+from layers import opened, run
+from published import CASES, after_button, case, csv_layer, found, real
+from qgis.core import QgsProcessingException
+
+
+def best_patch(outcome):
+    """Its cells, observed and expected."""
+    patch = next(outcome.layer("PATCHES").getFeatures())
+    return patch["points"], round(patch["observed"]), round(patch["expected"])
+
+
+def layer_of(path, header, rows):
+    path.parent.mkdir(exist_ok=True)
+    path.write_text("\n".join([header, *(",".join(map(str, row)) for row in rows)]) + "\n")
+    return csv_layer(path)
+
+
+def test_a_field_of_counts_is_offered_and_then_used():
+    plain = found("events", "counted_addresses")
+    assert plain["COUNTED"] == 225
+    assert "“count” looks like a count of events and adds up to 890" in plain.finding.cautions[0]
+    counted = after_button(plain)
+    assert (counted["COUNTED"], counted.finding.patch_count) == (890, 1)
+    assert best_patch(counted)[1:] == (251, 53)
+
+
+@pytest.mark.parametrize("on_streets", [False, True])
+@pytest.mark.parametrize("algorithm", ["events", "changes"])
+def test_a_counted_row_is_the_same_as_so_many_rows(algorithm, on_streets, tmp_path):
+    rng = np.random.default_rng(1)
+    places = np.loadtxt(CASES / "crashes_on_one_road.csv", delimiter=",", skiprows=1)[:300].tolist()
+    places[0] = ["", ""]
+    counts = [4, *rng.integers(0, 6, 299)]
+    rows = [(*place, 2015 + rng.integers(8), n) for place, n in zip(places, counts)]
+    single = [row[:3] for row in rows for _ in range(row[3])]
+    given = {"NETWORK": case("streets")} if on_streets else {}
+    given |= {"TIME_FIELD": "year"} if algorithm == "changes" else {}
+    one = found(algorithm, layer_of(tmp_path / "a" / "t.csv", "x,y,year", single), **given)
+    layer = layer_of(tmp_path / "b" / "t.csv", "x,y,year,k", rows)
+    counted = found(algorithm, layer, COUNT_FIELD="k", **given)
+    assert counted["LEFT_OUT"] == one["LEFT_OUT"] == 4
+    assert counted.finding.headline == one.finding.headline
+    (extra,) = set(counted.finding.lines) ^ set(one.finding.lines)
+    assert f"which hold no event: {counts.count(0)}." in extra
+
+
+@pytest.mark.parametrize("odd", [-1, 2.5])
+def test_a_count_of_events_is_whole(odd, tmp_path):
+    layer = layer_of(tmp_path / "t.csv", "x,y,k", [(1, 1, 1), (9, 1, odd), (1, 9, 2)])
+    with pytest.raises(QgsProcessingException, match=f"row 2 has {odd}"):
+        found("events", layer, COUNT_FIELD="k")
+
+
+def test_the_traffic_of_two_directions_adds_up():
+    outcome = found("events", "crashes_by_traffic", NETWORK=case("two_directions"), TRAFFIC="aadt")
+    assert outcome.finding.patch_count == 0
+    assert "Lines lie on each other along 2,400 m" in outcome.said
+
+
+@pytest.mark.parametrize("junctions", [0, 1, 2])
+def test_a_route_on_top_of_a_road_counts_once(junctions):
+    streets = {"NETWORK": case("route_on_top"), "JUNCTIONS": junctions}
+    outcome = found("events", "crashes_on_one_road", **streets)
+    assert sum(outcome.column("lima_size")) == pytest.approx(44_000)
+    assert best_patch(outcome) == (12, 65, 22)
+    assert "lie on each other along 2,000 m" in run("checknetwork", **streets)["VERDICT"]
+
+
+def test_a_road_that_is_missing_from_the_layer_is_noticed():
+    outcome = found("events", "motorway_above", NETWORK=case("streets"))
+    assert re.search("Far from any line.*typical move is 3 m", outcome.finding.cautions[0])
+    mended = after_button(outcome)
+    assert "Far from any line" not in mended.said
+    assert mended.finding.patch_count == 1
+    # The 800 street crashes alone lead one to expect 69. Those right above a street stay.
+    assert best_patch(mended) == (38, 150, round(69 * mended["COUNTED"] / 800))
+
+
+def test_most_czech_crashes_are_not_on_the_roads_given():
+    crashes, roads = (opened(real(f"czech_crashes/{name}.gpkg")) for name in ("crashes", "roads"))
+    outcome = found("events", crashes, NETWORK=roads, PERMUTATIONS=19)
+    assert "4,587 of 7,700. The typical move is 149 m" in outcome.said
+    assert "owes 126 of its 166 crashes" in outcome.said

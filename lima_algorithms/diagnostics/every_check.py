@@ -6,7 +6,7 @@ from typing import Callable
 
 from ..data import Sites
 from ..support import Message, tr, warning
-from . import counts, outliers, repeats, tables
+from . import counts, events, outliers, repeats, tables
 
 
 def idle_trend(sites: Sites) -> list[Message]:
@@ -25,6 +25,8 @@ CHECKS: tuple[Callable[[Sites], list[Message]], ...] = (
     tables.moved_places,
     tables.rows_of_totals,
     tables.corrections,
+    events.heaped_events,
+    events.repeated_events,
     outliers.outliers,
     repeats.split_features,
     repeats.repeated_rows,

@@ -87,3 +87,24 @@ def test_most_czech_crashes_are_not_on_the_roads_given():
     outcome = found("events", crashes, NETWORK=roads, PERMUTATIONS=19)
     assert "4,587 of 7,700. The typical move is 149 m" in outcome.said
     assert "owes 126 of its 166 crashes" in outcome.said
+
+
+def test_rows_that_repeat_one_event_are_named(tmp_path):
+    outcome = found("changes", "casualty_rows", TIME_FIELD="date")
+    assert "The most is 9 rows, the first of which is row 1." in outcome.finding.cautions[0]
+    header, *rows = dict.fromkeys((CASES / "casualty_rows.csv").read_text().splitlines())
+    crashes = layer_of(tmp_path / "t.csv", header, [[row] for row in rows])
+    mended = found("changes", crashes, TIME_FIELD="date")
+    assert mended["PATCH_COUNT"] == 0
+    assert "share their place" not in mended.said
+
+
+@pytest.mark.parametrize(("streets", "patch"), [(False, (16, 184, 56)), (True, (33, 195, 60))])
+def test_a_geocoders_default_point_can_be_left_out(streets, patch):
+    outcome = found("events", "default_point", **({"NETWORK": case("streets")} if streets else {}))
+    assert outcome["LEFT_OUT"] == 0
+    assert outcome.finding.cautions[0].startswith("100 events share one coordinate")
+    mended = after_button(outcome)
+    assert (mended["COUNTED"], mended["LEFT_OUT"], mended.finding.cautions) == (800, 100, [])
+    assert "Too many at one point: 100" in mended.said
+    assert (mended.finding.patch_count, best_patch(mended)) == (1, patch)

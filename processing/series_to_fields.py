@@ -33,6 +33,7 @@ def date_order_parameter() -> QgsProcessingParameterEnum:
             tr("Day first (30/04/2018)"),
             tr("Month first (04/30/2018)"),
             tr("Year and week (201817)"),
+            tr("Year and US health week, from Sunday (201817)"),
         ],
         tr("Automatic refuses dates that could be read both ways, and takes 201804 for a month."),
     )

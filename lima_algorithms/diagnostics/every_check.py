@@ -6,7 +6,7 @@ from typing import Callable
 
 from ..data import Sites
 from ..support import Message, tr, warning
-from . import counts, events, outliers, repeats, tables
+from . import counts, dates, events, outliers, repeats, tables
 
 
 def idle_trend(sites: Sites) -> list[Message]:
@@ -23,6 +23,10 @@ def idle_trend(sites: Sites) -> list[Message]:
 CHECKS: tuple[Callable[[Sites], list[Message]], ...] = (
     tables.running_totals,
     tables.moved_places,
+    dates.numbers_without_a_year,
+    dates.late_dates,
+    dates.empty_periods,
+    dates.heaps_of_dates,
     tables.rows_of_totals,
     tables.corrections,
     events.heaped_events,

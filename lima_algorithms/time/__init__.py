@@ -2,19 +2,24 @@
 
 from .limits import check_dated_size, check_table_size
 from .periods import FEWEST_PERIODS, LATE_TIME, Periods, periods_of, written
-from .steps import DAY, HOUR, STEPS, WEEK, as_seconds
+from .steps import DAY, HOUR, STEPS, WEEK, as_dates, as_seconds
+from .times import MONTH_NAMES, MOST_UNREADABLE, unreadable
 
 __all__ = [
     "DAY",
     "FEWEST_PERIODS",
     "HOUR",
     "LATE_TIME",
+    "MONTH_NAMES",
+    "MOST_UNREADABLE",
     "STEPS",
     "WEEK",
     "Periods",
+    "as_dates",
     "as_seconds",
     "check_dated_size",
     "check_table_size",
     "periods_of",
+    "unreadable",
     "written",
 ]

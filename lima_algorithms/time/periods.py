@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -49,6 +50,7 @@ class Periods:
     until: float = np.inf  # the last moment of the records, like `times`
     late: np.ndarray = field(default_factory=lambda: np.empty(0, dtype=bool))  # rows after `as_of`
     grain: float = 0.0  # the time that a row's date stands for, in seconds: a day, or a month
+    names: Mapping[float, str] = field(default_factory=dict)  # by start, as for the year 2021/22
 
     @classmethod
     def given(cls, times: ArrayLike | None, count: int) -> Periods:
@@ -82,6 +84,11 @@ class Periods:
         return min(last.astype(self.lasts.dtype)[0], self.lasts[-1])
 
     @property
+    def are_dated_weeks(self) -> bool:
+        """Whether each is a week that is known by one date, which may be its first or its last."""
+        return self.step == "week" and self.grain > DAY and bool((self.lasts == self.starts).all())
+
+    @property
     def strays(self) -> np.ndarray:
         return (self.index < 0) & ~np.isnan(self.times) & ~self.late
 
@@ -93,6 +100,8 @@ class Periods:
 
     @cached_property
     def labels(self) -> list[str]:
+        if self.names:
+            return [self.names[start] for start in self.starts.tolist()]
         if self.step not in ("month", "quarter", "year"):
             return [written(start) for start in self.starts]
         months = self.starts.astype("M8[M]")
@@ -113,7 +122,12 @@ class Periods:
 
 
 def periods_of(
-    times: ArrayLike, step: str | float | None = None, *, events: bool = False, as_of: object = None
+    times: ArrayLike,
+    step: str | float | None = None,
+    *,
+    events: bool = False,
+    as_of: object = None,
+    first_days: bool = False,
 ) -> Periods:
     """Sort rows into periods, from the first time to the last. A few stray times are left out.
 
@@ -121,11 +135,14 @@ def periods_of(
         already regular keep their own step, and others get the shortest that gives a few dozen.
     events: each row is an event, and not a value that was read at its time.
     as_of: the day the records end. Later rows are left out, and the periods run up to it.
+    first_days: weekly dates are known to start their weeks. Otherwise only Mondays are taken to:
+        a Saturday may well end its week, so that week is known by its date alone.
 
     >>> periods_of(["2021-01-31", "2021-02-28", "2021-04-30"]).labels
     ['2021-01', '2021-02', '2021-03', '2021-04']
     """
-    values, is_dated = read_times("dates", times)
+    unread: list[Message] = []
+    values, is_dated = read_times("dates", times, unread)
     if np.isnan(values).all():
         raise LimaError(tr("Every time is empty. Give dates, or numbers such as years."))
     until = np.inf if as_of is None else last_moment("as_of", as_of, values, is_dated)
@@ -163,7 +180,15 @@ def periods_of(
         _as_given(one, is_dated, in_days=tick == DAY)
         for one in (bounds[:-1], np.maximum(bounds[1:] - tick, bounds[:-1]), bounds[1:])
     )
+    is_weekly = (
+        chosen == grain
+        and grain.name == "week"
+        and grain.start(grain.number(distinct[:1]))[0] == distinct[0] // DAY * DAY
+    )
+    if is_weekly and not first_days and (edges[0] - steps.A_MONDAY) % steps.WEEK:
+        lasts = starts
     messages = (
+        *unread,
         *_stray_warning(values[strays], span, is_dated),
         *_late_warning(int(late.sum()), until, is_dated),
         *_short_warnings(covered, distinct, is_dated),

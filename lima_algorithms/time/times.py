@@ -4,12 +4,24 @@ from __future__ import annotations
 
 import numbers
 import re
+from collections.abc import Sequence
 from datetime import date, datetime
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..support import LimaError, Setting, checks, tr
+from ..support import (
+    LimaError,
+    Message,
+    Row,
+    Setting,
+    caution,
+    checks,
+    tr,
+    translatable,
+    trn,
+    warning,
+)
 from .steps import DAY, as_seconds
 
 if TYPE_CHECKING:
@@ -21,10 +33,31 @@ EMPTY_TEXTS = ("", "None", "nan", "NaT", "<NA>")
 # of the other rows.
 STRAY_RULES = ((0.05, 1), (0.3, 20))
 LEAST_GAP = 90 * DAY
+MOST_UNREADABLE = 0.05  # of the rows; with more, the fault is in how all are written
+HARMLESS_UNREADABLE = 0.01
+MONTH_NAMES = [
+    translatable("January"),
+    translatable("February"),
+    translatable("March"),
+    translatable("April"),
+    translatable("May"),
+    translatable("June"),
+    translatable("July"),
+    translatable("August"),
+    translatable("September"),
+    translatable("October"),
+    translatable("November"),
+    translatable("December"),
+]
 
 
-def read_times(name: str, times: ArrayLike) -> tuple[np.ndarray, bool]:
-    """Numbers, NaN where empty, and whether they are dates. A time zone's own clock is kept."""
+def read_times(
+    name: str, times: ArrayLike, messages: list[Message] | None = None
+) -> tuple[np.ndarray, bool]:
+    """Numbers, NaN where empty, and whether they are dates. A time zone's own clock is kept.
+
+    Given `messages`, a few values that are no dates are made empty, and named there.
+    """
     given = np.asarray(times)
     if given.ndim == 2 and given.shape[1] == 1:
         given = given[:, 0]
@@ -44,7 +77,34 @@ def read_times(name: str, times: ArrayLike) -> tuple[np.ndarray, bool]:
     cells = [None if str(cell).strip() in EMPTY_TEXTS else cell for cell in given.tolist()]
     if all(cell is None or isinstance(cell, numbers.Real) for cell in cells):
         return read_times(name, np.array(cells, dtype=float))
-    return as_seconds(np.array([_date(name, cell) for cell in cells], dtype="M8[s]")), True
+    dates, unread = np.full(len(cells), "NaT", dtype="M8[s]"), list[int]()
+    most = 0 if messages is None else MOST_UNREADABLE * (len(cells) - cells.count(None))
+    for row, cell in enumerate(cells):
+        try:
+            dates[row] = _date(name, cell)
+        except LimaError:
+            unread.append(row)
+            if len(unread) > most:
+                raise
+    if unread and messages is not None:
+        messages.append(unreadable(unread, cells))
+    return as_seconds(dates), True
+
+
+def unreadable(rows: Sequence[int], cells: Sequence[object]) -> Message:
+    """Of rows that are left out for what their cell holds."""
+    named = ""
+    for row in rows[:3]:
+        one = tr("“{value}” in {row}", value=str(cells[row])[:40], row=Row(row))
+        named = tr("{first}, {second}", first=named, second=one) if named else one
+    fact = trn(
+        "Left out: {n:,} row whose time is impossible or cannot be read ({rows}{more}).",
+        "Left out: {n:,} rows whose times are impossible or cannot be read ({rows}{more}).",
+        len(rows),
+        rows=named,
+        more=" …" * (len(rows) > 3),
+    )
+    return (caution if len(rows) > HARMLESS_UNREADABLE * len(cells) else warning)(fact)
 
 
 def last_moment(name: str, time: object, times: np.ndarray, is_dated: bool) -> float:

@@ -7,8 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...lima_algorithms.support import tr, trn
-from ...lima_algorithms.time import Periods
-from ..reading.times import MONTH_NAMES
+from ...lima_algorithms.time import MONTH_NAMES, Periods
 
 YEARS = (1500, 2200)
 
@@ -85,11 +84,15 @@ class Calendar:
     def span(self, first: int, last: int) -> str:
         """In lower case, to go anywhere in a sentence."""
         start, end = self.start(first), self.end(last)
+        if start == end and self.periods.are_dated_weeks:
+            return tr("in the week dated {day}", day=start)
         if start != end:
             if self.periods.is_dated:  # a shared year is said once
                 times = self.periods.starts[first], self.lasts[last]
                 years = {time.astype("datetime64[Y]").item().year for time in times}
                 start = self._written(times[0], with_year=len(years) > 1)
+            if self.periods.are_dated_weeks:
+                return tr("in the weeks dated {start} to {end}", start=start, end=end)
             return tr("from {start} to {end}", start=start, end=end)
         if self.has_clock:
             return tr("at {time}", time=start)
@@ -97,6 +100,8 @@ class Calendar:
         return tr("on {day}", day=start) if is_a_day else tr("in {period}", period=start)
 
     def since(self, first: int) -> str:
+        if self.periods.are_dated_weeks:
+            return tr("since the week dated {day}", day=self.start(first))
         return tr("since {start}", start=self.start(first))
 
     @property
@@ -109,7 +114,7 @@ class Calendar:
         if not isinstance(time, np.datetime64):
             number = f"{time:.12g}"
             if self.counts_years:
-                return number
+                return self.periods.names.get(time, number)
             return f"“{self.names[time]}”" if self.names else f"{self.field} {number}"
         moment = time.astype("datetime64[s]").item()
         day, month, year = moment.day, tr(MONTH_NAMES[moment.month - 1]), moment.year

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +11,7 @@ from ...lima_algorithms.support import probability, rounded, sentences, tr, trn
 from ..common.settings import Settings
 from ..kinds import count_text
 from ..kinds.names import is_plural
+from ..reading.field_times import stem_of
 from ..sites.analysis import Analysis
 from .change_dates import Calendar
 from .finding import PatchRow, Series
@@ -43,8 +43,7 @@ class Changes:
         marks = self.settings.marks
         if len(marks) < 2:
             return marks[0] if marks else tr("events")
-        stems = {re.sub(r"[\d\W_]+", " ", name).strip() for name in marks}
-        stem = stems.pop() if len(stems) == 1 else ""
+        stem = stem_of(marks)
         return stem if len(stem) > 2 else ""
 
     @property

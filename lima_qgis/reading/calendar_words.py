@@ -1,4 +1,4 @@
-"""Weeks and quarters as people write them, turned into their first days."""
+"""Weeks, quarters and financial years as people write them."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ _QUARTER = r"q(?P<number>[1-4])"
 WEEKS = (rf"{_YEAR}[ /_-]?{_WEEK}(?:-?(?P<day>[1-7]))?", rf"{_WEEK}[ ,/_-]+{_YEAR}")
 BARE_WEEKS = (rf"{_YEAR}[/_-]?(?P<number>\d\d)(?:\.0)?",)
 QUARTERS = (rf"{_YEAR}[ /_-]?{_QUARTER}", rf"{_QUARTER}[ /_-]?{_YEAR}")
+SEASON = rf"(?P<before>fy ?)?{_YEAR}(?P<between> ?[/_–-] ?|)(?P<next>\d\d|\d{{4}})(?:\.0)?"
 
 
 def numbered(texts: Sequence[str], patterns: Sequence[str]) -> list[tuple[int, int, int]] | None:
@@ -27,9 +28,11 @@ def numbered(texts: Sequence[str], patterns: Sequence[str]) -> list[tuple[int, i
     return parts
 
 
-def week_days(parts: Sequence[tuple[int, int, int]]) -> tuple[list[date], bool] | None:
+def week_days(
+    parts: Sequence[tuple[int, int, int]], are_us: bool = False
+) -> tuple[list[date], bool] | None:
     """Each week's date, and whether they are ISO weeks rather than US ones, from Sunday."""
-    for is_iso in (True, False):
+    for is_iso in (False,) if are_us else (True, False):
         days = [
             _week_one(year, is_iso) + timedelta(7 * week + day - 8) for year, week, day in parts
         ]
@@ -41,9 +44,13 @@ def week_days(parts: Sequence[tuple[int, int, int]]) -> tuple[list[date], bool] 
     return None
 
 
-def are_seasons(parts: Sequence[tuple[int, int, int]]) -> bool:
-    """Whether they read as school years or winters, such as 2019-20 and 202021."""
-    return all(number == (year + 1) % 100 for year, number, _ in parts)
+def season(text: str) -> tuple[int, str] | None:
+    """The first year of such as 2019/20, 201920 or 2019-2020, and a format for the two years."""
+    match = re.fullmatch(SEASON, text.strip(), re.IGNORECASE)
+    if not match or not str(int(match["year"]) + 1).endswith(match["next"]):
+        return None
+    second = "{next}" if len(match["next"]) == 4 else "{short:02}"
+    return int(match["year"]), f"{match['before'] or ''}{{year}}{match['between']}{second}"
 
 
 def _week_one(year: int, is_iso: bool) -> date:

@@ -14,6 +14,9 @@ from ..common.log import Log
 from .times import Times, read_times
 
 UNEVEN = 1.15  # the longest step over the shortest; months differ by less
+_YEAR = re.compile(r"(18|19|20)\d\d")
+_TIE = re.compile(r"[_./-]|[_ -]?[wq]", re.IGNORECASE)
+_JOINS = " _-.,:/"
 
 
 @dataclass(frozen=True)
@@ -36,7 +39,7 @@ def field_times(names: list[str], aliases: list[str], given: list[float] | None)
     times = named_times(names, aliases)
     if times is None:
         return FieldTimes(given or list(range(1, len(names) + 1)), [] if given else names)
-    labels = [times.label(value) for value in times.values] if times.dated else []
+    labels = [times.label(value) for value in times.values] if times.dated or times.pattern else []
     implied = times.values - (times.values[0] if times.dated else 0)
     return FieldTimes(given or implied.tolist(), labels, not given)
 
@@ -44,7 +47,8 @@ def field_times(names: list[str], aliases: list[str], given: list[float] | None)
 def named_times(names: list[str], aliases: list[str]) -> Times | None:
     """The times in the aliases or the names, or None if those are not times in order."""
     numbers = ["-".join(re.findall(r"\d+", name)) for name in names]
-    for texts in (aliases, names, numbers if have_one_stem(names) else []):
+    varying = [_parts(names)[1], numbers] if have_one_stem(names) else []
+    for texts in (aliases, names, *varying):
         try:
             times = read_times(texts, None, "", "")
         except QgsProcessingException:
@@ -52,6 +56,41 @@ def named_times(names: list[str], aliases: list[str]) -> Times | None:
         if len(texts) > 1 and (np.diff(times.values) > 0).all():
             return times
     return None
+
+
+def stem_of(names: list[str]) -> str:
+    """What the names share beside their times, as “PM2.5” of “PM2.5 2016”, or ""."""
+    return _parts(names)[0] if have_one_stem(names) else ""
+
+
+def _parts(names: list[str]) -> tuple[str, list[str]]:
+    """The stem, and each name's time: the numbers that vary, with any that are tied to them."""
+    pieces = [re.split(r"(\d+)", name) for name in names]  # numbers are at the odd places
+    own, varies = pieces[0], [at for at, column in enumerate(zip(*pieces)) if len(set(column)) > 1]
+    if not varies:
+        return "", []
+    first, last = varies[0], varies[-1]
+    # The year of 2018_04_21 or 2018-W17 may be the same throughout.
+    for at in (first - 2, first - 4):
+        if (
+            at > 0
+            and _YEAR.fullmatch(own[at])
+            and all(map(_TIE.fullmatch, own[at + 1 : first : 2]))
+        ):
+            first = at
+            break
+    for at in (last + 2, last + 4):
+        if (
+            at < len(own)
+            and (_YEAR.fullmatch(own[at]) or _YEAR.fullmatch(own[first]))
+            and all(map(_TIE.fullmatch, own[last + 1 : at : 2]))
+        ):
+            last = at
+    before, after = "".join(own[:first]), "".join(own[last + 1 :])
+    if before.endswith(("(", "[")) and after.startswith((")", "]")):
+        before, after = before[:-1], after[1:]
+    stem = " ".join(f"{before.rstrip(_JOINS)} {after.lstrip(_JOINS)}".replace("_", " ").split())
+    return stem, ["".join(parts[first : last + 1]).replace("_", "-") for parts in pieces]
 
 
 def have_one_stem(names: list[str]) -> bool:

@@ -10,14 +10,19 @@ import numpy as np
 from qgis.core import QgsFields, QgsProcessingException
 
 from ...lima_algorithms.grouping import place_numbers
+from .fields import Fields
 from .points import Points
-from .times import as_plain, read_times
+from .times import Times, as_plain, read_times
 
 SAMPLE = 200
 FEWEST_TIMES = 3
 LEAST_FILLED = 0.5  # of all the pairs of a place and a time
 _NAMED_FOR_TIME = re.compile(
     r"year|yr|month|week|wk|quarter|period|day|date|time|t|jahr|monat|woche|annee|année|ano|año"
+)
+_YEAR = re.compile(r"(epi|iso|mmwr)?(year|yr)|jahr|ann[eé]e|a[nñ]n?o")
+_IN_A_YEAR = re.compile(
+    r"(epi|iso|mmwr)?(week|wk)|month|quarter|woche|kw|monat|semaine|mois|semana|mes"
 )
 _POPULATION = re.compile(
     r"(tot(al)?)?pop(n|ul|ula[tc]\w*|tot(al)?|est)?|poblaci[oó]n|bev(ölkerung|oelkerung|olking)?|einwohner"
@@ -46,6 +51,24 @@ def holds_times(name: str, cells: Sequence[Any]) -> bool:
             return is_named or not str(sample[0]).replace(".", "").isdecimal()
         return is_named and not (times.values % 1).any()
     return False
+
+
+def folded_years(fields: Fields, name: str, times: Times) -> str:
+    """A field of years, several of which share the numbers of weeks or months in `name`, or ""."""
+    if (
+        times.dated
+        or np.nanmax(times.values) > 53
+        or not any(map(_IN_A_YEAR.fullmatch, words_in(name)))
+    ):
+        return ""
+    known = np.isfinite(times.values)
+    for other in fields.source.features.fields().names():
+        if other != name and _YEAR.fullmatch("".join(words_in(other))):
+            pairs = zip(times.values[known].tolist(), np.array(fields.words(other))[known].tolist())
+            numbers = [number for number, year in set(pairs) if year]
+            if len(numbers) > len(set(numbers)) + 1:  # one week may straddle the new year
+                return other
+    return ""
 
 
 def time_field_of(points: Points) -> str:

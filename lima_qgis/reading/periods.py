@@ -8,12 +8,14 @@ from dataclasses import replace
 import numpy as np
 from qgis.core import QgsProcessingException
 
-from ...lima_algorithms.support import caution, tr
+from ...lima_algorithms.support import caution, tr, warning
 from ...lima_algorithms.time import Periods, periods_of
 from ..common.settings import Settings
+from .calendar_words import season
 from .field_times import named_times, report_order
 from .fields import Fields
-from .times import YEAR_AND_WEEK, Times, read_times
+from .guesses import folded_years
+from .times import HEALTH_WEEK, YEAR_AND_WEEK, Times, read_most_times, read_times
 
 # Dates that an export left as numbers, from 1980 to 2060: days a unit, and the day that is 0.
 STAMPS = ((1.0, -25_569), (1 / 86_400, 0), (1 / 86_400_000, 0))
@@ -23,29 +25,57 @@ PLAUSIBLE_DAYS = (3_652, 32_872)
 def read_periods(fields: Fields, settings: Settings) -> tuple[Periods, dict[float, str] | None]:
     """The periods and, for fields that are not named for dates, each time's field name."""
     if settings.time_field:
-        moments, step = read_moments(fields, settings), settings.step
-        is_own = step == "automatic" or (step == "year" and moments.dtype.kind == "f")
-        as_of = _as_of(settings, moments.dtype.kind == "M")
-        step_given, events = None if is_own else step, not settings.marks
-        return periods_of(moments, step_given, events=events, as_of=as_of), None
+        return _of_rows(fields, settings), None
     names, source = settings.marks, fields.source
     aliases = [source.features.fields().at(source.field_index(name)).alias() for name in names]
     named = named_times(names, aliases)
     if named is None:
         report_order(names, fields.log)
     times = np.arange(1.0, len(names) + 1) if named is None else as_moments(named)
-    if named is not None and named.dated:
-        return Periods.given(times, len(names)), None
+    if named is not None and (named.dated or named.pattern):
+        return _named(Periods.given(times, len(names)), named), None
     if settings.times is not None:
         times = np.array(settings.times)
     return Periods.given(times, len(names)), dict(zip(times.tolist(), names))
 
 
-def read_moments(fields: Fields, settings: Settings) -> np.ndarray:
+def _of_rows(fields: Fields, settings: Settings) -> Periods:
+    times, step, name = _read_field(fields, settings), settings.step, settings.time_field[0]
+    periods = periods_of(
+        as_moments(times),
+        None if step == "automatic" or (step == "year" and not times.dated) else step,
+        events=not settings.marks,
+        as_of=_as_of(settings, times),
+        first_days=times.are_weeks,
+    )
+    if periods.are_dated_weeks:
+        fact = tr(
+            "Each week is named by its date in “{field}”, whether that starts the week or ends it.",
+            field=name,
+        )
+        fields.log.say(warning(fact))
+    if year := folded_years(fields, name, times):
+        fact = tr(
+            "“{field}” starts again in each year of “{year}”, so times from different years were "
+            "taken as one.",
+            field=name,
+            year=year,
+        )
+        fields.log.say(caution(fact, tr("Give each its year, as in 2021-W05 or 2021-02.")))
+    return _named(periods, times)
+
+
+def _named(periods: Periods, times: Times) -> Periods:
+    if times.dated or not times.pattern:
+        return periods
+    return replace(periods, names={start: times.label(start) for start in periods.starts.tolist()})
+
+
+def _read_field(fields: Fields, settings: Settings) -> Times:
     name, source, log = settings.time_field[0], fields.source, fields.log
-    times = read_times(fields.cells(name), settings.date_order, name, source.name)
+    times = read_most_times(fields.cells(name), settings.date_order, name, source.name)
     if times.doubt and settings.step == "week":
-        times = read_times(fields.cells(name), YEAR_AND_WEEK, name, source.name)
+        times = read_most_times(fields.cells(name), YEAR_AND_WEEK, name, source.name)
     elif times.doubt and settings.step == "month":
         times = replace(times, doubt=None)
     known = times.values[np.isfinite(times.values)]
@@ -68,17 +98,24 @@ def read_moments(fields: Fields, settings: Settings) -> np.ndarray:
     if not times.dated:
         times = _unstamped(times, float(np.median(known)))
     times.explain(name, log)
-    return as_moments(times)
+    return times
 
 
-def _as_of(settings: Settings, is_dated: bool) -> object:
+def _as_of(settings: Settings, times: Times) -> object:
     """As the core takes it. What cannot be read is left for the core to refuse."""
-    if not settings.as_of or (is_dated and re.fullmatch(r"\d{4}(-(0\d|1[0-2]))?", settings.as_of)):
-        return settings.as_of
+    text, order = settings.as_of, settings.date_order
+    is_month = text and not times.are_weeks and re.fullmatch(r"\d{4}(-(0\d|1[0-2]))?", text)
+    if not text or (times.dated and is_month):
+        return text
+    if times.pattern and not times.dated and (year := season(text)):
+        return year[0]
+    if times.are_weeks and order == "automatic":
+        order = YEAR_AND_WEEK if times.pattern else HEALTH_WEEK
     try:
-        return as_moments(read_times([settings.as_of], settings.date_order, "", ""))[0]
+        given = read_times([text], order, "", "")
     except QgsProcessingException:
-        return settings.as_of
+        return text
+    return as_moments(replace(given, values=given.values + 6 * given.are_weeks))[0]
 
 
 def as_moments(times: Times) -> np.ndarray:
@@ -100,5 +137,5 @@ def _unstamped(times: Times, middle: float) -> Times:
                 date=dates.label(middle * unit + origin),
             )
             doubt = caution(fact, tr("If that is wrong, give a field of dates."))
-            return Times(dates.values, True, reading=reading, doubt=doubt)
+            return replace(dates, reading=reading, doubt=doubt, unread=times.unread)
     return times

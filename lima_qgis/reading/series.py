@@ -14,7 +14,7 @@ from ..common import work
 from ..common.log import Log
 from .keys import Match
 from .sources import Source
-from .times import Times, as_plain, read_times
+from .times import Times, as_plain, read_most_times
 from .values import caution_of_codes, from_the_earliest, read_values
 
 COMBINATIONS = ("mean", "sum")
@@ -69,7 +69,7 @@ def read_series(
     else:
         values, combination = np.ones(len(row_ids)), "sum"
         log.info(tr("With no value field, the rows are counted. A time with no row counts 0."))
-    times = read_times(raw_times, date_order, fields.time, table.name)
+    times = read_most_times(raw_times, date_order, fields.time, table.name)
     times.explain(fields.time, log)
     log.check_cancelled()
 

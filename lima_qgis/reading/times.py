@@ -3,37 +3,25 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
-from typing import Any
+from typing import Any, Callable
 
 import numpy as np
 from qgis.core import QgsProcessingException
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
-from ...lima_algorithms.support import Message, Remedy, caution, sentences, tr, translatable
+from ...lima_algorithms.support import Message, Remedy, caution, sentences, tr
+from ...lima_algorithms.time import MONTH_NAMES, MOST_UNREADABLE, unreadable
 from ..common.log import Log
-from .calendar_words import BARE_WEEKS, QUARTERS, WEEKS, are_seasons, numbered, week_days
+from .calendar_words import BARE_WEEKS, QUARTERS, WEEKS, numbered, season, week_days
 from .cells import convert_each
 from .numbers import is_empty, readings, to_numbers
 
-YEAR_AND_WEEK = "year and week"
-DATE_ORDERS = ("automatic", "day first", "month first", YEAR_AND_WEEK)
-MONTH_NAMES = [
-    translatable("January"),
-    translatable("February"),
-    translatable("March"),
-    translatable("April"),
-    translatable("May"),
-    translatable("June"),
-    translatable("July"),
-    translatable("August"),
-    translatable("September"),
-    translatable("October"),
-    translatable("November"),
-    translatable("December"),
-]
+YEAR_AND_WEEK, HEALTH_WEEK = "year and week", "year and health week"
+DATE_ORDERS = ("automatic", "day first", "month first", YEAR_AND_WEEK, HEALTH_WEEK)
 MONTHS = [name.lower() for name in MONTH_NAMES]
 EPOCH = datetime(1970, 1, 1)
 FIRST_SHORT_YEAR = 69  # as in POSIX: 69 is 1969, and 68 is 2068
@@ -48,13 +36,19 @@ _CLOCK = re.compile(
 class Times:
     values: np.ndarray  # NaN where empty; days since 1970 if `dated`
     dated: bool
-    pattern: str = ""  # of the labels, for `strftime`, where they are not dates
+    pattern: str = ""  # of the labels, for `strftime`, or `format` for financial years
     reading: str = ""  # how they were read, where that is not plain
     doubt: Message | None = None  # another reading that is as likely, and how to choose it
+    are_weeks: bool = False  # given by their numbers, so their first days are known
+    unread: Message | None = None  # of the rows that were made empty
 
     def label(self, value: float) -> str:
         if not self.dated:
-            return f"{value:.12g}"
+            year = int(value) if self.pattern else 0
+            return (
+                self.pattern.format(year=year, next=year + 1, short=(year + 1) % 100)
+                or f"{value:.12g}"
+            )
         moment = EPOCH + timedelta(seconds=round(value * 86400, 3))
         if self.pattern:
             return moment.strftime(self.pattern)
@@ -66,6 +60,78 @@ class Times:
             log.say(replace(self.doubt, fact=sentences(text, self.doubt.fact)))
         elif self.reading:
             log.info(text)
+        if self.unread:
+            log.say(self.unread)
+
+
+def read_most_times(values: Sequence[Any], date_order: str, field: str, layer: str) -> Times:
+    """Like `read_times`, but a few odd values are made empty, and the rest read without them."""
+    plain = convert_each(as_plain, values)
+    uses = Counter(str(value) for value in plain if value is not None)
+    odd = _odd_months(uses, date_order)
+    if not odd:
+        try:
+            times = read_times(plain, date_order, field, layer)
+            if times.dated or times.pattern or not (odd := _odd_times(uses, date_order)):
+                return times
+        except QgsProcessingException:
+            odd = _odd_times(uses, date_order) or _misfits(uses, lambda text: bool(readings(text)))
+            if not odd:
+                raise
+    rows = [row for row, value in enumerate(plain) if value is not None and str(value) in odd]
+    sound = [None if str(value) in odd else value for value in plain]
+    return replace(read_times(sound, date_order, field, layer), unread=unreadable(rows, plain))
+
+
+def _misfits(uses: Counter[str], fits: Callable[[str], bool]) -> set[str]:
+    """The texts that do not fit, or none if they are more than a few of the rows."""
+    odd, spare = set(), MOST_UNREADABLE * sum(uses.values())
+    for text, count in uses.items():
+        if not fits(text):
+            odd.add(text)
+            if (spare := spare - count) < 0:
+                return set()
+    return odd
+
+
+def _odd_times(uses: Counter[str], date_order: str) -> set[str]:
+    """What fails the way of writing times that most rows fit; of several such ways, any."""
+
+    def is_week(text: str) -> bool:
+        parts = numbered([text], (*WEEKS, *BARE_WEEKS))
+        return bool(parts and week_days(parts, date_order == HEALTH_WEEK))
+
+    def is_day(day_first: bool) -> Callable[[str], bool]:
+        return lambda text: _days(text, day_first) is not None and not readings(text)
+
+    ways: list[Callable[[str], bool]] = [
+        is_week,
+        _is_compact_date,
+        *map(is_day, _orders(date_order)),
+    ]
+    ways += [lambda text: bool(numbered([text], QUARTERS)), lambda text: bool(season(text))]
+    found = [(sum(uses[text] for text in odd), odd) for way in ways if (odd := _misfits(uses, way))]
+    fewest = min((rows for rows, _ in found), default=0)
+    return {text for rows, odd in found if rows == fewest for text in odd}
+
+
+def _odd_months(uses: Counter[str], date_order: str) -> set[str]:
+    """Among months that run on into a new year, 202113 is a slip, and makes no weeks of them."""
+    parts = numbered(list(uses), BARE_WEEKS)
+    if not parts or not _run_on(parts) or date_order in (YEAR_AND_WEEK, HEALTH_WEEK):
+        return set()
+    number = {text: part[1] for text, part in zip(uses, parts)}
+    return _misfits(uses, lambda text: 1 <= number[text] <= 12)
+
+
+def _run_on(parts: list[tuple[int, int, int]]) -> bool:
+    known = {(year, number) for year, number, _ in parts}
+    return any(number == 12 and (year + 1, 1) in known for year, number in known)
+
+
+def _orders(date_order: str | None) -> list[bool]:
+    """Whether the day is first, in each order that is allowed."""
+    return {"day first": [True], "month first": [False]}.get(date_order or "", [True, False])
 
 
 def read_times(
@@ -92,28 +158,35 @@ def read_times(
 
 
 def _numbered_periods(texts: list[str], date_order: str | None, where: str) -> Times | None:
-    """Weeks or quarters. As a number, 202101 would be 48 weeks after 202053."""
+    """Weeks, quarters or financial years. As a number, 202101 would be 48 weeks after 202053."""
     if quarters := numbered(texts, QUARTERS):
         days = [date(year, 3 * number - 2, 1) for year, number, _ in quarters]
         return Times(_since_1970(days), True, reading=tr("quarters"))
-    weeks, is_certain = numbered(texts, WEEKS), True
-    if not weeks and (weeks := numbered(texts, BARE_WEEKS)):
-        is_certain = date_order == YEAR_AND_WEEK
-        if not is_certain and (max(week for _, week, _ in weeks) <= 12 or are_seasons(weeks)):
-            return None
-    week_starts = week_days(weeks) if weeks else None
-    if not weeks or not week_starts:
-        if weeks and is_certain:
-            text = tr(
-                "{where} holds a week that its year does not have. Weeks run from 1 to 52 or 53.",
-                where=where,
-            )
-            raise QgsProcessingException(text)
+    are_asked, are_us = date_order in (YEAR_AND_WEEK, HEALTH_WEEK), date_order == HEALTH_WEEK
+    if not are_asked and all(map(season, texts)):
+        years, patterns = zip(*filter(None, map(season, texts)))
+        if len(texts) > 1 or not is_date(texts[0]):
+            return Times(np.array(years, dtype=float), False, patterns[0], tr("financial years"))
+    weeks = numbered(texts, WEEKS)
+    bare = None if weeks else numbered(texts, BARE_WEEKS)
+    if bare and (are_asked or 12 < max(week for _, week, _ in bare) <= 53):
+        weeks = bare
+    if not weeks:
         return None
+    if not (week_starts := week_days(weeks, are_us)):
+        odd = (text for text, week in zip(texts, weeks) if not week_days([week], are_us))
+        text = tr(
+            "{where} holds “{value}”, a week that its year does not have. Weeks run from 1 to 52 "
+            "or 53.",
+            where=where,
+            value=next(odd, texts[max(range(len(weeks)), key=lambda at: weeks[at][1])]),
+        )
+        raise QgsProcessingException(text)
+    times = Times(_since_1970(week_starts[0]), True, are_weeks=True)
     if not week_starts[1]:
-        return Times(_since_1970(week_starts[0]), True, reading=tr("weeks that start on Sunday"))
+        return replace(times, reading=tr("US health weeks, which start on Sunday"))
     pattern = "%G-W%V" * all(day == 1 for *_, day in weeks)
-    return Times(_since_1970(week_starts[0]), True, pattern, tr("ISO weeks, which start on Monday"))
+    return replace(times, pattern=pattern, reading=tr("ISO weeks, which start on Monday"))
 
 
 def _since_1970(days: list[date]) -> np.ndarray:
@@ -123,9 +196,7 @@ def _since_1970(days: list[date]) -> np.ndarray:
 def _months_or_weeks(texts: list[str], date_order: str | None) -> Message | None:
     """A caution if the texts could be months or weeks, as 202101 to 202110 could."""
     parts = numbered(texts, BARE_WEEKS) or []
-    known = {(year, number) for year, number, _ in parts}
-    runs_on = any(number == 12 and (year + 1, 1) in known for year, number in known)
-    if not parts or runs_on or date_order != "automatic":
+    if not parts or _run_on(parts) or date_order != "automatic":
         return None
     fact = tr("That is ambiguous: “{value}” could also be a year and a week.", value=texts[0])
     advice = tr(
@@ -191,7 +262,7 @@ def _is_compact_date(value: Any) -> bool:
 
 
 def _settled_days(texts: list[str], date_order: str | None, where: str) -> np.ndarray:
-    orders = {"day first": [True], "month first": [False]}.get(date_order or "", [True, False])
+    orders = _orders(date_order)
     options = [{text: _days(text, day_first) for text in texts} for day_first in orders]
     whole = [days for days in options if None not in days.values()]
     if not whole:

@@ -26,7 +26,9 @@ def trial(seed: int, months: int, rise: float, permutations: int) -> Outcome:
     mean[planted, when := rng.integers(months)] *= rise
     place, month = np.divmod(np.repeat(np.arange(mean.size), rng.poisson(mean).ravel()), months)
     dates = np.datetime64("2015-01") + rng.integers(60) + month
-    found = lima.outbreak_test(points[place], dates, permutations=permutations, seed=seed, workers=1)
+    found = lima.outbreak_test(
+        points[place], dates, permutations=permutations, seed=seed, workers=1
+    )
     if rise == 1:
         return {"Any patch": len(found.p) > 0}
     is_it = np.append(False, (found.side == "upper") & (found.first <= when) & (when <= found.last))

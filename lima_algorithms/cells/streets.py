@@ -109,7 +109,7 @@ def street_cells(
     cell, largest = join_slivers(pieces.lengths, pieces.touching())
     lengths = np.bincount(cell, pieces.lengths)
     link, along = links.locate(snaps.segment[near], snaps.fraction[near])
-    far = min(far_limit(moved, _extent(links) / 4), reach / 2) if max_snap is None else np.inf
+    far = min(far_limit(moved, _extent(links) / 4), reach / 2 if max_snap is None else np.inf)
     moved_far = np.isin(np.arange(len(reason)), located[near & (snaps.distance > far)])
     middles, step = links.place(pieces.link[largest], pieces.along[largest].mean(axis=1))
     progress(1)
@@ -126,7 +126,7 @@ def street_cells(
         events=counts,
         moved_far=moved_far,
         _draw=functools.partial(_shapes, pieces, cell),
-    )._saying([*far_advice(moved, far), *overlap_advice(roads.shared_length)])
+    )._saying([*far_advice(moved, far, max_snap), *overlap_advice(roads.shared_length)])
 
 
 def _automatic_size(links: Links, events: int) -> float:

@@ -71,7 +71,8 @@ def distance_advice(sites: Sites, max_distance: float) -> list[Message]:
     messages, remedy = [], Remedy(choose="max_distance")
     snap_distance = sites.snap_distance[sites.rows]
     if not np.isnan(snap_distance).any():
-        messages += far_advice(snap_distance, far_limit(snap_distance, max_distance))
+        limit = far_limit(snap_distance, max_distance)
+        messages += far_advice(snap_distance, limit, sites.options.max_snap)
     extent = float(np.linalg.norm(np.ptp(sites.space.positions, axis=0)))
     if max_distance > 3 * extent:
         fact = tr(

@@ -73,7 +73,8 @@ def far_limit(snap_distance: np.ndarray, max_distance: float) -> float:
     return float(f"{min(limit, ALWAYS_FAR, max_distance / 2):.2g}")
 
 
-def far_advice(snap_distance: np.ndarray, limit: float) -> list[Message]:
+def far_advice(snap_distance: np.ndarray, limit: float, max_snap: float | None) -> list[Message]:
+    """No caution once `max_snap` is set, since those moves were then allowed."""
     far = int((snap_distance > limit).sum())
     if not far:
         return []
@@ -90,5 +91,6 @@ def far_advice(snap_distance: np.ndarray, limit: float) -> list[Message]:
         "They may belong to a road that is missing from the layer. Add it, or set `max_snap` to "
         "leave them out."
     )
-    say = caution if far > max(MOST_MOVED_FAR * len(snap_distance), 1) else warning
+    are_many = far > max(MOST_MOVED_FAR * len(snap_distance), 1)
+    say = caution if are_many and max_snap is None else warning
     return [say(fact, advice, Remedy({"max_snap": limit}))]

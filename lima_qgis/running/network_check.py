@@ -119,7 +119,7 @@ def _assess(
                 reach = automatic_max_distance(space, progress)
         limit = far_limit(snaps.distance[kept], reach)
         status[kept & (snaps.distance > limit)] = FAR
-        advice += far_advice(snaps.distance[kept], limit)
+        advice += far_advice(snaps.distance[kept], limit, max_snap)
     return status, advice
 
 

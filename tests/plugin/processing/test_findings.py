@@ -110,7 +110,7 @@ def test_rows_that_were_not_tested_are_in_the_finding(gaps, is_caution):
     _, finding = found(layers.curve_trees(curves), MARKS=["t1", "t2", "t3", "t4"])
     texts = finding.cautions if is_caution else finding.lines
     (said,) = (text for text in texts if text.startswith(f"Not tested: {gaps} of 90 points"))
-    assert [one.changes for one in finding.remedies_for(said)] == [{"GAPS": 1}]
+    assert [one.changes for one in finding.remedies_for(said)] == [{"GAPS": 2}, {"GAPS": 1}]
 
 
 def test_a_broken_network_is_a_caution_and_a_stray_stub_is_not():

@@ -108,3 +108,11 @@ def test_a_geocoders_default_point_can_be_left_out(streets, patch):
     assert (mended["COUNTED"], mended["LEFT_OUT"], mended.finding.cautions) == (800, 100, [])
     assert "Too many at one point: 100" in mended.said
     assert (mended.finding.patch_count, best_patch(mended)) == (1, patch)
+
+
+def test_a_row_with_an_empty_count_is_left_out_and_named(tmp_path):
+    header, first, *rest = (CASES / "counted_addresses.csv").read_text().splitlines()
+    rows = [[*first.split(",")[:2], ""], *([row] for row in rest)]
+    outcome = found("events", layer_of(tmp_path / "t.csv", header, rows), COUNT_FIELD="count")
+    assert (outcome["COUNTED"], outcome["LEFT_OUT"]) == (887, 1)
+    assert "Rows with an empty count: 1" in outcome.said

@@ -153,7 +153,7 @@ def test_a_missing_row_is_a_gap_unless_no_count_is_0():
     few = COUNTS // 4
     sparse = changes(long_table(few, few.ravel() > 0), **given)
     assert members(sparse) == lima.change_test(XY, few, counts=True, permutations=99).patch.tolist()
-    assert "a period with no row is taken as 0" in finding(sparse).cautions[0]
+    assert "a period with no row as 0" in finding(sparse).cautions[0]
 
 
 def test_events_at_places_give_the_cores_result():

@@ -152,7 +152,9 @@ def test_an_outbreak_planted_in_manchester_is_found_in_its_month():
     months, points = rows[:, 0].astype("M8[M]"), rows[:, 2:].astype(float)
     near = np.argsort(np.hypot(*(points - [-2.22, 53.44]).T), kind="stable")[:600:6]
     months = np.append(months, [np.datetime64("2017-06")] * len(near))
-    result = outbreak_test(np.vstack([points, points[near]]), months, geographic=True, permutations=99)
+    result = outbreak_test(
+        np.vstack([points, points[near]]), months, geographic=True, permutations=99
+    )
     planted = np.bincount(result.patch[-len(near) :]).argmax() - 1
     assert planted >= 0
     assert (str(result.start[planted]), str(result.end[planted])) == ("2017-06-01", "2017-06-30")

@@ -92,6 +92,7 @@ class ChangesAlgorithm(LimaAlgorithm):
                 False,
                 tr("For a regular check. Each check has its own chance of a false alarm."),
             ),
+            _since(),
             *named("STRATA", "NETWORK"),
             *declare.advanced(
                 _what_the_values_are(), *named("TABLE", "ID_FIELD", "TABLE_ID_FIELD")
@@ -190,6 +191,16 @@ def _end_of_the_records() -> declare.Definition:
         tr(
             "Such as 2024-06-30. Later rows are left out, and quiet periods up to it count. If "
             "not set, it is the last date."
+        ),
+    )
+
+
+def _since() -> declare.Definition:
+    return declare.explained(
+        QgsProcessingParameterString("SINCE", tr("Compare the time since"), optional=True),
+        tr(
+            "Such as 2024-04-01, 2024-04 or 2021. Only the time from then on is tested, against "
+            "the time before. If not set, any window of time may be found."
         ),
     )
 

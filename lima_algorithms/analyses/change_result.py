@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..changes import WholeMap
 from ..patches import Outlines
 from ..plots import TimeAxis, axes_or_new, draw_series
 from ..support import LimaError, Message, checks, counted, probability, rounded, tr
@@ -24,6 +25,10 @@ METHODS = {
 }
 
 
+def _empty() -> np.ndarray:
+    return np.empty(0)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class ChangeResult(PatchTable):
     """`patch` and `reason` have an entry for each input row, and other arrays one for each patch.
@@ -38,7 +43,7 @@ class ChangeResult(PatchTable):
     last: np.ndarray
     p: np.ndarray  # of its best candidate and window in the scan, like `statistic` and `radius`
     points: np.ndarray
-    observed: np.ndarray  # in the window: the total of counts, or the mean of values
+    observed: np.ndarray  # in the window: the total of counts, or the mean of values, as given
     expected: np.ndarray
     series: np.ndarray  # (patches × periods): the same in each period
     expected_series: np.ndarray
@@ -59,6 +64,13 @@ class ChangeResult(PatchTable):
     _outlines: Outlines
     nearest: ChangeResult | None = None  # if there is no patch: the best candidate, told as one
     _messages: tuple[Message, ...] = ()
+    is_current: np.ndarray = field(default_factory=_empty)  # the last period bears it out
+    # For each input row, in the window of `since` or else of its patch; NaN if there is none:
+    place_observed: np.ndarray = field(default_factory=_empty)
+    place_expected: np.ndarray = field(default_factory=_empty)
+    whole_map: WholeMap | None = None
+    lone: ChangeResult | None = None  # outbreaks at single places, told as patches with no p
+    since: int | None = None  # the first period of the one window that was asked for
 
     @property
     def start(self) -> np.ndarray:
@@ -110,4 +122,15 @@ class ChangeResult(PatchTable):
             f"{probability(self.p[n])}"
             for n in range(min(len(self.p), MOST_PATCHES_SHOWN))
         ]
+        if self.whole_map is not None and (rise := self.whole_map.rise):
+            lines.append(
+                f"The whole map rose from {rounded(rise.before)} to {rounded(rise.during)}, from "
+                f"{written(self.periods.starts[rise.first])}."
+            )
+        if (lone := self.lone) is not None:
+            lines += [
+                f"Row {np.argmax(lone.patch == n + 1)} stands out alone from {written(start)}: "
+                f"{rounded(lone.observed[n])} against {rounded(lone.expected[n])}."
+                for n, start in enumerate(lone.start)
+            ]
         return _summary(self, [heading, *lines])

@@ -74,6 +74,7 @@ def change_test(
     covariates: ArrayLike | None = None,
     trend: bool | float = False,
     strata: frames.Columns | None = None,
+    since: object = None,
 ) -> ChangeResult:
     """Find where, and when, places left their own usual level, beyond what the whole map did.
 
@@ -152,6 +153,7 @@ def outbreak_test(
     as_of: object = None,
     counts: ArrayLike | None = None,
     max_at_point: int | None = None,
+    since: object = None,
 ) -> ChangeResult:
     """Find where, and when, dated events were more or fewer than usual. A row is an event.
 
@@ -221,7 +223,19 @@ def outbreak_test(
         rows = replace(rows, messages=(*rows.messages, warning(fact)))
     result = call.study(rows, steps["study"], places).changes(steps["test"])
     reason = first_of(reason, places.reason, result.reason[places.of_row])
-    return replace(result, patch=(reason == "") * result.patch[places.of_row], reason=reason)
+    return _of_events(result, places.of_row, reason)
+
+
+def _of_events(result: ChangeResult, place: np.ndarray, reason: np.ndarray) -> ChangeResult:
+    """With an entry for each event in place of one for each place."""
+    return replace(
+        result,
+        patch=(reason == "") * result.patch[place],
+        reason=reason,
+        place_observed=np.where(reason == "", result.place_observed[place], np.nan),
+        place_expected=np.where(reason == "", result.place_expected[place], np.nan),
+        lone=None if result.lone is None else _of_events(result.lone, place, reason),
+    )
 
 
 def _reading(counts: bool | str) -> str:

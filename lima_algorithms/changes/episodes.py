@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,10 +13,20 @@ from ..patches import Patches
 from ..scores import signs_for
 from ..support import Progress
 from ..time import Periods
+from .lone_places import lone_places
 from .panel import Method, Panel
 from .windows import Windows
 
 CLEARLY_BETTER = 4.0  # in squared standard deviations
+BORNE_OUT = 0.25  # of a window's departure from the other periods
+
+
+class Candidate(NamedTuple):
+    """A patch's best circle and window in the scan. A lone place has none."""
+
+    p: float = np.nan
+    statistic: float = np.nan
+    radius: float = np.nan
 
 
 @dataclass(frozen=True)
@@ -26,12 +37,17 @@ class Episode:
     sign: int
     first: int
     last: int
-    patch: int  # its place among the scan's patches
+    candidate: Candidate
     is_echo: bool = False  # it owes everything to a change of a sort that was not sought
+    is_current: bool = False  # it reaches the last period, which bears it out
 
     @property
     def window(self) -> slice:
         return slice(self.first, self.last + 1)
+
+    def tells_of(self, other: Episode) -> bool:
+        overlaps = self.first <= other.last and other.first <= self.last
+        return self.sign == other.sign and overlaps and set(other.members) <= set(self.members)
 
     def status(self, panel: Panel) -> str:
         if self.last < panel.observed.shape[1] - 1:
@@ -54,7 +70,7 @@ def fitted_episodes(
     The scan tries only some windows and clips strong changes, so each is fitted afresh. A patch
     whose own figures support no window is dropped.
     """
-    windows, episodes = Windows.every(len(periods)), []
+    windows, episodes = _fitted_windows(scanned, options), []
     for patch, (members, column) in enumerate(zip(patches.members, patches.column)):
         progress(0)
         fit = _Fit.of(method, members, windows)
@@ -65,8 +81,8 @@ def fitted_episodes(
         if options.ongoing and options.poisson:  # SaTScan's windows are never longer than half
             is_sought &= windows.turn > 0
         own = fit.best(is_sought & near & (fit.sign == patches.sign[patch]))
-        strongest = fit.best(fit.sign != 0)
-        is_rival = fit.strength[strongest] > fit.strength[own] + CLEARLY_BETTER
+        strongest = fit.clearest
+        is_rival = fit.contrast[strongest] > fit.contrast[own] + CLEARLY_BETTER
         best = strongest if is_rival and is_sought[strongest] else own
         if best < 0:
             continue
@@ -74,8 +90,57 @@ def fitted_episodes(
         if periods.covered[-1] < 1:
             best = fit.to_the_end(best)
         first, last = int(windows.first[best]), int(windows.last[best])
-        episodes.append(Episode(members, int(fit.sign[best]), first, last, patch, bool(is_echo)))
+        candidate = Candidate(patches.p[patch], patches.statistic[patch], patches.extent[patch])
+        episode = Episode(members, int(fit.sign[best]), first, last, candidate, bool(is_echo))
+        episodes.append(_with_its_end(episode, method.panel, periods, options))
     return episodes
+
+
+def lone_episodes(
+    scanned: Windows, panel: Panel, periods: Periods, options: Options
+) -> list[Episode]:
+    """An episode for each single place whose rise is far beyond any other's."""
+    if 1 not in signs_for(options.alternative):
+        return []
+    episodes = [
+        _with_its_end(
+            Episode(np.array([site]), 1, first, last, Candidate()), panel, periods, options
+        )
+        for site, first, last in lone_places(panel, scanned, _fitted_windows(scanned, options))
+    ]
+    only_current = options.ongoing and options.since is None
+    return [episode for episode in episodes if episode.is_current or not only_current]
+
+
+def _fitted_windows(scanned: Windows, options: Options) -> Windows:
+    return Windows.every(scanned.periods) if options.since is None else scanned
+
+
+def _with_its_end(episode: Episode, panel: Panel, periods: Periods, options: Options) -> Episode:
+    """Current if the last period bears it out. Ended if the last ones clearly fall short of it."""
+    if episode.last < len(periods) - 1:
+        return episode
+    part, first = panel.part(episode.members), episode.first
+    excess, weight = episode.sign * part.excess.sum(axis=0), part.weights.sum(axis=0)
+    # What is expected includes the window, so the measure is the time before it.
+    lift = excess - weight * excess[:first].sum() / (weight[:first].sum() or 1.0)
+    share = weight / (weight[first:].sum() or 1.0)
+    stop = 1 + np.flatnonzero(lift > BORNE_OUT * share * lift[first:].sum()).max(initial=-1)
+    if stop == len(periods):
+        return replace(episode, is_current=True)
+    if stop <= first or options.since is not None:
+        return episode
+    lengths = periods.covered if panel.are_counts else np.ones(len(periods))
+    during, after = lengths[first:stop].sum(), lengths[stop:].sum()
+    variance = np.concatenate([lift[:first], lift[first:stop] - lift[first:stop].mean()]).var()
+    if panel.are_counts:
+        variance = max(variance, part.observed[:, first:stop].sum() / during)
+    drop = lift[first:stop].sum() / during - lift[stop:].sum() / after
+    if drop <= 0 or drop**2 <= CLEARLY_BETTER * variance * (1 / during + 1 / after):
+        return episode
+    if options.ongoing:
+        return replace(episode, is_echo=True)
+    return replace(episode, last=int(stop) - 1) if excess[first:stop].sum() > 0 else episode
 
 
 @dataclass(frozen=True)
@@ -87,6 +152,7 @@ class _Fit:
     weight: np.ndarray
     sign: np.ndarray  # 0 where the test and the plain figures disagree
     strength: np.ndarray  # squared standard deviations; one more, 0, stands for no window
+    contrast: np.ndarray  # likewise, against the patch's own other periods
 
     @classmethod
     def of(cls, method: Method, members: np.ndarray, windows: Windows) -> _Fit:
@@ -94,7 +160,19 @@ class _Fit:
         excess = part.excess.sum(axis=0)
         agrees = np.sign(score) * windows.turn * windows.sums(excess) > 1e-9 * np.abs(excess).sum()
         strength = np.append(agrees * score**2, 0)
-        return cls(windows, excess, part.weights.sum(axis=0), agrees * np.sign(score), strength)
+        contrast = np.append(agrees * method.contrast(members, windows) ** 2, 0)
+        weight = part.weights.sum(axis=0)
+        return cls(windows, excess, weight, agrees * np.sign(score), strength, contrast)
+
+    @property
+    def clearest(self) -> int:
+        """The window that best parts the series in two levels, or -1.
+
+        An outbreak raises what is expected, so the quiet time before it can be the stronger.
+        """
+        starts_with_it = (self.sign * self.excess[self.windows.first] > 0) | (self.windows.turn < 0)
+        contrast = self.contrast[:-1] * starts_with_it
+        return int(contrast.argmax()) if contrast.any() else -1
 
     def best(self, among: np.ndarray) -> int:
         """The strongest window `among` these, or -1."""
@@ -126,11 +204,10 @@ class _Fit:
         return (periods >= self.windows.first[window]) & (periods <= self.windows.last[window])
 
 
-def standing_alone(episodes: list[Episode], method: Method, margins: np.ndarray) -> list[Episode]:
+def standing_alone(episodes: list[Episode], method: Method, critical: float) -> list[Episode]:
     """The episodes that would still be significant with the stronger ones off the map.
 
     A large rise lifts what is expected everywhere, so that the rest of the map seems to fall.
-    `margins` has each patch's statistic as a multiple of the critical value.
     """
     panel, kept = method.panel, list[Episode]()
     excess, weights, of = panel.excess, panel.weights, panel.sets.of
@@ -139,7 +216,7 @@ def standing_alone(episodes: list[Episode], method: Method, margins: np.ndarray)
         own, weight = (table[:, episode.window].sum(axis=1) for table in (excess, weights))
         shared = np.bincount(of, own * is_free) / np.bincount(of, weight * is_free).clip(1e-300)
         left = 1 - (weight * shared[of])[episode.members].sum() / own[episode.members].sum()
-        if not kept or max(left, 0) ** method.degree * margins[episode.patch] >= 1:
+        if not kept or max(left, 0) ** method.degree * episode.candidate.statistic >= critical:
             kept.append(episode)
             is_free[episode.members] = False
     return kept

@@ -77,3 +77,6 @@ class Method(Protocol):
 
     def strength(self, members: np.ndarray, windows: Windows) -> np.ndarray:
         """The departure in each window as reported, roughly in standard deviations, unclipped."""
+
+    def contrast(self, members: np.ndarray, windows: Windows) -> np.ndarray:
+        """The same, against the members' own other periods, so that those count as evidence too."""

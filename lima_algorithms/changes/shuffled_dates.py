@@ -41,11 +41,17 @@ class ShuffledDates:
         return Model(Sizes(fewest=1, every_size_to=EVERY_SIZE_TO), score, resample, None)
 
     def strength(self, members: np.ndarray, windows: Windows) -> np.ndarray:
+        return self._deviates(members, windows, self.panel.observed.sum())
+
+    def contrast(self, members: np.ndarray, windows: Windows) -> np.ndarray:
+        return self._deviates(members, windows, self.panel.observed[members].sum())
+
+    def _deviates(self, members: np.ndarray, windows: Windows, total: np.ndarray) -> np.ndarray:
         part = self.panel.part(members)
         excess, expected = (
             windows.sums(table.sum(axis=0)) for table in (part.excess, part.expected)
         )
-        ratios = likelihood_ratio(excess, expected, self.panel.observed.sum())
+        ratios = likelihood_ratio(excess, expected, total)
         return windows.turn * np.sign(excess) * np.sqrt(2 * np.maximum(ratios, 0))
 
     def _resample(self, columns: int, chance: Chance) -> RunningCounts:

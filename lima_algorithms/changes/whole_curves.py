@@ -74,6 +74,9 @@ class WholeCurves:
         total = self._deviations[members].sum(axis=0)
         return windows.sums(total) * self._factors(windows) / np.sqrt(len(members))
 
+    def contrast(self, members: np.ndarray, windows: Windows) -> np.ndarray:
+        return self.strength(members, windows)
+
     def _factors(self, windows: Windows) -> np.ndarray:
         """Factors that standardise a place's window sums, if its periods are independent."""
         weights = self.tested.weights.sum(axis=0)

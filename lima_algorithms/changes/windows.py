@@ -45,6 +45,11 @@ class Windows:
         brief = stop - start <= periods // 2
         return cls(start[brief], stop[brief], periods)
 
+    @classmethod
+    def since(cls, first: int, periods: int) -> Windows:
+        """The one window that was asked for, however long."""
+        return cls(np.array([first]), np.array([periods]), periods)
+
     def __len__(self) -> int:
         return len(self.start)
 

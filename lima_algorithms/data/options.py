@@ -55,6 +55,7 @@ class Options:
     category: Any = None
     poisson: bool = False
     ongoing: bool = False
+    since: Any = None  # a date or a number: only the window from then on is tested
     counts: str = "automatic"  # what the values are, where change is asked about
     as_of: Any = None  # the day the records end
     old_codes: bool = False  # covariates and rows are read by the rules of release 1.2.0

@@ -30,6 +30,19 @@ def check_count(reason: np.ndarray, rows: Observations) -> None:
                 fewest=FEWEST_SITES,
             )
         )
+    if rows.periods is not None and left == len(reason):
+        raise LimaError(
+            trn(
+                "Too few places: there is {n:,} place, and change is found by comparing at least "
+                "{fewest}. If places are listed only from their first case, run it again when "
+                "more have had one.",
+                "Too few places: there are {n:,} places, and change is found by comparing at "
+                "least {fewest}. If places are listed only from their first case, run it again "
+                "when more have had one.",
+                left,
+                fewest=FEWEST_SITES,
+            )
+        )
     cause = trn(
         "Too few points: {n:,} point can be used, and the test needs at least {fewest}.",
         "Too few points: {n:,} points can be used, and the test needs at least {fewest}.",

@@ -96,6 +96,7 @@ PARAMETERS = {
         "bool | Test counts against chance alone, as SaTScan does. By default each place's risk "
         "may also vary on its own."
     ),
+    "since": ("date, ISO text or number | Test only the window from this time to the last period."),
     "ongoing": ("bool | Look only for changes that reach the last period, as in a weekly check."),
 }
 

@@ -3,7 +3,7 @@
 from .limits import check_dated_size, check_table_size
 from .periods import FEWEST_PERIODS, LATE_TIME, Periods, periods_of, written
 from .steps import DAY, HOUR, STEPS, WEEK, as_dates, as_seconds
-from .times import MONTH_NAMES, MOST_UNREADABLE, unreadable
+from .times import MONTH_NAMES, MOST_UNREADABLE, read_times, unreadable
 
 __all__ = [
     "DAY",
@@ -20,6 +20,7 @@ __all__ = [
     "check_dated_size",
     "check_table_size",
     "periods_of",
+    "read_times",
     "unreadable",
     "written",
 ]

@@ -81,6 +81,11 @@ class Calendar:
     def end(self, period: int) -> str:
         return self._written(self.lasts[period])
 
+    @property
+    def as_of(self) -> str:
+        """The last time that the data speak for."""
+        return self._written(np.array([self.periods.as_of])[0])
+
     def span(self, first: int, last: int) -> str:
         """In lower case, to go anywhere in a sentence."""
         start, end = self.start(first), self.end(last)

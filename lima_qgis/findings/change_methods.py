@@ -60,13 +60,20 @@ def change_methods(changes: Changes) -> str:
             size=with_unit(places.size or 0, places.ground.unit),
         ): places.size,
         tr(
-            "Comparisons were within groups of “{field}”.", field="".join(settings.group)
-        ): settings.group,
+            "Expected counts were standardised indirectly for {causes}, in each period.",
+            causes=changes.allowed_for,
+        ): changes.allowed_for,
+        tr(
+            "Comparisons were within groups of “{field}”.", field=changes.compared_within
+        ): changes.compared_within,
         tr(
             "The permutations' scores were multiplied by the counts' overdispersion, if any."
         ): result.method == "dates" and not settings.poisson,
         tr("Weekdays were allowed for."): result.by_weekday,
-        tr("Gaps in a series were interpolated."): settings.gaps == "interpolate",
+        tr(
+            "Gaps were filled from each place's level and the whole map's course, and left out of "
+            "the reported figures."
+        ): changes.analysis.study.sites.was_filled.any(),
         tr("Values were replaced by their ranks."): settings.transform == "rank",
         tr("Values were replaced by their logarithms."): settings.transform == "log",
     }
@@ -87,7 +94,7 @@ def change_methods(changes: Changes) -> str:
             "Candidates were circles of nearest places up to {reach}, each with a window of time.",
             reach=with_unit(result.max_distance, places.ground.unit),
         ),
-        tr("Every window ended at the last period.") if settings.ongoing else "",
+        _windows(changes),
         scores[result.method],
         *(text for text, holds in also.items() if holds),
         tr(
@@ -100,6 +107,13 @@ def change_methods(changes: Changes) -> str:
         ),
     ]
     return sentences(*parts)
+
+
+def _windows(changes: Changes) -> str:
+    if (first := changes.result.since) is not None:
+        span = changes.calendar.span(first, len(changes.result.periods) - 1)
+        return tr("The only window was the time {span}.", span=span)
+    return tr("Every window ended at the last period.") if changes.settings.ongoing else ""
 
 
 def _subject(changes: Changes) -> str:

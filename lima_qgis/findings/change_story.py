@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -55,6 +55,23 @@ class Changes:
     def whole_time(self) -> str:
         return self.calendar.span(0, len(self.result.periods) - 1)
 
+    @property
+    def allowed_for(self) -> str:
+        """The fields that were fitted on the rows, or that split the events."""
+        sites, settings = self.analysis.study.sites, self.settings
+        if sites.observations.are_bare_events:
+            return ", ".join([*settings.strata, *settings.group])
+        return ", ".join(name or settings.group[0] for name in sites.standardised_by)
+
+    @property
+    def compared_within(self) -> str:
+        """The field of the groups within which places were compared, if they were."""
+        return "" if self.analysis.study.sites.groups is None else self.settings.group[0]
+
+    @property
+    def as_of(self) -> str:
+        return self.calendar.as_of
+
     def amounts(self, *pair: float) -> tuple[str, str]:
         """Two amounts, written with enough digits to tell them apart."""
         first, second = map(count_text if self.are_counts else rounded, pair)
@@ -105,6 +122,13 @@ def patch_row(changes: Changes, row: int) -> PatchRow:
 
 def what_happened(changes: Changes, row: int) -> str:
     """A patch's time, size and amount, as a sentence without its capital and full stop."""
+    what = _in_figures(changes, row)
+    if not changes.allowed_for:
+        return what
+    return tr("{what}, given {causes}", what=what, causes=changes.allowed_for)
+
+
+def _in_figures(changes: Changes, row: int) -> str:
     result, subject = changes.result, changes.subject
     size, is_over = int(result.points[row]), result.status[row] == "past"
     observed, expected = changes.amounts(result.observed[row], result.expected[row])
@@ -125,7 +149,7 @@ def what_happened(changes: Changes, row: int) -> str:
             "{when}, {field} in {places} has averaged {observed} where {expected} was expected",
             **figures,
         )
-    if changes.is_plural:
+    if changes.is_plural and observed != "1":
         figures["cases"] = subject
         if is_over:
             return tr(
@@ -150,29 +174,53 @@ def what_happened(changes: Changes, row: int) -> str:
 
 
 def status_of(changes: Changes, row: int) -> str:
+    """Whether it goes on, and what the series did that observed and expected do not show."""
     result = changes.result
     status, first, last = result.status[row], int(result.first[row]), int(result.last[row])
+    series, periods = result.series[row], np.arange(len(result.periods))
+    lengths = result.periods.covered if changes.are_counts else np.ones(len(periods))
+
+    def level(among: np.ndarray) -> float:
+        among = among & np.isfinite(series)
+        return float(series[among].sum() / lengths[among].sum()) if among.any() else np.nan
+
+    inside = (periods >= first) & (periods <= last)
+    during, otherwise, is_upper = level(inside), level(~inside), result.side[row] == "upper"
+    as_of = tr("This is as of {time}.", time=changes.as_of)
+    ending = sentences(tr("It is still going on."), as_of)
+    if status == "past":
+        ending = tr("It is over.")
+        if is_upper and min(level(periods > last), level(periods == periods[-1])) >= during:
+            ending = tr("That excess is over, but only because the rest of the map has risen.")
+    elif not result.is_current[row]:
+        ending = tr(
+            "The last {period} does not bear it out, so as of {time} it may be over.",
+            period=changes.calendar.unit,
+            time=changes.as_of,
+        )
     # Above what was expected is not always above what it was.
-    lengths = result.periods.covered if changes.are_counts else np.ones(len(result.periods))
-    inside = np.isin(np.arange(len(lengths)), range(first, last + 1))
-    during, otherwise = (
-        result.series[row, on].sum() / lengths[on].sum() for on in (inside, ~inside)
-    )
-    is_upper = result.side[row] == "upper"
-    ending = tr("It is over.") if status == "past" else tr("It is still going on.")
     if is_upper and during <= otherwise:
+        if status == "past":
+            return tr("That is more than expected, but no more than at other times. It is over.")
         return sentences(tr("That is no rise, but a smaller fall than expected."), ending)
     if not is_upper and during >= otherwise:
+        if status == "past":
+            return tr("That is less than expected, but no less than at other times. It is over.")
         return sentences(tr("That is no fall, but a smaller rise than expected."), ending)
-    state = {
-        "new": tr("It is new, and still going on."),
-        "growing": tr("It was high already, and is now higher."),
-        "fading": tr("It is usually high, but is fading."),
-        "falling": tr("It is a fall, and still going on."),
-    }.get(status, ending)
-    if status == "past" or 2 * first >= len(lengths):
-        return state
+    if status == "past":
+        return ending
     # With most of the time in the window, what is expected is close to it, and hides the step.
+    is_long = 2 * first < len(periods)
+    if result.is_current[row]:
+        state = {
+            "new": tr("The rise has lasted.") if is_long else tr("It is new, and still going on."),
+            "growing": tr("It was high already, and is now higher."),
+            "fading": tr("It is usually high, but is fading."),
+            "falling": tr("It is a fall, and still going on."),
+        }[status]
+        ending = sentences(state, as_of)
+    if np.isnan(otherwise) or not (is_long or result.since):
+        return ending
     now, before = changes.amounts(during, otherwise)
     step = tr("It was {before} before.", before=before)
     if changes.are_counts:
@@ -182,7 +230,24 @@ def status_of(changes: Changes, row: int) -> str:
             before=before,
             period=changes.calendar.unit,
         )
-    return sentences(step, tr("The rise has lasted.") if status == "new" else state)
+    return sentences(step, ending)
+
+
+def lone_places(changes: Changes) -> list[str]:
+    """A few sentences on each single place that stands out."""
+    if (lone := changes.result.lone) is None:
+        return []
+    alone, told = replace(changes, result=lone), []
+    for row in range(len(lone.p)):
+        places = np.flatnonzero(lone.patch == row + 1)
+        what = tr(
+            "Place number {number}{name} stands out alone: {what}.",
+            number=int(places[0]) + 1,
+            name=changes.analysis.names_of(places),
+            what=what_happened(alone, row),
+        )
+        told.append(sentences(what, status_of(alone, row)))
+    return told
 
 
 def _when(changes: Changes, row: int) -> str:

@@ -11,6 +11,7 @@ from ...lima_algorithms.changes import MOST_DRIFT
 from ...lima_algorithms.support import (
     Message,
     Remedy,
+    caution,
     hint,
     probability,
     sentences,
@@ -20,7 +21,8 @@ from ...lima_algorithms.support import (
 )
 from ..common.log import Log
 from ..kinds import field_names
-from .change_story import Changes, patch_row, status_of, what_happened
+from .change_map import leading_rise, whole_map_lines
+from .change_story import Changes, lone_places, patch_row, status_of, what_happened
 from .finding import Finding
 from .values import MOST_PATCHES_STORED
 
@@ -35,18 +37,30 @@ def change_finding(changes: Changes, log: Log) -> Finding:
         changes.analysis.layer.noun.many.capitalize(),
     ]
     headings += [tr("Observed") if changes.are_counts else tr("Mean"), tr("Expected"), "p"]
-    lines = [_compared(changes), *_whole_map(changes), *_test_used(changes), *_recurrence(changes)]
-    if result.nearest is not None:
+    lines = [
+        _compared(changes),
+        *whole_map_lines(changes),
+        *_test_used(changes),
+        *_recurrence(changes),
+    ]
+    if result.nearest is not None and result.lone is None:
         nearest = what_happened(replace(changes, result=result.nearest), 0)
         lines.insert(0, tr("The nearest to a patch, which could be chance: {what}.", what=nearest))
-    if settings.ongoing:
+    if result.since is not None:
+        when = changes.calendar.since(result.since)
+        lines.append(tr("Only the time {when} was tested, against the time before.", when=when))
+    elif settings.ongoing:
         lines.append(tr("Only changes that began in the latter half of the time were sought."))
+    if len(result.p):  # otherwise they are in the headline
+        log.say(*map(caution, lone_places(changes)))
     log.say(*_hints(changes))
     name = changes.subject or re.sub("[“”]", "", field_names(settings.marks))
     name = name if settings.marks else changes.analysis.layer.points.source.name
     question = tr("change going on") if settings.ongoing else tr("change over time")
+    if changes.allowed_for:
+        question = tr("{what}, given {causes}", what=question, causes=changes.allowed_for)
     return Finding(
-        _headline(changes),
+        sentences(leading_rise(changes), _local_change(changes)),
         lines,
         patches=rows,
         patch_count=len(result.p),
@@ -55,8 +69,12 @@ def change_finding(changes: Changes, log: Log) -> Finding:
     )
 
 
-def _headline(changes: Changes) -> str:
+def _local_change(changes: Changes) -> str:
     result = changes.result
+    if not len(result.p) and result.lone is not None:
+        p = probability(result.least_p)
+        rest = tr("One place is too few for a patch, and no patch stands out (best p = {p}).", p=p)
+        return sentences(*lone_places(changes), rest)
     if not len(result.p):
         return _nothing_found(changes)
     what, p = what_happened(changes, 0), probability(result.p[0])
@@ -78,8 +96,8 @@ def _nothing_found(changes: Changes) -> str:
         changes.settings.alternative,
         probability(changes.result.least_p),
     )
-    if changes.settings.ongoing:
-        figures = {"end": changes.calendar.end(len(result.periods) - 1), "p": p}
+    if changes.settings.ongoing and result.since is None:
+        figures = {"end": changes.as_of, "p": p}
         return {
             "greater": tr(
                 "No recent local rise that is still going on stands out, up to {end} (best p = "
@@ -97,7 +115,8 @@ def _nothing_found(changes: Changes) -> str:
                 **figures,
             ),
         }[side]
-    figures = {"span": changes.whole_time, "p": p}
+    span = changes.whole_time if result.since is None else changes.calendar.since(result.since)
+    figures = {"span": span, "p": p}
     return {
         "greater": tr("No local rise stands out {span} (best p = {p}).", **figures),
         "less": tr("No local fall stands out {span} (best p = {p}).", **figures),
@@ -106,20 +125,18 @@ def _nothing_found(changes: Changes) -> str:
 
 
 def _compared(changes: Changes) -> str:
-    places, settings = changes.analysis.layer, changes.settings
+    places = changes.analysis.layer
     followed = places.noun.counted(int(changes.analysis.used.sum()))
-    sites = changes.analysis.study.sites
-    has_moved = sites.by_place.population is not None and (
-        sites.observations.is_long or len(settings.population) > 1
-    )
+    people = changes.analysis.study.sites.by_place.population
+    has_moved = people is not None and (np.fmax.reduce(people, 1) > np.fmin.reduce(people, 1)).any()
     if places.size:
         size = with_unit(places.size, places.ground.unit)
         followed = tr("{cells} of about {size}", cells=followed, size=size)
     expected = tr("Each is expected to keep its own usual level, moved as the whole map moved.")
-    if settings.group:
+    if changes.compared_within:
         expected = tr(
             "Each is expected to keep its own usual level, moved as its group of “{field}” moved.",
-            field=settings.group[0],
+            field=changes.compared_within,
         )
     periods = changes.calendar.lasting(len(changes.result.periods))
     return sentences(
@@ -131,45 +148,11 @@ def _compared(changes: Changes) -> str:
         ),
         expected,
         tr("That level also moves as its population did.") if has_moved else "",
+        tr("What is expected allows for {causes}, in each period.", causes=changes.allowed_for)
+        if changes.allowed_for
+        else "",
         tr("So a lasting hot spot, a season or a rise everywhere is no patch."),
     )
-
-
-def _whole_map(changes: Changes) -> list[str]:
-    """A rise everywhere is no patch, but “no local change” must not read as “no change”."""
-    sites, periods, used = (
-        changes.analysis.study.sites,
-        changes.result.periods,
-        changes.analysis.used,
-    )
-    table = np.delete(sites.by_place.marks[used], sites.dropped_times, axis=1)
-    known = np.isfinite(table).sum(axis=0)
-    series = np.nansum(table, axis=0) / np.where(known > 0, known, np.nan)
-    series = series * (used.sum() if changes.are_counts else 1)
-    series = series[(periods.covered == 1) & np.isfinite(series)]
-    if not (third := len(series) // 3):
-        return []
-    first, last = changes.amounts(series[:third].mean(), series[-third:].mean())
-    if changes.are_counts:
-        return [
-            tr(
-                "The whole map had {first} each {period} in the first third of the time, and "
-                "{last} in "
-                "the last.",
-                first=first,
-                last=last,
-                period=changes.calendar.unit,
-            )
-        ]
-    return [
-        tr(
-            "Over the whole map, the mean was {first} in the first third of the time and {last} in "
-            "the "
-            "last.",
-            first=first,
-            last=last,
-        )
-    ]
 
 
 def _test_used(changes: Changes) -> list[str]:
@@ -192,13 +175,19 @@ def _test_used(changes: Changes) -> list[str]:
 
 def _hints(changes: Changes) -> list[Message]:
     settings, result, calendar = changes.settings, changes.result, changes.calendar
-    is_quiet, is_brief = not len(result.p), (result.last - result.first < 3).any()
+    is_quiet, is_brief = (
+        not len(result.p) and result.lone is None,
+        (result.last - result.first < 3).any(),
+    )
     may_be_days = (
         not (result.periods.is_dated or calendar.counts_years) and len(result.periods) >= 14
     )
     has_few_weeks = changes.are_counts and len(result.periods) < 35
     hints, poisson = [], Remedy({"poisson": True})
-    if is_quiet and not settings.ongoing:
+    if result.lone is not None and changes.are_counts:
+        advice = tr("To test single places too, against chance alone, set `poisson=on`.")
+        hints.append(hint(advice, poisson))
+    if is_quiet and not settings.ongoing and result.since is None:
         advice = tr("To look only for a change that is still going on, set `ongoing=on`.")
         hints.append(hint(advice, Remedy({"ongoing": True})))
     if is_quiet and settings.ongoing and settings.alternative == "two-sided":

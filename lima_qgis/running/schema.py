@@ -65,7 +65,7 @@ SETTINGS = Schema(
     Settings,
     "function max_distance steps r bandwidth kernel normalise times gaps max_snap geographic "
     "permutations scheme alternative alpha correction refine seed transform same_place trend "
-    "kind period category poisson ongoing old_codes marks other_marks group covariates "
+    "kind period category poisson ongoing since old_codes marks other_marks group covariates "
     "trend_scale network junctions tolerance pattern_test population size areas boundary "
     "traffic time_field step date_order from_events over_time strata_field old_reading "
     "as_of counts strata table id_field table_id_field count_field max_at_point",

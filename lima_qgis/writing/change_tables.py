@@ -25,13 +25,18 @@ def change_tables(run: Run) -> dict[str, Table]:
     changes = Changes(run.analysis, run.patches)
     result, calendar = changes.result, changes.calendar
     status = np.append("", result.status)[result.patch]
+    observed = tr("Observed") if changes.are_counts else tr("Mean")
+    figures = np.array([result.place_observed, result.place_expected])
+    if (lone := result.lone) is not None:
+        figures = np.where(np.isnan(figures), [lone.place_observed, lone.place_expected], figures)
     places = [
         Column("lima_id", int, tr("Place number"), np.arange(1, len(result.patch) + 1)),
         Column("lima_patch", int, tr("Patch"), np.where(result.patch > 0, result.patch, np.nan)),
         Column("lima_stat", str, tr("Status of its patch"), status),
         Column("lima_note", str, tr("Why not tested"), result.reason),
+        Column("lima_n", float, observed, figures[0]),
+        Column("lima_e", float, tr("Expected"), figures[1]),
     ]
-    observed = tr("Observed") if changes.are_counts else tr("Mean")
     patches = [
         Column("lima_patch", int, tr("Patch"), np.arange(1, len(result.p) + 1)),
         Column("side", str, tr("Higher (upper) or lower"), result.side),

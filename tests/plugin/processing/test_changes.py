@@ -96,7 +96,7 @@ def test_a_long_table_has_a_feature_for_each_place_and_speaks_in_its_dates():
         f"Patch 1: since October 2023, {inside.sum()} places have had {COUNTS[inside, 9:].sum():,} "
         f"cases where {patch['expected']:,.0f} were expected"
     )
-    assert row.sentence.endswith("still going on.") or "higher still" in row.sentence
+    assert row.sentence.endswith("still going on. This is as of December 2023.")
     assert row.series.observed == COUNTS[inside].sum(axis=0).tolist()
     assert sum(row.series.expected[9:]) == pytest.approx(patch["expected"], rel=1e-4)
     assert (row.series.start, row.series.end, len(row.series.labels)) == (9, 11, 12)
@@ -116,7 +116,10 @@ def test_a_sentence_does_not_say_more_than_the_series(inside, outside, since, sa
     found = finding(changes(trees(dict(zip(NAMES, table.T))), MARKS=NAMES))
     assert said in found.headline
     early, late = (f"{part.mean():.3g}" for part in (table[:, :4], table[:, 8:]))
-    assert f"the mean was {early} in the first third of the time and {late} in" in found.lines[1]
+    whole = f"the mean was {early} in the first third of the time and {late} in"
+    if outside > 0:
+        whole = f"“m12” its mean was {table[:, 9:].mean():.3g}, against {table[:, :9].mean():.3g}"
+    assert whole in found.lines[1]
 
 
 def test_a_population_that_grew_explains_the_rise():

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import re
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from qgis.core import QgsProcessingException
 
 from ...lima_algorithms.support import caution, tr, warning
-from ...lima_algorithms.time import Periods, periods_of
+from ...lima_algorithms.time import Periods, periods_of, written
 from ..common.settings import Settings
 from .calendar_words import season
 from .field_times import named_times, report_order
@@ -22,10 +23,16 @@ STAMPS = ((1.0, -25_569), (1 / 86_400, 0), (1 / 86_400_000, 0))
 PLAUSIBLE_DAYS = (3_652, 32_872)
 
 
-def read_periods(fields: Fields, settings: Settings) -> tuple[Periods, dict[float, str] | None]:
-    """The periods and, for fields that are not named for dates, each time's field name."""
+class ReadPeriods(NamedTuple):
+    periods: Periods | None = None
+    since: str | None = None  # the setting, as the core takes it
+    names: dict[float, str] | None = None  # of fields that are not named for dates, by their times
+
+
+def read_periods(fields: Fields, settings: Settings) -> ReadPeriods:
     if settings.time_field:
-        return _of_rows(fields, settings), None
+        read = _read_field(fields, settings)
+        return ReadPeriods(_of_rows(fields, settings, read), _since(settings, read))
     names, source = settings.marks, fields.source
     aliases = [source.features.fields().at(source.field_index(name)).alias() for name in names]
     named = named_times(names, aliases)
@@ -33,19 +40,20 @@ def read_periods(fields: Fields, settings: Settings) -> tuple[Periods, dict[floa
         report_order(names, fields.log)
     times = np.arange(1.0, len(names) + 1) if named is None else as_moments(named)
     if named is not None and (named.dated or named.pattern):
-        return _named(Periods.given(times, len(names)), named), None
+        return ReadPeriods(_named(Periods.given(times, len(names)), named), _since(settings, named))
     if settings.times is not None:
         times = np.array(settings.times)
-    return Periods.given(times, len(names)), dict(zip(times.tolist(), names))
+    periods = Periods.given(times, len(names))
+    return ReadPeriods(periods, settings.since, dict(zip(times.tolist(), names)))
 
 
-def _of_rows(fields: Fields, settings: Settings) -> Periods:
-    times, step, name = _read_field(fields, settings), settings.step, settings.time_field[0]
+def _of_rows(fields: Fields, settings: Settings, times: Times) -> Periods:
+    step, name = settings.step, settings.time_field[0]
     periods = periods_of(
         as_moments(times),
         None if step == "automatic" or (step == "year" and not times.dated) else step,
         events=not settings.marks,
-        as_of=_as_of(settings, times),
+        as_of=_typed_time(settings.as_of, settings.date_order, times, day_of_week=6),
         first_days=times.are_weeks,
     )
     if periods.are_dated_weeks:
@@ -101,9 +109,15 @@ def _read_field(fields: Fields, settings: Settings) -> Times:
     return times
 
 
-def _as_of(settings: Settings, times: Times) -> object:
+def _since(settings: Settings, times: Times) -> str | None:
+    time = _typed_time(settings.since, settings.date_order, times, day_of_week=0)
+    if isinstance(time, np.generic):
+        return written(time).removesuffix(" 00:00")
+    return None if time is None else str(time)
+
+
+def _typed_time(text: str | None, order: str, times: Times, day_of_week: int) -> object:
     """As the core takes it. What cannot be read is left for the core to refuse."""
-    text, order = settings.as_of, settings.date_order
     is_month = text and not times.are_weeks and re.fullmatch(r"\d{4}(-(0\d|1[0-2]))?", text)
     if not text or (times.dated and is_month):
         return text
@@ -115,7 +129,7 @@ def _as_of(settings: Settings, times: Times) -> object:
         given = read_times([text], order, "", "")
     except QgsProcessingException:
         return text
-    return as_moments(replace(given, values=given.values + 6 * given.are_weeks))[0]
+    return as_moments(replace(given, values=given.values + day_of_week * given.are_weeks))[0]
 
 
 def as_moments(times: Times) -> np.ndarray:

@@ -24,7 +24,7 @@ from ..reading.cells import is_null
 from ..reading.fields import Fields
 from ..reading.guesses import looks_like_count, sum_of_counts
 from ..reading.marks import read_amounts, read_attributes
-from ..reading.periods import read_periods
+from ..reading.periods import ReadPeriods, read_periods
 from ..reading.points import Points, read_points
 from ..reading.sources import Source
 from .choices import check_choice
@@ -66,7 +66,10 @@ class Rows:
         fields = Fields(points.source, points.features, log, progress)
         check_choice(fields, settings)
         with naming_the_input(points.source, None, settings, log):
-            periods, names = read_periods(fields, settings) if settings.over_time else (None, None)
+            periods, since, names = (
+                read_periods(fields, settings) if settings.over_time else ReadPeriods()
+            )
+            settings = replace(settings, since=since)
             reader = read_amounts if settings.over_time else kind_of(settings).read
             read = read_attributes(fields, settings, reader)
             observations = Observations.of(

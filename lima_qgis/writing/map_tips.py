@@ -90,6 +90,8 @@ def _counts(layer: QgsVectorLayer) -> list[str]:
         "lima_e": tr("Expected: {count}", count=_slot(_three_digits("lima_e"))),
         "lima_ratio": tr("Smoothed ratio: {ratio}", ratio=_slot(_three_digits("lima_ratio"))),
     }
+    if layer.attributeAlias(layer.fields().lookupField("lima_n")) == tr("Mean"):
+        labels["lima_n"] = tr("Mean: {mean}", mean=_slot(_three_digits("lima_n")))
     return [
         _line(field, _expression(label))
         for field, label in labels.items()

@@ -13,7 +13,7 @@ from qgis.core import QgsProcessingException
 
 WEEKLY = {"TIME_FIELD": "week", "MARKS": "cases"}
 CHECK = {"ONGOING": True, "ALTERNATIVE": 1}
-SPAN = r"from (\d+ \w+) to (\d+ \w+) 2018"
+SPAN = r"in the weeks? dated (\d+ \w+)(?: to (\d+ \w+))? 2018"
 
 
 def rows_of(path):
@@ -106,6 +106,30 @@ def test_what_was_allowed_for_is_said_only_when_it_was(given, causes, within, tm
     assert ("its group" in outcome.said) == ("within groups" in methods) == within
 
 
+@pytest.mark.parametrize(
+    ("name", "given", "said"),
+    [
+        ("outbreak", {"TIME_FIELD": "date", "SINCE": "22/04/2024"}, "22 April 2024"),
+        ("week_53", {"TIME_FIELD": "week", "SINCE": "202109"}, "1 March 2021"),
+        (
+            "financial_years",
+            {"TIME_FIELD": "year", "MARKS": "cases", "SINCE": "2021/22"},
+            "2021/22",
+        ),
+    ],
+    ids=["day first", "week", "financial year"],
+)
+def test_since_may_be_written_like_the_dates(name, given, said):
+    outcome = found("changes", name, **given)
+    assert f"Only the time since {said} was tested" in outcome.said
+    assert "No period starts" not in outcome.said
+
+
+def test_a_mean_is_not_called_a_count_on_the_map():
+    outcome = found("changes", "week_ending", TIME_FIELD="week_ending", MARKS="rate")
+    assert "Mean: " in outcome.layer().mapTipTemplate()
+
+
 def west_nile(until, folder):
     lines = real("west_nile/bulletins_2018.csv").read_text(encoding="utf-8").splitlines()
     kept = [line for line in lines[1:] if line.split(",")[1] <= until]
@@ -122,8 +146,10 @@ def weekly(rows, provinces=None):
     return totals
 
 
-def during(totals, *days):
-    start, end = (datetime.strptime(f"{day} 2018", "%d %B %Y").date() for day in days)
+def during(totals, first, last):
+    start, end = (
+        datetime.strptime(f"{day} 2018", "%d %B %Y").date() for day in (first, last or first)
+    )
     return [count for day, count in totals.items() if start <= day <= end]
 
 

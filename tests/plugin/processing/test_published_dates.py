@@ -146,19 +146,27 @@ def test_only_what_varies_in_a_name_is_its_time(names, stem, first):
     assert (stem_of(names), times.label(times.values[0])) == (stem, first)
 
 
-def test_an_outbreak_planted_in_manchester_is_found_in_its_month():
+@pytest.mark.parametrize(("extra", "poisson"), [(300, False), (100, True)])
+def test_an_outbreak_planted_in_manchester_is_found_in_its_month(extra, poisson):
+    """Its places drift, so the smaller outbreak stands out only against chance alone."""
     rows = np.loadtxt(real("manchester/burglaries.csv"), dtype=str, delimiter=",", skiprows=1)
     rows = rows[np.char.startswith(rows[:, 0], "2017") & (rows[:, 2] != "")]
     months, points = rows[:, 0].astype("M8[M]"), rows[:, 2:].astype(float)
-    near = np.argsort(np.hypot(*(points - [-2.22, 53.44]).T), kind="stable")[:600:6]
+    near = np.argsort(np.hypot(*(points - [-2.22, 53.44]).T), kind="stable")[: 6 * extra : 6]
     months = np.append(months, [np.datetime64("2017-06")] * len(near))
     result = outbreak_test(
-        np.vstack([points, points[near]]), months, geographic=True, permutations=99
+        np.vstack([points, points[near]]),
+        months,
+        geographic=True,
+        size=1000,
+        poisson=poisson,
+        permutations=99,
     )
     planted = np.bincount(result.patch[-len(near) :]).argmax() - 1
     assert planted >= 0
     assert (str(result.start[planted]), str(result.end[planted])) == ("2017-06-01", "2017-06-30")
-    assert (result.side[planted], result.by_weekday, result.cautions) == ("upper", False, ())
+    assert (result.side[planted], result.by_weekday) == ("upper", False)
+    assert len(result.cautions) == poisson  # of the drift
 
 
 def test_west_niles_skipped_bulletins_are_named():

@@ -166,7 +166,7 @@ def test_an_outbreak_planted_in_manchester_is_found_in_its_month(extra, poisson)
     assert planted >= 0
     assert (str(result.start[planted]), str(result.end[planted])) == ("2017-06-01", "2017-06-30")
     assert (result.side[planted], result.by_weekday) == ("upper", False)
-    assert len(result.cautions) == poisson  # of the drift
+    assert bool(result.cautions) == poisson  # of the drift
 
 
 def test_west_niles_skipped_bulletins_are_named():

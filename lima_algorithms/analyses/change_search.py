@@ -84,7 +84,12 @@ class _Found:
         )
         patches, of_shadows = searched.patches(alpha, progress), []
         episodes = fitted_episodes(
-            patches, self.windows, method, self.baseline.periods, options, progress.finished
+            patches,
+            self.windows,
+            method,
+            searched.layout.sites,
+            self.baseline.periods,
+            progress.finished,
         )
         episodes = list(filter(self._is_on_record, episodes))[
             : 1 if alpha > options.alpha else None
@@ -107,7 +112,7 @@ class _Found:
         if self.searched.scan.model.sizes.fewest == 1:
             return []
         episodes = lone_episodes(
-            self.windows, baseline.method.panel, baseline.periods, layout.options
+            self.windows, baseline.method.panel, layout.sites, baseline.periods
         )
         return [
             episode

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..data import Options
+from ..data import Options, Sites
 from ..network import connected_groups
 from ..patches import Patches
 from ..scores import signs_for
@@ -61,8 +61,8 @@ def fitted_episodes(
     patches: Patches,
     scanned: Windows,
     method: Method,
+    sites: Sites,
     periods: Periods,
-    options: Options,
     progress: Progress,
 ) -> list[Episode]:
     """An episode for each patch, with the best of all windows.
@@ -70,6 +70,7 @@ def fitted_episodes(
     The scan tries only some windows and clips strong changes, so each is fitted afresh. A patch
     whose own figures support no window is dropped.
     """
+    options = sites.options
     windows, episodes = _fitted_windows(scanned, options), []
     for patch, (members, column) in enumerate(zip(patches.members, patches.column)):
         progress(0)
@@ -92,20 +93,17 @@ def fitted_episodes(
         first, last = int(windows.first[best]), int(windows.last[best])
         candidate = Candidate(patches.p[patch], patches.statistic[patch], patches.extent[patch])
         episode = Episode(members, int(fit.sign[best]), first, last, candidate, bool(is_echo))
-        episodes.append(_with_its_end(episode, method.panel, periods, options))
+        episodes.append(_with_its_end(episode, method.panel, sites, periods))
     return episodes
 
 
-def lone_episodes(
-    scanned: Windows, panel: Panel, periods: Periods, options: Options
-) -> list[Episode]:
+def lone_episodes(scanned: Windows, panel: Panel, sites: Sites, periods: Periods) -> list[Episode]:
     """An episode for each single place whose rise is far beyond any other's."""
+    options = sites.options
     if 1 not in signs_for(options.alternative):
         return []
     episodes = [
-        _with_its_end(
-            Episode(np.array([site]), 1, first, last, Candidate()), panel, periods, options
-        )
+        _with_its_end(Episode(np.array([site]), 1, first, last, Candidate()), panel, sites, periods)
         for site, first, last in lone_places(panel, scanned, _fitted_windows(scanned, options))
     ]
     only_current = options.ongoing and options.since is None
@@ -116,21 +114,24 @@ def _fitted_windows(scanned: Windows, options: Options) -> Windows:
     return Windows.every(scanned.periods) if options.since is None else scanned
 
 
-def _with_its_end(episode: Episode, panel: Panel, periods: Periods, options: Options) -> Episode:
+def _with_its_end(episode: Episode, panel: Panel, sites: Sites, periods: Periods) -> Episode:
     """Current if the last period bears it out. Ended if the last ones clearly fall short of it."""
     if episode.last < len(periods) - 1:
         return episode
-    part, first = panel.part(episode.members), episode.first
-    excess, weight = episode.sign * part.excess.sum(axis=0), part.weights.sum(axis=0)
+    part, first, options = panel.part(episode.members), episode.first, sites.options
+    known = ~sites.was_filled[episode.members]
+    excess, weight = (
+        (one * known).sum(axis=0) for one in (episode.sign * part.excess, part.weights)
+    )
     # What is expected includes the window, so the measure is the time before it.
     lift = excess - weight * excess[:first].sum() / (weight[:first].sum() or 1.0)
     share = weight / (weight[first:].sum() or 1.0)
     stop = 1 + np.flatnonzero(lift > BORNE_OUT * share * lift[first:].sum()).max(initial=-1)
     if stop == len(periods):
         return replace(episode, is_current=True)
-    if stop <= first or options.since is not None:
+    if stop <= first or not known[:, stop:].any() or options.since is not None:
         return episode
-    lengths = periods.covered if panel.are_counts else np.ones(len(periods))
+    lengths = known.mean(axis=0) * (periods.covered if panel.are_counts else 1)
     during, after = lengths[first:stop].sum(), lengths[stop:].sum()
     variance = np.concatenate([lift[:first], lift[first:stop] - lift[first:stop].mean()]).var()
     if panel.are_counts:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...lima_algorithms.changes import Rise, WholeMap
-from ...lima_algorithms.support import sentences, tr, trn
+from ...lima_algorithms.support import sentences, tr, trn, with_and
 from .change_story import Changes
 
 
@@ -86,9 +86,18 @@ def _course(changes: Changes, whole: WholeMap) -> str:
             when=calendar.span(latest, latest),
             **figures,
         )
-    follows_a_gap = changes.are_counts and peak and periods.ends[peak - 1] < periods.starts[peak]
-    doubt = tr("The highest follows a gap in the records, so it may include late reports.")
-    return sentences(course, doubt if follows_a_gap else "")
+    late = [
+        figure
+        for period, figure in {peak: highest, latest: last}.items()
+        if changes.are_counts and period and periods.ends[period - 1] < periods.starts[period]
+    ]
+    doubt = trn(
+        "The figure of {figures} follows a gap in the records, so it may include late reports.",
+        "The figures of {figures} follow gaps in the records, so they may include late reports.",
+        len(late),
+        figures=with_and(late),
+    )
+    return sentences(course, doubt if late else "")
 
 
 def _levels(changes: Changes, whole: WholeMap) -> str:

@@ -190,8 +190,18 @@ def status_of(changes: Changes, row: int) -> str:
     ending = sentences(tr("It is still going on."), as_of)
     if status == "past":
         ending = tr("It is over.")
-        if is_upper and min(level(periods > last), level(periods == periods[-1])) >= during:
-            ending = tr("That excess is over, but only because the rest of the map has risen.")
+        if np.isnan(series[last + 1 :]).all():
+            ending = tr("They have no later value, so whether it is over is not known.")
+        elif (
+            is_upper
+            and min(level(periods > last), level(periods == periods[-1])) >= during > otherwise
+        ):
+            ending = tr("They are no longer above what is expected, but they have not fallen.")
+    elif np.isnan(series[-1]):
+        ending = tr(
+            "They have no value for the last {period}, so whether it goes on is not known.",
+            period=changes.calendar.unit,
+        )
     elif not result.is_current[row]:
         ending = tr(
             "The last {period} does not bear it out, so as of {time} it may be over.",
@@ -201,11 +211,15 @@ def status_of(changes: Changes, row: int) -> str:
     # Above what was expected is not always above what it was.
     if is_upper and during <= otherwise:
         if status == "past":
-            return tr("That is more than expected, but no more than at other times. It is over.")
+            return sentences(
+                tr("That is more than expected, but no more than at other times."), ending
+            )
         return sentences(tr("That is no rise, but a smaller fall than expected."), ending)
     if not is_upper and during >= otherwise:
         if status == "past":
-            return tr("That is less than expected, but no less than at other times. It is over.")
+            return sentences(
+                tr("That is less than expected, but no less than at other times."), ending
+            )
         return sentences(tr("That is no fall, but a smaller rise than expected."), ending)
     if status == "past":
         return ending

@@ -130,6 +130,18 @@ def test_a_mean_is_not_called_a_count_on_the_map():
     assert "Mean: " in outcome.layer().mapTipTemplate()
 
 
+@pytest.mark.parametrize("given", [{}, {"SINCE": "2018"}], ids=str)
+def test_a_filled_value_says_nothing_of_whether_it_goes_on(given, tmp_path):
+    distance, (place, year) = np.hypot(*(XY - 70).T), np.indices((len(XY), 12)).reshape(2, -1)
+    values = np.random.default_rng(1).normal(10, 1, len(year)) + 4 * (distance[place] < 130) * (
+        year > 7
+    )
+    kept = (distance[place] > 200) | (year < 11)
+    layer = trees({"year": 2010 + year[kept], "depth": values[kept]}, (XY + ORIGIN)[place[kept]])
+    table = {"TIME_FIELD": "year", "MARKS": "depth", "GAPS": 1, "REPORT": tmp_path / "report.html"}
+    assert found("changes", layer, **table, **given).finding.headline.endswith("is not known.")
+
+
 def west_nile(until, folder):
     lines = real("west_nile/bulletins_2018.csv").read_text(encoding="utf-8").splitlines()
     kept = [line for line in lines[1:] if line.split(",")[1] <= until]
@@ -168,6 +180,7 @@ def test_west_nile_as_published(until, tmp_path):
     ]
     assert int(singles[0][0] if singles else mean) == max(totals.values())
     assert ("late reports" in finding.headline) == (until > "08-15")
+    assert ("128 and 92 follow gaps" in finding.headline) == (until == "09-19")
     provinces = {row["name_province"] for row in rows}
     assert f"Followed: {len(provinces)} places, for {len(totals)} weeks" in outcome.said
     places = list(zip(outcome.column("name_province"), outcome.column("lima_patch")))

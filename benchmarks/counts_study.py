@@ -1,13 +1,14 @@
 """False patches and power for counts, on real places and populations.
 
-Usage: counts_study.py [--patterns N] [--permutations 199] [false] [power]
+Usage: counts_study.py [--patterns N] [--permutations 199] [LAYER] [second] [compact] [irregular]
 """
 
 from __future__ import annotations
 
 import itertools
+from collections.abc import Sequence
 from functools import cache, partial
-from typing import Any
+from typing import Any, Callable
 
 import numpy as np
 from trials import Cases, Outcome, run_study
@@ -17,13 +18,15 @@ import lima_algorithms as lima
 from lima_algorithms.analyses import Study
 from lima_algorithms.data import Options
 from lima_algorithms.design import lay_out
-from lima_algorithms.patches import Scan, search
+from lima_algorithms.patches import Scan, families_of, search
 from lima_algorithms.support import SILENT, Runner
 
-LAYERS = ("sids", "manhattan", "counties")
+LAYERS = ("northeast", "sids", "manhattan", "counties")
+VARIATIONS = (0, 0.15, 0.3, 0.6)
+COMPACT = [f"{where}{size}" for where in ("rural", "mixed", "urban") for size in ("01", "04", "16")]
+IRREGULAR = list("abcdefghijk")
 PLANTED_SHARE, PLANTED_PLACES = 0.06, (3, 100)
-PLANTED_RISK = 1.8
-FAINT = 4.5  # standard deviations of the count, so that neither test always finds it
+PLANTED_RISK = 2.5
 
 
 @cache
@@ -34,55 +37,86 @@ def layer(name: str) -> tuple[np.ndarray, np.ndarray, dict[str, Any]]:
     return points, population * counts.sum() / population.sum(), options
 
 
+@cache
+def northeast_maps(model: str) -> tuple[np.ndarray, np.ndarray]:
+    """The benchmark's maps, and whether each county is in their cluster."""
+    with np.load(DATA / "northeast" / "maps.npz") as stored:
+        maps = stored[model]
+        return maps, np.isin(np.arange(maps.shape[1]), stored[f"{model}_true"])
+
+
+def risks(rng: np.random.Generator, variation: float, count: int) -> np.ndarray:
+    sigma = np.sqrt(np.log1p(variation**2))
+    return rng.lognormal(-(sigma**2) / 2, sigma, count)
+
+
 def false_trial(seed: int, name: str, variation: float, permutations: int) -> Outcome:
     (points, expected, options), rng = layer(name), np.random.default_rng([seed, 21])
-    sigma = np.sqrt(np.log1p(variation**2))
-    counts = rng.poisson(expected * rng.lognormal(-(sigma**2) / 2, sigma, len(points)))
+    counts = rng.poisson(expected * risks(rng, variation, len(points)))
     found = lima.patch_test(points, counts, permutations=permutations, seed=seed, **options)
     by_chance_alone = found.dissent is not None or (found.p_poisson <= 0.05).any()
     return {"Any patch": len(found.p) > 0, "Against chance alone": float(by_chance_alone)}
 
 
-def power_trial(seed: int, name: str, is_faint: bool, permutations: int) -> Outcome:
+def second_trial(seed: int, name: str, variation: float, permutations: int) -> Outcome:
     (points, expected, options), rng = layer(name), np.random.default_rng([seed, 22])
     east = np.cos(np.radians(points[:, 1].mean())) if options["geographic"] else 1
     nearest = np.argsort(np.hypot(*((points - rng.choice(points)) * [east, 1]).T))
     size = np.searchsorted(np.cumsum(expected[nearest]), PLANTED_SHARE * expected.sum())
     planted = np.isin(np.arange(len(points)), nearest[: np.clip(size, *PLANTED_PLACES)])
-    extra = FAINT / expected[planted].sum() ** 0.5 if is_faint else PLANTED_RISK - 1
-    counts = rng.poisson(expected * (1 + planted * extra))
-    settings = Options(geographic=options["geographic"], permutations=permutations, seed=seed)
-    study = Study.of(points, counts, settings, population=options["population"], workers=1)
-    marks, outcome = study.sites.marks, {}
-    # The two scans of one run, so that neither is done twice.
-    layout = lay_out(study.sites, study.reach, Runner(1), SILENT)
-    models = marks.kind.models(marks, study.sites.strata, settings.alternative).values()
-    for label, model in zip(("Found", "Found with POISSON"), models):
-        searched = search(layout, Scan.of(layout, model), Runner(1), SILENT)
-        found = searched.patches(settings.alpha, SILENT)
-        outcome[label] = float(np.append(False, found.sign > 0)[found.number[planted]].any())
+    risk = risks(rng, variation, len(points)) * np.where(planted, PLANTED_RISK, 1)
+    counts = rng.poisson(expected * risk)
+    found = lima.patch_test(points, counts, permutations=permutations, seed=seed, **options)
+    is_true = np.isin(np.arange(1, len(found.p) + 1), found.patch[planted]) & (
+        found.side == "upper"
+    )
+    return (
+        {"Found": True, "A false one too": not is_true.all()} if is_true.any() else {"Found": False}
+    )
+
+
+def benchmark_trial(seed: int, model: str, permutations: int) -> Outcome:
+    """High side only, as the benchmark is run. The overlap is the population in both the patches
+    and the cluster, over that in either."""
+    (points, expected, options), (maps, planted) = layer("northeast"), northeast_maps(model)
+    settings = Options(permutations=permutations, seed=seed, alternative="greater")
+    population = options["population"]
+    study = Study.of(points, maps[seed % len(maps)], settings, population=population, workers=1)
+    default, sites, runner = study.patches(), study.sites, Runner(1)
+    # The scan of POISSON by itself, since its other p-value would double the work.
+    layout = lay_out(sites, study.reach, runner, SILENT)
+    model = sites.marks.kind.model(sites.marks, sites.strata, settings.alternative)
+    scan = Scan(model.exhaustive(sites.count), families_of(layout)[:1])
+    alone = search(layout, scan, runner, SILENT).patches(settings.alpha, SILENT)
+    outcome = {}
+    for label, patch, is_upper in (
+        ("", default.patch, default.side == "upper"),
+        (", POISSON", alone.number, alone.sign > 0),
+    ):
+        is_high = np.append(False, is_upper)[patch]
+        outcome[f"Found{label}"] = float(is_high[planted].any())
+        overlap = expected[is_high & planted].sum() / expected[is_high | planted].sum()
+        outcome[f"Overlap{label}"] = float(overlap)
     return outcome
 
 
-def false_cases() -> Cases:
+def cases(
+    trial: Callable[..., Outcome], layers: Sequence[str], variations: Sequence[float]
+) -> Cases:
     return {
-        f"{name}, risk varies by {variation:.0%}": partial(
-            false_trial, name=name, variation=variation
-        )
-        for name, variation in itertools.product(LAYERS, (0, 0.3, 0.6))
+        f"{name}, risk varies by {variation:.0%}": partial(trial, name=name, variation=variation)
+        for name, variation in itertools.product(layers, variations)
         if DATA.is_dir()
     }
 
 
-def power_cases() -> Cases:
-    return {
-        f"{name}, {'faint' if is_faint else f'risk {PLANTED_RISK}'}": partial(
-            power_trial, name=name, is_faint=is_faint
-        )
-        for name, is_faint in itertools.product(LAYERS, (True, False))
-        if DATA.is_dir() and (is_faint or name != "counties")  # thousands of extra cases there
-    }
+def benchmark_cases(models: list[str]) -> Cases:
+    return {model: partial(benchmark_trial, model=model) for model in models if DATA.is_dir()}
 
 
 if __name__ == "__main__":
-    run_study(__doc__, {"false": (false_cases, 200), "power": (power_cases, 200)})
+    tables = {name: partial(cases, false_trial, [name], VARIATIONS) for name in LAYERS}
+    tables["second"] = partial(cases, second_trial, LAYERS[:3], (0.15,))
+    tables["compact"] = partial(benchmark_cases, COMPACT)
+    tables["irregular"] = partial(benchmark_cases, IRREGULAR)
+    run_study(__doc__, {name: (table, 200) for name, table in tables.items()})

@@ -50,6 +50,11 @@ def read_geopackage(path: Path, *fields: str) -> tuple[list[np.ndarray], np.ndar
 
 def read_counts(name: str) -> tuple[np.ndarray, np.ndarray, np.ndarray, bool]:
     """Places, counts, populations, and whether the places are in degrees."""
+    if name == "northeast":  # with the benchmark's 600 cases
+        table = np.loadtxt(
+            DATA / name / "counties.csv", delimiter=",", skiprows=1, usecols=(1, 2, 3)
+        )
+        return table[:, :2], 600 * table[:, 2] / table[:, 2].sum(), table[:, 2], False
     if name == "sids":
         path = DATA / "sids" / "counties.gpkg"
         with closing(sqlite3.connect(f"{path.as_uri()}?immutable=1", uri=True)) as database:

@@ -157,7 +157,7 @@ def _the_test() -> list[Definition]:
     return [
         reach,
         side,
-        *shared_settings.named("POISSON"),
+        *shared_settings.named("POISSON", "SHAPES"),
         _field_of(
             "AREAS",
             "GROUP",

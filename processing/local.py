@@ -61,7 +61,7 @@ class LocalAlgorithm(LimaAlgorithm):
         self.add(
             *shared_settings.main_parameters(),
             *shared_settings.expert_parameters(
-                *shared_settings.named("POISSON"),
+                *shared_settings.named("POISSON", "SHAPES"),
                 declare.choice(
                     "CORRECTION",
                     tr("Allow for testing many points"),

@@ -135,6 +135,15 @@ def _the_test() -> list[Definition]:
         declare.integer(
             "SEED", tr("Random seed"), 1, 0, tr("The same seed gives the same result.")
         ),
+        declare.choice(
+            "SHAPES",
+            tr("Shapes of patch to try"),
+            [tr("Automatic"), tr("Round"), tr("Round and long")],
+            tr(
+                "Long shapes find bands, and take longer. If automatic, they are tried for counts "
+                "and events, except against chance alone. Along streets they never are."
+            ),
+        ),
         declare.flag(
             "POISSON",
             tr("Test against chance alone (Poisson)"),

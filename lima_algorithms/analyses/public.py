@@ -217,6 +217,7 @@ def patch_test(
     population: ArrayLike | None = None,
     poisson: bool = False,
     strata: frames.Columns | None = None,
+    shapes: str = "auto",
 ) -> PatchResult:
     """Find the sets of points whose own values are high or low.
 

@@ -17,6 +17,7 @@ CHOICES = {
     "kernel": tuple(KERNELS),
     "gaps": ("omit", "interpolate", "zero"),
     "counts": ("automatic", "measurements", "counts", "totals"),
+    "shapes": ("auto", "round", "any"),
     "scheme": ("conditional", "total"),
     "alternative": ("two-sided", "greater", "less"),
     "correction": ("none", "fdr"),
@@ -54,6 +55,7 @@ class Options:
     period: float = 24
     category: Any = None
     poisson: bool = False
+    shapes: str = "auto"
     ongoing: bool = False
     since: Any = None  # a date or a number: only the window from then on is tested
     counts: str = "automatic"  # what the values are, where change is asked about

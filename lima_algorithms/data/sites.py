@@ -135,6 +135,14 @@ class Sites:
         return len(self.rows)
 
     @property
+    def tries_ovals(self) -> bool:
+        """Whether a scan does, as well as circles. A network has no bearings."""
+        if self.options.shapes == "round" or isinstance(self.space, NetworkSpace):
+            return False
+        are_counts = self.marks.counts is not None
+        return self.options.shapes == "any" or (are_counts and not self.options.poisson)
+
+    @property
     def group_numbers(self) -> np.ndarray:
         """All 0 if there are no groups."""
         return np.zeros(self.count, dtype=np.intp) if self.groups is None else self.groups

@@ -51,6 +51,7 @@ class Layout:
         progress: Progress,
         *,
         labels_for_all: bool,
+        fewest: int = 16,
         most: int = 256,
     ) -> Plan:
         """Enough blocks to share out, each brief enough for progress and Cancel to feel live.
@@ -63,7 +64,7 @@ class Layout:
             unavoidable = 2 * self.most_neighbours[group].max()
             return max(LABELS_PER_BLOCK / curves, unavoidable) if labels_for_all else np.inf
 
-        size = min(int(max(min(np.ceil(len(focal) / 8), 256_000 / curves), 16)), most)
+        size = min(int(max(min(np.ceil(len(focal) / 8), 256_000 / curves), fewest)), most)
         blocks = []
         for block in self.sites.space.blocks(focal, self.reach, size, most_around):
             progress(0)

@@ -4,8 +4,21 @@ A `Scan` is a model and `families` of candidates. `search` scores them all and t
 do not overlap, `edges` fits those to the data, and `outlines` draws round them.
 """
 
+from .counts import in_rounds, search_counts
+from .families import Family
 from .outlines import Outlines
-from .scan import Scan
+from .scan import Scan, families_of
 from .search import Patches, Search, check_patch_size, search
 
-__all__ = ["Outlines", "Patches", "Scan", "Search", "check_patch_size", "search"]
+__all__ = [
+    "Family",
+    "Outlines",
+    "Patches",
+    "Scan",
+    "Search",
+    "check_patch_size",
+    "families_of",
+    "in_rounds",
+    "search",
+    "search_counts",
+]

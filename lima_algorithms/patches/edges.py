@@ -43,24 +43,28 @@ def fitted_patches(
     smooth = (own_scores(core[:, None], company) * known).sum(axis=1) / known.sum(axis=1)
     patch = hearts = _hearts(core, own_scores(core), smooth[place])
     middle, spread = _profiles(hearts, own_scores(hearts), scores.widest)
+    fewest = np.minimum(np.bincount(hearts + 1)[1:], FEWEST_IN_A_PATCH)
+    is_lone = np.append(fewest < FEWEST_IN_A_PATCH, False)  # too small to have an edge to fit
     for _ in range(MOST_ROUNDS):
         beside = np.where(known, patch[company], -1)
         nearest = np.where(beside >= 0, beside, len(column)).min(axis=1)
         offered = np.where(patch >= 0, patch, np.where(nearest < len(column), nearest, -1))
+        offered = np.where(is_lone[offered], -1, offered)
         support = ((sort[beside] == sort[offered, None]) & known).sum(axis=1) / known.sum(axis=1)
         evidence = _log_odds(own_scores(offered), middle[offered], spread[offered])
         evidence = np.maximum(np.bincount(place, evidence)[place], -HOLE * COMPANY)
         patch, before = np.where(evidence + COMPANY * (support - 0.5) > 0, offered, -1), patch
+        patch = np.where(is_lone[hearts], hearts, patch)
         if (patch == before).all():
             break
     # A patch that would wear away was significant all the same.
-    while (worn := _too_small(patch, len(column)))[:-1].any():
+    while (worn := _too_small(patch, fewest))[:-1].any():
         patch = np.where(worn[hearts], hearts, np.where(worn[patch], -1, patch))
     return _joined(patch, company[:, 1:], sort)
 
 
-def _too_small(patch: np.ndarray, count: int) -> np.ndarray:
-    return np.append(np.bincount(patch + 1, minlength=count + 1)[1:] < FEWEST_IN_A_PATCH, False)
+def _too_small(patch: np.ndarray, fewest: np.ndarray) -> np.ndarray:
+    return np.append(np.bincount(patch + 1, minlength=len(fewest) + 1)[1:] < fewest, False)
 
 
 def _hearts(candidate: np.ndarray, own: np.ndarray, smooth: np.ndarray) -> np.ndarray:

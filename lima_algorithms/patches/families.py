@@ -3,17 +3,63 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar
 
 import numpy as np
 
+from ..curves import neighbour_table
 from ..design import Layout
 from ..scores import Sizes
 from ..space import Surroundings
 from ..support import Progress
 
 ROWS_PER_BLOCK = 256
+
+
+LINKS = 6  # nearest places, along which a patch's edge may move
+MOST_KEPT = 15_000_000  # entries of one family's rows, for the next scan of the same sites
+
+
+@dataclass(frozen=True)
+class Ordered:
+    """For each row of a block, its sites in the order in which they join."""
+
+    near: np.ndarray  # indices into the block's members
+    joins_at: np.ndarray  # the extent; infinite after the last
+    links: np.ndarray | None = None  # each row's `nearest_places`, if the family finds them
+
+
+@dataclass
+class Block:
+    """Some rows of a family. It may be sent to another process, where it is put in order."""
+
+    around: Surroundings
+    is_first: np.ndarray | None  # whether each member is the first at its place, if links are due
+    ordered: Ordered | None = None
+
+    def in_order(self) -> Ordered:
+        if self.ordered is None:
+            dense, focal, links = self.around.distances(), self.around.focal, None
+            if self.is_first is not None:
+                links = nearest_places(dense, self.around.members, self.is_first)
+            dense[np.arange(len(focal)), focal] = -1.0  # a row starts with its own site
+            near, joins_at = neighbour_table(dense)
+            order = np.argsort(joins_at, axis=1)
+            near, joins_at = (
+                np.take_along_axis(table, order, axis=1) for table in (near, joins_at)
+            )
+            self.ordered = Ordered(near.astype(np.int32), np.maximum(joins_at, 0), links)
+        return self.ordered
+
+
+def nearest_places(distances: np.ndarray, members: np.ndarray, is_first: np.ndarray) -> np.ndarray:
+    """(focal × `LINKS`): the first point at each of the nearest other places, or -1."""
+    elsewhere = np.where(is_first & (distances > 0), distances, np.inf)
+    elsewhere = np.pad(elsewhere, ((0, 0), (0, LINKS)), constant_values=np.inf)
+    nearest = np.argpartition(elsewhere, LINKS - 1, axis=1)[:, :LINKS]
+    linked = np.isfinite(np.take_along_axis(elsewhere, nearest, axis=1))
+    return np.where(linked, members.take(nearest, mode="clip"), -1)
 
 
 @dataclass(frozen=True)
@@ -25,6 +71,7 @@ class Family:
     """
 
     layout: Layout
+    _kept: dict[bytes, Block] = field(default_factory=dict, init=False, repr=False, compare=False)
     penalty: ClassVar[float] = 1.0  # multiplies its scores, observed and resampled alike
     finds_nearest: ClassVar[bool] = False  # row i orders the sites by their distance from site i
 
@@ -39,6 +86,18 @@ class Family:
         steps along a street; infinite if it never does. It may be sent to another process.
         """
         raise NotImplementedError
+
+    def block(self, rows: np.ndarray, is_first: np.ndarray) -> Block:
+        """Kept for the next scan, where that takes little memory."""
+        if (block := self._kept.get(rows.tobytes())) is None:
+            block = self._block(rows, is_first)
+            if self.layout.most_neighbours.sum() <= MOST_KEPT:
+                self._kept[rows.tobytes()] = block
+        return block
+
+    def _block(self, rows: np.ndarray, is_first: np.ndarray) -> Block:
+        around = self.around(rows)
+        return Block(around, is_first[around.members] if self.finds_nearest else None)
 
     def sizes(self, allowed: Sizes) -> np.ndarray:
         """The numbers of sites to try in a row, rising."""
@@ -88,7 +147,9 @@ class Circles(Family):
 
     def blocks(self, most: int, progress: Progress) -> tuple[list[np.ndarray], list[float]]:
         rows, resamples = np.arange(self.rows), self.layout.options.permutations + 1
-        plan = self.layout.plan(rows, resamples, progress, labels_for_all=True, most=most)
+        plan = self.layout.plan(
+            rows, resamples, progress, labels_for_all=True, fewest=64, most=most
+        )
         return plan.blocks, plan.costs
 
     def overlaps(

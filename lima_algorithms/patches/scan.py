@@ -8,14 +8,12 @@ from functools import cached_property
 
 import numpy as np
 
-from ..curves import neighbour_table
 from ..design import Layout
-from ..scores import Model, Nested, Resamples, Score, turned
-from ..space import WITHIN, Surroundings
+from ..scores import Model, NestedBlock, Resamples, Score, turned
+from ..space import WITHIN
 from ..support import Progress
-from .families import ROWS_PER_BLOCK, Circles, Family
-
-LINKS = 6  # nearest places, along which a patch's edge may move
+from .families import ROWS_PER_BLOCK, Block, Circles, Family
+from .ovals import ovals
 
 
 @dataclass(frozen=True)
@@ -35,11 +33,14 @@ class Candidates:
         width = max(part.points.shape[1] for part in parts)
 
         def widened(table: np.ndarray) -> np.ndarray:
-            missing = width - table.shape[1]
-            return np.pad(table, ((0, 0), (0, missing)), "edge") if missing else table
+            return table.take(np.arange(width), axis=1, mode="clip")
 
         tables = ([widened(getattr(part, field.name)) for part in parts] for field in fields(cls))
         return cls(*(np.concatenate(table)[order] for table in tables))
+
+
+def families_of(layout: Layout) -> tuple[Family, ...]:
+    return (Circles(layout), *(ovals(layout) if layout.sites.tries_ovals else ()))
 
 
 @dataclass(frozen=True)
@@ -52,8 +53,7 @@ class Scan:
 
     @classmethod
     def of(cls, layout: Layout, model: Model, most_rows: int = ROWS_PER_BLOCK) -> Scan:
-        """With the families that every analysis tries."""
-        return cls(model, (Circles(layout),), most_rows)
+        return cls(model, families_of(layout), most_rows)
 
     @cached_property
     def first_rows(self) -> np.ndarray:
@@ -88,32 +88,23 @@ class Scan:
 
 @dataclass(frozen=True)
 class ScanTask:
-    around: Surroundings
+    block: Block
     sizes: np.ndarray
     tried: np.ndarray  # (rows × sizes)
     allowed: range  # of points, for ties can make a candidate larger than was asked
     score: Score  # like the resamples, for the members alone
     resamples: Resamples
     largest: np.ndarray  # in each resample, among blocks that are done. It only saves work
-    is_first: np.ndarray | None  # whether each member is the first at its place, if links are due
 
 
 def scan_block(task: ScanTask) -> tuple[np.ndarray, Candidates, np.ndarray | None]:
     """Each resample's largest statistic, the observed candidates, and any `nearest_places`."""
-    dense, focal = task.around.distances(), task.around.focal
-    links = None
-    if task.is_first is not None:
-        links = nearest_places(dense, task.around.members, task.is_first)
-    dense[np.arange(len(focal)), focal] = -1.0  # a row starts with its own site
-    members, joins_at = neighbour_table(dense)
-    order = np.argsort(joins_at, axis=1)
-    members, joins_at = (np.take_along_axis(table, order, axis=1) for table in (members, joins_at))
+    ordered, focal = task.block.in_order(), task.block.around.focal
     # A row stops at the largest size that it tries.
     wanted = np.minimum(task.sizes, np.where(task.tried, task.sizes, 1).max(axis=1, keepdims=True))
-    extent, sizes = _extents(np.maximum(joins_at, 0), wanted)
+    extent, sizes = _extents(ordered.joins_at, wanted)
     is_candidate = task.tried & (sizes >= task.allowed.start) & (sizes < task.allowed.stop)
-    rows = list(_nested_rows(members, sizes, is_candidate))
-    score, largest = task.score.for_block(members, sizes, is_candidate), task.largest.copy()
+    block, score, largest = NestedBlock(ordered.near, sizes, is_candidate), task.score, task.largest
     candidates = Candidates(
         statistic=np.full(sizes.shape, -np.inf, dtype=np.float32),
         points=sizes.astype(np.int32),
@@ -122,38 +113,22 @@ def scan_block(task: ScanTask) -> tuple[np.ndarray, Candidates, np.ndarray | Non
         sign=np.ones(sizes.shape, dtype=np.int8),
     )
     for batch in task.resamples.batches():
-        observed = np.zeros((*sizes.shape, len(batch.columns)), dtype=np.float32)
-        for nested in rows:
-            observed[nested.row, : len(nested.sizes)], maxima = score.evaluate(
-                nested, batch, largest
-            )
-            np.maximum(largest, maxima, out=largest)
+        observed, largest = score.evaluate_block(block, batch, largest)
         column = turned(observed.copy(), score.signs).argmax(axis=2)
         best = np.take_along_axis(observed, column[:, :, None], axis=2)[:, :, 0]
         sign, best = np.where(best < 0, -1, 1), turned(best, score.signs)
         better = best > candidates.statistic
         candidates.statistic[better], candidates.sign[better] = best[better], sign[better]
         candidates.column[better] = score.columns_at(batch.columns[column], focal, batch)[better]
-    return largest, candidates, links
-
-
-def _nested_rows(members: np.ndarray, sizes: np.ndarray, is_scored: np.ndarray) -> Iterator[Nested]:
-    """Each stops at its first scored candidate that holds the whole row, if it has one."""
-    for row, stop in enumerate((2 * sizes + is_scored).argmax(axis=1) + 1):
-        yield Nested(members[row, : sizes[row, -1]], sizes[row, :stop], is_scored[row, :stop], row)
+    return largest, candidates, ordered.links
 
 
 def _extents(joins_at: np.ndarray, sizes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """(rows × sizes) extents, and the points within them. Points that tie join together."""
     last = np.minimum(sizes, np.isfinite(joins_at).sum(axis=1, keepdims=True)) - 1
     extent = np.take_along_axis(joins_at, last, axis=1) * WITHIN
-    return extent, np.array([row.searchsorted(to, "right") for row, to in zip(joins_at, extent)])
-
-
-def nearest_places(distances: np.ndarray, members: np.ndarray, is_first: np.ndarray) -> np.ndarray:
-    """(focal × `LINKS`): the first point at each of the nearest other places, or -1."""
-    elsewhere = np.where(is_first & (distances > 0), distances, np.inf)
-    elsewhere = np.pad(elsewhere, ((0, 0), (0, LINKS)), constant_values=np.inf)
-    nearest = np.argpartition(elsewhere, LINKS - 1, axis=1)[:, :LINKS]
-    linked = np.isfinite(np.take_along_axis(elsewhere, nearest, axis=1))
-    return np.where(linked, members.take(nearest, mode="clip"), -1)
+    sizes = last + 1
+    after = np.take_along_axis(joins_at, np.minimum(sizes, joins_at.shape[1] - 1), axis=1)
+    for row in np.flatnonzero(((after <= extent) & (sizes < joins_at.shape[1])).any(axis=1)):
+        sizes[row] = joins_at[row].searchsorted(extent[row], "right")
+    return extent, sizes

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Callable
@@ -26,8 +27,8 @@ from ..support import (
     work,
 )
 from .edges import fitted_patches
-from .families import ROWS_PER_BLOCK, Circles
-from .scan import LINKS, Candidates, Scan, ScanTask, nearest_places, scan_block
+from .families import LINKS, ROWS_PER_BLOCK, Circles, nearest_places
+from .scan import Candidates, Scan, ScanTask, scan_block
 
 ROUNDING = 1e-5  # statistics this near are tied: they are sums of 32-bit floats
 CANDIDATES_PER_BLOCK = 30_000  # so that Cancel is noticed where every size is tried
@@ -38,13 +39,30 @@ class Patches:
     """The selected patches. `number` is by point; the rest describe each best candidate."""
 
     number: np.ndarray  # 1, 2 …, best first; 0 outside
-    row: np.ndarray  # among the scan's
-    level: np.ndarray  # its place among that row's sizes
+    cores: list[np.ndarray]  # its sites
+    penalty: np.ndarray  # of its family
     extent: np.ndarray  # for a circle, the radius
     column: np.ndarray
     sign: np.ndarray
     statistic: np.ndarray
     p: np.ndarray
+
+    @classmethod
+    def in_turn(cls, parts: list[Patches]) -> Patches:
+        """Those of several searches, which share no point, numbered on."""
+        before = np.cumsum([0, *(len(part.p) for part in parts)])
+        number = sum(np.where(part.number, part.number + n, 0) for part, n in zip(parts, before))
+        columns = (np.concatenate(column) for column in zip(*(part._columns for part in parts)))
+        return cls(np.asarray(number), [core for part in parts for core in part.cores], *columns)
+
+    def only(self, kept: np.ndarray) -> Patches:
+        number = np.append(0, np.cumsum(kept) * kept)[self.number]
+        cores = [core for core, is_kept in zip(self.cores, kept) if is_kept]
+        return Patches(number, cores, *(column[kept] for column in self._columns))
+
+    @property
+    def _columns(self) -> tuple[np.ndarray, ...]:
+        return self.penalty, self.extent, self.column, self.sign, self.statistic, self.p
 
     @cached_property
     def members(self) -> list[np.ndarray]:
@@ -66,9 +84,7 @@ class Search:
     @cached_property
     def p(self) -> np.ndarray:
         """Each candidate's p-value, as (rows × sizes)."""
-        least = self.candidates.statistic * (1 - ROUNDING) - ROUNDING
-        by_chance, count = np.sort(self.largest[1:]), len(self.largest)
-        return (count - np.searchsorted(by_chance, least)) / count
+        return self.p_of(self.candidates.statistic)
 
     @property
     def skipped_sizes(self) -> list[Message]:
@@ -85,23 +101,27 @@ class Search:
         advice = tr("To try every size, lower `max_distance` or use fewer places.")
         return [warning(fact, advice, Remedy(choose="max_distance"))]
 
-    def patches(self, alpha: float, progress: Progress) -> Patches:
+    def patches(self, alpha: float, progress: Progress, taken: np.ndarray | None = None) -> Patches:
+        """No patch grows over the sites that are `taken`."""
         candidates, model = self.candidates, self.scan.model
         core, indices = np.full(len(self.place), -1), list[tuple[int, int]]()
-        for index, sites in self.scan.disjoint(candidates, self.p <= alpha, core[:0], progress):
+        for index, sites in self.best_first(alpha, core[:0], progress):
             core[sites[core[sites] < 0]] = len(indices)
             indices.append(index)
         row, level = np.array(indices, dtype=np.intp).reshape(-1, 2).T
         column, sign, of = candidates.column[row, level], candidates.sign[row, level], core.copy()
         if indices and model.edges is not None:
             of = fitted_patches(core, column, sign, model.edges, self.links, self.place)
+        if taken is not None:
+            of[taken] = -1
         for inside, side in zip(Strata(of + 1).members[1:], sign):
             of[model.score.contrary(inside, side)] = -1
         best, cores = np.unique(of[of >= 0]), Strata(core + 1).members[1:]
         chosen = row[best], level[best]
         return Patches(
             np.searchsorted(best, of, "right"),
-            *chosen,
+            [cores[n] for n in best],
+            np.array([self.scan.family_of(start)[0].penalty for start in chosen[0]]),
             candidates.extent[chosen] / WITHIN,
             column[best],
             sign[best],
@@ -114,39 +134,17 @@ class Search:
         rough = float(self.candidates.statistic[index]) / penalty
         return penalty * self.scan.model.score.exactly(sites, rough)
 
-    def no_laxer_than(self, other: Search) -> Search:
-        """With the higher of two searches' critical values, at every level of significance."""
-        critical = np.maximum(np.sort(self.largest[1:]), np.sort(other.largest[1:]))
-        return replace(self, largest=np.append(self.largest[0], critical))
+    def p_of(self, statistic: np.ndarray | float) -> np.ndarray:
+        """The share of resamples whose largest statistic is at least this."""
+        least = statistic * (1 - ROUNDING) - ROUNDING
+        by_chance, count = np.sort(self.largest[1:]), len(self.largest)
+        return (count - np.searchsorted(by_chance, least)) / count
 
-    def p_like(self, other: Search, rows: np.ndarray) -> np.ndarray:
-        """This search's p-values for the candidates in some rows of another of the same families.
-
-        Where it lacks that size, the next larger stands in, or if that was not scored the next
-        smaller.
-        """
-        held, wanted = self.candidates.points[rows], other.candidates.points[rows]
-        # With its rows laid end to end, one search finds the first level that holds so many.
-        index = np.arange(len(rows))[:, None]
-        offsets = index * (self.layout.sites.count + 1)
-        ordered = (held + offsets).ravel()
-
-        def level_holding(points: np.ndarray) -> np.ndarray:
-            return ordered.searchsorted(points + offsets) - index * held.shape[1]
-
-        level, at = level_holding(np.minimum(wanted, held[:, -1:])), rows[:, None]
-        smaller = level_holding(held[index, np.maximum(level - 1, 0)])
-        is_too_large = (held[index, level] > wanted) & (self.candidates.statistic[at, level] == 0)
-        level = np.where(is_too_large, smaller, level)
-        same_side = self.candidates.sign[at, level] == other.candidates.sign[rows]
-        return np.where(same_side, self.p[at, level], 1.0)
-
-    def best_apart(
-        self, among: np.ndarray, taken: np.ndarray, progress: Progress
-    ) -> tuple[tuple[int, int], np.ndarray] | None:
-        """Index and sites of the best significant candidate `among` these with no site `taken`."""
-        eligible = among & (self.p <= self.layout.options.alpha)
-        return next(self.scan.disjoint(self.candidates, eligible, taken, progress), None)
+    def best_first(
+        self, alpha: float, taken: np.ndarray, progress: Progress
+    ) -> Iterator[tuple[tuple[int, int], np.ndarray]]:
+        """Index and sites of each significant candidate apart from better ones and `taken`."""
+        return self.scan.disjoint(self.candidates, self.p <= alpha, taken, progress)
 
 
 def check_patch_size(layout: Layout, remedy: str = "") -> None:
@@ -178,21 +176,21 @@ def search(layout: Layout, scan: Scan, runner: Runner, progress: Progress) -> Se
     parts, rows = [], []
     for family, first, share in zip(scan.families, scan.first_rows, shares.values()):
         # `maxima` has no penalty yet, so that rounding cannot depend on the order of the blocks.
-        sizes, maxima = family.sizes(model.sizes), np.zeros_like(largest)
+        # What cannot beat an earlier family need not be worked out.
+        sizes, maxima = family.sizes(model.sizes), largest * np.float32(0.999 / family.penalty)
         most = max(1, min(scan.most_rows, CANDIDATES_PER_BLOCK // len(sizes)))
         blocks, costs = family.blocks(most, share)
         tasks = (
             ScanTask(
-                around,
+                part,
                 sizes,
                 family.tried(block, sizes),
                 range(model.sizes.fewest, len(place)),
-                model.score.around(around.members),
-                resamples.around(around.members),
+                model.score.around(part.around.members),
+                resamples.around(part.around.members),
                 maxima.copy(),
-                is_first[around.members] if family.finds_nearest else None,
             )
-            for block, around in zip(blocks, map(family.around, blocks))
+            for block, part in ((block, family.block(block, is_first)) for block in blocks)
         )
         for n, (highest, part, nearest) in enumerate(runner.map(scan_block, tasks, costs, share)):
             np.maximum(maxima, highest, out=maxima)

@@ -1,13 +1,21 @@
 """The models of a scan, one to a file: how candidates are scored, and the data resampled."""
 
 from .binomial import category_model
-from .counts import Counts, chance_alone_model, extra_variation_model
+from .count_models import (
+    MOST_SIMULATED,
+    cautious_dispersion,
+    chance_alone_model,
+    shuffled_model,
+    simulated_model,
+)
+from .counts import Counts
 from .model import (
     FEWEST_IN_A_PATCH,
     Chance,
     Edges,
     Model,
     Nested,
+    NestedBlock,
     ResampleBatch,
     Resamples,
     Score,
@@ -16,16 +24,19 @@ from .model import (
     turned,
 )
 from .normal import NormalSum, OwnScores, mean_ranks, normal_model, normal_scores, scores_within
-from .poisson import likelihood_ratio
+from .poisson import CountScore, likelihood_ratio
 from .resamples import Shuffled, Tabled
 
 __all__ = [
     "FEWEST_IN_A_PATCH",
+    "MOST_SIMULATED",
     "Chance",
+    "CountScore",
     "Counts",
     "Edges",
     "Model",
     "Nested",
+    "NestedBlock",
     "NormalSum",
     "OwnScores",
     "ResampleBatch",
@@ -35,13 +46,15 @@ __all__ = [
     "Sizes",
     "Tabled",
     "category_model",
+    "cautious_dispersion",
     "chance_alone_model",
-    "extra_variation_model",
     "likelihood_ratio",
     "mean_ranks",
     "normal_model",
     "normal_scores",
     "scores_within",
+    "shuffled_model",
     "signs_for",
+    "simulated_model",
     "turned",
 ]

@@ -56,6 +56,28 @@ class Nested:
 
 
 @dataclass(frozen=True)
+class NestedBlock:
+    """Rows of nested candidates. Each array has a row for each, with the meaning of `Nested`."""
+
+    near: np.ndarray
+    sizes: np.ndarray
+    is_candidate: np.ndarray
+
+    def rows(self) -> Iterator[Nested]:
+        """Each stops at its first scored candidate that holds the whole row, if it has one."""
+        sizes, is_scored = self.sizes, self.is_candidate
+        for row, stop in enumerate((2 * sizes + is_scored).argmax(axis=1) + 1):
+            yield Nested(
+                self.near[row, : sizes[row, -1]], sizes[row, :stop], is_scored[row, :stop], row
+            )
+
+    def totals(self, values: np.ndarray) -> np.ndarray:
+        """Each candidate's sum of a value for each member, as (rows × sizes)."""
+        running = values.take(self.near[:, : self.sizes.max()]).cumsum(axis=1)
+        return running.take(self.sizes + (running.shape[1] * np.arange(len(running)) - 1)[:, None])
+
+
+@dataclass(frozen=True)
 class ResampleBatch:
     """Resampled values for a block's points, for some of the columns that are scanned."""
 
@@ -102,9 +124,17 @@ class Score:
         """Only what one block needs. It may be sent to another process."""
         return self
 
-    def for_block(self, near: np.ndarray, sizes: np.ndarray, is_candidate: np.ndarray) -> Score:
-        """This score, with its sums made for a whole block. Each row is one `Nested`."""
-        return self
+    def evaluate_block(
+        self, block: NestedBlock, batch: ResampleBatch, maxima: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """As `evaluate`, for every row: the observed scores are (rows × sizes × columns)."""
+        observed = np.zeros((*block.sizes.shape, len(batch.columns)), dtype=np.float32)
+        for nested in block.rows():
+            observed[nested.row, : len(nested.sizes)], highest = self.evaluate(
+                nested, batch, maxima
+            )
+            maxima = np.maximum(maxima, highest)
+        return observed, maxima
 
     def evaluate(
         self, nested: Nested, batch: ResampleBatch, maxima: np.ndarray
@@ -152,7 +182,6 @@ class Model:
     score: Score
     resample: Callable[[Chance], Resamples]
     edges: Edges | None  # None leaves the candidates as they are
-    may_vary_too_little: bool = False  # its resamples; those of chance alone are then a floor
 
     def exhaustive(self, count: int, windows: int = 1) -> Model:
         """With every size about each of `count` centres, as in SaTScan, so far as is affordable."""

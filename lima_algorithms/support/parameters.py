@@ -92,6 +92,10 @@ PARAMETERS = {
         "place's count and population among rows. Expected counts are standardised over them, and "
         "rows at one location are one place."
     ),
+    "shapes": (
+        "{'auto', 'round', 'any'} | Whether ovals are tried beside circles. By default they are "
+        "for counts, unless `poisson` is set. Along a network they never are."
+    ),
     "poisson": (
         "bool | Test counts against chance alone, as SaTScan does. By default each place's risk "
         "may also vary on its own."

@@ -201,7 +201,7 @@ class _Account:
         if alone := int((self.patches.patch[top] == 0).sum()):
             parts.append(
                 tr(
-                    "In no patch: {alone} of the top {cells}. A lone busy one is not a patch.",
+                    "In no patch: {alone} of the top {cells}.",
                     alone=alone,
                     cells=words.noun.counted(len(top)),
                 )

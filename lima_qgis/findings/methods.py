@@ -108,6 +108,15 @@ def methods_text(
         parts += _curve_sentences(analysis, result)
     if with_patches:
         parts += words.kind.scan_methods()
+        if analysis.study.sites.tries_ovals:
+            parts.append(
+                tr(
+                    "Candidates were circles, and ovals of 4 to 1 at 8 bearings, whose statistic "
+                    "counted for 0.9."
+                )
+            )
+        else:
+            parts.append(tr("Candidates were circles."))
     if result is None:
         parts.append(
             tr(

@@ -90,8 +90,15 @@ def _search(analysis: Analysis, patch_count: int) -> list[str]:
     }
     if words.kind.has_level and analysis.settings.alternative in sides:
         lines.append(sides[analysis.settings.alternative])
-    if not patch_count:
-        reach = words.distance(analysis.study.reach)
+    reach = words.distance(analysis.study.reach)
+    if not patch_count and analysis.study.sites.tries_ovals:
+        lines.append(
+            tr(
+                "The search tried circles up to {reach} in radius, and ovals of the same area.",
+                reach=reach,
+            )
+        )
+    elif not patch_count:
         lines.append(
             tr("The search tried patches that reach up to {reach} from their centre.", reach=reach)
         )

@@ -9,7 +9,6 @@ import numpy as np
 
 from ...lima_algorithms import PatchResult
 from ...lima_algorithms.analyses import Dissent, Study
-from ...lima_algorithms.scores import FEWEST_IN_A_PATCH
 from ...lima_algorithms.support import (
     Message,
     Remedy,
@@ -18,7 +17,6 @@ from ...lima_algorithms.support import (
     per_cent,
     probability,
     rounded,
-    sentences,
     tr,
 )
 from ..common.settings import Settings
@@ -122,7 +120,7 @@ class Counts(Kind):
             "expected": tr("Expected count"),
             "observed": tr("Observed count"),
             "ratio": tr("Observed over expected"),
-            "statistic": tr("Log-likelihood ratio"),
+            "statistic": tr("Test statistic"),
             "p_poisson": tr("p-value against chance alone"),
             "p_extra": tr("p-value allowing for variation"),
         }
@@ -209,34 +207,31 @@ class Counts(Kind):
         return [on_rows] * bool(names) + [on_places] * is_fitted
 
     def scan_methods(self) -> list[str]:
+        figures = {"count": self.settings.permutations, "risk": self.risk}
         scan = tr(
             "Patches were found by a scan of Kulldorff's (1997) Poisson log-likelihood ratio over "
-            "circles of nearest places that held at most half of E."
+            "sets of nearest places that held at most half of E."
         )
-        figures = {"count": self.settings.permutations, "risk": self.risk}
+        variation = tr(
+            "To allow for variation in {risk}, φ was estimated with the best candidate set aside. "
+            "Where √φ was at most 0.35, counts and E were weighted by 1 / (1 + φE) and compared "
+            "with {count:,} draws with lognormal risks; otherwise clipped log ratios were "
+            "compared with as many permutations.",
+            **figures,
+        )
         if self.settings.poisson:
-            return [
-                scan,
-                tr(
-                    "Their p-values came from the largest statistic in {count:,} multinomial draws "
-                    "with φ = 0, as in SaTScan; a second p-value came from as many permutations of "
-                    "the "
-                    "residuals, with counts and E weighted by 1 / (1 + φE) to allow for variation "
-                    "in "
-                    "{risk}.",
-                    **figures,
-                ),
-            ]
-        return [
-            scan,
-            tr(
-                "Their p-values came from the largest statistic in {count:,} permutations of the "
-                "residuals, with counts and E weighted by 1 / (1 + φE) to allow for variation in "
-                "{risk}; a second p-value came from as many multinomial draws with φ = 0, as in "
-                "SaTScan. Their edges were then fitted to the data.",
-                **figures,
-            ),
-        ]
+            alone = tr(
+                "Their p-values came from the largest statistic in {count:,} multinomial draws "
+                "with φ = 0, as in SaTScan. A second p-value allowed for variation.",
+                count=self.settings.permutations,
+            )
+            return [scan, alone, variation]
+        rounds = tr(
+            "The patches' edges were fitted to the data. They were then taken off the map and the "
+            "rest was searched again, up to three times in all. A second p-value came from "
+            "multinomial draws with φ = 0, as in SaTScan."
+        )
+        return [scan, variation, rounds]
 
     def excess(self, observed: float, expected: float) -> str:
         figures = {"cases": self.cases, "expected": count_text(expected)}
@@ -250,7 +245,7 @@ class Counts(Kind):
         )
 
     def _dissent(self, best: Dissent, noun: Noun, names: Namer) -> str:
-        dissent = tr(
+        return tr(
             "The two tests disagree on {size} with {excess}: p = {alone} against chance alone, but "
             "p = {extra} there allowing for variation in {risk}, so it is no patch.",
             size=noun.counted(best.points) + names(best.rows),
@@ -259,10 +254,6 @@ class Counts(Kind):
             alone=probability(best.p_poisson),
             extra=probability(best.p_extra),
         )
-        fewest = tr(
-            "That test takes at least {size} together.", size=noun.counted(FEWEST_IN_A_PATCH)
-        )
-        return sentences(dissent, fewest) if best.points < FEWEST_IN_A_PATCH else dissent
 
     def _aside(self, best: Dissent, noun: Noun) -> Aside:
         figures = (count_text(best.observed), count_text(best.expected), _ratio(best.ratio))

@@ -216,7 +216,7 @@ class Kind:
 
     def scan_methods(self) -> list[str]:
         scan = tr(
-            "Patches were found by a scan of the marks' normal scores over circles of nearest "
+            "Patches were found by a scan of the marks' normal scores over sets of nearest "
             "points (after Kulldorff 1997), with p-values from the largest statistic in as many "
             "permutations; their edges were then fitted to the data."
         )

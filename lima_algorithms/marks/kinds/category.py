@@ -76,8 +76,8 @@ class Category(Kind):
     def squares_within(self, marks: Marks, strata: Strata) -> float:
         return strata.sizes @ (1 - (strata.shares(marks.codes) ** 2).sum(axis=1))
 
-    def models(self, marks: Marks, strata: Strata, alternative: str) -> dict[str, Model]:
-        return {"p": category_model(marks.codes, strata)}
+    def model(self, marks: Marks, strata: Strata, alternative: str) -> Model:
+        return category_model(marks.codes, strata)
 
     def describe(
         self, marks: Marks, strata: Strata, patches: list[tuple[np.ndarray, int]]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...grouping import Strata
-from ...scores import Counts, Model, chance_alone_model, extra_variation_model, signs_for
+from ...scores import Counts, Model, chance_alone_model, signs_for
 from ...support import MarkError, Message, Setting, tr
 from ..functions import FUNCTIONS, MarkFunction
 from ..table import Marks
@@ -62,12 +62,9 @@ class CountsOutOfAPopulation(Kind):
         seen, expected = counts.observed[:, None] / usual, counts.expected[:, None] / usual
         return Shown(seen, expected, (tr("Times the overall rate"),))
 
-    def models(self, marks: Marks, strata: Strata, alternative: str) -> dict[str, Model]:
-        counts, signs = _counts(marks), signs_for(alternative)
-        return {
-            "p_extra": extra_variation_model(counts, strata, signs),
-            "p_poisson": chance_alone_model(counts, signs),
-        }
+    def model(self, marks: Marks, strata: Strata, alternative: str) -> Model:
+        """Chance alone. The model that allows for variation is fitted in the search."""
+        return chance_alone_model(_counts(marks), signs_for(alternative))
 
     def describe(
         self, marks: Marks, strata: Strata, patches: list[tuple[np.ndarray, int]]

@@ -154,10 +154,9 @@ class Kind:
         """Where marks have no level, the alternative is about likeness, and not about patches."""
         return (1, -1)
 
-    def models(self, marks: Marks, strata: Strata, alternative: str) -> dict[str, Model]:
-        """By the names of their p-values. Any but the first is against chance alone."""
+    def model(self, marks: Marks, strata: Strata, alternative: str) -> Model:
         signs = self.scanned_signs(alternative)
-        return {"p": normal_model(self.scanned_columns(marks), strata, signs)}
+        return normal_model(self.scanned_columns(marks), strata, signs)
 
     # Described
 

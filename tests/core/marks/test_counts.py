@@ -16,6 +16,7 @@ from lima_algorithms.analyses import Study
 from lima_algorithms.curves import shuffles
 from lima_algorithms.curves.shuffles import Stream
 from lima_algorithms.data import Options
+from lima_algorithms.patches import counts
 from lima_algorithms.scores.model import ladder
 
 RNG = np.random.default_rng(9)
@@ -50,37 +51,83 @@ def test_satscans_clusters_of_breast_cancer(data):
     assert (round(found.expected[0], 2), round(found.expected[1])) == (134.03, 282)
 
 
-@pytest.mark.parametrize("poisson", [False, True])
-@pytest.mark.parametrize("alternative", ["two-sided", "greater", "less"])
-@pytest.mark.parametrize("risk", [0.001, 0.02])
-def test_the_best_patch_has_the_p_value_of_a_plain_scan(poisson, alternative, risk):
-    rng = np.random.default_rng(3)
-    points, people = POINTS[:70], PEOPLE[:70]
-    cases = rng.poisson(people * risk * (1 if poisson else rng.gamma(4, 1 / 4, 70)))
-    study = Study.of(points, cases, Options(), population=people)
-    expected = people * cases.sum() / people.sum()
-    phi = 0 if poisson else study.sites.marks.counts.dispersion
-    spread, weight = np.sqrt(expected + phi * expected**2), 1 / (1 + phi * expected)
-    if poisson:
-        drawn = shuffles.generator(1, Stream.DRAWS).multinomial(
-            cases.sum(), people / people.sum(), 199
+def plain_candidates(points, sizes, with_ovals):
+    """Whether each holds each place, and its penalty."""
+    maps, ovals = [(points, sizes)], np.unique(np.minimum(np.round(4 * 1.35 ** np.arange(12)), 70))
+    for angle in np.pi * np.arange(8) / 8 if with_ovals else ():
+        along, across = (
+            points @ [np.cos(angle), np.sin(angle)],
+            points @ [-np.sin(angle), np.cos(angle)],
         )
-        resampled, sizes = np.vstack([cases, drawn]), range(1, 71)
+        maps.append((np.column_stack([along / 2, across * 2]), ovals.astype(int)))
+    inside, penalty = zip(
+        *(
+            (row <= np.sort(row)[size - 1], 0.9 if number else 1)
+            for number, (chart, tried) in enumerate(maps)
+            for row in plain.straight_distances(chart)
+            for size in tried
+        )
+    )
+    return np.array(inside), np.array(penalty)
+
+
+def plain_ratios(tables, expected, phi, inside):
+    weight = 1 / (1 + phi * expected)
+    seen, total = (tables * weight) @ inside.T, (tables @ weight)[:, None]
+    usual = total * (inside @ (weight * expected)) / (weight @ expected)
+    outside = np.maximum(total - seen, 0)
+    ratios = xlogy(seen, seen / usual) + xlogy(outside, outside / (total - usual))
+    return np.sign(seen - usual) * ratios
+
+
+def plain_shuffled(cases, expected, phi, inside, bands):
+    s = np.log(1 + phi)
+    weight = np.sqrt(expected / (1 + s * expected))
+    scores = np.log((1 + s * cases) / (1 + s * expected)) / s / weight
+    scores, variance = scores.clip(*np.percentile(scores, [3, 97])), np.empty(len(cases))
+    for band in set(bands):
+        scores[bands == band] -= scores[bands == band].mean()
+        variance[bands == band] = scores[bands == band].var()
+    shuffled = scores[same_shuffles.whole(70, 199, Stream.PATCHES, groups=bands)]
+    own, whole = inside @ (weight**2 * variance), weight**2 @ variance
+    z = (shuffled * weight) @ inside.T / np.sqrt(own * (1 - own / whole))
+    return z * np.abs(z) / 2
+
+
+@pytest.mark.parametrize("test", ["chance alone", "simulated", "shuffled"])
+@pytest.mark.parametrize("alternative", ["two-sided", "greater", "less"])
+@pytest.mark.parametrize("risk", [0.004, 0.02])
+def test_the_best_patch_has_the_p_value_of_a_plain_scan(test, alternative, risk, monkeypatch):
+    rng, fitted = np.random.default_rng(3), []
+    points, people = POINTS[:70], PEOPLE[:70]
+    shape = {"simulated": 30, "shuffled": 1}.get(test)
+    cases = rng.poisson(people * risk * (rng.gamma(shape, 1 / shape, 70) if shape else 1))
+    estimate = counts.cautious_dispersion
+    monkeypatch.setattr(
+        counts, "cautious_dispersion", lambda c: fitted.append(estimate(c)) or fitted[-1]
+    )
+    options = {"max_distance": 9, "permutations": 199, "alpha": 0.995, "alternative": alternative}
+    found = patches(cases, people, points, poisson=test == "chance alone", **options)
+
+    expected, phi = people * cases.sum() / people.sum(), fitted[1] * (test != "chance alone")
+    sizes = {"chance alone": range(1, 71), "simulated": [1, 2, *ladder(70)], "shuffled": ladder(70)}
+    inside, penalty = plain_candidates(points, sizes[test], test != "chance alone")
+    is_small = inside @ expected <= cases.sum() / 2
+    inside, penalty, draws = (
+        inside[is_small],
+        penalty[is_small],
+        shuffles.generator(1, Stream.DRAWS),
+    )
+    if test == "shuffled":
+        bands = Study.of(points, cases, Options(), population=people).sites.strata.of
+        ratios = plain_shuffled(cases, expected, phi, inside, bands)
     else:
-        labels = same_shuffles.whole(70, 199, Stream.PATCHES, groups=study.sites.strata.of)
-        resampled = np.maximum(expected + spread * ((cases - expected) / spread)[labels], 0)
-        sizes = ladder(70)
-    rows = plain.straight_distances(points)
-    circles = np.array([row <= np.sort(row)[size - 1] for row in rows for size in sizes])
-    circles = circles[circles @ expected <= cases.sum() / 2]
-    inside, total = (resampled * weight) @ circles.T, (resampled @ weight)[:, None]
-    usual = total * (circles @ (weight * expected)) / (weight @ expected)
-    outside = np.maximum(total - inside, 0)
-    ratios = xlogy(inside, inside / usual) + xlogy(outside, outside / (total - usual))
-    ratios *= {"greater": inside > usual, "less": inside < usual}.get(alternative, 1)
-    best = (ratios[0] * ((inside - usual)[0] * (circles @ (cases - expected)) > 0)).max()
-    options = {"max_distance": 2, "permutations": 199, "alpha": 0.995}
-    found = patches(cases, people, points, poisson=poisson, alternative=alternative, **options)
+        risks = draws.lognormal(0, np.log1p(phi) ** 0.5, (199, 70)) if phi else np.ones((199, 70))
+        drawn = [draws.multinomial(cases.sum(), one / one.sum()) for one in risks * expected]
+        ratios = plain_ratios(np.vstack([cases, drawn]), expected, phi, inside)
+    agrees = ratios[0] * (inside @ (cases - expected)) > 0
+    ratios = penalty * {"greater": ratios, "less": -ratios}.get(alternative, np.abs(ratios))
+    best = (ratios[0] * agrees).max()
     assert found.statistic[0] == pytest.approx(best)
     assert found.p[0] == np.mean(ratios.max(axis=1) >= best - 1e-6)
 
@@ -107,14 +154,40 @@ def test_a_patch_is_described_in_counts_with_both_p_values():
     assert_array_equal(patches(population=PEOPLE / 1e5, alternative="greater").patch, found.patch)
 
 
-def test_one_odd_place_is_a_patch_only_against_chance_alone():
+def test_one_odd_place_is_a_patch_where_the_others_are_even():
     cases = np.random.default_rng(1).poisson(PEOPLE / 100)
     cases[PEOPLE.argmax()] *= 3
+    found = patches(cases)
+    assert np.flatnonzero(found.patch).tolist() == [PEOPLE.argmax()]
+    assert (found.p[0], found.p_poisson[0], found.side.tolist()) == (0.01, 0.01, ["upper"])
+
+
+def test_a_band_is_found_as_an_oval():
+    band = np.abs(POINTS[:, 0] - POINTS[:, 1]) < 0.06
+    cases = np.random.default_rng(1).poisson(np.where(band, 30, 15))
+    every, circles = (patches(cases, np.ones(200), shapes=shapes) for shapes in ("auto", "round"))
+    assert every.statistic[0] > 1.5 * circles.statistic[0]
+    assert (every.patch[band] == 1).mean() > 0.7
+
+
+def test_a_weak_patch_is_found_once_a_strong_one_is_off_the_map():
+    weak = np.hypot(*(POINTS - 0.8).T) < 0.15
+    cases = np.random.default_rng(1).poisson(20 * (1 + 4 * DISC + 1.2 * weak))
+    found = patches(cases, np.ones(200), alternative="greater")
+    assert len(found.p) == 2
+    assert (found.patch[weak] == 2).mean() > 0.7
+
+
+def test_one_odd_place_among_uneven_ones_is_a_patch_only_against_chance_alone():
+    rng = np.random.default_rng(1)
+    risk = rng.gamma(10, 1 / 10, 200)
+    risk[PEOPLE.argmax()] = 2.2
+    cases = rng.poisson(PEOPLE / 100 * risk)
     found, lenient = (patches(cases, poisson=one, alternative="greater") for one in (False, True))
     assert not len(found.p)
-    assert found.dissent.rows.tolist() == [PEOPLE.argmax()]
+    assert PEOPLE.argmax() in found.dissent.rows
     assert found.dissent.p_poisson == lenient.p[0] == 0.01
-    assert found.dissent.p_extra == lenient.p_extra[0] > 0.05
+    assert lenient.p_extra[0] > 0.05
     assert "Against chance alone" in repr(found)
     assert "`poisson=off`" in lenient.warnings[0]
 
@@ -126,8 +199,9 @@ def test_a_patchs_ratio_agrees_with_its_side_though_one_city_outweighs_the_rest(
     people[city], risk[city] = 100_000, 0.005
     people[np.argsort(-POINTS.sum(axis=1))[:20]] = 30_000
     found = patches(rng.poisson(people * risk), people)
-    assert (found.patch[DISC] > 0).mean() > 0.5
-    assert found.patch[city] == 0
+    is_high = np.append(False, found.side == "upper")[found.patch]
+    assert is_high[DISC].mean() > 0.5
+    assert not is_high[city]
     assert_array_equal(found.side == "upper", found.ratio > 1)
 
 

@@ -85,8 +85,7 @@ def check(result, inside, scores):
     assert_array_equal(patches.number, number)
     assert_allclose(patches.statistic, scores[0, chosen], rtol=1e-5)
     assert_allclose(patches.p, p[chosen])
-    families = {type(result.scan.family_of(row)[0]) for row in patches.row}
-    assert families == set(map(type, result.scan.families))
+    assert set(patches.penalty) == {family.penalty for family in result.scan.families}
 
 
 def values():
@@ -126,23 +125,11 @@ def test_counts(with_circles):
     check(searched(layout, model, with_circles), inside, penalty * ratios * (seen > usual))
 
 
-def test_the_other_p_value_is_that_of_the_same_run():
-    _, layout, model = counts()
-    fewer = replace(model, sizes=replace(model.sizes, every_size_to=0))
-    first, second = searched(layout, model, True), searched(layout, fewer, True)
-    assert first.p.shape != second.p.shape
-    runs = COUNT + np.arange(len(STARTS))
-    tried = Runs(layout).tried(runs - COUNT, LENGTHS)
-    assert_array_equal(second.p_like(first, runs)[:, :5][tried], second.p[runs, :5][tried])
-    assert len(np.unique(second.p[runs])) > 2
-
-
 def test_the_best_apart_holds_no_site_that_is_taken():
     _, layout, model = counts()
     result = searched(layout, model, False)
-    anywhere = np.ones(result.p.shape, dtype=bool)
-    assert set(result.best_apart(anywhere, RUN[:0], SILENT)[1]) == set(RUN)
-    assert set(result.best_apart(anywhere, RUN[:2], SILENT)[1]) == set(RUN[2:8])
+    assert set(next(result.best_first(0.05, RUN[:0], SILENT))[1]) == set(RUN)
+    assert set(next(result.best_first(0.05, RUN[:2], SILENT))[1]) == set(RUN[2:8])
 
 
 def test_edges_move_between_the_same_places_with_no_circles():

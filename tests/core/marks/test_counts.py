@@ -98,7 +98,7 @@ def plain_shuffled(cases, expected, phi, inside, bands):
 @pytest.mark.parametrize("alternative", ["two-sided", "greater", "less"])
 @pytest.mark.parametrize("risk", [0.004, 0.02])
 def test_the_best_patch_has_the_p_value_of_a_plain_scan(test, alternative, risk, monkeypatch):
-    rng, fitted = np.random.default_rng(3), []
+    rng, fitted = np.random.default_rng(4), []
     points, people = POINTS[:70], PEOPLE[:70]
     shape = {"simulated": 30, "shuffled": 1}.get(test)
     cases = rng.poisson(people * risk * (rng.gamma(shape, 1 / shape, 70) if shape else 1))

@@ -5,6 +5,7 @@ Offers `Study`, the front door, and the public functions, which only build one a
 
 from .change_result import ChangeResult
 from .change_tests import change_test, outbreak_test
+from .corridors import Corridor
 from .over_time import OverTime, function_over_time
 from .public import global_test, local_test, patch_test, pattern_test
 from .results import (
@@ -25,6 +26,7 @@ from .study import Study
 __all__ = [
     "SCENARIOS",
     "ChangeResult",
+    "Corridor",
     "Dissent",
     "GlobalResult",
     "LocalResult",

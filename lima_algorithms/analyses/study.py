@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..cells import Cells
 from ..changes import Baseline
 from ..data import Observations, Options, Places, Sites
 from ..design import (
@@ -32,6 +33,7 @@ from ..support import SILENT, Progress, Runner, Weight, texts, tr, work
 from .all_pairs import run_global_test
 from .change_result import ChangeResult
 from .change_search import run_change_test
+from .corridors import Corridor, find_corridors
 from .each_point import EachPoint
 from .patch_search import run_patch_test
 from .results import GlobalResult, LocalResult, PatchResult, PatternResult
@@ -133,6 +135,19 @@ class Study:
         steps = progress.steps(work.TEST)
         layout = lay_out(self.sites, self.reach, self._runner, steps["layout"])
         return run_patch_test(layout, self.messages, self._runner, steps["curves"])
+
+    def corridors(
+        self,
+        cells: Cells,
+        names: Sequence[str] | None = None,
+        length: float | None = None,
+        progress: Progress = SILENT,
+    ) -> list[Corridor]:
+        """Of the street `cells` that are this study's places, with a name for each of the lines.
+
+        All that are significant, best first, and then the next best up to twenty.
+        """
+        return find_corridors(self.sites, cells, names, length, self._runner, progress)
 
     def changes(self, progress: Progress = SILENT) -> ChangeResult:
         if self._baseline is None:

@@ -8,6 +8,7 @@ from .coverage import deserted_share, share_holding_half, share_holding_half_by_
 from .hexagons import STRAY, Boundary, are_strays, hexagon_cells
 from .over_time import cells_over_time, seldom_repeat, size_over_time
 from .public import count_events
+from .roads import End, Roads
 from .sizes import round_size
 from .streets import TOO_FAR, street_cells
 from .tally import HEAPED, ZERO_COUNT, Tally
@@ -20,6 +21,8 @@ __all__ = [
     "ZERO_COUNT",
     "Boundary",
     "Cells",
+    "End",
+    "Roads",
     "Shares",
     "Tally",
     "are_strays",

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..network import Network
 from ..support import LimaError, Message, Weight, reason_counts, sentences, texts, tr, translatable
+from .strokes import CutStreets
 
 NO_LOCATION = translatable("No geometry")
 
@@ -46,6 +47,7 @@ class Cells:
     events: np.ndarray | None = None  # how many each row stands for, unless it is 1
     moved_far: np.ndarray | None = None  # for each row: whether it was, to reach a street
     _draw: Callable[[], list[list[np.ndarray]]] = field(default=list, repr=False)
+    _streets: CutStreets | None = field(default=None, repr=False)
     _messages: tuple[Message, ...] = field(default=(), repr=False)
 
     def _saying(self, messages: Iterable[Message]) -> Cells:

@@ -13,6 +13,7 @@ from . import sizes
 from .counted import Cells, Shares, by_cell, first_reasons, still_counted
 from .links import Links
 from .slivers import join_slivers, usual
+from .strokes import CutStreets
 
 TOO_FAR = translatable("Too far from the network")
 EVENTS_PER_PIECE = 2
@@ -112,6 +113,9 @@ def street_cells(
     far = min(far_limit(moved, _extent(links) / 4), reach / 2 if max_snap is None else np.inf)
     moved_far = np.isin(np.arange(len(reason)), located[near & (snaps.distance > far)])
     middles, step = links.place(pieces.link[largest], pieces.along[largest].mean(axis=1))
+    streets = CutStreets(
+        links, pieces.link, pieces.along, cell, largest, weights is None, pieces.lines
+    )
     progress(1)
     return Cells(
         points=middles,
@@ -125,7 +129,8 @@ def street_cells(
         network=Network(graph),
         events=counts,
         moved_far=moved_far,
-        _draw=functools.partial(_shapes, pieces, cell),
+        _draw=functools.partial(_shapes, streets),
+        _streets=streets,
     )._saying([*far_advice(moved, far, max_snap), *overlap_advice(roads.shared_length)])
 
 
@@ -178,8 +183,8 @@ def _weighted(pieces: _Pieces, cell: np.ndarray, weight: np.ndarray) -> np.ndarr
     return np.where(known >= lengths / 2, total * lengths / np.maximum(known, lengths / 2), np.nan)
 
 
-def _shapes(pieces: _Pieces, cell: np.ndarray) -> list[list[np.ndarray]]:
-    return by_cell(pieces.lines(), cell, pieces.lengths)
+def _shapes(streets: CutStreets) -> list[list[np.ndarray]]:
+    return by_cell(streets.lines, streets.cell, streets.lengths)
 
 
 def _runs(lengths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -4,16 +4,19 @@ A `Scan` is a model and `families` of candidates. `search` scores them all and t
 do not overlap, `edges` fits those to the data, and `outlines` draws round them.
 """
 
-from .counts import in_rounds, search_counts
+from .counts import FEWEST_LEFT, in_rounds, search_counts
 from .families import Family
 from .outlines import Outlines
+from .runs import Runs
 from .scan import Scan, families_of
 from .search import Patches, Search, check_patch_size, search
 
 __all__ = [
+    "FEWEST_LEFT",
     "Family",
     "Outlines",
     "Patches",
+    "Runs",
     "Scan",
     "Search",
     "check_patch_size",

@@ -74,6 +74,7 @@ class Family:
     _kept: dict[bytes, Block] = field(default_factory=dict, init=False, repr=False, compare=False)
     penalty: ClassVar[float] = 1.0  # multiplies its scores, observed and resampled alike
     finds_nearest: ClassVar[bool] = False  # row i orders the sites by their distance from site i
+    has_edges: ClassVar[bool] = True  # its candidates become patches, whose edges are fitted
 
     @property
     def rows(self) -> int:

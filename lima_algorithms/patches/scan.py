@@ -69,7 +69,7 @@ class Scan:
     ) -> Iterator[tuple[tuple[int, int], np.ndarray]]:
         """Index and sites of the best eligible candidate that holds no site `taken`, then of the
         best that overlaps neither, and so on."""
-        remaining = np.where(eligible, candidates.statistic, 0)
+        remaining = np.where(eligible, candidates.statistic.clip(0), 0)
         best = remaining.max(axis=1)
         while best.any():
             for family, first in zip(self.families, self.first_rows) if len(taken) else ():

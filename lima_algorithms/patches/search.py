@@ -200,13 +200,14 @@ def search(layout: Layout, scan: Scan, runner: Runner, progress: Progress) -> Se
             if nearest is not None:
                 links[blocks[n]] = nearest
         largest = np.maximum(largest, family.penalty * maxima)
-    if not any(family.finds_nearest for family in scan.families):
+    has_edges = any(family.has_edges for family in scan.families)
+    if has_edges and not any(family.finds_nearest for family in scan.families):
         for block in (circles := Circles(layout)).blocks(ROWS_PER_BLOCK, progress.finished)[0]:
             progress(1)
             near = circles.around(block)
             links[block] = nearest_places(near.distances(), near.members, is_first[near.members])
     candidates = Candidates.stacked(parts, np.argsort(np.concatenate(rows)))
-    if (links < 0).all() and not candidates.statistic.any():
+    if has_edges and (links < 0).all() and not candidates.statistic.any():
         raise no_pairs_error(layout.reach)
     return Search(layout, scan, candidates, largest, place, links, skips_sizes)
 

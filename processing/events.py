@@ -49,9 +49,9 @@ class EventsAlgorithm(LimaAlgorithm):
             "case, and press Run. No field is needed.</p><p>They are counted in hexagons, or on "
             "pieces of your streets, or in your areas.</p><p><b>Patches</b> are tested: they hold "
             "more than chance explains. <b>Cells</b> are coloured and ranked by their count over "
-            "what was expected.</p><p>Without a population, the map shows where events are dense, "
-            "not where the risk is high. For risk, give the areas' people or the streets' "
-            "traffic.</p>"
+            "what was expected, drawn towards their neighbours'.</p><p>Without a population, the "
+            "map shows where events are dense, not where the risk is high. For risk, give the "
+            "areas' people or the streets' traffic.</p>"
         )
 
     def initAlgorithm(self, configuration: dict[str, object] | None = None) -> None:

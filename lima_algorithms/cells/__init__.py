@@ -8,6 +8,7 @@ from .coverage import deserted_share, share_holding_half, share_holding_half_by_
 from .hexagons import STRAY, Boundary, are_strays, hexagon_cells
 from .over_time import cells_over_time, seldom_repeat, size_over_time
 from .public import count_events
+from .ranking import Ranking, rank_cells
 from .roads import End, Roads
 from .sizes import round_size
 from .streets import TOO_FAR, street_cells
@@ -22,6 +23,7 @@ __all__ = [
     "Boundary",
     "Cells",
     "End",
+    "Ranking",
     "Roads",
     "Shares",
     "Tally",
@@ -31,6 +33,7 @@ __all__ = [
     "deserted_share",
     "first_reasons",
     "hexagon_cells",
+    "rank_cells",
     "round_size",
     "seldom_repeat",
     "share_holding_half",

@@ -32,6 +32,7 @@ from ..kinds.wording import allowed_for
 from ..reading.regions import corners
 from ..sites.analysis import Analysis
 from .finding import Finding, Listing
+from .ranking import RankedCells
 
 MOST_RANKED = 10
 MANY_SHARED = 0.1
@@ -42,19 +43,26 @@ OVERSHADOWING = 0.25  # of the events, in patches
 
 
 def event_finding(
-    finding: Finding, analysis: Analysis, patches: PatchTable, counted: Cells, log: Log
+    finding: Finding,
+    analysis: Analysis,
+    patches: PatchTable,
+    counted: Cells,
+    ranked: RankedCells,
+    log: Log,
 ) -> Finding:
     if analysis.counts is None:
         return finding
-    account = _Account(analysis, counted, analysis.counts, patches)
+    account = _Account(analysis, counted, analysis.counts, ranked, patches)
     log.say(*account.cautions(), *account.owed_to_moves(), *account.hints())
     lines = [
         account.meaning(),
         account.half(),
+        ranked.foretold,
         account.single_cells(),
         account.cells(),
         account.junctions(),
         *finding.lines,
+        ranked.colours,
     ]
     return replace(
         finding,
@@ -65,22 +73,12 @@ def event_finding(
     )
 
 
-def cell_ranks(counts: Counts) -> np.ndarray:
-    """1 for the highest smoothed ratio, or among equals the greatest excess. NaN if not tested."""
-    rows = np.flatnonzero(np.isfinite(counts.ratio))
-    excess = (counts.observed - counts.expected)[rows] / np.sqrt(counts.expected[rows])
-    keys = -np.column_stack([counts.ratio[rows], excess]).round(9)
-    _, level, alike = np.unique(keys, axis=0, return_inverse=True, return_counts=True)
-    ranks = np.full(len(counts.ratio), np.nan)
-    ranks[rows] = (np.cumsum(alike) - alike + 1)[level.ravel()]
-    return ranks
-
-
 @dataclass(frozen=True)
 class _Account:
     analysis: Analysis
     counted: Cells
     counts: Counts
+    ranked: RankedCells
     patches: PatchTable
 
     @property
@@ -282,13 +280,13 @@ class _Account:
         top, counts = self._top(), self.counts
         if not len(top):
             return None
-        ranks, features = cell_ranks(counts), self.analysis.layer.points.features
+        ranks, features = self.ranked.rank, self.analysis.layer.points.features
         columns = {
             tr("Rank"): [f"{ranks[row]:.0f}" for row in top],
             tr("Where"): [self._where(row) for row in top],
             self.events.capitalize(): [count_text(counts.observed[row]) for row in top],
             tr("Expected"): [count_text(counts.expected[row]) for row in top],
-            tr("Smoothed ratio"): [rounded(float(f"{counts.ratio[row]:.2g}")) for row in top],
+            tr("Smoothed ratio"): [rounded(float(f"{self.ranked.ratio[row]:.2g}")) for row in top],
             tr("Patch"): [str(self.patches.patch[row] or "") for row in top],
         }
         return Listing(
@@ -342,9 +340,10 @@ class _Account:
         return f"{names[row]} ({place})" if self.analysis.settings.network else names[row]
 
     def _top(self) -> np.ndarray:
-        """The best ranked of the cells that have more than were expected."""
-        order = np.argsort(cell_ranks(self.counts), kind="stable")[:MOST_RANKED]
-        return order[np.nan_to_num(self.counts.observed - self.counts.expected)[order] > 0]
+        """The best ranked of the cells that have, or are estimated to have, more than expected."""
+        order = np.argsort(self.ranked.rank, kind="stable")[:MOST_RANKED]
+        excess = (self.counts.observed - self.counts.expected)[order]
+        return order[(excess > 0) | (self.ranked.ratio[order] > 1)]
 
 
 def _share(values: np.ndarray, inside: np.ndarray) -> str:

@@ -155,6 +155,8 @@ class Counts(Kind):
         return Remarks(lines, messages, aside)
 
     def about_the_map(self, study: Study) -> list[str]:
+        if self.settings.from_events:  # their ranking has its own sentence
+            return []
         if study.sites.marks.counts is not None and study.sites.marks.counts.dispersion:
             return [
                 tr("The colours are ratios, not tests, drawn towards 1 where few were expected.")
@@ -185,9 +187,11 @@ class Counts(Kind):
                 "The marks were counts. Expected counts E were in proportion to {population} and "
                 "summed to the counts; the variance was taken as E + φE², with φ set so that "
                 "Pearson's χ² equalled its degrees of freedom. Residuals were permuted within "
-                "bands of E. The mapped ratio is (1 + φ count) / (1 + φE).",
+                "bands of E.",
                 population=population,
-            )
+            ),
+            *[tr("The mapped ratio is (1 + φ count) / (1 + φE).")]
+            * (not self.settings.from_events),
         ]
 
     def causes_methods(self, study: Study, causes: str) -> list[str]:

@@ -27,6 +27,7 @@ from ..findings.methods import (
     settings_summary,
     was_refined,
 )
+from ..findings.ranking import RankedCells, ranked_cells
 from ..findings.values import global_finding, local_finding, patch_finding
 from ..kinds.wording import Words
 from ..sites.analysis import Analysis
@@ -44,6 +45,7 @@ class Run:
     local: LocalResult | None = None
     overall: GlobalResult | None = None
     numbers: dict[str, float | None] = field(default_factory=dict)  # the numeric outputs
+    ranked: RankedCells | None = None
 
     @property
     def words(self) -> Words:
@@ -103,11 +105,14 @@ def run_events(analysis: Analysis, log: Log, progress: Progress) -> Run:
     run = _run("events", analysis, None, patch_finding(analysis, patches, log), patches)
     if (cells := analysis.layer.cells) is None:
         raise TypeError("These events were not counted in cells.")
+    log.step(tr("Ranking the cells"))
+    ranked = ranked_cells(analysis, cells, progress.finished)
     numbers = {"COUNTED": cells.counted, "LEFT_OUT": cells.left_out, "USED_SIZE": cells.size}
     return replace(
         run,
-        finding=event_finding(run.finding, analysis, patches, cells, log),
-        methods=sentences(cell_methods(analysis, cells), run.methods),
+        finding=event_finding(run.finding, analysis, patches, cells, ranked, log),
+        ranked=ranked,
+        methods=sentences(cell_methods(analysis, cells), run.methods, ranked.methods),
         numbers={**numbers, **run.numbers},
     )
 

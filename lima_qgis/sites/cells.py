@@ -27,6 +27,7 @@ from .areas import in_areas
 from .events import Events
 from .grids import Resize, in_hexagons, on_streets
 from .layer import SiteLayer
+from .street_fields import with_street_fields
 
 FEWEST_CELLS = 3
 
@@ -67,6 +68,7 @@ def count_in_cells(
         raise TypeError("These places are no cells.")
     if settings.from_events:
         _check_enough(cells, counted.noun, log)
+        counted = with_street_fields(counted, progress.finished)
         known = _known_of(counted, cells, settings, log, progress.finished)
     return replace(counted, places=Places.of_cells(cells, known))
 

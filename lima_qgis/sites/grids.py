@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Callable, Optional
 
@@ -40,6 +40,7 @@ class _MadeHere:
 
     crs: QgsCoordinateReferenceSystem
     kind: QgsWkbTypes.Type
+    columns: QgsFields = field(default_factory=QgsFields)
 
     def sourceCrs(self) -> QgsCoordinateReferenceSystem:
         return self.crs
@@ -48,7 +49,7 @@ class _MadeHere:
         return self.kind
 
     def fields(self) -> QgsFields:
-        return QgsFields()
+        return self.columns
 
 
 def _placed(events: Events, log: Log) -> tuple[Ground, np.ndarray]:

@@ -28,8 +28,11 @@ RATIO_DOTS = (1.9, 1.6, 1.1, 1.9, 2.4, 3.0)
 def feature_symbology(run: Run) -> Symbology:
     if isinstance(run.patches, ChangeResult):
         return _by_membership(run.patches)
+    shows_low = run.settings.alternative != "greater"
+    if run.ranked is not None:
+        return replace(by_ratio(run.ranked.ratio, shows_low), caption=run.ranked.colours)
     if run.analysis.counts is not None:
-        return by_ratio(run.analysis.counts.ratio, run.settings.alternative != "greater")
+        return by_ratio(run.analysis.counts.ratio, shows_low)
     if run.local is not None:
         return _by_class(run, run.local)
     raise ValueError("the run has no map")

@@ -13,10 +13,11 @@ from pathlib import Path
 from qgis.core import QgsFeature, QgsField
 from qgis.PyQt.QtCore import QVariant
 
+from ..common.fields import new_field
 from ..reading.cells import is_null
 from .databases import DatabaseTable
 from .destinations import Location
-from .tables import Table, field_set, new_field
+from .tables import Table, field_set
 
 # The key and the geometry column that a format adds, and their names where the input has those.
 OWN_COLUMNS = {".gpkg": ("fid", "geom"), ".sqlite": ("ogc_fid", "geometry")}

@@ -13,7 +13,6 @@ from ...lima_algorithms import GlobalResult, LocalResult, PatchResult, Ranges
 from ...lima_algorithms.analyses import point_columns
 from ...lima_algorithms.support import tr
 from ..common.settings import FIELD_SETTINGS, STRATA_FIELD
-from ..findings.events import cell_ranks
 from ..running.patch_shapes import patch_shapes, shape_type
 from ..running.runs import Run
 from ..running.zones import zone_shapes
@@ -216,7 +215,12 @@ def _tidy(distances: np.ndarray) -> np.ndarray:
 
 def event_tables(run: Run) -> dict[str, Table]:
     layer, counts, patches = run.analysis.layer, run.analysis.counts, run.patches
-    if layer.cells is None or counts is None or not isinstance(patches, PatchResult):
+    if (
+        layer.cells is None
+        or counts is None
+        or run.ranked is None
+        or not isinstance(patches, PatchResult)
+    ):
         return {}
     cells, unit = layer.cells, run.words.unit
     size = (
@@ -228,8 +232,8 @@ def event_tables(run: Run) -> dict[str, Table]:
         Column("lima_id", int, tr("Cell number"), np.arange(1, len(cells.points) + 1)),
         Column(COUNT_FIELD, float, tr("Events"), cells.counts.round(9)),
         Column("lima_e", float, tr("Expected count"), counts.expected),
-        Column("lima_ratio", float, tr("Observed over expected, smoothed"), counts.ratio),
-        Column("lima_rank", int, tr("Rank by that ratio"), cell_ranks(counts)),
+        Column("lima_ratio", float, tr("Observed over expected, smoothed"), run.ranked.ratio),
+        Column("lima_rank", int, tr("Rank by that ratio"), run.ranked.rank),
         Column("lima_patch", int, tr("Patch"), np.where(patches.patch > 0, patches.patch, np.nan)),
         Column("lima_size", float, size, cells.measure),
         Column("lima_note", str, tr("Why not tested"), patches.reason),

@@ -11,7 +11,6 @@ from typing import Any, Callable
 
 import numpy as np
 from qgis.core import (
-    Qgis,
     QgsCoordinateReferenceSystem,
     QgsFeature,
     QgsField,
@@ -20,21 +19,12 @@ from qgis.core import (
     QgsVectorLayer,
     QgsWkbTypes,
 )
-from qgis.PyQt.QtCore import QDate, QDateTime, QMetaType, Qt, QVariant
+from qgis.PyQt.QtCore import QDate, QDateTime, Qt
+
+from ..common.fields import FIELD_TYPES, new_field
 
 VALUES_PER_CHUNK = 100_000
-if Qgis.QGIS_VERSION_INT >= 33800:
-    _KINDS = QMetaType.Type
-    _TYPES = {str: _KINDS.QString, date: _KINDS.QDate, datetime: _KINDS.QDateTime}
-else:
-    _KINDS = QVariant
-    _TYPES = {str: _KINDS.String, date: _KINDS.Date, datetime: _KINDS.DateTime}
-_TYPES.update({int: _KINDS.Int, np.int64: _KINDS.LongLong, float: _KINDS.Double})
 _MOMENTS = {date: ("datetime64[D]", QDate), datetime: ("datetime64[s]", QDateTime)}
-
-
-def new_field(name: str, kind: type) -> QgsField:
-    return QgsField(name, _TYPES[kind])
 
 
 def field_set(fields: Iterable[QgsField]) -> QgsFields:
@@ -112,7 +102,9 @@ class Table:
         kept = self.kept_indices()
         all_kept = len(kept) == self.base_fields.count()
         timed = [
-            index for index, field in enumerate(self.fields()) if field.type() == _TYPES[datetime]
+            index
+            for index, field in enumerate(self.fields())
+            if field.type() == FIELD_TYPES[datetime]
         ]
         geometries = None if self.geometries is None else iter(self.geometries)
         step = VALUES_PER_CHUNK // len(self.columns) + 1

@@ -104,7 +104,7 @@ def floats(values):
 
 def make_layer(kind, shapes, columns=None, crs=UTM, name="trees"):
     """From WKT (or None) and {name: values}; a column's type follows its first value."""
-    from lima.lima_qgis.writing.tables import new_field
+    from lima.lima_qgis.common.fields import new_field
 
     columns = {
         key: list(np.asarray(v).tolist() if isinstance(v, np.ndarray) else v)

@@ -7,9 +7,9 @@ import pytest
 from layers import Feedback, expected, local, trees
 from qgis.core import QgsDataProvider, QgsProcessingException
 
+from lima.lima_qgis.common.fields import new_field
 from lima.lima_qgis.running.record import read_record
 from lima.lima_qgis.writing.persistence import PermanenceKeeper
-from lima.lima_qgis.writing.tables import new_field
 
 
 def test_a_layer_name_in_the_destination_writes_that_table(tmp_path):

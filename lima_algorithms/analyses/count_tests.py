@@ -90,8 +90,8 @@ def _dissent(
                 rows=np.flatnonzero(np.isin(layout.sites.label, inside)),
                 points=len(inside),
                 side="upper" if sign > 0 else "lower",
-                observed=float(counts.observed[inside].sum()),
-                expected=float(counts.expected[inside].sum()),
+                observed=float(counts.observed[inside].sum()) * layout.sites.harm_unit,
+                expected=float(counts.expected[inside].sum()) * layout.sites.harm_unit,
                 p_extra=p_extra,
                 p_poisson=float(lenient.p[candidate]),
             )

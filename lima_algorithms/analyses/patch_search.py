@@ -28,7 +28,8 @@ def run_patch_test(
     patches, messages = tests.patches, (*messages, *tests.messages)
     facts = marks.kind.describe(marks, layout.strata, list(zip(patches.members, patches.column)))
     observed, expected = (
-        np.array([getattr(fact, name) for fact in facts]) for name in ("observed", "expected")
+        sites.harm_unit * np.array([getattr(fact, name) for fact in facts])
+        for name in ("observed", "expected")
     )
     progress(1)
     return PatchResult(
@@ -36,7 +37,7 @@ def run_patch_test(
         side=np.array([fact.side or _side(s) for fact, s in zip(facts, patches.sign)], dtype="U5"),
         p=patches.p,
         points=np.bincount(patches.number)[1:],
-        mean=np.array([fact.mean for fact in facts]),
+        mean=sites.harm_unit * np.array([fact.mean for fact in facts]),
         expected=expected,
         radius=patches.extent,
         name=np.array([fact.name for fact in facts], dtype=object),

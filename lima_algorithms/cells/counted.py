@@ -5,13 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Callable
+from typing import TYPE_CHECKING, Callable
 
 import numpy as np
 
 from ..network import Network
 from ..support import LimaError, Message, Weight, reason_counts, sentences, texts, tr, translatable
+from .harm import checked_harm, harm_unit
+from .junctions import Junctions
 from .strokes import CutStreets
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
 
 NO_LOCATION = translatable("No geometry")
 
@@ -49,6 +54,13 @@ class Cells:
     _draw: Callable[[], list[list[np.ndarray]]] = field(default=list, repr=False)
     _streets: CutStreets | None = field(default=None, repr=False)
     _messages: tuple[Message, ...] = field(default=(), repr=False)
+    _junctions: Junctions | None = field(default=None, repr=False)
+    _harm: np.ndarray | None = field(default=None, repr=False)  # of each row
+
+    def _weighed(self, weight: ArrayLike | None) -> Cells:
+        if weight is None:
+            return self
+        return replace(self, _harm=checked_harm(weight, self._events, self.reason))
 
     def _saying(self, messages: Iterable[Message]) -> Cells:
         every = (*self._messages, *messages)
@@ -59,6 +71,32 @@ class Cells:
     def counts(self) -> np.ndarray:
         """Fractional where events on a junction were shared."""
         return self._counts_of(self._events)
+
+    @cached_property
+    def harm(self) -> np.ndarray:
+        """The sum of `weight` in each cell. Without weights, its count."""
+        return self._counts_of(self._amounts)
+
+    @cached_property
+    def harm_unit(self) -> float:
+        """The harm that a test takes for one event."""
+        return 1.0 if self._harm is None else harm_unit(self._harm, self._events)
+
+    @cached_property
+    def test_counts(self) -> np.ndarray:
+        """What to test: `harm` in its unit, with each junction's on one of its arms.
+
+        Spread over the arms, one busy junction would pass for several busy neighbours.
+        """
+        row, cell, share = self.shares.event, self.shares.cell, self.shares.share
+        if self._junctions is not None:
+            is_tested = np.nan_to_num(self.population[cell]) > 0
+            cell = self._junctions.gathered(row, cell, share * self._events[row] * is_tested)
+        return np.bincount(cell, share * self._amounts[row], len(self.points)) / self.harm_unit
+
+    @property
+    def _amounts(self) -> np.ndarray:
+        return self._events if self._harm is None else self._harm
 
     @property
     def _events(self) -> np.ndarray:

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 @explained(
     counts="(n,) array | How many events each row stands for. By default, one.",
+    weight="(n,) array | The harm or cost of each row, for all the events that it stands for.",
     network=(
         "Network | Count on pieces of these streets, which stop at junctions. An event on a "
         "junction is shared equally among the pieces that meet there. Without it, count in "
@@ -43,6 +44,7 @@ def count_events(
     progress: Callback = None,
     counts: ArrayLike | None = None,
     max_at_point: int | None = None,
+    weight: ArrayLike | None = None,
 ) -> Cells:
     """Count events that have no value in cells, whose length or area is then their population.
 
@@ -53,8 +55,8 @@ def count_events(
     Returns
     -------
     Cells
-        Give their `points`, `counts` and `population` to `patch_test`, with their `network` or
-        the same `geographic`.
+        Give their `points`, `test_counts` and `population` to `patch_test`, with their `network`
+        or the same `geographic`. `counts` and `harm` are the plain sums.
 
     Examples
     --------
@@ -80,5 +82,5 @@ def count_events(
             coordinates, network, size=size, max_snap=max_snap, counts=tally.events, progress=report
         )
     reason = np.where(tally.reason == "", cells.reason, tally.reason)
-    cells = replace(cells, reason=reason, events=tally.events)
+    cells = replace(cells, reason=reason, events=tally.events)._weighed(weight)
     return cells._saying(degrees_advice(points, cells.geographic))

@@ -11,6 +11,7 @@ from ..network import Network, far_advice, far_limit, overlap_advice, single_lin
 from ..support import SILENT, Progress, tr, translatable
 from . import sizes
 from .counted import Cells, Shares, by_cell, first_reasons, still_counted
+from .junctions import Junctions
 from .links import Links
 from .slivers import join_slivers, usual
 from .strokes import CutStreets
@@ -116,6 +117,7 @@ def street_cells(
     streets = CutStreets(
         links, pieces.link, pieces.along, cell, largest, weights is None, pieces.lines
     )
+    by_row = np.ones(len(reason)) if counts is None else counts
     progress(1)
     return Cells(
         points=middles,
@@ -129,6 +131,7 @@ def street_cells(
         network=Network(graph),
         events=counts,
         moved_far=moved_far,
+        _junctions=Junctions.of(links, cell[pieces.outermost], by_row, events, link, along),
         _draw=functools.partial(_shapes, streets),
         _streets=streets,
     )._saying([*far_advice(moved, far, max_snap), *overlap_advice(roads.shared_length)])

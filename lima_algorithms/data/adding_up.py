@@ -44,7 +44,7 @@ def add_up(rows: Observations, places: Places, options: Options) -> Observations
     if rows.are_bare_events:  # their causes stay with them
         # A place that never had an event has no usual level to leave.
         reason = np.where(has_no_row & rows.is_long, NO_EVENT, known.reason)
-        return replace(by_place, marks=pivot.sums(rows.marks), reason=reason)
+        return replace(by_place, marks=pivot.sums(places.amounts(rows.marks)), reason=reason)
     by_place = replace(by_place, reason=np.where(has_no_row, NO_ROW, known.reason))
     if not meaning.are_counts:
         return _with_causes(

@@ -17,6 +17,7 @@ class Places:
     known: Observations  # a row for each place: where it is, and any population or causes it has
     shares: Shares  # the rows that count at each place
     reason: np.ndarray  # for each row: why it is at no place, or ""
+    cells: Cells | None = None  # if those are the places
 
     @classmethod
     def at(cls, coordinates: np.ndarray, of_row: np.ndarray, reason: np.ndarray) -> Places:
@@ -44,7 +45,18 @@ class Places:
         if known is None:
             known = Observations.of_events(cells.points)
         known = replace(known, messages=(*cells._messages, *known.messages))
-        return cls(known, cells.shares, cells.reason)
+        return cls(known, cells.shares, cells.reason, cells)
+
+    @property
+    def harm_unit(self) -> float:
+        """What one of the places' counts stands for."""
+        return 1.0 if self.cells is None else self.cells.harm_unit
+
+    def amounts(self, events: np.ndarray) -> np.ndarray:
+        """(rows × 1) what each row adds: its `events`, or else its harm in the `harm_unit`."""
+        if self.cells is None or self.cells._harm is None:
+            return events
+        return self.cells._harm[:, None] / self.harm_unit
 
     def __len__(self) -> int:
         return len(self.known)

@@ -10,6 +10,7 @@ from ..cells import TOO_FAR
 from ..grouping import Strata
 from ..marks import Marks, interpolated, time_axis, transformed, trapezoid_weights
 from ..network import Network, NetworkSpace, Snaps, graph_of, pieces_advice, snap
+from ..scores import Counts
 from ..space import Space, surface_for
 from ..support import LimaError, MarkError, Message, Progress, tr
 from ..time import Periods
@@ -156,6 +157,18 @@ class Sites:
     def site_of_row(self) -> np.ndarray:
         """For each of the observations, or -1."""
         return self.label if self.places is None else np.append(self.label, -1)[self.places.of_row]
+
+    @property
+    def harm_unit(self) -> float:
+        return 1.0 if self.places is None else self.places.harm_unit
+
+    def as_tested(self, counts: Counts) -> Counts:
+        """The sites' `counts` with each junction's events at one site, to be resampled as one."""
+        cells = None if self.places is None else self.places.cells
+        if cells is None or cells._junctions is None:
+            return counts
+        moved = np.bincount(self.label + 1, cells.test_counts)[1:]
+        return replace(counts, observed=moved, reported=counts.observed)
 
     def by_places(self, values: np.ndarray, empty: float) -> np.ndarray:
         """A value for each site, spread to the places."""

@@ -39,6 +39,7 @@ def search_counts(
     """
     among, signs = np.ones(len(counts.observed), dtype=bool), signs_for(layout.options.alternative)
     among[taken] = False
+    counts = layout.sites.as_tested(counts)
     strata = Strata(renumbered(np.where(among, layout.strata.of, -1)))
     layout = replace(layout, sites=replace(layout.sites, strata=strata))
     dispersion = cautious_dispersion(counts.without(taken))

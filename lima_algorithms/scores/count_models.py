@@ -80,9 +80,8 @@ def shuffled_model(
     scores -= strata.means(scores[:, None])[strata.of, 0]
     variance = weight**2 * strata.means(scores[:, None] ** 2)[strata.of, 0]
     unit = np.sqrt(variance.sum()) or 1.0
-    excess = counts.observed - counts.expected
     score = WeightedScores(
-        signs, weight * scores / unit, variance / unit**2, _load(counts, among), excess
+        signs, weight * scores / unit, variance / unit**2, _load(counts, among), counts.excess
     )
     shuffle = functools.partial(_shuffled, scores, weight / unit)
     return Model(Sizes(most=1), score, shuffle, _edges(counts, dispersion, among, strata))
@@ -150,8 +149,9 @@ def _weighted_ratio(
     expected = _expected_among(counts, among) * among
     weight = among / (1 + dispersion * expected)
     counted, share = weight * counts.observed, weight * expected / (weight @ expected)
-    excess = counts.observed - counts.expected
-    score = PoissonRatio(signs, float(counted.sum()), share, counted, _load(counts, among), excess)
+    score = PoissonRatio(
+        signs, float(counted.sum()), share, counted, _load(counts, among), counts.excess
+    )
     total = float(counts.observed[among].sum())
     return score, functools.partial(_drawn, score, expected, weight, total, dispersion)
 

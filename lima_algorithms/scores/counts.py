@@ -20,6 +20,7 @@ class Counts:
     expected: np.ndarray
     dispersion: float
     fitted: float = 1  # the degrees of freedom that went into `expected`
+    reported: np.ndarray | None = None  # if `observed` was rearranged for a test
 
     @classmethod
     def of(
@@ -44,6 +45,11 @@ class Counts:
         """With the cases expected in proportion to `exposure`."""
         expected = exposure * (observed.sum() / exposure.sum())
         return cls.of(observed, population, expected, len(observed) - 1)
+
+    @property
+    def excess(self) -> np.ndarray:
+        """As reported, which a patch's side must agree with."""
+        return (self.observed if self.reported is None else self.reported) - self.expected
 
     @cached_property
     def weight(self) -> np.ndarray:

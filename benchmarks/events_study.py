@@ -111,7 +111,7 @@ def block_trial(seed: int, permutations: int, events: int, on_junctions: float) 
 @functools.cache
 def town() -> tuple[lima.Network, np.ndarray, np.ndarray]:
     """Blocks of about 100 m: the network, its sides, and each side's two corners by number."""
-    lines = [1_100 * line for line in street_grid(12)]
+    lines = [900 * line for line in street_grid(10)]
     sides = np.concatenate([np.stack([line[:-1], line[1:]], axis=1) for line in lines])
     corners = np.unique(sides.reshape(-1, 2), axis=0, return_inverse=True)[1].reshape(-1, 2)
     return lima.Network.from_lines(lines), sides, corners
@@ -127,13 +127,13 @@ def town_trial(
     tail: float = 0,
     risk: float = 1,
 ) -> Outcome:
-    """500 events along the streets, and others within `scatter` of junctions or at addresses.
+    """350 events along the streets, and others within `scatter` of junctions or at addresses.
 
     Harm is lognormal with `tail` as its σ. The `risk` is of the sides within 200 m of one.
     """
     rng, (network, sides, corners) = np.random.default_rng([seed, 5]), town()
     lengths, middles = np.linalg.norm(sides[:, 1] - sides[:, 0], axis=1), sides.mean(axis=1)
-    centre = rng.uniform(200, 900, 2)
+    centre = rng.uniform(200, 700, 2)
     level = np.where(np.linalg.norm(middles - centre, axis=1) < 200, risk, 1)
 
     def drawn(count: int, weight: np.ndarray) -> np.ndarray:
@@ -141,7 +141,7 @@ def town_trial(
 
     own = own_risks(corners.max() + 1, variation, rng)
     arm, end = np.divmod(drawn(at_junctions, (own[corners] * level[:, None]).ravel()), 2)
-    repeats = np.append(np.ones(500, dtype=int), rng.integers(10, 40, addresses))
+    repeats = np.append(np.ones(350, dtype=int), rng.integers(10, 40, addresses))
     side = np.append(np.repeat(drawn(len(repeats), lengths * level), repeats), arm)
     near = np.abs(end - rng.uniform(0, scatter, at_junctions) / lengths[arm])
     along = np.append(np.repeat(rng.random(len(repeats)), repeats), near)[:, None]
@@ -149,42 +149,23 @@ def town_trial(
     weight = rng.lognormal(0, tail, len(events)) if tail else None
     cells = lima.count_events(events, network=network, size=150, weight=weight)
     wanted = np.linalg.norm(cells.points - centre, axis=1) < (np.inf if risk == 1 else 200)
-    return {
-        name: lima.patch_test(
-            cells.points,
-            counts,
-            population=cells.population,
-            network=network,
-            alternative="greater",
-            permutations=permutations,
-            seed=seed,
-            workers=1,
-        )
-        .patch[wanted]
-        .any()
-        for name, counts in (("test_counts", cells.test_counts), ("Plain sums", cells.harm))
-        if name == "test_counts" or at_junctions
-    }
+    found = patches(cells, network, seed, permutations, poisson=False)
+    return {"Any patch" if risk == 1 else "Found": float(found[wanted].any())}
 
 
 def untidy_cases() -> Cases:
     return {
-        "Junctions' risks vary by 100%, events on the node": partial(town_trial, at_junctions=700),
-        "The same, within 15 m of it": partial(town_trial, at_junctions=700, scatter=15),
-        "They vary by 50%, within 15 m": partial(
-            town_trial, at_junctions=700, variation=0.5, scatter=15
-        ),
-        "10 lone busy addresses": partial(town_trial, addresses=10),
-        "Lognormal harm, σ = 1": partial(town_trial, tail=1),
+        "Junctions' risks vary by 100%, within 15 m": partial(town_trial, at_junctions=500, scatter=15),
+        "8 lone busy addresses": partial(town_trial, addresses=8),
         "Lognormal harm, σ = 2": partial(town_trial, tail=2),
+        "Junctions' risks vary by 50%, on the node": partial(town_trial, at_junctions=500, variation=0.5),
     }
 
 
 def town_cases() -> Cases:
     planted = partial(town_trial, risk=3)
     return {
-        "Three times the risk, among junctions": partial(planted, at_junctions=700, scatter=15),
-        "Three times the risk, among addresses": partial(planted, addresses=10),
+        "Three times the risk, among junctions": partial(planted, at_junctions=500, scatter=15),
         "Three times the risk, with harm of σ = 1": partial(planted, tail=1),
     }
 

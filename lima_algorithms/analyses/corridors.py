@@ -69,8 +69,8 @@ def find_corridors(
             cells=sites.rows[inside],
             lines=[roads.streets.lines[piece] for piece in roads.pieces(first, last)],
             length=float(roads.length(first, last)),
-            observed=float(counts.observed[inside].sum()),
-            expected=float(counts.expected[inside].sum()),
+            observed=float(counts.observed[inside].sum()) * runs.layout.sites.harm_unit,
+            expected=float(counts.expected[inside].sum()) * runs.layout.sites.harm_unit,
             p=p,
             significant=p <= options.alpha,
         )

@@ -15,7 +15,7 @@ from workloads import DATA
 
 import lima_algorithms as lima
 from lima_algorithms.analyses import Corridor, Study
-from lima_algorithms.data import Options
+from lima_algorithms.data import Observations, Options, Places
 
 BLOCKS, BLOCK, TOWN_EVENTS = 14, 100.0, 1_200
 CITY_EVENTS, CENTRE_RISK, CENTRE_RADIUS = 4_000, 8, 400
@@ -45,14 +45,15 @@ class Streets:
     def corridors(self, events: np.ndarray, **options: int) -> tuple[lima.Cells, list[Corridor]]:
         """The significant ones."""
         cells = lima.count_events(events, network=self.network)
-        known = {"population": cells.population, "network": cells.network, "workers": 1}
-        study = Study.of(cells.points, cells.counts, Options(**options), **known)
+        known = Observations.of(cells.points, cells.counts, Options(), population=cells.population)
+        where = {"places": Places.of_cells(cells, known), "network": cells.network}
+        study = Study(Observations.of_events(events), Options(**options), workers=1, **where)
         return cells, [found for found in study.corridors(cells, self.names) if found.significant]
 
 
 @cache
 def town() -> Streets:
-    """A grid of unequal blocks."""
+    """A grid of unequal blocks. Each has a risk of its own, which its pieces share."""
     rng = np.random.default_rng(0)
     xs, ys = np.cumsum(BLOCK * rng.uniform(0.6, 1.6, (2, BLOCKS + 1)), axis=1)
     nodes = np.stack(np.meshgrid(xs, ys), axis=2)

@@ -10,9 +10,10 @@ from ..lima_algorithms.inference import Level
 from ..lima_algorithms.plots import require_matplotlib
 from ..lima_algorithms.support import tr
 from ..lima_qgis.common import work
-from ..lima_qgis.running.runs import run_events
+from ..lima_qgis.running.runs import run_corridors, run_events
 from ..lima_qgis.sites.analysis import prepare
 from ..lima_qgis.sites.rows import read_rows
+from ..lima_qgis.writing.corridors import corridor_tables
 from ..lima_qgis.writing.result_tables import event_tables
 from ..lima_qgis.writing.results import write_run
 from . import parameters as declare
@@ -57,7 +58,7 @@ class EventsAlgorithm(LimaAlgorithm):
     def initAlgorithm(self, configuration: dict[str, object] | None = None) -> None:
         self.add(
             *_what_and_where(),
-            *declare.advanced(*shared_settings.event_parameters(), *_the_test()),
+            *declare.advanced(*shared_settings.event_parameters(), *_corridors(), *_the_test()),
             declare.sink(
                 "OUTPUT",
                 tr("Cells"),
@@ -69,6 +70,13 @@ class EventsAlgorithm(LimaAlgorithm):
                 tr("Patches"),
                 declare.ANY_GEOMETRY,
                 tr("Where there are more events than expected, best first."),
+                optional=True,
+            ),
+            declare.sink(
+                "CORRIDORS",
+                tr("Corridors (with streets)"),
+                declare.LINES,
+                tr("Runs of one street with more events than expected, best first."),
                 optional=True,
             ),
             shared_settings.report_parameter(),
@@ -89,8 +97,10 @@ class EventsAlgorithm(LimaAlgorithm):
         steps = log.progress.steps(work.EVENTS)
         rows = read_rows(job.sources, replace(settings, from_events=True), log, steps["reading"])
         analysis = prepare(rows, job.sources, job.context.transformContext(), log, steps)
-        run = run_events(analysis, log, steps["tests"])
-        write_run(run, event_tables(run), outputs, given(job), log, steps["writing"])
+        tests = steps["tests"].steps(work.STREET_TESTS)
+        run = run_corridors(run_events(analysis, log, tests["patches"]), log, tests["corridors"])
+        tables = {**event_tables(run), **corridor_tables(run)}
+        write_run(run, tables, outputs, given(job), log, steps["writing"])
         return run.numbers
 
 
@@ -143,6 +153,23 @@ def _what_and_where() -> list[Definition]:
             declare.POLYGONS,
             tr("Events outside are left out, and empty ground inside counts as 0."),
             optional=True,
+        ),
+    ]
+
+
+def _corridors() -> list[Definition]:
+    return [
+        declare.distance(
+            "CORRIDOR_LENGTH",
+            tr("Length of a corridor (metres)"),
+            None,
+            tr("Only runs of street of about this length are tried. If not set, any length is."),
+        ),
+        _field_of(
+            "NETWORK",
+            "NAME_FIELD",
+            tr("Street names (a field of the streets)"),
+            tr("If not set, a field such as “name” is used, or else the layer's display name."),
         ),
     ]
 

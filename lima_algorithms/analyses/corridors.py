@@ -11,11 +11,13 @@ from ..cells import Cells, End, Roads
 from ..data import Sites
 from ..design import Layout
 from ..grouping import Strata
-from ..patches import FEWEST_LEFT, Runs, check_patch_size, search_counts
+from ..patches import FEWEST_LEFT, FEWEST_STEPS, Runs, check_patch_size, search_counts
 from ..scores import Counts
+from ..space import Space
 from ..support import Distance, LimaError, Progress, Runner, checks, tr, work
 
 MOST_LISTED = 20  # unless more are significant
+ROUNDING = 1.01  # so that three blocks of 100 m make a corridor of 300
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,8 @@ class Corridor:
     cells: np.ndarray
     lines: list[np.ndarray]
     length: float  # once, however many carriageways it has
-    observed: float
+    is_divided: bool  # in places it has more than one
+    observed: float  # events, or their harm
     expected: float  # on the whole map, before any corridor is set aside
     p: float  # allows for every run that was tried
     significant: bool
@@ -46,12 +49,13 @@ def find_corridors(
     if cells._streets is None or sites.marks.counts is None:
         raise LimaError(tr("Corridors need events that were counted on a `network`."))
     length = None if length is None else checks.length("corridor_length", length)
-    roads = Roads.of(cells._streets, names, sites.label >= 0)
-    counts = _by_road(sites.marks.counts, roads.share[sites.rows])
-    options = replace(sites.options, alternative="greater")
-    sites = replace(sites, options=options, strata=Strata(counts.bands()))
-    longest = np.bincount(roads.road).max(initial=1)
-    runs = Runs(Layout(sites, np.inf, np.full(sites.count, longest)), roads, length)
+    longest_step = np.inf if length is None else length / FEWEST_STEPS * ROUNDING
+    roads = Roads.of(cells._streets, names, sites.label >= 0, longest_step)
+    step, count = roads.step_of_cell[sites.rows], len(roads.steps)
+    step = np.where(step >= 0, step, count + np.cumsum(step < 0) - 1)  # these are in no run
+    counts = _by_step(sites.as_tested(sites.marks.counts), step, roads.share[sites.rows])
+    observed = np.bincount(step, sites.marks.counts.observed) * sites.harm_unit
+    runs = Runs(_layout(sites, step, counts, roads), roads, length)
     if not runs.rows and length is not None:
         raise LimaError(
             tr(
@@ -66,24 +70,43 @@ def find_corridors(
         Corridor(
             names=roads.names_of(first, last),
             ends=roads.ends_of(first, last),
-            cells=sites.rows[inside],
+            cells=sites.rows[(step >= first) & (step <= last)],
             lines=[roads.streets.lines[piece] for piece in roads.pieces(first, last)],
             length=float(roads.length(first, last)),
-            observed=float(counts.observed[inside].sum()) * runs.layout.sites.harm_unit,
-            expected=float(counts.expected[inside].sum()) * runs.layout.sites.harm_unit,
+            is_divided=bool((roads.carriageways[roads.pieces(first, last)] > 1).any()),
+            observed=float(observed[inside].sum()),
+            expected=float(counts.expected[inside].sum()) * sites.harm_unit,
             p=p,
-            significant=p <= options.alpha,
+            significant=p <= sites.options.alpha,
         )
         for inside, p in (_in_rounds(runs, counts, runner, progress) if runs.rows else ())
-        for first, last in [(runs.step[inside].min(), runs.step[inside].max())]
+        for first, last in [(inside[0], inside[-1])]
     ]
 
 
-def _by_road(counts: Counts, share: np.ndarray) -> Counts:
-    expected = counts.expected * share
+def _by_step(counts: Counts, step: np.ndarray, share: np.ndarray) -> Counts:
+    observed, population, expected = (
+        np.bincount(step, column)
+        for column in (counts.observed, counts.population * share, counts.expected * share)
+    )
     expected *= counts.expected.sum() / expected.sum()
-    free = len(share) - counts.fitted
-    return Counts.of(counts.observed, counts.population * share, expected, free)
+    summed = Counts.of(observed, population, expected, len(observed) - counts.fitted)
+    return replace(summed, reported=np.bincount(step, counts.excess + counts.expected))
+
+
+def _layout(sites: Sites, step: np.ndarray, counts: Counts, roads: Roads) -> Layout:
+    """One site stands for each step."""
+    first = np.unique(step, return_index=True)[1]
+    steps = replace(
+        sites,
+        options=replace(sites.options, alternative="greater"),
+        places=None,
+        rows=sites.rows[first],
+        coordinates=sites.coordinates[first],
+        strata=Strata(counts.bands()),
+        space=Space(sites.space.surface, sites.space.positions[first]),
+    )
+    return Layout(steps, np.inf, np.full(len(first), np.bincount(roads.road).max(initial=1)))
 
 
 def _in_rounds(

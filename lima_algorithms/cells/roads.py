@@ -1,4 +1,7 @@
-"""Strokes as rows of steps. A step is one cell, with those beside it on other carriageways."""
+"""Strokes as rows of steps. A step is a block, or a piece of a long one, on all its carriageways.
+
+A block's pieces share its risk, so they would make false corridors if they were shuffled apart.
+"""
 
 from __future__ import annotations
 
@@ -11,6 +14,7 @@ import numpy as np
 from .carriageways import carriageways
 from .strokes import CutStreets, Strokes
 
+LONGEST_BLOCK, MOST_PIECES_IN_A_BLOCK = 300.0, 6  # metres
 NAMED_SHARE = 0.15  # of a run's length, for a name to be among its names
 AT, NEAR = 25.0, 250.0  # metres from a run's end to a side street
 
@@ -34,10 +38,16 @@ class Roads:
     piece: np.ndarray
     backwards: np.ndarray
     road: np.ndarray
-    steps: np.ndarray  # the positions of those that are the largest in their cell
+    steps: np.ndarray  # (steps × 2) the first and the last position of each
 
     @classmethod
-    def of(cls, streets: CutStreets, names: Sequence[str] | None, tested: np.ndarray) -> Roads:
+    def of(
+        cls,
+        streets: CutStreets,
+        names: Sequence[str] | None,
+        tested: np.ndarray,
+        longest_step: float = np.inf,
+    ) -> Roads:
         """`names` are by line of the network. A road stops at a cell that is not `tested`."""
         names_, name = np.unique(["", *(names if names is not None else ())], return_inverse=True)
         name = np.append(name[1:], 0)[streets.line] if len(name) > 1 else 0 * streets.line
@@ -48,7 +58,14 @@ class Roads:
         road = (strokes.stroke + np.cumsum(~is_kept))[is_kept]
         piece, position = strokes.piece[is_kept], np.full(count, -1)
         position[piece] = np.arange(len(piece))
-        backwards, steps = strokes.backwards[is_kept], np.flatnonzero(is_largest[piece])
+        is_whole = streets.links.lengths <= min(LONGEST_BLOCK, longest_step)
+        is_whole &= np.bincount(streets.link) <= MOST_PIECES_IN_A_BLOCK
+        own = np.flatnonzero(is_largest[piece])
+        link = streets.link[piece[own]]
+        is_first = (np.diff(link, prepend=-1) != 0) | (np.diff(road[own], prepend=-1) != 0)
+        is_first |= ~is_whole[link]
+        steps = np.column_stack([own[is_first], own[np.roll(is_first, -1)]])
+        backwards = strokes.backwards[is_kept]
         return cls(streets, names_, name, position[host], ways, piece, backwards, road, steps)
 
     @cached_property
@@ -59,8 +76,8 @@ class Roads:
     @cached_property
     def step_of_piece(self) -> np.ndarray:
         """A sliver goes with the step before it. -1 if it has none."""
-        step = np.searchsorted(self.steps, self.beside, "right") - 1
-        road = np.append(self.road[self.steps], -1)[step]
+        step = np.searchsorted(self.steps[:, 0], self.beside, "right") - 1
+        road = np.append(self.road[self.steps[:, 0]], -1)[step]
         return np.where(road == np.append(self.road, -2)[self.beside], step, -1)
 
     @property
@@ -75,13 +92,13 @@ class Roads:
 
     def length(self, first: np.ndarray | int, last: np.ndarray | int) -> np.ndarray:
         """Of the runs from and to these steps."""
-        return self.ruler[self.steps[last] + 1] - self.ruler[self.steps[first]]
+        return self.ruler[self.steps[last, 1] + 1] - self.ruler[self.steps[first, 0]]
 
     def pieces(self, first: int, last: int) -> np.ndarray:
         """Of a run, on every carriageway."""
         inside = np.flatnonzero((self.step_of_piece >= first) & (self.step_of_piece <= last))
         position = self.beside[inside]
-        return inside[(position <= self.steps[last]) | (self.piece[position] != inside)]
+        return inside[(position <= self.steps[last, 1]) | (self.piece[position] != inside)]
 
     def names_of(self, first: int, last: int) -> list[str]:
         """Longest first."""
@@ -92,7 +109,7 @@ class Roads:
         return [str(self.names[number]) for number in longest if number]
 
     def ends_of(self, first: int, last: int) -> tuple[End, End]:
-        start, stop = self.steps[first], self.steps[last] + 1
+        start, stop = self.steps[first, 0], self.steps[last, 1] + 1
         own = np.append(0, np.searchsorted(self.names, self.names_of(first, last)))
         position, mark, name = self._side_streets
         fits = (self.road[position] == self.road[start]) & ~np.isin(name, own)

@@ -7,12 +7,13 @@ do not overlap, `edges` fits those to the data, and `outlines` draws round them.
 from .counts import FEWEST_LEFT, in_rounds, search_counts
 from .families import Family
 from .outlines import Outlines
-from .runs import Runs
+from .runs import FEWEST_STEPS, Runs
 from .scan import Scan, families_of
 from .search import Patches, Search, check_patch_size, search
 
 __all__ = [
     "FEWEST_LEFT",
+    "FEWEST_STEPS",
     "Family",
     "Outlines",
     "Patches",

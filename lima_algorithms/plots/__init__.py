@@ -9,7 +9,7 @@ from .covariates import draw_covariate
 from .funnel import draw_funnel
 from .legend import Swatch
 from .lettering import cycle_ticks, literal
-from .maps import Sheet, draw_features, draw_patches, draw_values, frame_map
+from .maps import Sheet, draw_corridors, draw_features, draw_patches, draw_values, frame_map
 from .one_curve import (
     FONT_SIZE,
     Envelope,
@@ -41,6 +41,7 @@ __all__ = [
     "axes_or_new",
     "colours_by_side",
     "cycle_ticks",
+    "draw_corridors",
     "draw_counts",
     "draw_covariate",
     "draw_distance_time",

@@ -11,6 +11,7 @@ from .palette import AREA_GREYS, darkened
 DOT = 1.5  # mm, on a layer of up to 600 features
 PATCH_LINE, PATCH_CASING = 0.65, 1.25  # mm
 BAND, BAND_CASING = 1.9, 2.6  # mm: a patch of lines lies under them
+CORRIDOR, NEXT_BEST, CORRIDOR_CASING = 0.9, 0.4, 1.6  # mm, and the factor for their white edge
 MOST_BORDERED = 2_000  # among more features, borders would grey the map
 NUMBERED_PART = 0.04  # of the width of the map: every part of a patch so wide gets its number
 

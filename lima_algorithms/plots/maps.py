@@ -79,6 +79,25 @@ def draw_features(
     return keys
 
 
+def draw_corridors(
+    axes: Axes, sheet: Sheet, shapes: Sequence[Shape], entries: Sequence[tuple[Swatch, np.ndarray]]
+) -> list[Artist]:
+    """On top of all else, with numbers on the significant ones. Returns the legend's entries."""
+    keys, inks = [], {}
+    for swatch, is_in in entries:
+        rows, style = np.flatnonzero(is_in).tolist(), ":" if swatch.is_dashed else "-"
+        lines = [part for row in rows for part in shapes[row]]
+        width = POINTS_PER_MM * (legend.NEXT_BEST if swatch.is_dashed else legend.CORRIDOR)
+        level, casing = 5 + swatch.level / 10, width * legend.CORRIDOR_CASING
+        _add(axes, _lines(lines, "-"), color="white", linewidth=casing, zorder=level)
+        look = {"color": swatch.colour, "linewidth": width, "linestyle": style}
+        _add(axes, _lines(lines, style), zorder=level + 0.05, **look)
+        keys.append(drawing("lines").Line2D([], [], label=swatch.label, **look))
+        inks.update({row: swatch.ink for row in rows if not swatch.is_dashed})
+    number_patches(axes, shapes[: len(inks)], inks, np.ptp(sheet.corners, axis=0).max(), True)
+    return keys
+
+
 def draw_patches(
     axes: Axes, sheet: Sheet, shapes: Sequence[Shape], entries: Sequence[tuple[Swatch, np.ndarray]]
 ) -> list[Artist]:

@@ -38,6 +38,8 @@ class Settings(Options):
     date_order: str = "automatic"
     count_field: list[str] = field(default_factory=list)  # one field of the events, or none
     max_at_point: int | None = None
+    corridor_length: float | None = None
+    name_field: list[str] = field(default_factory=list)  # one field of the streets, or none
     from_events: bool = False  # the rows are bare events, whose density is asked about
     over_time: bool = False  # change is asked about
     strata_field: str = ""  # in a stored run's output, if it has strata

@@ -73,7 +73,7 @@ def _of_run(view: View, heading: str) -> Content:
     lead = [view.patch.sentence] if view.patch else [finding.headline, finding.change]
     return Content(
         heading,
-        " ".join(lead),
+        view.corridor_sentence or " ".join(lead),
         finding.cautions,
         finding.advice,
         finding.remedies,

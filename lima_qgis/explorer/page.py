@@ -14,6 +14,7 @@ from qgis.PyQt.QtGui import QColor
 from .page_blocks import (
     GAP,
     caution_blocks,
+    corridor_blocks,
     height_of,
     line_blocks,
     plot_blocks,
@@ -46,6 +47,7 @@ def make_page(view: View, project: QgsProject) -> QgsPrintLayout:
     head = [
         text_block("title", finding.headline if finding else name, WIDTH, 13, bold=True),
         text_block("subject", name if finding else "", WIDTH, 9),
+        *corridor_blocks(view),
     ]
     foot = [text_block("foot", foot_text(view.layer, view.record), WIDTH, 6.5)]
     top = stack(layout, head, LEFT, TOP, WIDTH)

@@ -65,14 +65,24 @@ def line_blocks(view: View, width: float, most_height: float) -> list[Block]:
 def table_blocks(view: View) -> list[Block]:
     finding, blocks = view.finding, []
     if finding and finding.patches:
-        listing, count = view.listings[0], finding.patch_count or 0
+        listing, count = view.listings[view.patch_listing], finding.patch_count or 0
         if count > MOST_PATCHES:
             title = tr("The {most} strongest of {count:,} patches", most=MOST_PATCHES, count=count)
             listing = replace(listing, title=title, rows=listing.rows[:MOST_PATCHES])
         blocks.append(_table("patches", listing))
-    if finding and (ranking := finding.ranking) and ranking.rows:
+    if finding and (ranking := finding.ranking) and ranking.rows and not finding.corridor_sentences:
         blocks.append(_table("ranking", replace(ranking, rows=ranking.rows[:MOST_RANKED])))
     return blocks
+
+
+def corridor_blocks(view: View) -> list[Block]:
+    """Only significant ones: those that may be chance are not for publishing."""
+    if not view.finding or not (listing := view.finding.corridors):
+        return []
+    if (count := len(view.finding.corridor_sentences)) > MOST_PATCHES:
+        listing = replace(listing, title=tr("The {most} strongest corridors", most=MOST_PATCHES))
+    rows = listing.rows[: min(count, MOST_PATCHES)]
+    return [_table("corridors", replace(listing, rows=rows))] if rows else []
 
 
 def plot_blocks(view: View, width: float) -> list[Block]:

@@ -34,11 +34,13 @@ class PageLayers:
 
 
 def page_layers(view: View, main: QgsVectorLayer, project: QgsProject) -> PageLayers:
-    """The run's output and patches, ticked or not, over its streets and any ticked base map."""
+    """The run's map layers, ticked or not, over its streets and any ticked base map."""
     record, root = view.record, project.layerTreeRoot()
     ticked, own = root.checkedLayers(), [main]
     for layer, its in recorded_layers(project):
-        is_wanted = its.output == "PATCHES" or (its.output == "ZONES" and layer in ticked)
+        is_wanted = its.output in ("PATCHES", "CORRIDORS") or (
+            its.output == "ZONES" and layer in ticked
+        )
         if record and its.run == record.run and is_wanted and layer.featureCount():
             own.append(layer)
     order = [node.layerId() for node in root.findLayers()]

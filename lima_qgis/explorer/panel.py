@@ -151,7 +151,13 @@ class Panel(QgsDockWidget):
         for listing in content.listings:
             self.tabs.addTab(listing.title)
         self.tabs.setCurrentIndex(view.listing)
-        self.tabs.setVisible(bool(content.listings and view.finding and view.finding.ranking))
+        self.tabs.setVisible(
+            bool(
+                content.listings
+                and view.finding
+                and (view.finding.ranking or view.finding.corridors)
+            )
+        )
         self.patches.show_rows(
             content.listings[view.listing] if content.listings else None, view.row
         )

@@ -76,11 +76,22 @@ class View:
         return listings_of(self.finding) if self.finding else []
 
     @property
+    def patch_listing(self) -> int:
+        """Where the patches stand among the listings, if there are any."""
+        return int(bool(self.finding and self.finding.corridor_sentences))
+
+    @property
+    def corridor_sentence(self) -> str:
+        """Of the significant corridor that was clicked in the table."""
+        said = self.finding.corridor_sentences if self.finding and self.listing == 0 else []
+        return said[self.row] if self.row is not None and self.row < len(said) else ""
+
+    @property
     def patch(self) -> PatchRow | None:
         """The patch that was clicked in the table, or that holds the chosen feature."""
         patches, feature = self.finding.patches if self.finding else [], self.feature
         if feature is None:
-            is_chosen = patches and self.listing == 0 and self.row is not None
+            is_chosen = patches and self.listing == self.patch_listing and self.row is not None
             return patches[self.row or 0] if is_chosen else None
         if feature.fields().lookupField("lima_patch") < 0 or is_null(feature["lima_patch"]):
             return None

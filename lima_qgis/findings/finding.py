@@ -72,6 +72,8 @@ class Finding:
     method: str = ""  # in one sentence, with its sources and the seed
     change: str = ""  # from the run before
     ranking: Listing | None = None
+    corridors: Listing | None = None
+    corridor_sentences: list[str] = field(default_factory=list)  # of the significant ones
 
     @property
     def details(self) -> list[str]:
@@ -80,7 +82,8 @@ class Finding:
         return [line for line in lines if line and line != self.headline]
 
     def sentences(self, most_patches: int = 10) -> list[str]:
-        rows = [row.sentence for row in self.patches[:most_patches]]
+        rows = self.corridor_sentences[:most_patches]
+        rows += [row.sentence for row in self.patches[:most_patches]]
         cautions = [tr("Caution: {text}", text=text) for text in self.cautions]
         lines = [line for line in self.lines if line != self.headline]
         return [self.headline, *cautions, *rows, *lines]

@@ -10,7 +10,7 @@ import importlib
 from ...lima_algorithms.data import CHOICES
 from ..common.settings import Settings
 from .kind import Kind, Remarks
-from .names import Noun, count_text, field_names
+from .names import Noun, count_text, excess_text, field_names, ratio_text
 
 
 def kind_of(settings: Settings, unit: str = "", origin: float | None = None) -> Kind:
@@ -37,4 +37,14 @@ def _named(name: str) -> type[Kind]:
     return importlib.import_module(f".{name}", __name__).KIND
 
 
-__all__ = ["Kind", "Noun", "Remarks", "count_text", "field_names", "kind_labels", "kind_of"]
+__all__ = [
+    "Kind",
+    "Noun",
+    "Remarks",
+    "count_text",
+    "excess_text",
+    "field_names",
+    "kind_labels",
+    "kind_of",
+    "ratio_text",
+]

@@ -16,14 +16,13 @@ from ...lima_algorithms.support import (
     hint,
     per_cent,
     probability,
-    rounded,
     tr,
 )
 from ..common.settings import Settings
 from ..reading.fields import Fields
 from ..reading.marks import ReadMarks, read_counts
 from .kind import Aside, Kind, Namer, Remarks
-from .names import Noun, count_text, field_names, is_plural
+from .names import Noun, count_text, excess_text, field_names, is_plural, ratio_text
 
 
 class Counts(Kind):
@@ -103,7 +102,7 @@ class Counts(Kind):
         counts = map(count_text, (patches.observed[row], patches.expected[row]))
         return [
             *counts,
-            _ratio(patches.ratio[row]),
+            ratio_text(patches.ratio[row]),
             *map(probability, (patches.p[row], other[row])),
         ]
 
@@ -238,15 +237,7 @@ class Counts(Kind):
         return [scan, variation, rounds]
 
     def excess(self, observed: float, expected: float) -> str:
-        figures = {"cases": self.cases, "expected": count_text(expected)}
-        if not observed:
-            return tr("no {cases} where {expected} were expected", **figures)
-        return tr(
-            "{observed} {cases} where {expected} were expected, {ratio} times as many",
-            observed=count_text(observed),
-            ratio=_ratio(observed / expected),
-            **figures,
-        )
+        return excess_text(observed, expected, self.cases)
 
     def _dissent(self, best: Dissent, noun: Noun, names: Namer) -> str:
         return tr(
@@ -260,7 +251,7 @@ class Counts(Kind):
         )
 
     def _aside(self, best: Dissent, noun: Noun) -> Aside:
-        figures = (count_text(best.observed), count_text(best.expected), _ratio(best.ratio))
+        figures = (count_text(best.observed), count_text(best.expected), ratio_text(best.ratio))
         cells = [f"{best.points:,}", *figures, *map(probability, (best.p_extra, best.p_poisson))]
         headings = [noun.many.capitalize(), *self.patch_headings()]
         return Aside(tr("Where the two tests disagree"), headings, cells, best.rows)
@@ -303,13 +294,6 @@ class Counts(Kind):
                 **figures,
             )
         ]
-
-
-def _ratio(ratio: float) -> str:
-    """With enough digits that it does not read as 1."""
-    if abs(ratio - 1) < 0.15:
-        return f"{ratio:.{2 if abs(ratio - 1) >= 0.005 else 3}f}"
-    return rounded(float(f"{ratio:.2g}"))
 
 
 KIND = Counts

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from qgis.core import QgsWkbTypes
 
-from ...lima_algorithms.support import tr, trn
+from ...lima_algorithms.support import rounded, tr, trn
 
 
 @dataclass(frozen=True)
@@ -51,6 +51,25 @@ def field_names(fields: list[str]) -> str:
 def count_text(count: float) -> str:
     """A count, which has a fraction only while it is under 10."""
     return f"{count:,.0f}" if count >= 10 else f"{count:.2g}"
+
+
+def ratio_text(ratio: float) -> str:
+    """With enough digits that it does not read as 1."""
+    if abs(ratio - 1) < 0.15:
+        return f"{ratio:.{2 if abs(ratio - 1) >= 0.005 else 3}f}"
+    return rounded(float(f"{ratio:.2g}"))
+
+
+def excess_text(observed: float, expected: float, cases: str) -> str:
+    figures = {"cases": cases, "expected": count_text(expected)}
+    if not observed:
+        return tr("no {cases} where {expected} were expected", **figures)
+    return tr(
+        "{observed} {cases} where {expected} were expected, {ratio} times as many",
+        observed=count_text(observed),
+        ratio=ratio_text(observed / expected),
+        **figures,
+    )
 
 
 def is_plural(field: str) -> bool:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ...lima_algorithms import GlobalResult, LocalResult, PatchResult
-from ...lima_algorithms.analyses import PatchTable, messages_of
+from ...lima_algorithms.analyses import Corridor, PatchTable, messages_of
 from ...lima_algorithms.inference import resolution_advice
 from ...lima_algorithms.support import Progress, Remedy, Weight, limits, sentences, tr, warning
 from ..common import work
@@ -16,6 +16,7 @@ from ..common.settings import STRATA_FIELD, Settings
 from ..findings.change_methods import change_method, change_methods, change_summary
 from ..findings.change_story import Changes
 from ..findings.changes import change_finding
+from ..findings.corridors import corridor_methods, with_corridors
 from ..findings.events import event_finding
 from ..findings.finding import Finding
 from ..findings.flagged import Flagged
@@ -46,6 +47,7 @@ class Run:
     overall: GlobalResult | None = None
     numbers: dict[str, float | None] = field(default_factory=dict)  # the numeric outputs
     ranked: RankedCells | None = None
+    corridors: list[Corridor] | None = None  # None if they were not looked for
 
     @property
     def words(self) -> Words:
@@ -114,6 +116,24 @@ def run_events(analysis: Analysis, log: Log, progress: Progress) -> Run:
         ranked=ranked,
         methods=sentences(cell_methods(analysis, cells), run.methods, ranked.methods),
         numbers={**numbers, **run.numbers},
+    )
+
+
+def run_corridors(run: Run, log: Log, progress: Progress) -> Run:
+    """Adds them to a run of events, if it is on streets and asks where there are more."""
+    analysis, settings, layer = run.analysis, run.settings, run.analysis.layer
+    if layer.cells is None or not settings.network or settings.alternative == "less":
+        return run
+    log.step(tr("Looking for corridors"))
+    with analysis.naming_the_input(log):
+        corridors = analysis.study.corridors(
+            layer.cells, layer.line_names, settings.corridor_length, progress
+        )
+    return replace(
+        run,
+        finding=with_corridors(run.finding, analysis, corridors),
+        methods=sentences(run.methods, corridor_methods(analysis)),
+        corridors=corridors,
     )
 
 

@@ -64,11 +64,11 @@ class Schema(Generic[T]):
 SETTINGS = Schema(
     Settings,
     "function max_distance steps r bandwidth kernel normalise times gaps max_snap geographic "
-    "permutations scheme alternative alpha correction refine seed transform same_place trend "
-    "kind period category poisson ongoing since old_codes marks other_marks group covariates "
-    "trend_scale network junctions tolerance pattern_test population size areas boundary "
-    "traffic time_field step date_order from_events over_time strata_field old_reading "
-    "as_of counts strata table id_field table_id_field count_field max_at_point",
+    "permutations scheme alternative alpha correction refine seed transform same_place trend kind "
+    "period category poisson ongoing since old_codes marks other_marks group covariates "
+    "trend_scale network junctions tolerance pattern_test population size areas boundary traffic "
+    "time_field step date_order from_events over_time strata_field old_reading as_of counts "
+    "strata table id_field table_id_field count_field max_at_point corridor_length name_field",
 )
 NOUN = Schema(Noun, "one many")
 TIMES = Schema(FieldTimes, "positions labels are_implied")
@@ -77,10 +77,11 @@ PATCH = Schema(
     "number side kind points p box cells sentence series",
     objects={"series": Schema(Series, "labels observed expected start end what")},
 )
+LISTING = Schema(Listing, "title headings rows boxes")
 FINDING = Schema(
     Finding,
     "headline lines cautions patches patch_count by_chance advice headings remedies facts title "
-    "features layer method change ranking",
-    objects={"ranking": Schema(Listing, "title headings rows boxes")},
+    "features layer method change ranking corridors corridor_sentences",
+    objects={"ranking": LISTING, "corridors": LISTING},
     lists={"patches": PATCH, "remedies": Schema(Remedy, "about label changes algorithm setting")},
 )

@@ -24,9 +24,10 @@ from ..common.log import Log
 from ..common.settings import Settings
 from ..kinds import Noun
 from ..reading.lines import build_network, read_lines
+from ..reading.names import names_of
 from ..reading.points import Points
 from ..reading.regions import ChartBoundary, multipolygon
-from ..reading.sources import Source, feature_names
+from ..reading.sources import Source
 from .events import Events, Steps, read_population
 from .layer import SiteLayer, place_points
 
@@ -82,13 +83,11 @@ def on_streets(
         lines = region.clip_lines(lines, steps["layer"].finished)
     network = build_network(lines, ground, settings, log, steps["network"])
 
-    weighed_by, weights, names = settings.traffic or settings.population, None, []
-    if weighed_by or source.display_name:
-        by_id = {feature.id(): feature for feature in source.read(steps["counting"].paused)}
-        features = [by_id[feature_id] for feature_id in lines.feature_ids]
-        names = feature_names(source, features)
-        if weighed_by:
-            weights = read_population(source, features, weighed_by, log, steps["counting"].paused)
+    by_id = {feature.id(): feature for feature in source.read(steps["counting"].paused)}
+    features = [by_id[feature_id] for feature_id in lines.feature_ids]
+    names, weights = names_of(source, features, settings.name_field), None
+    if weighed_by := settings.traffic or settings.population:
+        weights = read_population(source, features, weighed_by, log, steps["counting"].paused)
     count = partial(
         street_cells,
         places,
@@ -112,6 +111,7 @@ def on_streets(
         cells.network,
         cells=replace(cells, reason=events.reasons(places, cells.reason)),
         names=[names[line] if line >= 0 else "" for line in middles],
+        line_names=names,
     )
 
 

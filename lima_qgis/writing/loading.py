@@ -25,8 +25,8 @@ from ...lima_algorithms.support import tr
 from ..reading.points import LINE
 from ..running.record import NewerFormatError, Record, read_record
 
-# From the top of the group down, so that patches lead.
-LAYER_ORDER = ("ISSUES", "SNAPS", "PATCHES", "OUTPUT", "ZONES", "RANGES", "CURVES")
+# From the top of the group down, so that corridors and patches lead.
+LAYER_ORDER = ("ISSUES", "SNAPS", "CORRIDORS", "PATCHES", "OUTPUT", "ZONES", "RANGES", "CURVES")
 GROUP_PROPERTY, ORDER_PROPERTY, INPUT_PROPERTY = "lima/group", "lima/order", "lima/input"
 
 # Called with a run's main layer and its sentence, once that layer is in a project.

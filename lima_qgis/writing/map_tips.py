@@ -57,6 +57,14 @@ def add_patch_tip(layer: QgsVectorLayer, finding: Finding) -> None:
     )
 
 
+def add_corridor_tip(layer: QgsVectorLayer, finding: Finding) -> None:
+    sentences = ", ".join(map(_quoted, finding.corridor_sentences))
+    weak = _expression(tr("Corridor {rank}: not significant", rank=_slot('"rank"')))
+    plain = _expression(tr("Corridor {rank}", rank=_slot('"rank"')))
+    strong = f'coalesce(array_get(array({sentences}), "rank" - 1), {plain})'
+    layer.setMapTipTemplate(f"[% if(lima_sig = 1, {strong}, {weak}) %]")
+
+
 def _verdict(words: Words) -> str:
     """Such as "Higher than chance within 40 m"."""
     start, stop = _slot(_three_digits("lima_rmin")), _slot(_three_digits("lima_rmax"))

@@ -26,7 +26,7 @@ from .styles import Style, set_rules, stroke
 from .symbology import Symbology
 
 MOST_NUMBERED = 20  # more would hide the map; a tip names the others
-_ON_LINES = "closest_point($geometry, centroid($geometry))"
+ON_LINES = "closest_point($geometry, centroid($geometry))"
 # The largest part, and any other so large that without a number it would pass for another patch.
 _IN_PARTS = """with_variable('parts',
 array_foreach(generate_series(1, num_geometries($geometry)), geometry_n($geometry, @element)),
@@ -39,7 +39,7 @@ def patch_style(run: Run, patches: PatchTable) -> Style:
     symbology = patch_symbology(run, patches)
     left, bottom, right, top = run.analysis.layer.box(run.analysis.used)
     least = (legend.NUMBERED_PART * max(right - left, top - bottom)) ** 2
-    where = _ON_LINES if run.analysis.layer.points.are_lines else _IN_PARTS.format(least=least)
+    where = ON_LINES if run.analysis.layer.points.are_lines else _IN_PARTS.format(least=least)
 
     def apply(layer: QgsVectorLayer) -> None:
         are_lines, rules = layer.geometryType() == LINE, []
@@ -50,7 +50,9 @@ def patch_style(run: Run, patches: PatchTable) -> Style:
         set_rules(layer, rules)
         layer.setDisplayExpression(symbology.label)
         add_patch_tip(layer, run.finding)
-        layer.setLabeling(QgsVectorLayerSimpleLabeling(_labels(symbology, where)))
+        layer.setLabeling(
+            QgsVectorLayerSimpleLabeling(number_labels(symbology, where, "lima_patch"))
+        )
         layer.setLabelsEnabled(True)
 
     return apply
@@ -83,7 +85,7 @@ def _band(swatch: Swatch) -> QgsSymbol:
     return symbol
 
 
-def _labels(symbology: Symbology, where: str) -> QgsPalLayerSettings:
+def number_labels(symbology: Symbology, where: str, number: str) -> QgsPalLayerSettings:
     badge, text, labels = QgsTextBackgroundSettings(), QgsTextFormat(), QgsPalLayerSettings()
     badge.setEnabled(True)
     badge.setSize(QSizeF(0.8, 0.1))
@@ -105,10 +107,10 @@ def _labels(symbology: Symbology, where: str) -> QgsPalLayerSettings:
     keys = QgsPalLayerSettings.Property
     # A better patch has a larger label, and keeps it where two collide.
     for key, varied in (
-        (keys.Priority, '10 / sqrt("lima_patch")'),
-        (keys.Size, 'max(7, 11.5 - 0.5 * "lima_patch")'),
+        (keys.Priority, f'10 / sqrt("{number}")'),
+        (keys.Size, f'max(7, 11.5 - 0.5 * "{number}")'),
         (keys.ShapeFillColor, f"CASE {' '.join(inks)} END"),
-        (keys.Show, f'"lima_patch" <= {MOST_NUMBERED}'),
+        (keys.Show, f'"{number}" <= {MOST_NUMBERED}'),
     ):
         labels.dataDefinedProperties().setProperty(key, QgsProperty.fromExpression(varied))
     return labels

@@ -25,6 +25,8 @@ def run_report(run: Run, progress: Progress) -> str:
         sections += map(_picture, plates(run))
     if (ranking := finding.ranking) is not None:
         sections.insert(1, _section(ranking.title, _table(ranking.headings, ranking.rows)))
+    if (corridors := finding.corridors) is not None and not finding.corridor_sentences:
+        sections.insert(1, _section(corridors.title, _table(corridors.headings, corridors.rows)))
     references = f'<ul class="references">{_each("li", cited_in(run.methods))}</ul>'
     sections.append(_section(tr("Methods"), _each("p", [run.methods]) + references))
     title = escape(tr("{title}, in “{layer}”", title=finding.title, layer=finding.layer))
@@ -46,6 +48,8 @@ def run_report(run: Run, progress: Progress) -> str:
 def _finding(finding: Finding) -> str:
     cautions = [tr("Caution: {text}", text=text) for text in finding.cautions]
     parts = [_each("p", [finding.headline]), f'<div class="caution">{_each("p", cautions)}</div>']
+    if finding.corridors and finding.corridor_sentences:
+        parts.append(_table(finding.corridors.headings, finding.corridors.rows))
     if finding.patches:
         rows = [row.cells for row in finding.patches[:MOST_PATCH_ROWS]]
         parts.append(_table(finding.headings, rows))

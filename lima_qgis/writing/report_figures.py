@@ -14,6 +14,7 @@ from ...lima_algorithms.plots import (
     Envelope,
     Swatch,
     TimeAxis,
+    draw_corridors,
     draw_counts,
     draw_covariate,
     draw_envelope,
@@ -32,6 +33,7 @@ from ...lima_algorithms.plots import (
 from ...lima_algorithms.support import probability, tr
 from ..running.patch_shapes import patch_shapes
 from ..running.runs import Run
+from .corridors import corridor_shapes, corridor_symbology
 from .feature_symbology import feature_symbology
 from .patch_symbology import patch_symbology
 from .sheets import on_chart, sheet_for
@@ -68,6 +70,10 @@ def _where(run: Run) -> Iterator[Plate]:
         symbology = patch_symbology(run, run.patches)
         keys = draw_patches(axes, sheet, shapes, _masks(symbology)) + keys
         caption = f"{symbology.caption} {caption}"
+    if run.corridors:
+        shapes, symbology = on_chart(corridor_shapes(run), run.analysis), corridor_symbology(run)
+        keys = draw_corridors(axes, sheet, shapes, _masks(symbology)) + keys
+        caption = f"{symbology.caption} {caption}".strip()
     frame_map(axes, sheet, keys)
     yield Plate(tr("Where"), figure, caption)
 

@@ -78,6 +78,7 @@ def _naming(run: Run, has_map: bool) -> Naming:
     name = run.finding.title
     others = {
         "PATCHES": tr("patches"),
+        "CORRIDORS": tr("corridors"),
         "RANGES": tr("unusual distances"),
         "CURVES": tr("curves"),
         "ZONES": tr("zones"),

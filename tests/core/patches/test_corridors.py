@@ -22,8 +22,8 @@ def background(rng, count=1_000):
     return np.where(rng.random((count, 1)) < 0.5, events, events[:, ::-1])
 
 
-def corridors(events, lines=LINES, names=NAMES, length=None):
-    cells = lima.count_events(events, network=lima.Network.from_lines(lines), size=100)
+def corridors(events, lines=LINES, names=NAMES, length=None, size=100):
+    cells = lima.count_events(events, network=lima.Network.from_lines(lines), size=size)
     known = {"population": cells.population, "network": cells.network}
     study = Study.of(cells.points, cells.counts, Options(permutations=99, seed=1), **known)
     return study.corridors(cells, names, length)
@@ -90,3 +90,11 @@ def test_streets_too_short_for_a_run_have_no_corridor():
     lines = [[(0, 200 * row), (100, 200 * row)] for row in range(6)]
     lines += [[(100, 200 * row), (100, 200 * row + 100)] for row in range(6)]
     assert corridors([(5, 0), (9, 0), (50, 200)], lines, None) == []
+
+
+def test_the_pieces_of_one_busy_block_are_no_corridor():
+    rng = np.random.default_rng(5)
+    blocks = [on_street(rng, row, 100 * row + 5, 100 * row + 95, 40) for row in range(1, 11)]
+    found = corridors(np.vstack([background(rng), *blocks]), size=25)
+    assert not any(corridor.significant for corridor in found)
+    assert min(corridor.length for corridor in found) == pytest.approx(300)

@@ -1,0 +1,141 @@
+"""What corridors add to the finding of events on streets. Significant ones lead it."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...lima_algorithms.analyses import Corridor
+from ...lima_algorithms.cells import End
+from ...lima_algorithms.support import probability, sentences, tr, trn
+from ..kinds import count_text, excess_text, ratio_text
+from ..sites.analysis import Analysis
+from .finding import Finding, Listing
+
+MOST_STORED = 200
+
+
+def street_name(corridor: Corridor) -> str:
+    return " / ".join(corridor.names)
+
+
+def between(corridor: Corridor) -> str:
+    """Such as "from Main to Cambie", or "" if no side street near its ends has a name."""
+    start, stop = corridor.ends
+    if start.name and stop.name and start.name != stop.name:
+        return tr("from {start} to {stop}", start=_end(start), stop=_end(stop))
+    known = start if start.name else stop
+    return tr("from {start}", start=_end(known)) if known.name else ""
+
+
+def _end(end: End) -> str:
+    return end.name if end.is_at else tr("near {street}", street=end.name)
+
+
+def with_corridors(finding: Finding, analysis: Analysis, corridors: list[Corridor]) -> Finding:
+    if not corridors:
+        return finding
+    found = [corridor for corridor in corridors if corridor.significant]
+    lines = [*finding.lines, *_notes(analysis, corridors)]
+    finding = replace(finding, corridors=_listing(analysis, corridors[:MOST_STORED]), lines=lines)
+    if not found:
+        none = tr("No corridor stands out: those listed are only the best runs of street.")
+        return replace(finding, lines=[none, *lines])
+    headline = trn(
+        "One corridor stands out: {where}, with {excess} (p = {p}).",
+        "{n:,} corridors stand out; the strongest is {where}, with {excess} (p = {p}).",
+        len(found),
+        **_figures(analysis, found[0]),
+    )
+    each = [
+        tr(
+            "Corridor {rank}: {where}, with {excess}, p = {p}.",
+            rank=rank,
+            **_figures(analysis, one),
+        )
+        for rank, one in enumerate(found[:MOST_STORED], 1)
+    ]
+    return replace(
+        finding,
+        headline=sentences(headline, analysis.words.allowance),
+        lines=[_shares(analysis, found), finding.headline, *lines],
+        corridor_sentences=each,
+    )
+
+
+def corridor_methods(analysis: Analysis) -> str:
+    length = analysis.settings.corridor_length
+    how = tr(
+        "For corridors, pieces were chained by their street's name and then by the least bend, "
+        "with carriageways side by side as one road. Runs of 3 or more blocks, or pieces of long "
+        "blocks, had a scan of their own, for high counts and allowing for variation in risk, in "
+        "up to three rounds."
+    )
+    if length is None:
+        return how
+    about = analysis.words.distance(length)
+    return sentences(how, tr("Only runs of about {length} were tried.", length=about))
+
+
+def _figures(analysis: Analysis, corridor: Corridor) -> dict[str, str]:
+    stretch = tr(
+        "{length} of {street}",
+        length=analysis.words.distance(corridor.length),
+        street=street_name(corridor) or tr("a street with no name"),
+    )
+    return {
+        "where": ", ".join(filter(None, [stretch, between(corridor)])),
+        "excess": excess_text(corridor.observed, corridor.expected, analysis.words.value_unit),
+        "p": probability(corridor.p),
+    }
+
+
+def _shares(analysis: Analysis, found: list[Corridor]) -> str:
+    counts = analysis.counts
+    return trn(
+        "The corridor is {length} long, and holds {observed} of the {total} {what}.",
+        "The {n:,} corridors are {length} long in all, and hold {observed} of the {total} {what}.",
+        len(found),
+        length=analysis.words.distance(sum(corridor.length for corridor in found)),
+        observed=count_text(sum(corridor.observed for corridor in found)),
+        total=count_text(np.nansum(counts.observed) if counts else 0),
+        what=analysis.words.value_unit,
+    )
+
+
+def _notes(analysis: Analysis, corridors: list[Corridor]) -> list[str]:
+    settings, notes = analysis.settings, []
+    by_length = not (settings.traffic or settings.population)
+    if by_length and any(corridor.is_divided for corridor in corridors):
+        notes.append(tr("In a corridor, carriageways side by side count as one length of road."))
+    if corridors[0].significant and not corridors[-1].significant:
+        notes.append(tr("The corridors that are marked as not significant may be chance."))
+    return notes
+
+
+def _listing(analysis: Analysis, corridors: list[Corridor]) -> Listing:
+    words, ground = analysis.words, analysis.layer.ground
+    columns = {
+        tr("Corridor"): [str(rank + 1) for rank in range(len(corridors))],
+        tr("Street"): [street_name(one) for one in corridors],
+        tr("Between"): [between(one) for one in corridors],
+        tr("Length"): [words.distance(one.length) for one in corridors],
+        tr("Observed"): [count_text(one.observed) for one in corridors],
+        tr("Expected"): [count_text(one.expected) for one in corridors],
+        tr("Ratio"): [ratio_text(one.ratio) for one in corridors],
+        "p": [
+            probability(one.p)
+            if one.significant
+            else tr("{p}, not significant", p=probability(one.p))
+            for one in corridors
+        ],
+    }
+    columns = {heading: cells for heading, cells in columns.items() if any(cells)}
+    vertices = (ground.in_layer_crs(np.vstack(one.lines)) for one in corridors)
+    return Listing(
+        tr("Corridors"),
+        list(columns),
+        [list(row) for row in zip(*columns.values())],
+        [[*own.min(axis=0).tolist(), *own.max(axis=0).tolist()] for own in vertices],
+    )

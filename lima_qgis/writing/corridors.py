@@ -1,0 +1,116 @@
+"""The layer of corridors, and how it looks on top of the map."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+from qgis.core import (
+    QgsGeometry,
+    QgsPalLayerSettings,
+    QgsProperty,
+    QgsSymbol,
+    QgsVectorLayer,
+    QgsVectorLayerSimpleLabeling,
+    QgsWkbTypes,
+)
+from qgis.PyQt.QtCore import Qt
+
+from ...lima_algorithms.plots import Swatch, legend, palette
+from ...lima_algorithms.support import tr
+from ..common import wkb
+from ..findings.corridors import between, street_name
+from ..running.runs import Run
+from .map_tips import add_corridor_tip
+from .patch_styles import ON_LINES, number_labels
+from .styles import set_rules, stroke
+from .symbology import Field, Symbology
+from .tables import Column, Table
+
+MOST_NAMED = 3
+
+
+def corridor_tables(run: Run) -> dict[str, Table]:
+    if (corridors := run.corridors) is None:
+        return {}
+    unit = run.words.unit
+    length, observed, expected, p, significant = (
+        np.array([getattr(corridor, name) for corridor in corridors], dtype=float)
+        for name in ("length", "observed", "expected", "p", "significant")
+    )
+    names, ends = (
+        np.array(list(map(text, corridors)), dtype=object) for text in (street_name, between)
+    )
+    per_km = observed / length * (1000 if unit == "m" else np.nan)
+    columns = [
+        Column("rank", int, tr("Corridor"), np.arange(1, len(corridors) + 1)),
+        Column("name", str, tr("Street"), names),
+        Column("between", str, tr("Between"), ends),
+        Column("length", float, tr("Length ({unit})", unit=unit), length),
+        Column("observed", float, tr("Observed"), observed.round(9)),
+        Column("expected", float, tr("Expected"), expected),
+        Column("ratio", float, tr("Observed over expected"), observed / expected),
+        Column("per_km", float, tr("Events per km"), per_km),
+        Column("p", float, tr("p-value"), p),
+        Column("lima_sig", int, tr("Significant"), significant),
+    ]
+    crs, kind = run.analysis.layer.ground.crs, QgsWkbTypes.Type.MultiLineString
+    table = Table(columns, crs, kind, corridor_shapes(run), style=lambda layer: _style(layer, run))
+    return {"CORRIDORS": table}
+
+
+def corridor_shapes(run: Run) -> Iterator[QgsGeometry]:
+    ground = run.analysis.layer.ground
+    for corridor in run.corridors or ():
+        stops = np.cumsum([len(line) for line in corridor.lines])[:-1]
+        lines = np.split(ground.in_layer_crs(np.vstack(corridor.lines)), stops)
+        shape = QgsGeometry.collectGeometry([wkb.line(line) for line in lines]).mergeLines()
+        shape.convertToMultiType()
+        yield shape
+
+
+def corridor_symbology(run: Run) -> Symbology:
+    marks = np.array([int(corridor.significant) for corridor in run.corridors or ()])
+    significant = Field("lima_sig", marks).among([1])
+    strong = Swatch(tr("Corridor: more than expected"), palette.INK, level=3)
+    weak = Swatch(tr("Next best run: not significant"), palette.NEXT_BEST, level=1, is_dashed=True)
+    name = f"""if("rank" <= {MOST_NAMED} AND lima_sig = 1, coalesce(': ' || "name", ''), '')"""
+    caption = tr("The black lines are the corridors, numbered best first.") * bool(marks.any())
+    return Symbology(
+        [(strong, significant), (weak, ~significant)], caption, label=f'"rank" || {name}'
+    )
+
+
+def _style(layer: QgsVectorLayer, run: Run) -> None:
+    symbology = corridor_symbology(run)
+    set_rules(
+        layer,
+        [
+            (swatch.label, rows.expression, _line(swatch), swatch.level)
+            for swatch, rows in symbology.shown
+        ],
+    )
+    layer.setDisplayExpression(""""rank" || coalesce(': ' || "name", '')""")
+    add_corridor_tip(layer, run.finding)
+    labels = number_labels(symbology, ON_LINES, "rank")
+    labels.zIndex = 1
+    keys, varied = QgsPalLayerSettings.Property, labels.dataDefinedProperties()
+    for key, weak in (
+        (keys.Size, "6.5"),
+        (keys.Priority, "0"),
+        (keys.ShapeFillColor, f"'{palette.DOUBT}'"),
+    ):
+        strong = varied.property(key).expressionString()
+        varied.setProperty(key, QgsProperty.fromExpression(f"if(lima_sig = 1, {strong}, {weak})"))
+    layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
+    layer.setLabelsEnabled(True)
+
+
+def _line(swatch: Swatch) -> QgsSymbol:
+    width = legend.NEXT_BEST if swatch.is_dashed else legend.CORRIDOR
+    symbol, line = stroke("#ffffff", width * legend.CORRIDOR_CASING), stroke(swatch.colour, width)
+    symbol.appendSymbolLayer(line.takeSymbolLayer(0))
+    symbol.symbolLayer(1).setRenderingPass(swatch.level + 1)
+    if swatch.is_dashed:
+        symbol.symbolLayer(1).setPenStyle(Qt.PenStyle.DotLine)
+    return symbol

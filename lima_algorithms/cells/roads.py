@@ -14,7 +14,7 @@ import numpy as np
 from .carriageways import carriageways
 from .strokes import CutStreets, Strokes
 
-LONGEST_BLOCK, MOST_PIECES_IN_A_BLOCK = 300.0, 6  # metres
+LONGEST_BLOCK, MOST_PIECES_IN_A_BLOCK = 300.0, 10  # metres
 NAMED_SHARE = 0.15  # of a run's length, for a name to be among its names
 AT, NEAR = 25.0, 250.0  # metres from a run's end to a side street
 

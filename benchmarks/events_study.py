@@ -54,6 +54,7 @@ def patches(
         network=network,
         alternative="greater",
         poisson=poisson,
+        weighted=cells.harm_unit != 1,
         permutations=permutations,
         seed=seed,
         workers=1,
@@ -155,10 +156,15 @@ def town_trial(
 
 def untidy_cases() -> Cases:
     return {
-        "Junctions' risks vary by 100%, within 15 m": partial(town_trial, at_junctions=500, scatter=15),
+        "Junctions' risks vary by 100%, within 15 m": partial(
+            town_trial, at_junctions=500, scatter=15
+        ),
         "8 lone busy addresses": partial(town_trial, addresses=8),
         "Lognormal harm, σ = 2": partial(town_trial, tail=2),
-        "Junctions' risks vary by 50%, on the node": partial(town_trial, at_junctions=500, variation=0.5),
+        "Junctions' risks vary by 50%, on the node": partial(
+            town_trial, at_junctions=500, variation=0.5
+        ),
+        "Lognormal harm, σ = 1": partial(town_trial, tail=1),
     }
 
 

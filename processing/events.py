@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterField
+from qgis.core import QgsProcessingException, QgsProcessingOutputNumber, QgsProcessingParameterField
 
 from ..lima_algorithms.inference import Level
 from ..lima_algorithms.plots import require_matplotlib
@@ -58,7 +58,9 @@ class EventsAlgorithm(LimaAlgorithm):
     def initAlgorithm(self, configuration: dict[str, object] | None = None) -> None:
         self.add(
             *_what_and_where(),
-            *declare.advanced(*shared_settings.event_parameters(), *_corridors(), *_the_test()),
+            *declare.advanced(
+                *shared_settings.event_parameters(), _weight(), *_corridors(), *_the_test()
+            ),
             declare.sink(
                 "OUTPUT",
                 tr("Cells"),
@@ -80,6 +82,13 @@ class EventsAlgorithm(LimaAlgorithm):
                 optional=True,
             ),
             shared_settings.report_parameter(),
+            declare.sink(
+                "TOP_JUNCTIONS",
+                tr("Ranked junctions"),
+                declare.POINTS,
+                tr("With streets: each junction that had an event, worst first."),
+                skipped=True,
+            ),
         )
         for name, label in (
             ("COUNTED", tr("Events counted")),
@@ -92,6 +101,9 @@ class EventsAlgorithm(LimaAlgorithm):
     def execute(self, job: Job) -> dict[str, float | None]:
         log, outputs, settings = job.log, job.outputs, read_settings(job)
         Level.of(settings).check_enough(settings.permutations)  # before a large layer is read
+        if outputs.wants("TOP_JUNCTIONS") and not settings.network:
+            text = tr("Junctions are ranked on streets. Choose `network`, or skip that output.")
+            raise QgsProcessingException(log.reworded(text))
         if outputs.wants("REPORT"):
             require_matplotlib()
         steps = log.progress.steps(work.EVENTS)
@@ -155,6 +167,15 @@ def _what_and_where() -> list[Definition]:
             optional=True,
         ),
     ]
+
+
+def _weight() -> Definition:
+    return declare.other_field(
+        "WEIGHT",
+        tr("Harm or cost (a field of the events)"),
+        tr("Places are then tested and ranked by its sum. It is for the whole row."),
+        several=False,
+    )
 
 
 def _corridors() -> list[Definition]:

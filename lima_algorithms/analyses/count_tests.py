@@ -41,7 +41,9 @@ def two_tests(
     lenient = search(layout, Scan(chance_alone, families[:1]), runner, steps["chance alone"])
     patches, strict = in_rounds(layout, counts, families, runner, steps["variation"])
     p_poisson = _by_chance_alone(patches, lenient, families, runner, progress.finished)
-    dissent = _dissent(lenient, strict, patches, counts, progress.finished)
+    dissent = None
+    if not layout.sites.is_weighted:  # or it would mostly be one grave event
+        dissent = _dissent(lenient, strict, patches, counts, progress.finished)
     return TwoTests(patches, p_poisson, patches.p, dissent)
 
 

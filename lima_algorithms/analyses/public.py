@@ -187,7 +187,12 @@ def pattern_test(
     return _ask(Study.pattern, **locals())
 
 
-@explained()
+@explained(
+    weighted=(
+        "bool | Whether the counts are sums of harm, as from `count_events` with a `weight`. They "
+        "are then always shuffled, so that one grave event is no patch."
+    )
+)
 def patch_test(
     points: ArrayLike,
     marks: ArrayLike,
@@ -218,6 +223,7 @@ def patch_test(
     poisson: bool = False,
     strata: frames.Columns | None = None,
     shapes: str = "auto",
+    weighted: bool = False,
 ) -> PatchResult:
     """Find the sets of points whose own values are high or low.
 

@@ -56,6 +56,7 @@ class Options:
     category: Any = None
     poisson: bool = False
     shapes: str = "auto"
+    weighted: bool = False  # the counts are sums of harm
     ongoing: bool = False
     since: Any = None  # a date or a number: only the window from then on is tested
     counts: str = "automatic"  # what the values are, where change is asked about

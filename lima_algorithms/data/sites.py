@@ -162,6 +162,11 @@ class Sites:
     def harm_unit(self) -> float:
         return 1.0 if self.places is None else self.places.harm_unit
 
+    @property
+    def is_weighted(self) -> bool:
+        cells = None if self.places is None else self.places.cells
+        return self.options.weighted or (cells is not None and cells._harm is not None)
+
     def as_tested(self, counts: Counts) -> Counts:
         """The sites' `counts` with each junction's events at one site, to be resampled as one."""
         cells = None if self.places is None else self.places.cells

@@ -66,6 +66,13 @@ def _as_if_a_rate(observed: np.ndarray, population: np.ndarray, expected: np.nda
     )
 
 
+def harm_by_chance_alone(sites: Sites) -> list[Message]:
+    if not (sites.is_weighted and sites.options.poisson):
+        return []
+    fact = tr("Against chance alone, the harm of one grave event can pass for a patch.")
+    return [caution(fact, tr("To allow for it, set `poisson=off`."), Remedy({"poisson": False}))]
+
+
 def overdispersion(sites: Sites) -> list[Message]:
     counts = sites.marks.counts
     if counts is None or not sites.options.poisson:

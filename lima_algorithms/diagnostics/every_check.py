@@ -36,6 +36,7 @@ CHECKS: tuple[Callable[[Sites], list[Message]], ...] = (
     repeats.repeated_rows,
     counts.mistaken_fields,
     counts.overdispersion,
+    counts.harm_by_chance_alone,
     idle_trend,
 )
 

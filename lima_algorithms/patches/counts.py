@@ -43,6 +43,9 @@ def search_counts(
     strata = Strata(renumbered(np.where(among, layout.strata.of, -1)))
     layout = replace(layout, sites=replace(layout.sites, strata=strata))
     dispersion = cautious_dispersion(counts.without(taken))
+    if layout.sites.is_weighted:  # one grave event would pass for many in a simulation
+        model = shuffled_model(counts, max(dispersion, MOST_SIMULATED), among, strata, signs)
+        return search(layout, Scan(model, families), runner, progress)
     if dispersion <= 4 * MOST_SIMULATED or among.sum() < PLAINLY_UNEVEN:
         unsampled = replace(layout.sites, options=replace(layout.options, permutations=0))
         trial = Scan(simulated_model(counts, dispersion, among, strata, signs), families)

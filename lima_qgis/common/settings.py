@@ -37,6 +37,7 @@ class Settings(Options):
     step: str = "automatic"
     date_order: str = "automatic"
     count_field: list[str] = field(default_factory=list)  # one field of the events, or none
+    weight: list[str] = field(default_factory=list)  # likewise
     max_at_point: int | None = None
     corridor_length: float | None = None
     name_field: list[str] = field(default_factory=list)  # one field of the streets, or none

@@ -27,7 +27,11 @@ def run_title(layer: QgsVectorLayer, record: Record | None) -> str:
 def listings_of(finding: Finding) -> list[Listing]:
     """Its tables that have rows, patches first unless significant corridors lead."""
     rows, boxes = [row.cells for row in finding.patches], [row.box for row in finding.patches]
-    listings = [Listing(tr("Patches"), finding.headings, rows, boxes), finding.ranking]
+    listings = [
+        Listing(tr("Patches"), finding.headings, rows, boxes),
+        finding.junctions,
+        finding.ranking,
+    ]
     listings.insert(0 if finding.corridor_sentences else 1, finding.corridors)
     return [listing for listing in listings if listing is not None and listing.rows]
 

@@ -78,6 +78,10 @@ def corridor_methods(analysis: Analysis) -> str:
     return sentences(how, tr("Only runs of about {length} were tried.", length=about))
 
 
+def _what(analysis: Analysis) -> str:
+    return tr("units of harm") if analysis.settings.weight else analysis.words.value_unit
+
+
 def _figures(analysis: Analysis, corridor: Corridor) -> dict[str, str]:
     stretch = tr(
         "{length} of {street}",
@@ -86,7 +90,7 @@ def _figures(analysis: Analysis, corridor: Corridor) -> dict[str, str]:
     )
     return {
         "where": ", ".join(filter(None, [stretch, between(corridor)])),
-        "excess": excess_text(corridor.observed, corridor.expected, analysis.words.value_unit),
+        "excess": excess_text(corridor.observed, corridor.expected, _what(analysis)),
         "p": probability(corridor.p),
     }
 
@@ -99,8 +103,10 @@ def _shares(analysis: Analysis, found: list[Corridor]) -> str:
         len(found),
         length=analysis.words.distance(sum(corridor.length for corridor in found)),
         observed=count_text(sum(corridor.observed for corridor in found)),
-        total=count_text(np.nansum(counts.observed) if counts else 0),
-        what=analysis.words.value_unit,
+        total=count_text(
+            np.nansum(counts.observed) * analysis.study.sites.harm_unit if counts else 0
+        ),
+        what=_what(analysis),
     )
 
 
@@ -121,7 +127,9 @@ def _listing(analysis: Analysis, corridors: list[Corridor]) -> Listing:
         tr("Street"): [street_name(one) for one in corridors],
         tr("Between"): [between(one) for one in corridors],
         tr("Length"): [words.distance(one.length) for one in corridors],
-        tr("Observed"): [count_text(one.observed) for one in corridors],
+        tr("Harm") if analysis.settings.weight else tr("Observed"): [
+            count_text(one.observed) for one in corridors
+        ],
         tr("Expected"): [count_text(one.expected) for one in corridors],
         tr("Ratio"): [ratio_text(one.ratio) for one in corridors],
         "p": [

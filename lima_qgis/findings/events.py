@@ -86,6 +86,11 @@ class _Account:
         return self.analysis.words.value_unit
 
     @property
+    def tested(self) -> str:
+        """What the patches and the ranks are of."""
+        return tr("harm") if self.analysis.settings.weight else self.events
+
+    @property
     def field(self) -> str:
         """The field of the population or the traffic, in quotes, if there is one."""
         names = self.analysis.settings.traffic or self.analysis.settings.population
@@ -103,7 +108,7 @@ class _Account:
 
     def title(self) -> str:
         settings = self.analysis.settings
-        names = {"events": self.events, "field": self.field, "cells": self.analysis.words.features}
+        names = {"events": self.tested, "field": self.field, "cells": self.analysis.words.features}
         if settings.network and self.field:
             title = tr("{events}: for {field} along streets", **names)
         elif settings.network:
@@ -128,13 +133,21 @@ class _Account:
             share=_share(self.counts.population, inside),
             whole=self.whole,
             events=_share(self.counts.observed, inside),
-            what=self.events,
+            what=self.tested,
         )
         sparse = trn("Fewer than expected: one patch.", "Fewer than expected: {n:,} patches.", low)
         return sentences(dense, sparse if low else "", self.analysis.words.allowance)
 
     def meaning(self) -> str:
         settings, names = self.analysis.settings, {"what": self.events, "whole": self.whole}
+        if settings.weight:
+            return tr(
+                "The {what} are weighted by their harm ({field}), which is {total} in all. It is "
+                "expected to follow {whole}.",
+                field=field_names(settings.weight),
+                total=count_text(self.counted.harm.sum()),
+                **names,
+            )
         if self.field and settings.is_fair:
             return tr("The expected {what} follow {whole} and what was allowed for.", **names)
         if self.field:
@@ -154,7 +167,7 @@ class _Account:
     def half(self) -> str:
         used, shares = np.isfinite(self.counts.ratio), self.counted.shares
         events = self.counted._events[shares.event] * used[shares.cell]
-        observed, population = self.counts.observed[used], self.counts.population[used]
+        observed, population = self.counted.counts[used], self.counts.population[used]
         return tr(
             "Taking the densest {cells} one by one, {share} of {whole} holds half of the {what}. "
             "Scattered by chance, half would take about {chance}.",
@@ -222,7 +235,11 @@ class _Account:
             "On a junction, and so shared among the pieces that meet there: {shared:,}.",
             shared=shared,
         )
-        if shared > MANY_SHARED * cells.counted and len(self.patches.p):
+        if (
+            self.analysis.settings.poisson
+            and shared > MANY_SHARED * cells.counted
+            and len(self.patches.p)
+        ):
             return sentences(
                 fact, tr("A patch may thus be no more than one busy junction and its streets.")
             )
@@ -284,8 +301,11 @@ class _Account:
         columns = {
             tr("Rank"): [f"{ranks[row]:.0f}" for row in top],
             tr("Where"): [self._where(row) for row in top],
-            self.events.capitalize(): [count_text(counts.observed[row]) for row in top],
-            tr("Expected"): [count_text(counts.expected[row]) for row in top],
+            self.events.capitalize(): [count_text(self.counted.counts[row]) for row in top],
+            self.tested.capitalize(): [count_text(self.counted.harm[row]) for row in top],
+            tr("Expected harm") if self.analysis.settings.weight else tr("Expected"): [
+                count_text(counts.expected[row] * self.counted.harm_unit) for row in top
+            ],
             tr("Smoothed ratio"): [rounded(float(f"{self.ranked.ratio[row]:.2g}")) for row in top],
             tr("Patch"): [str(self.patches.patch[row] or "") for row in top],
         }
@@ -314,7 +334,7 @@ class _Account:
             suggest(advice, "network", "areas")
             if not settings.boundary:
                 suggest(tr("To test the whole study area, set `boundary`."), "boundary")
-        held = self.counts.observed[self.patches.patch > 0].sum() / self.counted.counted
+        held = self.counted.harm[self.patches.patch > 0].sum() / self.counted.harm.sum()
         if held > OVERSHADOWING and not settings.poisson:
             advice = tr(
                 "Strong patches can hide weaker ones. To look for those, leave the strong ones out "

@@ -74,6 +74,7 @@ class Finding:
     ranking: Listing | None = None
     corridors: Listing | None = None
     corridor_sentences: list[str] = field(default_factory=list)  # of the significant ones
+    junctions: Listing | None = None
 
     @property
     def details(self) -> list[str]:

@@ -140,7 +140,8 @@ def _with_context(
                     )
                 )
             )
-    log.say(*words.kind.left_out(study.sites.by_place.marks[~analysis.used], analysis.row_noun))
+    untested = study.sites.by_place.marks[~analysis.used] * study.sites.harm_unit
+    log.say(*words.kind.left_out(untested, analysis.row_noun))
     listing = None
     if aside := remarks.aside:
         box = analysis.layer.box(aside.rows)

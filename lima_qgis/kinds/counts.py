@@ -34,6 +34,8 @@ class Counts(Kind):
 
     @property
     def subject(self) -> str:
+        if self.settings.weight:
+            return tr("harm ({field})", field=field_names(self.settings.weight))
         if self.unit:
             return self.unit
         population = field_names(self.settings.population)
@@ -42,6 +44,8 @@ class Counts(Kind):
     @property
     def cases(self) -> str:
         """What was counted, as a plural noun."""
+        if self.settings.weight:
+            return tr("units of harm")
         if self.unit or is_plural(self.field):
             return self.unit or self.field
         return tr("cases (“{field}”)", field=self.field)
@@ -114,10 +118,11 @@ class Counts(Kind):
         return tr("{excess}, p = {p} ({other} against chance alone)", other=other, **figures)
 
     def patch_fields(self) -> dict[str, str]:
+        is_harm = bool(self.settings.weight)
         return {
             "mean": tr("Rate"),
-            "expected": tr("Expected count"),
-            "observed": tr("Observed count"),
+            "expected": tr("Expected harm") if is_harm else tr("Expected count"),
+            "observed": tr("Harm") if is_harm else tr("Observed count"),
             "ratio": tr("Observed over expected"),
             "statistic": tr("Test statistic"),
             "p_poisson": tr("p-value against chance alone"),

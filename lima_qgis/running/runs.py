@@ -20,6 +20,7 @@ from ..findings.corridors import corridor_methods, with_corridors
 from ..findings.events import event_finding
 from ..findings.finding import Finding
 from ..findings.flagged import Flagged
+from ..findings.junctions import junction_and_harm_methods, with_junctions
 from ..findings.left_out import left_out
 from ..findings.methods import (
     cell_methods,
@@ -112,9 +113,16 @@ def run_events(analysis: Analysis, log: Log, progress: Progress) -> Run:
     numbers = {"COUNTED": cells.counted, "LEFT_OUT": cells.left_out, "USED_SIZE": cells.size}
     return replace(
         run,
-        finding=event_finding(run.finding, analysis, patches, cells, ranked, log),
+        finding=event_finding(
+            with_junctions(run.finding, analysis), analysis, patches, cells, ranked, log
+        ),
         ranked=ranked,
-        methods=sentences(cell_methods(analysis, cells), run.methods, ranked.methods),
+        methods=sentences(
+            cell_methods(analysis, cells),
+            junction_and_harm_methods(analysis),
+            run.methods,
+            ranked.methods,
+        ),
         numbers={**numbers, **run.numbers},
     )
 

@@ -68,7 +68,8 @@ SETTINGS = Schema(
     "period category poisson ongoing since old_codes marks other_marks group covariates "
     "trend_scale network junctions tolerance pattern_test population size areas boundary traffic "
     "time_field step date_order from_events over_time strata_field old_reading as_of counts "
-    "strata table id_field table_id_field count_field max_at_point corridor_length name_field",
+    "strata table id_field table_id_field weight weighted count_field max_at_point "
+    "corridor_length name_field",
 )
 NOUN = Schema(Noun, "one many")
 TIMES = Schema(FieldTimes, "positions labels are_implied")
@@ -81,7 +82,7 @@ LISTING = Schema(Listing, "title headings rows boxes")
 FINDING = Schema(
     Finding,
     "headline lines cautions patches patch_count by_chance advice headings remedies facts title "
-    "features layer method change ranking corridors corridor_sentences",
-    objects={"ranking": LISTING, "corridors": LISTING},
+    "features layer method change ranking junctions corridors corridor_sentences",
+    objects={"ranking": LISTING, "junctions": LISTING, "corridors": LISTING},
     lists={"patches": PATCH, "remedies": Schema(Remedy, "about label changes algorithm setting")},
 )

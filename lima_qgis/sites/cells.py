@@ -42,11 +42,12 @@ def count_in_cells(
     reason: np.ndarray | None = None,
     resize: Resize | None = None,
     counts: np.ndarray | None = None,
+    weight: np.ndarray | None = None,
 ) -> SiteLayer:
     """`sources` may have NETWORK, AREAS and BOUNDARY.
 
     `reason` leaves events out beforehand, and `resize` may overrule the automatic size. `counts`
-    says how many events each row stands for.
+    says how many events each row stands for, and `weight` their harm.
     """
     _check_choice(sources, settings, log)
     check_both_or_neither(
@@ -63,14 +64,14 @@ def count_in_cells(
             counted = in_areas(events, sources["AREAS"], settings, log, steps)
         else:
             counted = in_hexagons(events, settings, log, steps, resize)
-    cells, known = counted.cells, None
-    if cells is None:
-        raise TypeError("These places are no cells.")
+        if counted.cells is None:
+            raise TypeError("These places are no cells.")
+        cells, known = counted.cells._weighed(weight), None
     if settings.from_events:
         _check_enough(cells, counted.noun, log)
         counted = with_street_fields(counted, progress.finished)
         known = _known_of(counted, cells, settings, log, progress.finished)
-    return replace(counted, places=Places.of_cells(cells, known))
+    return replace(counted, cells=cells, places=Places.of_cells(cells, known))
 
 
 def _known_of(

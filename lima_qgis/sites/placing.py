@@ -46,6 +46,7 @@ class Placing:
                 self.progress,
                 rows.reason,
                 counts=rows.events,
+                weight=self.rows.weight,
             )
         if not rows.is_long or self.rows.join is not None:
             return self._each_row()

@@ -48,6 +48,7 @@ class Rows:
     period_names: dict[float, str] | None = None  # of the fields, by their times
     stored_strata: StoredStrata | None = None  # of a run that is replayed
     join: Join | None = None  # if `points` are the rows of a table
+    weight: np.ndarray | None = None  # each row's harm
 
     @classmethod
     def of(
@@ -58,7 +59,8 @@ class Rows:
             with naming_the_input(points.source, None, settings, log):
                 events = _as_events(Observations.of_events(points.coordinates), fields, settings)
             settings = replace(settings, kind="counts", marks=[COUNT_FIELD])
-            return cls(points, settings, events, what_they_are(points.source.name))
+            weight = fields.numbers(settings.weight).values[:, 0] if settings.weight else None
+            return cls(points, settings, events, what_they_are(points.source.name), weight=weight)
         stored = _stored_strata(points, settings)
         join = None if table is None else Join.of(points, table, settings, log, progress)
         if join is not None:

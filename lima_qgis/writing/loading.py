@@ -26,7 +26,17 @@ from ..reading.points import LINE
 from ..running.record import NewerFormatError, Record, read_record
 
 # From the top of the group down, so that corridors and patches lead.
-LAYER_ORDER = ("ISSUES", "SNAPS", "CORRIDORS", "PATCHES", "OUTPUT", "ZONES", "RANGES", "CURVES")
+LAYER_ORDER = (
+    "ISSUES",
+    "SNAPS",
+    "TOP_JUNCTIONS",
+    "CORRIDORS",
+    "PATCHES",
+    "OUTPUT",
+    "ZONES",
+    "RANGES",
+    "CURVES",
+)
 GROUP_PROPERTY, ORDER_PROPERTY, INPUT_PROPERTY = "lima/group", "lima/order", "lima/input"
 
 # Called with a run's main layer and its sentence, once that layer is in a project.

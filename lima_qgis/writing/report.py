@@ -23,7 +23,7 @@ def run_report(run: Run, progress: Progress) -> str:
     for done, plates in enumerate(PLATES):
         progress(done / len(PLATES))
         sections += map(_picture, plates(run))
-    if (ranking := finding.ranking) is not None:
+    for ranking in filter(None, (finding.ranking, finding.junctions)):
         sections.insert(1, _section(ranking.title, _table(ranking.headings, ranking.rows)))
     if (corridors := finding.corridors) is not None and not finding.corridor_sentences:
         sections.insert(1, _section(corridors.title, _table(corridors.headings, corridors.rows)))

@@ -128,6 +128,9 @@ def _funnel(run: Run) -> Iterator[Plate]:
         feature=run.words.feature,
         features=run.words.features,
     )
+    if run.settings.weight:
+        unit = run.analysis.study.sites.harm_unit
+        caption += " " + tr("A count of 1 stands for a harm of {unit:,.4g}.", unit=unit)
     if counts.dispersion > 0:
         caption += " " + tr(
             "The shaded limits allow for how much the {features} differ beyond chance.",

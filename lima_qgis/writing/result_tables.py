@@ -21,6 +21,7 @@ from ..sites.rows import COUNT_FIELD
 from . import styles
 from .feature_styles import feature_style
 from .formats import SPARE_KEY
+from .junction_table import junction_tables
 from .patch_styles import patch_style
 from .styles import Style
 from .tables import Column, Table
@@ -29,7 +30,7 @@ from .tables import Column, Table
 RESULT_FIELDS = frozenset(
     {"lima_id", "lima_p", "lima_q", "lima_sig", "lima_class", "lima_side", "lima_note", "lima_z"}
     | {"lima_rmin", "lima_rmax", "lima_rpeak", "lima_nn", "lima_snap", "lima_near", "lima_exp"}
-    | {"lima_patch", "lima_e", "lima_ratio", "lima_rank", "lima_stat", STRATA_FIELD}
+    | {"lima_patch", "lima_e", "lima_ratio", "lima_rank", "lima_stat", "lima_harm", STRATA_FIELD}
 )
 
 
@@ -231,7 +232,12 @@ def event_tables(run: Run) -> dict[str, Table]:
     columns = [
         Column("lima_id", int, tr("Cell number"), np.arange(1, len(cells.points) + 1)),
         Column(COUNT_FIELD, float, tr("Events"), cells.counts.round(9)),
-        Column("lima_e", float, tr("Expected count"), counts.expected),
+        Column(
+            "lima_e",
+            float,
+            tr("Expected harm") if run.settings.weight else tr("Expected count"),
+            counts.expected * cells.harm_unit,
+        ),
         Column("lima_ratio", float, tr("Observed over expected, smoothed"), run.ranked.ratio),
         Column("lima_rank", int, tr("Rank by that ratio"), run.ranked.rank),
         Column("lima_patch", int, tr("Patch"), np.where(patches.patch > 0, patches.patch, np.nan)),
@@ -240,7 +246,10 @@ def event_tables(run: Run) -> dict[str, Table]:
     ]
     if layer.names and run.settings.network:  # areas keep their own fields
         columns.append(Column("lima_name", str, tr("Street"), np.array(layer.names, dtype=object)))
+    if run.settings.weight:
+        columns.append(Column("lima_harm", float, tr("Harm"), cells.harm))
     return {
+        **junction_tables(run.analysis),
         "OUTPUT": feature_table(run, columns, feature_style(run)),
         "PATCHES": patch_table(run, patches),
     }

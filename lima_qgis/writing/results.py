@@ -82,6 +82,7 @@ def _naming(run: Run, has_map: bool) -> Naming:
         "RANGES": tr("unusual distances"),
         "CURVES": tr("curves"),
         "ZONES": tr("zones"),
+        "TOP_JUNCTIONS": tr("junctions"),
     }
     stem = name.rpartition(": ")[0] or name
     layers = {"OUTPUT": name, **{output: f"{stem}: {what}" for output, what in others.items()}}

@@ -24,9 +24,9 @@ EVERY_SIZE_TO = 50
 DRAWS_PER_PART = 200_000  # each part has random numbers of its own
 CELLS_PER_CHUNK = 1_000_000
 MOST_SIMULATED = 0.35**2  # of the dispersion
-# Setting the best candidate aside makes the rest look too even. So half a standard error is added
-# to an estimate within one of 0, and a whole one beyond two.
-MARGIN = ((1, 2), (0.5, 1.0))
+# Setting the best candidate aside makes the rest look too even, and the more so the more they vary.
+# So up to a standard error is added, as the estimate rises from a half to one and a half of them.
+MARGIN = ((0.5, 1.5), (0.0, 1.0))
 CLIP = 0.03  # of the scores at each end, or lone busy addresses would hide patches
 
 

@@ -225,6 +225,25 @@ def allowing() -> Rows:
         yield label, ratio(seconds, base), "≤ 0.5" if label.startswith("Patches") else "≤ 2"
 
 
+def weighted_pairs() -> Rows:
+    angles = np.linspace(0, 2 * np.pi, 200, endpoint=False)
+    window = (
+        0.5 + (0.5 + 0.01 * np.sin(9 * angles))[:, None] * np.c_[np.cos(angles), np.sin(angles)]
+    )
+
+    def run(count: int, **weighting: Any) -> None:
+        rng = np.random.default_rng(1)
+        radius, angle = 0.49 * np.sqrt(rng.random(count)), 2 * np.pi * rng.random(count)
+        points = 0.5 + radius[:, None] * np.c_[np.cos(angle), np.sin(angle)]
+        lima.local_test(points, rng.normal(5, 0.5, count), **weighting)
+
+    both = partial(run, window=window, inhomogeneous=True)
+    plain, small = best_times(partial(run, 5_000), partial(both, 5_000), rounds=2)
+    yield "A window of 200 vertices and the density / neither, 5,000", ratio(small, plain), "≤ 1.5"
+    large = best_times(partial(both, 50_000), rounds=1)[0]
+    yield "With both, 50,000 / 5,000 points", ratio(large, small), "≤ 13"
+
+
 def _all_tests_of(categories: int) -> tuple[float, float]:
     points, marks = uniform(5_000)
     codes = np.random.default_rng(2).integers(0, categories or 1, 5_000)

@@ -177,6 +177,7 @@ BENCHMARKS = (
     comparisons.no_blas,
     comparisons.network,
     comparisons.allowing,
+    comparisons.weighted_pairs,
     comparisons.categories,
     spatstat,
     variants,

@@ -77,7 +77,15 @@ def _curves(
     progress = steps["curves"]
     plan = layout.plan(np.arange(marks.count), permutations + 1, progress, labels_for_all=True)
     tasks = (
-        PairTask(around, smoothing, table[around.members], by_time, singles, factors, form.pair)
+        PairTask(
+            around,
+            smoothing.around(around.members),
+            table[around.members],
+            by_time,
+            singles,
+            factors,
+            form.pair,
+        )
         for around in layout.surroundings(plan)
     )
     parts = runner.map(pair_sums, tasks, plan.costs, progress)

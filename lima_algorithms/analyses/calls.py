@@ -57,5 +57,5 @@ class Call:
             self.options,
             places=places,
             progress=progress,
-            **self.given("network", "workers", "executor"),
+            **self.given("network", "window", "intensity", "workers", "executor"),
         )

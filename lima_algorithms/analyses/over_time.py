@@ -40,6 +40,8 @@ def function_over_time(study: Study, label: int) -> OverTime:
     distances = around.distances()
     is_near = np.isfinite(distances[0])
     near, weights = around.members[is_near], smoothing.weights(distances[:, is_near])[0]
+    if smoothing.pairs is not None:
+        weights *= smoothing.pairs.of(np.array([label]), near, distances[0, is_near])
     total = weights.sum(axis=1, keepdims=True)
     weights = weights / np.where(total > 0, total, np.nan)
     return OverTime(study.r, weights @ scores[near], weights @ usual[strata.of[near]])

@@ -57,6 +57,10 @@ def local_test(
     other_marks: ArrayLike | None = None,
     population: ArrayLike | None = None,
     strata: frames.Columns | None = None,
+    window: object = None,
+    inhomogeneous: bool = False,
+    intensity: ArrayLike | None = None,
+    other_category: object = None,
 ) -> LocalResult:
     """Ask, for each point, whether the marks around it are unusual, and at which distances.
 
@@ -114,6 +118,10 @@ def global_test(
     other_marks: ArrayLike | None = None,
     population: ArrayLike | None = None,
     strata: frames.Columns | None = None,
+    window: object = None,
+    inhomogeneous: bool = False,
+    intensity: ArrayLike | None = None,
+    other_category: object = None,
 ) -> GlobalResult:
     """Average the test function over all pairs at each distance, and test that by total shuffles.
 
@@ -167,6 +175,10 @@ def pattern_test(
     other_marks: ArrayLike | None = None,
     population: ArrayLike | None = None,
     strata: frames.Columns | None = None,
+    window: object = None,
+    inhomogeneous: bool = False,
+    intensity: ArrayLike | None = None,
+    other_category: object = None,
 ) -> PatternResult:
     """Test all the local curves together, under total shuffles that all points share.
 
@@ -224,6 +236,7 @@ def patch_test(
     strata: frames.Columns | None = None,
     shapes: str = "auto",
     weighted: bool = False,
+    other_category: object = None,
 ) -> PatchResult:
     """Find the sets of points whose own values are high or low.
 

@@ -62,6 +62,7 @@ class LocalResult:
     dispersion: float = np.nan  # φ: a count's variance is E + φE²
     _index: Any = None  # of the input, if it was pandas'
     _messages: tuple[Message, ...] = ()
+    intensity: np.ndarray = field(default_factory=_empty)  # at each point, if it weighted pairs
 
     def to_frame(self) -> Any:
         """A pandas table with a row for each point, and the result fields of the plugin."""
@@ -184,6 +185,7 @@ class GlobalResult:
     explained: float = 0.0
     _options: Options = field(default_factory=Options)
     _messages: tuple[Message, ...] = ()
+    intensity: np.ndarray = field(default_factory=_empty)  # at each point, if it weighted pairs
 
     def to_frame(self) -> Any:
         """A pandas table with a row for each distance."""

@@ -21,6 +21,7 @@ from ..design import (
     choose_distances,
     distance_advice,
     effects_of,
+    intensity_of,
     lay_out,
     lay_out_curves,
 )
@@ -29,7 +30,8 @@ from ..inference import BlockResult
 from ..marks import for_two_variables
 from ..network import Network
 from ..patches import check_patch_size
-from ..support import SILENT, Progress, Runner, Weight, texts, tr, work
+from ..space import Window
+from ..support import SILENT, Progress, Runner, Weight, checks, texts, tr, work
 from .all_pairs import run_global_test
 from .change_result import ChangeResult
 from .change_search import run_change_test
@@ -55,6 +57,8 @@ class Study:
         options: Options,
         *,
         places: Places | None = None,
+        window: object = None,
+        intensity: ArrayLike | None = None,
         network: Network | None = None,
         stored_strata: StoredStrata | None = None,
         workers: int | None = None,
@@ -62,7 +66,8 @@ class Study:
         progress: Progress = SILENT,
     ) -> None:
         steps, self._runner = progress.steps(work.STUDY), Runner(workers, executor)
-        sites = Sites.of(observations, places, network, options, steps)
+        plot = None if window is None else Window.of(window, options.geographic)
+        sites = Sites.of(observations, places, network, plot, options, steps)
         self.options, self.function = sites.options, sites.options.test_function(progress.finished)
         if observations.other_marks is not None:
             self.function = for_two_variables(self.function)
@@ -77,6 +82,11 @@ class Study:
             self.sites = replace(sites, strata=baseline.method.panel.sets)
             of_fit = baseline.messages
         advice = distance_advice(sites, self.reach)
+        self._intensity: np.ndarray | None = None
+        if options.inhomogeneous or intensity is not None:
+            given = None if intensity is None else checks.floats("intensity", intensity)
+            self._intensity, of_density = intensity_of(sites, given, steps["density"])
+            advice += of_density
         self.messages = (*sites.messages, *diagnose(self.sites), *of_fit, *advice)
         self._layouts: dict[bool, CurveLayout] = {}
         self._each_point: EachPoint | None = None
@@ -102,6 +112,15 @@ class Study:
         return texts(self.messages, Weight.CAUTION)
 
     @property
+    def intensity(self) -> np.ndarray:
+        """At each place, if pairs are weighted by it; else empty."""
+        return (
+            np.empty(0)
+            if self._intensity is None
+            else self.sites.by_places(self._intensity, np.nan)
+        )
+
+    @property
     def reach(self) -> float:
         """The largest distance."""
         return float(self.r[-1])
@@ -118,13 +137,15 @@ class Study:
 
     def local(self, progress: Progress = SILENT) -> LocalResult:
         steps = progress.steps(work.TEST)
-        return self._local_tests(steps["layout"]).run(self.messages, steps["curves"])
+        result = self._local_tests(steps["layout"]).run(self.messages, steps["curves"])
+        return replace(result, intensity=self.intensity)
 
     def overall(self, progress: Progress = SILENT) -> GlobalResult:
         """The global function and its test."""
         steps = progress.steps(work.TEST)
         layout = self.curve_layout(steps["layout"], pooled=True)
-        return run_global_test(layout, self.messages, self._runner, steps["curves"])
+        result = run_global_test(layout, self.messages, self._runner, steps["curves"])
+        return replace(result, intensity=self.intensity)
 
     def pattern(self, progress: Progress = SILENT) -> PatternResult:
         steps = progress.steps(work.TEST)
@@ -176,7 +197,7 @@ class Study:
         self.function.check_signs(self.sites.marks, self.options.normalise, self.options.transform)
         if pooled not in self._layouts:
             self._layouts[pooled] = lay_out_curves(
-                self.sites, self.function, self.r, pooled, self._runner, progress
+                self.sites, self.function, self.r, pooled, self._intensity, self._runner, progress
             )
         return self._layouts[pooled]
 

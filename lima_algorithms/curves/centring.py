@@ -61,7 +61,9 @@ def pattern_centring(
     steps = progress.steps(work.CENTRING)
     plan = layout.plan(np.arange(count), 1, progress, labels_for_all=False)
     shares = np.empty((count, len(layout.smoothing.r)))
-    tasks = ((around, layout.smoothing) for around in layout.surroundings(plan))
+    tasks = (
+        (around, layout.smoothing.around(around.members)) for around in layout.surroundings(plan)
+    )
     by_block = runner.map(_pair_weights, tasks, plan.costs, steps["weights"])
     for block, weights in zip(plan.blocks, by_block):
         shares[block] = weights
@@ -80,4 +82,4 @@ def pattern_centring(
 
 def _pair_weights(task: tuple[Surroundings, Smoothing]) -> np.ndarray:
     around, smoothing = task
-    return total_weights(around.distances(), smoothing)
+    return total_weights(around.distances(), around.focal, smoothing)

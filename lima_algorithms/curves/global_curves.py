@@ -60,7 +60,7 @@ class PairTask:
 def pair_sums(task: PairTask) -> PairSums:
     distances, focal = task.around.distances(), task.around.focal
     # A point's weight at r does not depend on the shuffle, so single marks need no pairs.
-    weights = total_weights(distances, task.smoothing).T
+    weights = total_weights(distances, focal, task.smoothing).T
     single = np.array(
         [multiply(weights, series.take(task.table[focal])) for series in task.single_values]
     )
@@ -68,6 +68,9 @@ def pair_sums(task: PairTask) -> PairSums:
     paired = np.zeros(single.shape[1:])
     if task.pair is not None:
         first, second, distance = _pairs_by_distance(distances, focal)
+        extra = None
+        if task.smoothing.pairs is not None:
+            extra = task.smoothing.pairs.both_ways(first, second, distance)
         size = max(64, SCORES_PER_CHUNK // task.table.shape[1])
         for values, factor in zip(task.paired_values, task.factors):
             resampled = values.take(task.table)
@@ -75,6 +78,8 @@ def pair_sums(task: PairTask) -> PairSums:
                 scores = task.pair(
                     resampled.take(first[pairs], 0), resampled.take(second[pairs], 0)
                 )
+                if extra is not None:
+                    chunk_weights *= extra[pairs]
                 paired[band] += multiply(2 * factor * chunk_weights, scores)
     return PairSums(weights.sum(axis=1), paired, single)
 

@@ -67,6 +67,9 @@ def batches(
             np.take_along_axis(table, by_distance, axis=1)
             for table in (neighbours, distances, rows)
         )
+    pairs = None
+    if smoothing.pairs is not None:
+        pairs = smoothing.pairs.of(around.focal[:, None], neighbours, distances)
     sizes = np.isfinite(distances).sum(axis=1)
     counts = (distances <= smoothing.max_distance * WITHIN).sum(axis=1)
     bands = [] if by_slot else _bands(distances, smoothing)
@@ -78,6 +81,8 @@ def batches(
         size = min(VALUES_PER_BATCH // curves, WEIGHTS_PER_BATCH // most) // len(smoothing.r)
         points, waiting = waiting[: max(1, size)], waiting[max(1, size) :]
         weights = smoothing.weights(distances[points, :most])
+        if pairs is not None:
+            weights *= pairs[points, None, :most]
         total = weights @ np.ones(most)
         defined = total > 0
         weights *= (1 / np.where(defined, total, 1.0))[:, :, None]
@@ -109,13 +114,18 @@ def _bands(
     ]
 
 
-def total_weights(dense: np.ndarray, smoothing: Smoothing) -> np.ndarray:
-    """(points × r): the kernel weight of all of each point's pairs."""
-    distances = neighbour_table(dense)[1]
+def total_weights(dense: np.ndarray, focal: np.ndarray, smoothing: Smoothing) -> np.ndarray:
+    """(points × r): the weight of all of each point's pairs, in a sum over the whole pattern."""
+    neighbours, distances = neighbour_table(dense)
     size = max(1, WEIGHTS_PER_BATCH // (distances.shape[1] * len(smoothing.r)))
-    parts = (distances[start : start + size] for start in range(0, len(distances), size))
-    ones = np.ones(distances.shape[1])
-    return np.concatenate([smoothing.weights(part) @ ones for part in parts])
+    parts = [slice(start, start + size) for start in range(0, len(distances), size)]
+    if smoothing.pairs is None:
+        ones = np.ones(distances.shape[1])
+        return np.concatenate([smoothing.weights(distances[part]) @ ones for part in parts])
+    pairs = smoothing.pairs.both_ways(focal[:, None], neighbours, distances)[:, :, None]
+    return np.concatenate([smoothing.weights(distances[part]) @ pairs[part] for part in parts])[
+        ..., 0
+    ]
 
 
 def neighbour_table(

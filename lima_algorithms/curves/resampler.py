@@ -74,7 +74,14 @@ class Resampler:
                 table = runs[0] if len(runs) == 1 else np.concatenate(runs)
                 slot_order = SlotOrder((np.cumsum(sizes) - sizes)[which], turns[members])
                 resamples = BlockResamples(table, self.terms, members, slot_order)
-                yield CurveTask(around, layout.smoothing, resamples, self.scheme, None, is_coarse)
+                yield CurveTask(
+                    around,
+                    layout.smoothing.around(around.members),
+                    resamples,
+                    self.scheme,
+                    None,
+                    is_coarse,
+                )
 
         return tasks()
 
@@ -98,6 +105,8 @@ class Resampler:
                 if centring is not None and holders is not None:
                     centre = replace(centring, members=members, holders=holders[members])
                 resamples = BlockResamples(table[members], terms, members, None)
-                yield CurveTask(around, layout.smoothing, resamples, self.scheme, centre)
+                yield CurveTask(
+                    around, layout.smoothing.around(around.members), resamples, self.scheme, centre
+                )
 
         return tasks()

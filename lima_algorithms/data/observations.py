@@ -72,6 +72,11 @@ class Observations:
         coordinates = point_array(points)
         count = len(coordinates)
         table, names, messages = _read_marks(marks, count, options)
+        if options.other_category is not None:
+            named = marks if other_marks is None else other_marks
+            other_marks = _one_category(
+                named, count, options.other_category, "other_category"
+            ).table
         if periods is None:
             _check_counts_out_of(population, table, options)
         elif not len(periods.index):
@@ -219,8 +224,13 @@ def first_of(reason: np.ndarray, *others: np.ndarray | str) -> np.ndarray:
 def _read_marks(marks: frames.Columns, count: int, options: Options) -> Given:
     if options.category is None:
         return options.mark_kind.read(marks, count)
+    return _one_category(marks, count, options.category, "category")
+
+
+def _one_category(marks: frames.Columns, count: int, name: object, setting: str) -> Given:
+    """1 for that category, and 0 for the rest."""
     categories = read_categories("marks", marks, count)
-    code, codes = categories.code_of(options.category), categories.codes[:, None]
+    code, codes = categories.code_of(name, setting), categories.codes[:, None]
     is_it = np.where(np.isnan(codes), np.nan, codes == code)
     return Given(is_it, (categories.names[code],), categories.messages())
 

@@ -57,6 +57,8 @@ class Options:
     poisson: bool = False
     shapes: str = "auto"
     weighted: bool = False  # the counts are sums of harm
+    inhomogeneous: bool = False
+    other_category: Any = None
     ongoing: bool = False
     since: Any = None  # a date or a number: only the window from then on is tested
     counts: str = "automatic"  # what the values are, where change is asked about
@@ -86,6 +88,8 @@ class Options:
             raise LimaError(
                 tr("`category` needs categories. Set `kind=category`, or leave it empty.")
             )
+        if self.other_category is not None and self.category is None:
+            raise LimaError(tr("`other_category` is set against a `category`. Name that one too."))
         if self.transform != "none" and not given.can_transform:
             raise LimaError(
                 tr("`transform` is for numbers and measures alone. Set `transform=none`.")

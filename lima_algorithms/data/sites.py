@@ -11,8 +11,8 @@ from ..grouping import Strata
 from ..marks import Marks, interpolated, time_axis, transformed, trapezoid_weights
 from ..network import Network, NetworkSpace, Snaps, graph_of, pieces_advice, snap
 from ..scores import Counts
-from ..space import Space, surface_for
-from ..support import LimaError, MarkError, Message, Progress, tr
+from ..space import Space, Window, surface_for
+from ..support import LimaError, MarkError, Message, Progress, tr, translatable
 from ..time import Periods
 from . import refusals
 from .adding_up import add_up, varies_within
@@ -21,6 +21,8 @@ from .gaps import filled_as_expected, gap_messages
 from .observations import Observations, first_of, refuse_negative
 from .options import Options
 from .places import Places
+
+OUTSIDE_WINDOW = translatable("Outside the window")
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,7 @@ class Sites:
     covariates: tuple[Covariate, ...]
     strata: Strata  # of sites that are expected to be alike; a study fits them
     space: Space
+    window: Window | None
     periods: Periods | None  # those that have values
     dropped_times: np.ndarray  # columns that are empty at every place
     messages: tuple[Message, ...]
@@ -61,6 +64,7 @@ class Sites:
         observations: Observations,
         places: Places | None,
         network: Network | None,
+        window: Window | None,
         options: Options,
         steps: dict[str, Progress],
     ) -> Sites:
@@ -68,6 +72,8 @@ class Sites:
         options = _suited(options, by_place)
         reason = first_of(by_place.reason, by_place.reasons_of_location())
         refusals.check_count(reason, by_place)
+        if window is not None:
+            reason = _within(window, by_place.coordinates, reason, network, steps["snapping"])
         located = np.flatnonzero(reason == "")
         snaps, snap_distance = None, np.full(len(reason), np.nan)
         if network is not None:
@@ -126,6 +132,7 @@ class Sites:
             covariates=by_site.covariates,
             strata=Strata(np.zeros(len(rows), dtype=np.intp)),
             space=space,
+            window=window,
             periods=periods and (observations.periods or periods).only(has_values),
             dropped_times=np.flatnonzero(~has_values),
             messages=(*by_place.messages, *of_time, *of_marks, *of_network),
@@ -203,6 +210,34 @@ def _suited(options: Options, rows: Observations) -> Options:
     if rows.are_counts and options.transform != "none":
         raise LimaError(tr("Counts are tested as they are. Set `transform=none`."))
     return replace(options, times=(rows.periods.starts - rows.periods.starts[0]).astype(float))
+
+
+def _within(
+    window: Window,
+    coordinates: np.ndarray,
+    reason: np.ndarray,
+    network: Network | None,
+    progress: Progress,
+) -> np.ndarray:
+    if network is not None:
+        raise LimaError(
+            tr(
+                "The edge correction of `window` is for straight lines. Leave `window` or "
+                "`network` empty."
+            )
+        )
+    located, reason = np.flatnonzero(reason == ""), reason.copy()
+    is_outside = window.turns_inside(window.surface.to_chart(coordinates[located]), progress) <= 0
+    if (~is_outside).sum() < refusals.FEWEST_SITES:
+        raise LimaError(
+            tr(
+                "Fewer than {fewest} points lie inside `window`. Check that it is their plot, and "
+                "that both have the right coordinate system.",
+                fewest=refusals.FEWEST_SITES,
+            )
+        )
+    reason[located[is_outside]] = OUTSIDE_WINDOW
+    return reason
 
 
 def _snapped(

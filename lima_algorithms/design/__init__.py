@@ -8,6 +8,7 @@ from .distances import (
     no_pairs_error,
 )
 from .effects import Effect, effects_of
+from .intensity import intensity_of, scotts_bandwidth
 from .known_causes import FORMAT_2, TREND_SCALE, KnownCauses, StoredStrata
 from .layout import CurveLayout, Layout, Plan, lay_out, lay_out_curves
 
@@ -25,7 +26,9 @@ __all__ = [
     "distance_advice",
     "effects_of",
     "evenly_spread",
+    "intensity_of",
     "lay_out",
     "lay_out_curves",
     "no_pairs_error",
+    "scotts_bandwidth",
 ]

@@ -11,7 +11,7 @@ import numpy as np
 from ..data import Options, Sites
 from ..grouping import Strata
 from ..marks import MarkFunction
-from ..space import Smoothing, Surroundings
+from ..space import PairWeights, Smoothing, Surroundings
 from ..support import Progress, Runner, limits, work
 from .distances import automatic_bandwidth, evenly_spread
 
@@ -96,6 +96,7 @@ def lay_out_curves(
     function: MarkFunction,
     r: np.ndarray,
     pooled: bool,
+    intensity: np.ndarray | None,
     runner: Runner,
     progress: Progress,
 ) -> CurveLayout:
@@ -104,9 +105,25 @@ def lay_out_curves(
     _check_reach(sites, r[-1])
     bandwidth = options.bandwidth or automatic_bandwidth(space, r, pooled, steps["bandwidth"])
     largest = float(np.abs(space.positions).max())
-    smoothing = Smoothing(r, float(bandwidth), options.kernel, largest)
+    smoothing = Smoothing(
+        r,
+        float(bandwidth),
+        options.kernel,
+        largest,
+        _pair_weights(sites, intensity, progress.paused),
+    )
     bounds = lay_out(sites, smoothing.reach, runner, steps["neighbours"]).most_neighbours
     return CurveLayout(sites, smoothing.reach, bounds, function, smoothing)
+
+
+def _pair_weights(
+    sites: Sites, intensity: np.ndarray | None, progress: Progress
+) -> PairWeights | None:
+    sparseness = np.ones(sites.count) if intensity is None else np.median(intensity) / intensity
+    if sites.window is None:
+        return None if intensity is None else PairWeights(sparseness)
+    chart = sites.window.surface.to_chart(sites.coordinates)
+    return PairWeights(sparseness, sites.window, chart, sites.window.turns_inside(chart, progress))
 
 
 def _check_reach(sites: Sites, reach: float) -> None:

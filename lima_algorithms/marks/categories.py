@@ -22,14 +22,15 @@ class Categories:
     names: tuple[str, ...]  # as first spelt
     respelt: tuple[tuple[str, str], ...]  # spellings, and the names that they were taken for
 
-    def code_of(self, value: Any) -> int:
+    def code_of(self, value: object, setting: str) -> int:
         keys = [_key(name) for name in self.names]
         if (key := _key(_spelling(value))) not in keys:
             more = " …" if len(keys) > MOST_NAMES_LISTED else ""
             raise MarkError(
                 tr(
-                    "No point has the category “{value}”. Set `category` to one of: {name}{more}.",
+                    "No point has the category “{value}”. Set {setting} to one of: {name}{more}.",
                     value=value,
+                    setting=Setting(setting),
                     name=", ".join(self.names[:MOST_NAMES_LISTED]),
                     more=more,
                 )

@@ -5,7 +5,7 @@ Offers the public `Network`, and `NetworkSpace`, which answers "who is near" as 
 
 from .advice import far_advice, far_limit, is_stranded, overlap_advice, pieces_advice
 from .faults import Faults, find_faults
-from .graph import Graph, connected_groups, sparse_rows
+from .graph import Graph, connected_groups, graph_routines, sparse_graph, sparse_rows
 from .network import Network, graph_of, single_lines
 from .noding import JUNCTIONS
 from .paths import NetworkSpace
@@ -24,11 +24,13 @@ __all__ = [
     "far_limit",
     "find_faults",
     "graph_of",
+    "graph_routines",
     "is_stranded",
     "overlap_advice",
     "pieces_advice",
     "single_lines",
     "snap",
+    "sparse_graph",
     "sparse_rows",
     "stretches",
 ]

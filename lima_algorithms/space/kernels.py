@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Callable
 
 import numpy as np
 
 from .straight import WITHIN
+from .window import Window
+
+LARGEST_EDGE_WEIGHT = 100  # as in spatstat
 
 
 @dataclass(frozen=True)
@@ -40,11 +43,53 @@ KERNELS = {
 
 
 @dataclass(frozen=True)
+class PairWeights:
+    """Ripley's edge correction, and the inverse of both points' intensities. Neither depends on the
+    marks, so the shuffles stay exact."""
+
+    sparseness: np.ndarray  # 1 / λ at each point, in any unit
+    window: Window | None = None
+    chart: np.ndarray | None = None  # with a window, like the next
+    turns_inside: np.ndarray | None = None
+
+    def around(self, members: np.ndarray, reach: float) -> PairWeights:
+        if self.window is None or self.chart is None or self.turns_inside is None:
+            return PairWeights(self.sparseness[members])
+        chart = self.chart[members]
+        window = self.window.near(chart, reach)
+        return PairWeights(self.sparseness[members], window, chart, self.turns_inside[members])
+
+    def of(self, first: np.ndarray, second: np.ndarray, distance: np.ndarray) -> np.ndarray:
+        """With the circle about `first`. The arguments broadcast; a distance may be infinite."""
+        weights = self.sparseness[first] * self.sparseness[second]
+        if self.window is None or self.chart is None or self.turns_inside is None:
+            return weights
+        used, centre = np.unique(first, return_inverse=True)
+        centre = np.broadcast_to(centre.reshape(first.shape), distance.shape).ravel()
+        radius = np.where(np.isfinite(distance), distance, 0).ravel()
+        cut_off = self.window.turns_cut_off(self.chart[used], centre, radius).reshape(
+            distance.shape
+        )
+        return weights / np.maximum(self.turns_inside[first] - cut_off, 1 / LARGEST_EDGE_WEIGHT)
+
+    def both_ways(self, first: np.ndarray, second: np.ndarray, distance: np.ndarray) -> np.ndarray:
+        """For a sum over all pairs, in which each counts once from either end."""
+        return (self.of(first, second, distance) + self.of(second, first, distance)) / 2
+
+
+@dataclass(frozen=True)
 class Smoothing:
     r: np.ndarray
     bandwidth: float
     kernel: str
     largest_coordinate: float
+    pairs: PairWeights | None = None  # which multiply the kernel's
+
+    def around(self, members: np.ndarray) -> Smoothing:
+        """With the weights of pairs for one block's members alone."""
+        if self.pairs is None:
+            return self
+        return replace(self, pairs=self.pairs.around(members, self.reach))
 
     @cached_property
     def rounding(self) -> float:

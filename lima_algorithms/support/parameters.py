@@ -96,6 +96,17 @@ PARAMETERS = {
         "{'auto', 'round', 'any'} | Whether ovals are tried beside circles. By default they are "
         "for counts, unless `poisson` is set. Along a network they never are."
     ),
+    "window": (
+        "(k, 2) array, list of rings or Shapely polygon | The plot's outline, for Ripley's edge "
+        "correction. Points outside it are not tested."
+    ),
+    "inhomogeneous": (
+        "bool | Weight each pair by the inverse of the density of points at both its ends."
+    ),
+    "intensity": "(n,) array | That density at each point, in place of our estimate.",
+    "other_category": (
+        "label | With `category`: the neighbours' category, in `other_marks` if given."
+    ),
     "poisson": (
         "bool | Test counts against chance alone, as SaTScan does. By default each place's risk "
         "may also vary on its own."

@@ -1,7 +1,7 @@
 """The relative work of each task's steps, in order. It paces the progress bar, nothing else."""
 
 CALL = {"study": 3, "test": 97}
-STUDY = {"snapping": 4, "paths": 5, "distances": 1, "strata": 1}
+STUDY = {"snapping": 4, "paths": 5, "distances": 1, "strata": 1, "density": 1}
 OUTBREAKS = {"cells": 3, "study": 5, "test": 92}
 CHANGES = {"searching": 97, "selecting": 3}
 LAYOUT = {"bandwidth": 1, "neighbours": 2}

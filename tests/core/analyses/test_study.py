@@ -20,7 +20,7 @@ TESTS = [
 def test_the_public_signatures_agree_with_the_options(test):
     declared = {option.name: option.default for option in fields(Options)}
     inputs = {*inspect.signature(Study).parameters, *inspect.signature(Observations.of).parameters}
-    inputs |= {"dates", "counts", "step", "size"}
+    inputs |= {"dates", "counts", "step", "size", "max_at_point", "as_of"}
     for name, parameter in inspect.signature(test).parameters.items():
         assert name in inputs or parameter.default == declared[name]
 

@@ -38,11 +38,20 @@ def expert_parameters(*about_the_test: Definition) -> list[Definition]:
     return declare.advanced(
         *named("TABLE", "ID_FIELD", "TABLE_ID_FIELD"),
         *named("COVARIATES", "TREND", "TREND_SCALE"),
-        *named("KIND", "PERIOD", "TRANSFORM", "SAME_PLACE", "OTHER_MARKS", "TIMES", "GAPS"),
+        *named(
+            "KIND",
+            "PERIOD",
+            "TRANSFORM",
+            "SAME_PLACE",
+            "OTHER_MARKS",
+            "OTHER_CATEGORY",
+            "TIMES",
+            "GAPS",
+        ),
         *named("JUNCTIONS", "TOLERANCE", "MAX_SNAP"),
         *named("FUNCTION", "ALTERNATIVE", "ALPHA", "PERMUTATIONS", "SEED"),
         *about_the_test,
-        *named("STEPS", "BANDWIDTH", "KERNEL", "NORMALISE"),
+        *named("STEPS", "BANDWIDTH", "KERNEL", "NORMALISE", "WINDOW", "INHOMOGENEOUS"),
     )
 
 
@@ -173,6 +182,25 @@ def _curves() -> list[Definition]:
             tr("Kernel"),
             [tr("Epanechnikov"), tr("Gaussian"), tr("Box")],
             tr("How a neighbour's weight falls off either side of each distance."),
+        ),
+        declare.source(
+            "WINDOW",
+            tr("Outline of the plot (for edge correction)"),
+            declare.POLYGONS,
+            tr(
+                "Ripley's correction, as in R's spatstat. Points outside are not tested. It is "
+                "for straight lines."
+            ),
+            optional=True,
+        ),
+        declare.flag(
+            "INHOMOGENEOUS",
+            tr("Allow for uneven density"),
+            False,
+            tr(
+                "Pairs count for less where points are dense, so that clumps do not rule the "
+                "curves."
+            ),
         ),
         declare.flag(
             "NORMALISE",
@@ -308,6 +336,12 @@ def _kinds_of_value() -> list[Definition]:
         ),
         declare.explained(
             category, tr("Type one value of the field, to see where it is common or rare.")
+        ),
+        declare.explained(
+            QgsProcessingParameterString(
+                "OTHER_CATEGORY", tr("Neighbours' category (type its name)"), optional=True
+            ),
+            tr("With one category: where is it beside this other one?"),
         ),
         declare.other_field(
             "OTHER_MARKS",

@@ -21,6 +21,7 @@ class Settings(Options):
     covariates: list[str] = field(default_factory=list)
     strata: list[str] = field(default_factory=list)
     table: bool = False
+    window: bool = False
     id_field: list[str] = field(default_factory=list)  # one field of the places, or none
     table_id_field: list[str] = field(default_factory=list)  # likewise, of the table
     trend_scale: float | None = None

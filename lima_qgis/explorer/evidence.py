@@ -129,6 +129,8 @@ class EvidenceFinder:
                 placed = placing.on_ground(
                     rows.join.shapes if rows.join else rows.points, lines, steps["placing"]
                 )
+                window = [np.array(ring) for ring in self.record.window] or None
+                placed = placed[0], replace(placed[1], window=window)
                 self._replay = study_of(rows, placed, log, steps["study"])
             except (QgsProcessingException, LimaError) as error:
                 raise DataGoneError(str(error)) from None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ...lima_algorithms import Cells, GlobalResult, LocalResult, __version__
+from ...lima_algorithms.design import scotts_bandwidth
 from ...lima_algorithms.support import sentences, tr, trn, with_unit
 from ..common.settings import Settings
 from ..kinds import Kind, field_names
@@ -160,14 +161,44 @@ def _opening(analysis: Analysis, result: LocalResult | GlobalResult | None) -> s
     )
 
 
+def _weight_sentences(analysis: Analysis) -> list[str]:
+    parts = [tr("There was no edge correction.")]
+    if analysis.settings.window:
+        parts = [
+            tr("Pairs had Ripley's isotropic edge correction in the plot's window, capped at 100.")
+        ]
+    if not analysis.settings.inhomogeneous:
+        return parts
+    x, y = scotts_bandwidth(analysis.study.sites)
+    words = analysis.words
+    parts.append(
+        tr(
+            "The function was inhomogeneous (Moradi and Eckardt 2025): each pair was weighted by "
+            "the inverse of both points' intensities, taken as at least a tenth of their median."
+        )
+    )
+    if analysis.layer.network is not None:
+        density = tr(
+            "Those came from a leave-one-out Gaussian kernel along the network, with Scott's "
+            "bandwidth of {width}.",
+            width=words.distance((x * y) ** 0.5),
+        )
+    else:
+        density = tr(
+            "Those came from a leave-one-out Gaussian kernel with Scott's bandwidth of {x} by {y}.",
+            x=words.distance(x),
+            y=words.distance(y),
+        )
+    return [*parts, density]
+
+
 def _curve_sentences(analysis: Analysis, result: LocalResult | GlobalResult) -> list[str]:
     settings, is_local = analysis.settings, isinstance(result, LocalResult)
     kernels = {"epanechnikov": tr("Epanechnikov"), "gaussian": tr("Gaussian"), "box": tr("box")}
     parts = [
         tr(
             "The function was evaluated at {steps} distances up to {largest:g} {unit}, with the "
-            "{kernel} kernel, a bandwidth (standard deviation) of {bandwidth:.6g} {unit} and no "
-            "edge correction.",
+            "{kernel} kernel and a bandwidth (standard deviation) of {bandwidth:.6g} {unit}.",
             steps=settings.steps,
             largest=result.max_distance,
             kernel=kernels[settings.kernel],
@@ -175,6 +206,7 @@ def _curve_sentences(analysis: Analysis, result: LocalResult | GlobalResult) -> 
             unit=analysis.layer.ground.unit,
         )
     ]
+    parts += _weight_sentences(analysis)
     if count := settings.permutations:
         permutations = trn("{n:,} total permutation", "{n:,} total permutations", count)
         if is_local and settings.scheme == "conditional":

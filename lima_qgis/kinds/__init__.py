@@ -24,6 +24,8 @@ def kind_labels() -> list[str]:
 
 
 def _name(settings: Settings) -> str:
+    if settings.other_category is not None:
+        return "two_categories"
     if settings.category is not None:
         return "one_category"
     if settings.kind != Settings.kind:

@@ -118,7 +118,7 @@ class Attributes:
     unit: str
     origin: float  # of dates: the earliest, in days since 1970
     marks: np.ndarray | list[str] | dict[str, np.ndarray]
-    other_marks: np.ndarray | None = None
+    other_marks: np.ndarray | list[str] | None = None
     groups: list[str] | None = None
     covariates: dict[str, np.ndarray | list[str]] | None = None
     population: np.ndarray | None = None
@@ -126,8 +126,11 @@ class Attributes:
 
 def read_attributes(fields: Fields, settings: Settings, read: MarkReader) -> Attributes:
     marks = read(fields, settings)
-    other, unit, origin = None, marks.unit, marks.origin
-    if settings.other_marks:
+    other: np.ndarray | list[str] | None = None
+    unit, origin = marks.unit, marks.origin
+    if settings.other_marks and settings.other_category is not None:
+        other = fields.categories(settings.other_marks[0])
+    elif settings.other_marks:
         quantity = fields.numbers(settings.other_marks)
         other, unit, origin = from_the_earliest(quantity), quantity.unit, earliest(quantity)
     covariates = read_covariates(fields, settings)

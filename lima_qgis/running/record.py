@@ -72,6 +72,7 @@ class Record:
     has_map: bool = True
     noun: Noun = field(default_factory=lambda: Noun.of(QgsWkbTypes.GeometryType.PointGeometry))
     value_origin: float | None = None
+    window: list[list[list[float]]] = field(default_factory=list)  # rings, as they were measured
     plugin_version: str = __version__
     format: int = FORMAT
 
@@ -96,6 +97,7 @@ class Record:
             has_map=run.overall is None,
             noun=run.words.noun,
             value_origin=run.words.value_origin,
+            window=[ring.tolist() for ring in run.analysis.layer.window or []],
         )
 
     @property
@@ -127,7 +129,7 @@ RECORD = Schema(
     Record,
     "algorithm settings unit fingerprints run output mark_fields sources fields looked_twice "
     "value_unit times finding parameters layers has_curves has_map noun value_origin "
-    "plugin_version format",
+    "window plugin_version format",
     renamed={"looked_twice": "is_refined"},
     objects={"settings": SETTINGS, "times": TIMES, "finding": FINDING, "noun": NOUN},
     mappings={"layers": Schema(StoredLayer, "name address selected")},

@@ -17,8 +17,10 @@ from ..common.log import Log
 from ..common.settings import Settings
 from ..kinds import Noun
 from ..kinds.wording import Words
+from ..reading.crs_checks import check_both_or_neither
 from ..reading.field_times import FieldTimes, field_times
 from ..reading.quantities import DAYS
+from ..reading.regions import polygon_rings, read_region
 from ..reading.sources import Source, feature_names
 from .layer import SiteLayer
 from .placing import Placed, Placing
@@ -128,7 +130,19 @@ def prepare(
 ) -> Analysis:
     with naming_the_input(rows.points.source, None, rows.settings, log):
         placed = Placing(rows, sources, context, log, steps["placing"]).placed()
+    if (plot := sources.get("WINDOW")) is not None:
+        placed = (
+            placed[0],
+            replace(placed[1], window=_rings(plot, placed[1], steps["study"].paused)),
+        )
     return study_of(rows, placed, log, steps["study"])
+
+
+def _rings(plot: Source, layer: SiteLayer, progress: Progress) -> list[np.ndarray]:
+    source = layer.points.source
+    check_both_or_neither((source.name, source.crs), (plot.name, plot.crs))
+    rings = (ring for part in polygon_rings(read_region(plot, progress).shape) for ring in part)
+    return [layer.ground.working(ring, plot.crs, plot.name) for ring in rings]
 
 
 def study_of(rows: Rows, placed: Placed, log: Log, progress: Progress) -> Analysis:
@@ -142,6 +156,7 @@ def study_of(rows: Rows, placed: Placed, log: Log, progress: Progress) -> Analys
             observations,
             replace(settings, geographic=layer.ground.geographic, trend=trend),
             places=layer.places,
+            window=layer.window,
             network=layer.network,
             stored_strata=rows.stored_strata,
             progress=progress,

@@ -31,6 +31,7 @@ class SiteLayer:
     cells: Cells | None = None  # if those are the places
     names: list[str] = field(default_factory=list)  # of each cell's street or area, if known
     line_names: list[str] = field(default_factory=list)  # of each of the `lines`, if known
+    window: list[np.ndarray] | None = None  # the plot's rings, in working coordinates
     varying: tuple[str, ...] = ()  # fields that differ among a place's rows
 
     @property

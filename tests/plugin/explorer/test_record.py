@@ -12,7 +12,7 @@ from lima.lima_qgis.running.record import PROPERTY, RECORD, read_record
 KEYS = {
     "": "algorithm settings unit fingerprints run output mark_fields sources fields "
     "looked_twice value_unit times finding parameters layers has_curves has_map noun "
-    "value_origin plugin_version format",
+    "value_origin window plugin_version format",
     "settings": "function max_distance steps r bandwidth kernel normalise times gaps max_snap "
     "geographic permutations scheme alternative alpha correction refine seed transform "
     "same_place trend kind period category poisson ongoing old_codes marks other_marks "

@@ -41,6 +41,15 @@ def corridor_tables(run: Run) -> dict[str, Table]:
     names, ends = (
         np.array(list(map(text, corridors)), dtype=object) for text in (street_name, between)
     )
+    ratio, of_harm, cells = observed / expected, [], run.analysis.layer.cells
+    if run.settings.weight and cells is not None:
+        of_harm = [
+            Column("harm", float, tr("Harm"), observed),
+            Column("harm_e", float, tr("Expected harm"), expected),
+        ]
+        observed = np.array([cells.counts[corridor.cells].sum() for corridor in corridors])
+        used = run.analysis.used
+        expected = expected * (cells.counts[used].sum() / cells.harm[used].sum())
     per_km = observed / length * (1000 if unit == "m" else np.nan)
     columns = [
         Column("rank", int, tr("Corridor"), np.arange(1, len(corridors) + 1)),
@@ -49,10 +58,16 @@ def corridor_tables(run: Run) -> dict[str, Table]:
         Column("length", float, tr("Length ({unit})", unit=unit), length),
         Column("observed", float, tr("Observed"), observed.round(9)),
         Column("expected", float, tr("Expected"), expected),
-        Column("ratio", float, tr("Observed over expected"), observed / expected),
+        Column(
+            "ratio",
+            float,
+            tr("Harm over expected") if of_harm else tr("Observed over expected"),
+            ratio,
+        ),
         Column("per_km", float, tr("Events per km"), per_km),
         Column("p", float, tr("p-value"), p),
         Column("lima_sig", int, tr("Significant"), significant),
+        *of_harm,
     ]
     crs, kind = run.analysis.layer.ground.crs, QgsWkbTypes.Type.MultiLineString
     table = Table(columns, crs, kind, corridor_shapes(run), style=lambda layer: _style(layer, run))

@@ -64,6 +64,17 @@ def test_a_patch_of_harm_reports_plain_sums_in_any_unit():
     assert "600 crashes were counted" in dear.said
 
 
+def test_a_corridor_of_harm_keeps_its_count():
+    along = np.array([(x, y) for y in range(0, 1000, 100) for x in range(35, 900, 100)] * 3)
+    xy = np.vstack([along, along[:, ::-1]])
+    layer = crashes(xy, w=np.where(xy[:, 1] == 400, 10.0, 1.0).tolist())
+    streets = line_layer(np.array(grid(10, 100)))
+    outcome = found("events", layer, NETWORK=streets, WEIGHT="w", SIZE=100, CORRIDORS=MEMORY)
+    best = next(outcome.layer("CORRIDORS").getFeatures())
+    assert (best["observed"], best["harm"]) == pytest.approx((27, 270))
+    assert "270 of the 783 units of harm" in outcome.said
+
+
 @pytest.mark.parametrize(("bad", "cause"), [(None, "no number"), (-9.0, "negative")])
 def test_a_bad_weight_is_refused(bad, cause):
     xy = np.random.default_rng(1).uniform(0, 1000, (100, 2))

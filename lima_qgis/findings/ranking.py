@@ -48,7 +48,9 @@ def ranked_cells(analysis: Analysis, cells: Cells, progress: Progress) -> Ranked
     return RankedCells(
         sites.by_places(whole.ratio, np.nan),
         sites.by_places(whole.rank, np.nan),
-        _colours(whole, analysis.words.features),
+        _colours(
+            whole, analysis.words.features, tr("harm") if analysis.settings.weight else tr("count")
+        ),
         "" if halves is None else _foretold(analysis, halves, early[0], counts.expected),
         _methods(whole, bool(analysis.settings.network)),
     )
@@ -90,17 +92,19 @@ def _foretold(analysis: Analysis, halves: _Halves, early: Ranking, expected: np.
     )
 
 
-def _colours(ranking: Ranking, cells: str) -> str:
+def _colours(ranking: Ranking, cells: str, what: str) -> str:
     if ranking.width is not None:
         return tr(
-            "Colours and ranks are by the count over what was expected, drawn towards that of the "
+            "Colours and ranks are by the {what} over what was expected, drawn towards that of the "
             "neighbouring {cells}. They are estimates, not tests.",
+            what=what,
             cells=cells,
         )
     if ranking.dispersion:
         return tr(
-            "Colours and ranks are by the count over what was expected, drawn towards 1, since "
+            "Colours and ranks are by the {what} over what was expected, drawn towards 1, since "
             "neighbouring {cells} are not clearly alike. They are estimates, not tests.",
+            what=what,
             cells=cells,
         )
     return tr(

@@ -99,7 +99,8 @@ class Counts(Kind):
 
     def patch_headings(self) -> list[str]:
         other = tr("p (with variation)") if self.settings.poisson else tr("p (chance alone)")
-        return [tr("Observed"), tr("Expected"), tr("Ratio"), "p", other]
+        observed = tr("Harm") if self.settings.weight else tr("Observed")
+        return [observed, tr("Expected"), tr("Ratio"), "p", other]
 
     def patch_cells(self, patches: PatchResult, row: int) -> list[str]:
         other = patches.p_extra if self.settings.poisson else patches.p_poisson

@@ -28,7 +28,8 @@ class Corridor:
     lines: list[np.ndarray]
     length: float  # once, however many carriageways it has
     is_divided: bool  # in places it has more than one
-    observed: float  # events, or their harm
+    events: float
+    observed: float  # those events, or their harm
     expected: float  # on the whole map, before any corridor is set aside
     p: float  # allows for every run that was tried
     significant: bool
@@ -55,6 +56,7 @@ def find_corridors(
     step = np.where(step >= 0, step, count + np.cumsum(step < 0) - 1)  # these are in no run
     counts = _by_step(sites.as_tested(sites.marks.counts), step, roads.share[sites.rows])
     observed = np.bincount(step, sites.marks.counts.observed) * sites.harm_unit
+    events = np.bincount(step, cells.counts[sites.rows])
     runs = Runs(_layout(sites, step, counts, roads), roads, length)
     if not runs.rows and length is not None:
         raise LimaError(
@@ -74,6 +76,7 @@ def find_corridors(
             lines=[roads.streets.lines[piece] for piece in roads.pieces(first, last)],
             length=float(roads.length(first, last)),
             is_divided=bool((roads.carriageways[roads.pieces(first, last)] > 1).any()),
+            events=float(events[inside].sum()),
             observed=float(observed[inside].sum()),
             expected=float(counts.expected[inside].sum()) * sites.harm_unit,
             p=p,

@@ -70,10 +70,11 @@ def _map_on_top(
 ) -> float:
     """Returns where it all ends."""
     left, right = [*caution_blocks(view, WIDE), *table_blocks(view)], plot_blocks(view, NARROW)
+    most = MOST_TEXT_HEIGHT - height_of(corridor_blocks(view))
     if height_of(right) or not height_of(left):
-        left += line_blocks(view, WIDE, MOST_TEXT_HEIGHT - height_of(left))
+        left += line_blocks(view, WIDE, most - height_of(left))
     else:
-        right = line_blocks(view, NARROW, MOST_TEXT_HEIGHT)
+        right = line_blocks(view, NARROW, most)
     beneath = max(height_of(left), height_of(right)) + GAP
     top = _add_map(layout, layers, window, room.adjusted(0, 0, 0, -beneath)) + GAP
     return max(

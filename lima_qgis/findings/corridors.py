@@ -37,7 +37,7 @@ def with_corridors(finding: Finding, analysis: Analysis, corridors: list[Corrido
     if not corridors:
         return finding
     found = [corridor for corridor in corridors if corridor.significant]
-    lines = [*finding.lines, *_notes(analysis, corridors)]
+    lines = [*finding.lines, *_carriageways(analysis, corridors)]
     finding = replace(finding, corridors=_listing(analysis, corridors[:MOST_STORED]), lines=lines)
     if not found:
         none = tr("No corridor stands out: those listed are only the best runs of street.")
@@ -78,10 +78,6 @@ def corridor_methods(analysis: Analysis) -> str:
     return sentences(how, tr("Only runs of about {length} were tried.", length=about))
 
 
-def _what(analysis: Analysis) -> str:
-    return tr("units of harm") if analysis.settings.weight else analysis.words.value_unit
-
-
 def _figures(analysis: Analysis, corridor: Corridor) -> dict[str, str]:
     stretch = tr(
         "{length} of {street}",
@@ -95,29 +91,28 @@ def _figures(analysis: Analysis, corridor: Corridor) -> dict[str, str]:
     }
 
 
+def _what(analysis: Analysis) -> str:
+    return tr("units of harm") if analysis.settings.weight else analysis.words.value_unit
+
+
 def _shares(analysis: Analysis, found: list[Corridor]) -> str:
-    counts = analysis.counts
+    cells = analysis.layer.cells
     return trn(
         "The corridor is {length} long, and holds {observed} of the {total} {what}.",
         "The {n:,} corridors are {length} long in all, and hold {observed} of the {total} {what}.",
         len(found),
         length=analysis.words.distance(sum(corridor.length for corridor in found)),
-        observed=count_text(sum(corridor.observed for corridor in found)),
-        total=count_text(
-            np.nansum(counts.observed) * analysis.study.sites.harm_unit if counts else 0
-        ),
-        what=_what(analysis),
+        observed=count_text(sum(corridor.events for corridor in found)),
+        total=count_text(cells.counted if cells else 0),
+        what=analysis.words.value_unit,
     )
 
 
-def _notes(analysis: Analysis, corridors: list[Corridor]) -> list[str]:
-    settings, notes = analysis.settings, []
-    by_length = not (settings.traffic or settings.population)
-    if by_length and any(corridor.is_divided for corridor in corridors):
-        notes.append(tr("In a corridor, carriageways side by side count as one length of road."))
-    if corridors[0].significant and not corridors[-1].significant:
-        notes.append(tr("The corridors that are marked as not significant may be chance."))
-    return notes
+def _carriageways(analysis: Analysis, corridors: list[Corridor]) -> list[str]:
+    settings = analysis.settings
+    if settings.traffic or settings.population or not any(one.is_divided for one in corridors):
+        return []
+    return [tr("In a corridor, carriageways side by side count as one length of road.")]
 
 
 def _listing(analysis: Analysis, corridors: list[Corridor]) -> Listing:

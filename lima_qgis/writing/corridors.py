@@ -22,53 +22,44 @@ from ..common import wkb
 from ..findings.corridors import between, street_name
 from ..running.runs import Run
 from .map_tips import add_corridor_tip
-from .patch_styles import ON_LINES, number_labels
+from .patch_styles import MOST_NUMBERED, ON_LINES, number_labels
 from .styles import set_rules, stroke
 from .symbology import Field, Symbology
 from .tables import Column, Table
-
-MOST_NAMED = 3
 
 
 def corridor_tables(run: Run) -> dict[str, Table]:
     if (corridors := run.corridors) is None:
         return {}
     unit = run.words.unit
-    length, observed, expected, p, significant = (
+    length, events, observed, expected, p, significant = (
         np.array([getattr(corridor, name) for corridor in corridors], dtype=float)
-        for name in ("length", "observed", "expected", "p", "significant")
+        for name in ("length", "events", "observed", "expected", "p", "significant")
     )
     names, ends = (
         np.array(list(map(text, corridors)), dtype=object) for text in (street_name, between)
     )
-    ratio, of_harm, cells = observed / expected, [], run.analysis.layer.cells
-    if run.settings.weight and cells is not None:
-        of_harm = [
-            Column("harm", float, tr("Harm"), observed),
-            Column("harm_e", float, tr("Expected harm"), expected),
-        ]
-        observed = np.array([cells.counts[corridor.cells].sum() for corridor in corridors])
-        used = run.analysis.used
-        expected = expected * (cells.counts[used].sum() / cells.harm[used].sum())
-    per_km = observed / length * (1000 if unit == "m" else np.nan)
+    cells, used = run.analysis.layer.cells, run.analysis.used
+    mean_harm = cells.harm[used].sum() / cells.counts[used].sum() if cells else 1
+    ratio = tr("Harm over expected") if run.settings.weight else tr("Observed over expected")
+    per_km = events / length * (1000 if unit == "m" else np.nan)
     columns = [
         Column("rank", int, tr("Corridor"), np.arange(1, len(corridors) + 1)),
         Column("name", str, tr("Street"), names),
         Column("between", str, tr("Between"), ends),
         Column("length", float, tr("Length ({unit})", unit=unit), length),
-        Column("observed", float, tr("Observed"), observed.round(9)),
-        Column("expected", float, tr("Expected"), expected),
-        Column(
-            "ratio",
-            float,
-            tr("Harm over expected") if of_harm else tr("Observed over expected"),
-            ratio,
-        ),
+        Column("observed", float, tr("Events"), events.round(9)),
+        Column("expected", float, tr("Expected count"), expected / mean_harm),
+        Column("ratio", float, ratio, observed / expected),
         Column("per_km", float, tr("Events per km"), per_km),
         Column("p", float, tr("p-value"), p),
         Column("lima_sig", int, tr("Significant"), significant),
-        *of_harm,
     ]
+    if run.settings.weight:
+        columns += [
+            Column("harm", float, tr("Harm"), observed),
+            Column("harm_e", float, tr("Expected harm"), expected),
+        ]
     crs, kind = run.analysis.layer.ground.crs, QgsWkbTypes.Type.MultiLineString
     table = Table(columns, crs, kind, corridor_shapes(run), style=lambda layer: _style(layer, run))
     return {"CORRIDORS": table}
@@ -89,11 +80,8 @@ def corridor_symbology(run: Run) -> Symbology:
     significant = Field("lima_sig", marks).among([1])
     strong = Swatch(tr("Corridor: more than expected"), palette.INK, level=3)
     weak = Swatch(tr("Next best run: not significant"), palette.NEXT_BEST, level=1, is_dashed=True)
-    name = f"""if("rank" <= {MOST_NAMED} AND lima_sig = 1, coalesce(': ' || "name", ''), '')"""
     caption = tr("The black lines are the corridors, numbered best first.") * bool(marks.any())
-    return Symbology(
-        [(strong, significant), (weak, ~significant)], caption, label=f'"rank" || {name}'
-    )
+    return Symbology([(strong, significant), (weak, ~significant)], caption, label='"rank"')
 
 
 def _style(layer: QgsVectorLayer, run: Run) -> None:
@@ -109,14 +97,8 @@ def _style(layer: QgsVectorLayer, run: Run) -> None:
     add_corridor_tip(layer, run.finding)
     labels = number_labels(symbology, ON_LINES, "rank")
     labels.zIndex = 1
-    keys, varied = QgsPalLayerSettings.Property, labels.dataDefinedProperties()
-    for key, weak in (
-        (keys.Size, "6.5"),
-        (keys.Priority, "0"),
-        (keys.ShapeFillColor, f"'{palette.DOUBT}'"),
-    ):
-        strong = varied.property(key).expressionString()
-        varied.setProperty(key, QgsProperty.fromExpression(f"if(lima_sig = 1, {strong}, {weak})"))
+    shown = QgsProperty.fromExpression(f'lima_sig = 1 AND "rank" <= {MOST_NUMBERED}')
+    labels.dataDefinedProperties().setProperty(QgsPalLayerSettings.Property.Show, shown)
     layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
     layer.setLabelsEnabled(True)
 

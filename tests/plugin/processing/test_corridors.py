@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from layers import MEMORY
 from named_streets import crashes, streets
-from published import case, found
+from published import case, csv_layer, found
 from qgis.core import QgsProcessingException
 
 
@@ -74,3 +74,19 @@ def test_two_carriageways_are_one_corridor():
     assert dual["ratio"] == pytest.approx(single["ratio"], rel=0.15)
     assert np.unique([vertex.y() for vertex in dual.geometry().vertices()]).size == 2
     assert "count as one length of road" in outcome.said
+
+
+def test_with_weights_a_corridor_has_its_events_and_their_harm(tmp_path):
+    crashes(tmp_path, extra=0)
+    path = tmp_path / "crashes.csv"
+    places = np.loadtxt(path, delimiter=",", skiprows=1)
+    is_grave = places[:, 1] == 5_200_400
+    rows = np.column_stack([places, np.where(is_grave, 9, 1)])
+    np.savetxt(path, rows, "%.2f", ",", header="x,y,cost", comments="")
+    outcome, (best, *_) = corridors(csv_layer(path), streets(tmp_path), WEIGHT="cost")
+    assert (best["name"], best["lima_sig"]) == ("Street 4", 1)
+    assert best["harm"] == pytest.approx(9 * best["observed"])
+    share = best["length"] / 31_200
+    assert best["expected"] == pytest.approx(1_000 * share, rel=0.01)
+    assert best["harm_e"] == pytest.approx(rows[:, 2].sum() * share, rel=0.01)
+    assert f"with {best['harm']:.0f} units of harm" in outcome.finding.headline

@@ -14,7 +14,8 @@ from ..grouping import merged, renumbered
 from ..marks import Marks
 from ..scores import normal_scores
 from ..support import Progress
-from .trend import Smoother, WeightedSmoother
+from .set_aside import standing_out
+from .trend import LEAST_WEIGHT, Smoother, WeightedSmoother
 
 MOST_COLUMNS = 12
 LEAST_RESIDUAL = 0.1  # so that one column that is fitted exactly does not hide the others
@@ -83,6 +84,8 @@ class _Backfit:
         self.terms: list[Term] = [self.lines.fitted]
         self.terms += [functools.partial(_means_by, renumbered(one)) for one in (groups, *factors)]
         self.parts, self.residual = [np.zeros(1) for _ in self.terms], scores
+        # A yes or no is too far from normal for a circle's z to be trusted.
+        self.is_graded = ((scores > scores.min(axis=0)) & (scores < scores.max(axis=0))).any(axis=0)
 
     def settle(self, progress: Progress, turns: int = BACKFITS) -> None:
         for _ in range(turns):
@@ -99,15 +102,16 @@ class _Backfit:
         trend = smoother.weighted(np.ones(len(self.residual)))
         self.terms.append(trend.fitted)
         self.parts.append(np.zeros(1))
+        self.settle(progress, 1)
+        is_out = standing_out(smoother, trend, self.residual[:, self.is_graded], progress)
         for turn in range(REWEIGHTINGS):
-            self.settle(progress, 1)
             is_early = turn < DRAWING_OUT
             weigh = (
                 smoother.weights_against_clusters if is_early else smoother.weights_without_patches
             )
-            trend = smoother.weighted(weigh(self.residual))
+            trend = smoother.weighted(np.where(is_out, LEAST_WEIGHT, weigh(self.residual)))
             self.terms[-1] = trend.fitted
-        self.settle(progress)
+            self.settle(progress, 1 if turn < REWEIGHTINGS - 1 else BACKFITS)
         return trend
 
     def parts_of_covariates(self) -> list[np.ndarray]:

@@ -81,9 +81,12 @@ class Smoother:
         )
         return (np.abs(local) / np.maximum(usual, 1e-12)).max(axis=1)
 
+    def nearest(self, count: int) -> np.ndarray:
+        return kd_tree(self._places).query(self._places, min(count, len(self._places)))[1]
+
     @cached_property
     def _nearest(self) -> np.ndarray:
-        return kd_tree(self._places).query(self._places, min(NEARBY, len(self._places)))[1]
+        return self.nearest(NEARBY)
 
 
 class WeightedSmoother:
@@ -99,6 +102,13 @@ class WeightedSmoother:
         """Of a value, or a row of values, for each point."""
         moments = self._spread.T @ (values.reshape(len(values), -1) * self.weights[:, None])
         return (self._spread @ self.pieces(moments).reshape(moments.shape)).reshape(values.shape)
+
+    def leverage(self) -> np.ndarray:
+        """The share of each point's own value in its fit."""
+        own = np.empty(len(self.terms))
+        for members, inverse in zip(self.cells.members, self._inverses):
+            own[members] = (self.terms[members] @ inverse * self.terms[members]).sum(axis=1)
+        return own * self.weights
 
     def pieces(self, moments: np.ndarray) -> np.ndarray:
         near = self._gather @ moments.reshape(-1, moments.shape[-1])

@@ -8,6 +8,8 @@ import lima_algorithms as lima
 from lima_algorithms.analyses import Study
 from lima_algorithms.curves import Stream, shuffles
 from lima_algorithms.data import Options
+from lima_algorithms.design import set_aside
+from lima_algorithms.design.set_aside import standing_out
 from lima_algorithms.design.trend import Smoother
 from lima_algorithms.scores import scores_within
 from lima_algorithms.support import SILENT
@@ -49,6 +51,34 @@ def test_a_strong_patch_digs_no_low_one_beside_it():
     )
     assert found.side.tolist() == ["upper"]
     assert found.patch[planted].mean() > 0.9
+
+
+def test_patches_at_an_edge_are_found_more_often_for_being_set_aside(monkeypatch):
+    edge = POINTS[np.argsort(np.minimum(POINTS, 1 - POINTS).min(axis=1))[:8]]
+    planted = np.linalg.norm(POINTS - edge[:, None], axis=2).argsort(axis=1).argsort(axis=1) < 20
+    maps = HILL + np.random.default_rng(1).normal(size=planted.shape) + 2.5 * planted
+    options = {"trend": True, "max_distance": 0.1, "permutations": 39}
+
+    def share_found():
+        patches = np.array([lima.patch_test(POINTS, one, **options).patch for one in maps])
+        return (patches[planted] > 0).mean()
+
+    found = share_found()
+    monkeypatch.setattr(set_aside, "BEYOND_CHANCE", np.inf)
+    assert found > share_found() + 0.1
+
+
+def test_noise_and_a_hill_are_seldom_set_aside():
+    smoother = Smoother(POINTS, 0.15)
+    trend = smoother.weighted(np.ones(400))
+    maps = HILL[:, None] + np.random.default_rng(2).normal(size=(40, 400, 1))
+    out = [standing_out(smoother, trend, one - trend.fitted(one), SILENT).any() for one in maps]
+    assert sum(out) <= 6
+
+
+def test_leverage_is_the_share_of_a_point_in_its_own_fit():
+    trend = Smoother(POINTS, 0.27).weighted(1 + X)
+    assert_allclose(trend.leverage(), trend.fitted(np.eye(400)).diagonal())
 
 
 def test_a_small_p_of_the_pattern_test_is_cautioned_under_a_trend():

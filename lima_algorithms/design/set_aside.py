@@ -56,7 +56,7 @@ def _promising(
     scale = (1 + sums(trend.leverage())) / np.sqrt(sizes)
     left = residual - trend.fitted(residual)
     score = np.max([(np.abs(sums(column)) * scale).max(axis=1) for column in left.T], axis=0)
-    centres = []
+    centres: list[int] = []
     while len(centres) < CENTRES and score.max() > 0:
         centres.append(best := int(score.argmax()))
         score[nearest[best, :CROWDING]] = score[best] = 0

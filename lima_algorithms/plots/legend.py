@@ -47,6 +47,10 @@ class Swatch:
         """The weight of a patch's outline: finer for many patches, bolder with no fill."""
         return float(np.clip((8 / max(count, 1)) ** 0.3, 0.6, 1)) * (1 if self.opacity else 1.4)
 
+    def corridor_width(self, count: int) -> float:
+        """In mm, for one of so many."""
+        return NEXT_BEST if self.is_dashed else CORRIDOR * self.boldness(count)
+
     @property
     def ink(self) -> str:
         """The colour behind a patch's white number."""

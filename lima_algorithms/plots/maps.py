@@ -87,7 +87,7 @@ def draw_corridors(
     for swatch, is_in in entries:
         rows, style = np.flatnonzero(is_in).tolist(), ":" if swatch.is_dashed else "-"
         lines = [part for row in rows for part in shapes[row]]
-        width = POINTS_PER_MM * (legend.NEXT_BEST if swatch.is_dashed else legend.CORRIDOR)
+        width = POINTS_PER_MM * swatch.corridor_width(len(rows))
         level, casing = 5 + swatch.level / 10, width * legend.CORRIDOR_CASING
         _add(axes, _lines(lines, "-"), color="white", linewidth=casing, zorder=level)
         look = {"color": swatch.colour, "linewidth": width, "linestyle": style}

@@ -79,9 +79,9 @@ def corridor_blocks(view: View) -> list[Block]:
     """Only significant ones: those that may be chance are not for publishing."""
     if not view.finding or not (listing := view.finding.corridors):
         return []
-    if (count := len(view.finding.corridor_sentences)) > MOST_PATCHES:
-        listing = replace(listing, title=tr("The {most} strongest corridors", most=MOST_PATCHES))
-    rows = listing.rows[: min(count, MOST_PATCHES)]
+    if (count := len(view.finding.corridor_sentences)) > MOST_RANKED:
+        listing = replace(listing, title=tr("The {most} strongest corridors", most=MOST_RANKED))
+    rows = listing.rows[: min(count, MOST_RANKED)]
     return [_table("corridors", replace(listing, rows=rows))] if rows else []
 
 

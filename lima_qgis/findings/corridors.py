@@ -8,7 +8,7 @@ import numpy as np
 
 from ...lima_algorithms.analyses import Corridor
 from ...lima_algorithms.cells import End
-from ...lima_algorithms.support import probability, sentences, tr, trn
+from ...lima_algorithms.support import Message, Remedy, hint, probability, sentences, tr, trn
 from ..kinds import count_text, excess_text, ratio_text
 from ..sites.analysis import Analysis
 from .finding import Finding, Listing
@@ -64,6 +64,13 @@ def with_corridors(finding: Finding, analysis: Analysis, corridors: list[Corrido
     )
 
 
+def corridor_hints(analysis: Analysis, corridors: list[Corridor]) -> list[Message]:
+    if not corridors or not corridors[0].significant or any(analysis.layer.line_names):
+        return []
+    advice = tr("To name the corridors, choose the streets' names under `name_field`.")
+    return [hint(advice, Remedy(choose="name_field"))]
+
+
 def corridor_methods(analysis: Analysis) -> str:
     length = analysis.settings.corridor_length
     how = tr(
@@ -79,11 +86,10 @@ def corridor_methods(analysis: Analysis) -> str:
 
 
 def _figures(analysis: Analysis, corridor: Corridor) -> dict[str, str]:
-    stretch = tr(
-        "{length} of {street}",
-        length=analysis.words.distance(corridor.length),
-        street=street_name(corridor) or tr("a street with no name"),
-    )
+    length = analysis.words.distance(corridor.length)
+    stretch = tr("{length} of one street", length=length)
+    if corridor.names:
+        stretch = tr("{length} of {street}", length=length, street=street_name(corridor))
     return {
         "where": ", ".join(filter(None, [stretch, between(corridor)])),
         "excess": excess_text(corridor.observed, corridor.expected, _what(analysis)),

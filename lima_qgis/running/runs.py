@@ -16,7 +16,7 @@ from ..common.settings import STRATA_FIELD, Settings
 from ..findings.change_methods import change_method, change_methods, change_summary
 from ..findings.change_story import Changes
 from ..findings.changes import change_finding
-from ..findings.corridors import corridor_methods, with_corridors
+from ..findings.corridors import corridor_hints, corridor_methods, with_corridors
 from ..findings.events import event_finding
 from ..findings.finding import Finding
 from ..findings.flagged import Flagged
@@ -137,6 +137,7 @@ def run_corridors(run: Run, log: Log, progress: Progress) -> Run:
         corridors = analysis.study.corridors(
             layer.cells, layer.line_names, settings.corridor_length, progress
         )
+    log.say(*corridor_hints(analysis, corridors))
     return replace(
         run,
         finding=with_corridors(run.finding, analysis, corridors),

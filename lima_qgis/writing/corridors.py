@@ -89,7 +89,7 @@ def _style(layer: QgsVectorLayer, run: Run) -> None:
     set_rules(
         layer,
         [
-            (swatch.label, rows.expression, _line(swatch), swatch.level)
+            (swatch.label, rows.expression, _line(swatch, int(rows.mask.sum())), swatch.level)
             for swatch, rows in symbology.shown
         ],
     )
@@ -98,13 +98,16 @@ def _style(layer: QgsVectorLayer, run: Run) -> None:
     labels = number_labels(symbology, ON_LINES, "rank")
     labels.zIndex = 1
     shown = QgsProperty.fromExpression(f'lima_sig = 1 AND "rank" <= {MOST_NUMBERED}')
-    labels.dataDefinedProperties().setProperty(QgsPalLayerSettings.Property.Show, shown)
+    ahead = QgsProperty.fromExpression('10 - "rank" / 10')  # of the patches' numbers
+    keys = QgsPalLayerSettings.Property
+    labels.dataDefinedProperties().setProperty(keys.Show, shown)
+    labels.dataDefinedProperties().setProperty(keys.Priority, ahead)
     layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
     layer.setLabelsEnabled(True)
 
 
-def _line(swatch: Swatch) -> QgsSymbol:
-    width = legend.NEXT_BEST if swatch.is_dashed else legend.CORRIDOR
+def _line(swatch: Swatch, count: int) -> QgsSymbol:
+    width = swatch.corridor_width(count)
     symbol, line = stroke("#ffffff", width * legend.CORRIDOR_CASING), stroke(swatch.colour, width)
     symbol.appendSymbolLayer(line.takeSymbolLayer(0))
     symbol.symbolLayer(1).setRenderingPass(swatch.level + 1)

@@ -1,6 +1,6 @@
 """False corridors on a town's streets, and how much of a planted avenue is found in Porto Alegre.
 
-Usage: corridors_study.py [--patterns N] [--permutations 199] [false] [avenue]
+Usage: corridors_study.py [--patterns N] [--permutations 199] [false] [city] [avenue]
 """
 
 from __future__ import annotations
@@ -19,7 +19,7 @@ from lima_algorithms.data import Observations, Options, Places
 
 BLOCKS, BLOCK, TOWN_EVENTS = 14, 100.0, 1_200
 CITY_EVENTS, CENTRE_RISK, CENTRE_RADIUS = 4_000, 8, 400
-AVENUE_RISKS = (6, 3)  # on each line, so 3 makes a road of two carriageways six times as dense
+AVENUE_RISKS = (6, 3)  # on each carriageway
 AVENUES = ("Avenida Ipiranga", "Avenida Protásio Alves", "Avenida Bento Gonçalves")
 
 
@@ -87,6 +87,12 @@ def false_trial(
     return {"Any corridor": bool(found)}
 
 
+def city_trial(seed: int, permutations: int) -> Outcome:
+    """Divided roads have the usual events on each carriageway."""
+    events = city().scatter(np.random.default_rng([seed, 33]), CITY_EVENTS, 1)
+    return {"Any corridor": bool(city().corridors(events, permutations=permutations, seed=seed)[1])}
+
+
 def planted(streets: Streets, avenue: str, rate: float, rng: np.random.Generator) -> np.ndarray:
     """Events on an avenue, in a strong centre, and at lone addresses."""
     middles = (streets.start + streets.stop) / 2
@@ -114,6 +120,10 @@ def false_cases() -> Cases:
     }
 
 
+def city_cases() -> Cases:
+    return {"One risk on every line": city_trial} if DATA.is_dir() else {}
+
+
 def avenue_cases() -> Cases:
     return {
         f"{avenue}, {rate} times": partial(avenue_trial, avenue=avenue, rate=rate)
@@ -124,4 +134,7 @@ def avenue_cases() -> Cases:
 
 
 if __name__ == "__main__":
-    run_study(__doc__, {"false": (false_cases, 200), "avenue": (avenue_cases, 50)})
+    run_study(
+        __doc__,
+        {"false": (false_cases, 200), "city": (city_cases, 40), "avenue": (avenue_cases, 10)},
+    )

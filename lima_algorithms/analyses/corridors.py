@@ -17,6 +17,7 @@ from ..space import Space
 from ..support import Distance, LimaError, Progress, Runner, checks, tr, work
 
 MOST_LISTED = 20  # unless more are significant
+FEWEST_DIVIDED, LEAST_EXPECTED = 5, 2.0  # roads, and events on each, to tell what is usual on them
 ROUNDING = 1.01  # so that three blocks of 100 m make a corridor of 300
 
 
@@ -27,7 +28,7 @@ class Corridor:
     cells: np.ndarray
     lines: list[np.ndarray]
     length: float  # once, however many carriageways it has
-    is_divided: bool  # in places it has more than one
+    counts_once: bool  # it has several, and was expected to have the events of one
     events: float
     observed: float  # those events, or their harm
     expected: float  # on the whole map, before any corridor is set aside
@@ -54,7 +55,8 @@ def find_corridors(
     roads = Roads.of(cells._streets, names, sites.label >= 0, longest_step)
     step, count = roads.step_of_cell[sites.rows], len(roads.steps)
     step = np.where(step >= 0, step, count + np.cumsum(step < 0) - 1)  # these are in no run
-    counts = _by_step(sites.as_tested(sites.marks.counts), step, roads.share[sites.rows])
+    share = _carriageway_shares(sites.marks.counts, roads, sites.rows)
+    counts = _by_step(sites.as_tested(sites.marks.counts), step, share)
     observed = np.bincount(step, sites.marks.counts.observed) * sites.harm_unit
     events = np.bincount(step, cells.counts[sites.rows])
     runs = Runs(_layout(sites, step, counts, roads), roads, length)
@@ -75,7 +77,7 @@ def find_corridors(
             cells=sites.rows[(step >= first) & (step <= last)],
             lines=[roads.streets.lines[piece] for piece in roads.pieces(first, last)],
             length=float(roads.length(first, last)),
-            is_divided=bool((roads.carriageways[roads.pieces(first, last)] > 1).any()),
+            counts_once=bool((share[(step >= first) & (step <= last)] < 1).any()),
             events=float(events[inside].sum()),
             observed=float(observed[inside].sum()),
             expected=float(counts.expected[inside].sum()) * sites.harm_unit,
@@ -85,6 +87,25 @@ def find_corridors(
         for inside, p in (_in_rounds(runs, counts, runner, progress) if runs.rows else ())
         for first, last in [(inside[0], inside[-1])]
     ]
+
+
+def _carriageway_shares(counts: Counts, roads: Roads, cells: np.ndarray) -> np.ndarray:
+    """Carriageways share one road's expected events, unless the map's divided roads usually have
+    more: then each of them would stand out, only for being drawn as two lines."""
+    share, step = roads.share[cells], roads.step_of_cell[cells]
+    is_divided = (share < 1) & (step >= 0)
+    if not is_divided.any() or (share < 1).all():
+        return share
+    usual = counts.observed[share == 1].sum() / counts.expected[share == 1].sum()
+    road = roads.road[roads.steps[step[is_divided], 0]]
+    observed, once, each = (
+        np.bincount(road, column[is_divided])
+        for column in (counts.observed, usual * counts.expected * share, usual * counts.expected)
+    )
+    tells = once >= LEAST_EXPECTED
+    is_nearer_each = observed[tells] > np.sqrt(once * each)[tells]
+    has_more = tells.sum() >= FEWEST_DIVIDED and is_nearer_each.mean() >= 0.5
+    return np.ones(len(share)) if has_more else share
 
 
 def _by_step(counts: Counts, step: np.ndarray, share: np.ndarray) -> Counts:

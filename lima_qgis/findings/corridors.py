@@ -37,7 +37,7 @@ def with_corridors(finding: Finding, analysis: Analysis, corridors: list[Corrido
     if not corridors:
         return finding
     found = [corridor for corridor in corridors if corridor.significant]
-    lines = [*finding.lines, *_carriageways(analysis, corridors)]
+    lines = [*finding.lines, *_carriageways(corridors)]
     finding = replace(finding, corridors=_listing(analysis, corridors[:MOST_STORED]), lines=lines)
     if not found:
         none = tr("No corridor stands out: those listed are only the best runs of street.")
@@ -114,9 +114,8 @@ def _shares(analysis: Analysis, found: list[Corridor]) -> str:
     )
 
 
-def _carriageways(analysis: Analysis, corridors: list[Corridor]) -> list[str]:
-    settings = analysis.settings
-    if settings.traffic or settings.population or not any(one.is_divided for one in corridors):
+def _carriageways(corridors: list[Corridor]) -> list[str]:
+    if not any(corridor.counts_once for corridor in corridors):
         return []
     return [tr("In a corridor, carriageways side by side count as one length of road.")]
 

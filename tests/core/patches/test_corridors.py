@@ -98,3 +98,11 @@ def test_the_pieces_of_one_busy_block_are_no_corridor():
     found = corridors(np.vstack([background(rng), *blocks]), size=25)
     assert not any(corridor.significant for corridor in found)
     assert min(corridor.length for corridor in found) == pytest.approx(300)
+
+
+def test_divided_roads_do_not_stand_out_where_all_have_twice_the_events():
+    rng, rows = np.random.default_rng(6), range(1, 12, 2)
+    second = [on_street(rng, row + 0.16, 0, 1200, 3_000 // 26) for row in rows]
+    lines = [*LINES, *(LINES[row] + [0, 16] for row in rows)]
+    found = corridors(np.vstack([background(rng, 3_000), *second]), lines, None)
+    assert not any(corridor.significant or corridor.counts_once for corridor in found)

@@ -33,7 +33,7 @@ class RankedCells:
 class _Halves:
     field: str
     cut: float  # the first day of the second half
-    early: np.ndarray  # each site's events
+    early: np.ndarray  # each site's events, or their harm if they are ranked by that
     late: np.ndarray
 
 
@@ -67,12 +67,14 @@ def _halves(analysis: Analysis, cells: Cells, progress: Progress) -> _Halves | N
     margin = STRAY_DATE * max(high - low, 1)
     days[(days < low - margin) | (days > high + margin)] = np.nan
     cut, used = float(np.ceil((np.nanmin(days) + np.nanmax(days)) / 2)), analysis.used
-    early, late = (
-        np.bincount(sites.label[used], cells._counts_of(cells._events * half)[used])
-        for half in (days < cut, days >= cut)
-    )
-    is_enough = min(early.sum(), late.sum()) >= FEWEST_IN_A_HALF
-    return _Halves(field, cut, early, late) if is_enough else None
+
+    def by_site(amounts: np.ndarray) -> np.ndarray:
+        return np.bincount(sites.label[used], cells._counts_of(amounts)[used])
+
+    early, late = (by_site(cells._events * half) for half in (days < cut, days >= cut))
+    harm = by_site(np.where(days < cut, cells._amounts, 0)) / cells.harm_unit
+    is_enough = min(early.sum(), late.sum()) >= FEWEST_IN_A_HALF and harm.sum() > 0
+    return _Halves(field, cut, harm, late) if is_enough else None
 
 
 def _foretold(analysis: Analysis, halves: _Halves, early: Ranking, expected: np.ndarray) -> str:

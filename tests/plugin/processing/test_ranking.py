@@ -30,18 +30,22 @@ def test_an_empty_cell_among_busy_ones_outranks_a_lone_event():
     assert "first half" not in outcome.said
 
 
-def test_the_first_half_is_ranked_as_a_run_on_it_alone_would_be():
+@pytest.mark.parametrize("weight", [{}, {"WEIGHT": "harm"}])
+def test_the_first_half_is_ranked_as_a_run_on_it_alone_would_be(weight):
     square = np.array([(0, 0), (1, 0), (1, 1), (0, 1), (0, 0)])
     rings = [50 * (square + corner) + ORIGIN for corner in np.ndindex(20, 20)]
     areas = {"AREAS": make_layer("Polygon", [f"Polygon ({wkt_line(one)})" for one in rings])}
-    dated, early = events(XY, areas, day=DATES), events(XY[DAYS < 183], areas)
+    areas, harm = {**areas, **weight}, np.where(XY[:, 0] > 500, 9.0, 1.0)
+    dated = events(XY, areas, day=DATES, harm=harm)
+    early = events(XY[DAYS < 183], areas, harm=harm[DAYS < 183])
     top = floats(early.column("lima_rank")) <= 20
     late = floats(dated.column("lima_n")) - floats(early.column("lima_n"))
     assert (
         f"(“day” before 2020-07-02), the top 5% of the areas caught "
         f"{late[top].sum() / late.sum():.0%} of the {late.sum():.0f} thefts"
     ) in dated.said
-    assert dated.column("lima_ratio") == pytest.approx(events(XY, areas).column("lima_ratio"))
+    undated = events(XY, areas, harm=harm)
+    assert dated.column("lima_ratio") == pytest.approx(undated.column("lima_ratio"))
 
 
 def test_a_few_odd_dates_do_not_move_the_halves():

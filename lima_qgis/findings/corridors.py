@@ -108,9 +108,9 @@ def _shares(analysis: Analysis, found: list[Corridor]) -> str:
         "The {n:,} corridors are {length} long in all, and hold {observed} of the {total} {what}.",
         len(found),
         length=analysis.words.distance(sum(corridor.length for corridor in found)),
-        observed=count_text(sum(corridor.events for corridor in found)),
-        total=count_text(cells.counted if cells else 0),
-        what=analysis.words.value_unit,
+        observed=count_text(sum(corridor.observed for corridor in found)),
+        total=count_text(cells.harm.sum() if cells else 0),
+        what=_what(analysis),
     )
 
 

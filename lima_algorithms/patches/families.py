@@ -148,8 +148,11 @@ class Circles(Family):
 
     def blocks(self, most: int, progress: Progress) -> tuple[list[np.ndarray], list[float]]:
         rows, resamples = np.arange(self.rows), self.layout.options.permutations + 1
+        # Counts are faster in large blocks. But the block decides among tied `nearest_places`,
+        # so a change of its size moves the edges of patches on a grid.
+        fewest = 16 if self.layout.sites.marks.counts is None else 64
         plan = self.layout.plan(
-            rows, resamples, progress, labels_for_all=True, fewest=64, most=most
+            rows, resamples, progress, labels_for_all=True, fewest=fewest, most=most
         )
         return plan.blocks, plan.costs
 

@@ -32,9 +32,25 @@ def with_messages(finding: Finding, log: Log) -> Finding:
             continue
         buttons = (_button(text, remedy, log.dialog) for remedy in message.remedies)
         remedies += filter(None, buttons)
+    remedies = _told_apart(remedies)
     return replace(
         finding, lines=lines, cautions=cautions, facts=facts, advice=advice, remedies=remedies
     )
+
+
+def _told_apart(remedies: list[Remedy]) -> list[Remedy]:
+    """One label, one action. The same action under two messages is shown as one button."""
+    actions: dict[str, list[Remedy]] = {}
+    labelled = []
+    for remedy in remedies:
+        action, alike = replace(remedy, about=""), actions.setdefault(remedy.label, [])
+        if action not in alike:
+            alike.append(action)
+        if number := alike.index(action):
+            stem = remedy.label.removesuffix("…")
+            remedy = replace(remedy, label=f"{stem} ({number + 1}){remedy.label[len(stem) :]}")
+        labelled.append(remedy)
+    return labelled
 
 
 def _button(about: str, remedy: Suggestion, dialog: Dialog) -> Remedy | None:
@@ -52,7 +68,7 @@ def _button(about: str, remedy: Suggestion, dialog: Dialog) -> Remedy | None:
         changes[parameter.name] = parameter.plain(value)
         labels.append(f"{parameter.label}: {parameter.shown(value)}")
     if not remedy.choose:
-        return Remedy(about, labels[0], changes)
+        return Remedy(about, "; ".join(labels), changes)
     if (chosen := dialog.parameters.get(remedy.choose)) is None:
         return None
     return Remedy(about, f"{chosen.label}…", changes, setting=chosen.name)

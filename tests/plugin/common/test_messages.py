@@ -40,9 +40,16 @@ def test_buttons_take_the_dialogs_values_and_skip_what_it_lacks():
     )
     buttons = finding_of(hint("Try.", *remedies)).remedies_for("Try.")
     assert [(button.label, button.changes) for button in buttons] == [
-        ("Scale: Ranks", {"TRANSFORM": 1, "MARKS": ["size"]}),
+        ("Scale: Ranks; Value: size", {"TRANSFORM": 1, "MARKS": ["size"]}),
         ("Change…", {"TIME_FIELD": "year"}),
     ]
+
+
+def test_buttons_share_a_label_only_if_they_do_the_same():
+    plain, ranked = Remedy(choose="marks"), Remedy({"transform": "rank"}, "marks")
+    finding = finding_of(hint("Try.", plain, ranked), hint("Or.", ranked, plain))
+    labels = [button.label for button in finding.remedies]
+    assert labels == ["Value…", "Value (2)…", "Value (2)…", "Value…"]
 
 
 def test_a_users_text_is_never_taken_for_a_setting():

@@ -26,6 +26,8 @@ from .change_story import Changes, lone_places, patch_row, status_of, what_happe
 from .finding import Finding
 from .values import MOST_PATCHES_STORED
 
+NEAR_A_PATCH = 0.25  # above this p, the best candidate is only noise
+
 
 def change_finding(changes: Changes, log: Log) -> Finding:
     settings, result = changes.settings, changes.result
@@ -43,7 +45,7 @@ def change_finding(changes: Changes, log: Log) -> Finding:
         *_test_used(changes),
         *_recurrence(changes),
     ]
-    if result.nearest is not None and result.lone is None:
+    if result.nearest is not None and result.lone is None and result.least_p <= NEAR_A_PATCH:
         nearest = what_happened(replace(changes, result=result.nearest), 0)
         lines.insert(0, tr("The nearest to a patch, which could be chance: {what}.", what=nearest))
     if result.since is not None:

@@ -274,6 +274,14 @@ def test_about_22_places_are_higher_since_t07():
 def test_a_short_last_period_is_no_fall():
     outcome = changes(CASES / "short_last.csv", MARKS=["before", "last"], PERMUTATIONS=199)
     assert finding(outcome).headline.startswith("No local change stands out")
+    assert finding(outcome).headline.endswith("(best p = 0.4).")
+    assert "nearest to a patch" not in " ".join(finding(outcome).lines)
+
+
+def test_a_near_miss_is_told():
+    weak = VALUES - 1.5 * RISE
+    outcome = changes(trees(dict(zip(NAMES, weak.T))), MARKS=NAMES)
+    assert 0.05 < float(re.search(r"best p = (0\.\d+)", finding(outcome).headline)[1]) <= 0.25
     assert finding(outcome).lines[0].startswith("The nearest to a patch, which could be chance")
 
 

@@ -78,8 +78,8 @@ def _halves(analysis: Analysis, cells: Cells, progress: Progress) -> _Halves | N
 
 
 def _foretold(analysis: Analysis, halves: _Halves, early: Ranking, expected: np.ndarray) -> str:
-    top = early.top(TOP)
-    return tr(
+    top, what = early.top(TOP), analysis.words.value_unit
+    caught = tr(
         "Ranked by the first half of the time (“{field}” before {date}), the top {top} of the "
         "{cells} caught {caught} of the {total:,.0f} {what} of the second half, where {expected} "
         "were expected.",
@@ -89,9 +89,11 @@ def _foretold(analysis: Analysis, halves: _Halves, early: Ranking, expected: np.
         cells=analysis.words.features,
         caught=per_cent(halves.late[top].sum() / halves.late.sum()),
         total=halves.late.sum(),
-        what=analysis.words.value_unit,
+        what=what,
         expected=per_cent(expected[top].sum() / expected.sum()),
     )
+    unweighted = tr("That check ranks by the number of {what}, not by harm.", what=what)
+    return sentences(caught, unweighted if analysis.settings.weight else "")
 
 
 def _colours(ranking: Ranking, cells: str, what: str) -> str:

@@ -217,7 +217,7 @@ class _Account:
                     cells=words.noun.counted(len(top)),
                 )
             )
-        if self.counts.dispersion > HIDING_DISPERSION:
+        if min(self.counts.dispersion, self._dispersion_outside_patches()) > HIDING_DISPERSION:
             parts.append(
                 tr(
                     "Single {cells} differ so much that only a strong patch can stand out.",
@@ -225,6 +225,11 @@ class _Account:
                 )
             )
         return sentences(*parts)
+
+    def _dispersion_outside_patches(self) -> float:
+        """The test sets a patch aside, so its own excess hides nothing."""
+        ignored = np.isnan(self.counts.expected) | (self.patches.patch > 0)
+        return 0.0 if ignored.all() else self.counts.without(np.flatnonzero(ignored)).dispersion
 
     def junctions(self) -> str:
         cells = self.counted

@@ -4,6 +4,7 @@ import shutil
 from pathlib import Path
 
 import layers
+import numpy as np
 import pytest
 from exploring import assert_plot_shows, click, show
 from layers import MEMORY, floats
@@ -67,9 +68,18 @@ def test_the_stored_parameters_and_seed_give_the_same(tmp_path):
     parameters = read_record(table("counts")).parameters
     again = layers.run("local", INPUT=layer, PATCHES=MEMORY, **parameters)
     assert again.column("lima_p") == layers.column(layer, "lima_p")
-    for field in ("p", "p_extra", "observed"):
+    for field in ("p", "p_extra"):
         assert again.column(field, "PATCHES") == layers.column(table("counts_patches"), field)
     assert again.column("p_poisson", "PATCHES") == [0.01]  # 1.2.0 stored a wrong 1
+    # The test of counts has changed: it sheds two places that had fewer deaths than expected.
+    now, then = (
+        floats(again.column("lima_patch")) > 0,
+        floats(layers.column(layer, "lima_patch")) > 0,
+    )
+    deaths, expected = (floats(layers.column(layer, name)) for name in ("deaths", "lima_e"))
+    assert np.flatnonzero(now != then).tolist() == [18, 62]
+    assert (deaths < expected)[now != then].all()
+    assert again.column("observed", "PATCHES") == [deaths[now].sum()] == [628]
 
     curve = saved("global", tmp_path)("counts")
     overall = layers.run("global", INPUT=layer, **read_record(curve).parameters)

@@ -72,15 +72,26 @@ def test_events_with_no_structure_have_no_patch():
     assert found.headline.startswith("No patch")
 
 
-def test_a_lone_busy_cell_is_ranked_first_but_is_no_patch():
+def test_a_lone_busy_cell_is_ranked_first_and_is_a_patch_by_itself():
     outcome = events(points(np.vstack([EVEN, np.tile((655, 655), (80, 1))])), AREAS=wards())
     ranks, ratios = (floats(outcome.column(name)) for name in ("lima_rank", "lima_ratio"))
     assert ranks[66] == 1
     assert ranks.tolist() == [(ratios > one + 1e-9).sum() + 1 for one in ratios]
     found = finding(outcome)
-    assert found.patch_count == 0
+    assert np.flatnonzero(floats(outcome.column("lima_patch")) > 0).tolist() == [66]
+    assert outcome.column("observed", "PATCHES") == [80 + in_wards(EVEN)[66]]
+    assert outcome.column("expected", "PATCHES") == pytest.approx([780 / 100])
+    assert found.cautions[0].startswith("80 events share one coordinate")
+    assert "only a strong patch" not in " ".join(found.lines)  # the other wards are alike
     assert found.ranking.rows[0][:3] == ["1", "Ward 66", str(80 + int(in_wards(EVEN)[66]))]
     assert found.ranking.boxes[0] == [*(ORIGIN + 600), *(ORIGIN + 700)]
+
+
+def test_areas_that_differ_much_are_said_to_hide_weak_patches():
+    rng = np.random.default_rng(1)
+    corners = np.repeat(list(np.ndindex(10, 10)), rng.negative_binomial(0.4, 0.04, 100), axis=0)
+    outcome = events(points(100 * corners + rng.uniform(1, 99, corners.shape)), AREAS=wards())
+    assert "differ so much that only a strong patch" in " ".join(finding(outcome).lines)
 
 
 def test_a_population_turns_density_into_risk():

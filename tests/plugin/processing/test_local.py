@@ -272,7 +272,7 @@ def test_the_log_ends_with_a_plain_summary():
     start = next(i for i, line in enumerate(outcome.feedback.infos) if line.startswith("Stoyan"))
     settings, found, chance, *rest = outcome.feedback.infos[start:]
     assert f"up to {core.max_distance:g} m (automatic)" in settings
-    assert found.startswith(f"In “size”: of {len(XY)} points tested, {core.significant.sum()} ")
+    assert found.startswith(f"In “size”: Of {len(XY)} points tested, {core.significant.sum()} ")
     assert chance.startswith(f"Chance alone would give about {len(XY) / 20:.1f}.")
     assert f"Pattern test: p = {outcome['PATTERN_P']:g}, there is more" in " ".join(rest)
 
@@ -336,6 +336,7 @@ def test_parameters_follow_the_contract_and_explain_themselves():
         "INPUT",
         "MARKS",
         "POPULATION",
+        "STRATA",
         "NETWORK",
         "GROUP",
         "CATEGORY",

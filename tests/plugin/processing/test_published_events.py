@@ -6,13 +6,19 @@ import numpy as np
 import pytest
 from layers import opened, run
 from published import CASES, after_button, case, csv_layer, found, real
-from qgis.core import QgsProcessingException
+from qgis.core import QgsGeometry, QgsPointXY, QgsProcessingException
 
 
 def best_patch(outcome):
     """Its cells, observed and expected."""
     patch = next(outcome.layer("PATCHES").getFeatures())
     return patch["points"], round(patch["observed"]), round(patch["expected"])
+
+
+def in_patch(outcome, x, y, margin=0.0):
+    cells = [one.geometry() for one in outcome.layer().getFeatures('"lima_patch" = 1')]
+    patch = QgsGeometry.unaryUnion([cell.buffer(0.001, 1) for cell in cells]).buffer(margin, 1)
+    return np.array([patch.contains(QgsPointXY(*at)) for at in zip(x, y)])
 
 
 def layer_of(path, header, rows):
@@ -27,7 +33,10 @@ def test_a_field_of_counts_is_offered_and_then_used():
     assert "“count” looks like a count of events and adds up to 890" in plain.finding.cautions[0]
     counted = after_button(plain)
     assert (counted["COUNTED"], counted.finding.patch_count) == (890, 1)
-    assert best_patch(counted)[1:] == (251, 53)
+    x, y, count = np.loadtxt(CASES / "counted_addresses.csv", delimiter=",", skiprows=1).T
+    inside = in_patch(counted, x, y)
+    assert inside[np.argsort(-count)[:9]].all()  # the nine busy neighbours
+    assert best_patch(counted) == (5, count[inside].sum(), 67) == (5, 294, 67)
 
 
 @pytest.mark.parametrize("on_streets", [False, True])
@@ -68,7 +77,8 @@ def test_a_route_on_top_of_a_road_counts_once(junctions):
     streets = {"NETWORK": case("route_on_top"), "JUNCTIONS": junctions}
     outcome = found("events", "crashes_on_one_road", **streets)
     assert sum(outcome.column("lima_size")) == pytest.approx(44_000)
-    assert best_patch(outcome) == (12, 65, 22)
+    drawn_once = found("events", "crashes_on_one_road", NETWORK=case("streets"))
+    assert best_patch(outcome) == best_patch(drawn_once) == (16, 90, 29)
     assert "lie on each other along 2,000 m" in run("checknetwork", **streets)["VERDICT"]
 
 
@@ -99,7 +109,7 @@ def test_rows_that_repeat_one_event_are_named(tmp_path):
     assert "share their place" not in mended.said
 
 
-@pytest.mark.parametrize(("streets", "patch"), [(False, (16, 184, 56)), (True, (33, 195, 60))])
+@pytest.mark.parametrize(("streets", "patch"), [(False, (17, 194, 58)), (True, (33, 195, 60))])
 def test_a_geocoders_default_point_can_be_left_out(streets, patch):
     outcome = found("events", "default_point", **({"NETWORK": case("streets")} if streets else {}))
     assert outcome["LEFT_OUT"] == 0
@@ -108,6 +118,10 @@ def test_a_geocoders_default_point_can_be_left_out(streets, patch):
     assert (mended["COUNTED"], mended["LEFT_OUT"], mended.finding.cautions) == (800, 100, [])
     assert "Too many at one point: 100" in mended.said
     assert (mended.finding.patch_count, best_patch(mended)) == (1, patch)
+    if not streets:
+        x, y = np.loadtxt(CASES / "default_point.csv", delimiter=",", skiprows=1).T
+        within, with_edge = (in_patch(mended, x, y, margin).sum() for margin in (-0.01, 0.01))
+        assert within <= patch[1] <= with_edge <= within + 2
 
 
 def test_a_row_with_an_empty_count_is_left_out_and_named(tmp_path):

@@ -62,7 +62,7 @@ def stored_parameters(record: Record) -> dict[str, Plain]:
     parameters = {
         name.upper(): list(choices[name]).index(value) if name in choices else value
         for name, value in asdict(record.settings).items()
-        if name not in ("network", "table") and value != []
+        if name not in ("network", "table", "window") and value != []
     }
     times = ",".join(f"{time:.12g}" for time in record.settings.times or [])
     return {**parameters, "TIMES": times or None, "GROUP": next(iter(record.settings.group), None)}

@@ -88,6 +88,15 @@ class LocalAlgorithm(LimaAlgorithm):
                     ),
                 ),
                 declare.flag(
+                    "QUICK",
+                    tr("Quick test for a large layer"),
+                    False,
+                    tr(
+                        "Points borrow each other's shuffles, and nearly all get the full test's "
+                        "answer. Where that would not be safe, the full test is used."
+                    ),
+                ),
+                declare.flag(
                     "PATTERN_TEST",
                     tr("Test the whole pattern"),
                     True,

@@ -15,10 +15,12 @@ from ..inference import (
     NOT_TESTED,
     STRENGTH_NAMES,
     BlockResult,
+    Borrowing,
     Gauge,
     Level,
     Ranges,
     assess_block,
+    borrow_for_block,
     doubtful_points,
     joined_ranges,
     q_values,
@@ -43,11 +45,11 @@ NO_NEIGHBOUR = translatable("No neighbour within the largest distance")
 NO_NORMALISER = translatable("Its normaliser is 0")
 NO_PERMUTATIONS = translatable("No permutations were asked for")
 
-TRIAL_POINTS = 60
+TRIAL_POINTS, POINTS_PER_LOAN = 60, 256
 
 
 class EachPoint:
-    def __init__(self, layout: CurveLayout, runner: Runner) -> None:
+    def __init__(self, layout: CurveLayout, runner: Runner, progress: Progress) -> None:
         options, self.level = layout.options, Level.of(layout.options)
         size = len(layout.sites.reason) * len(layout.smoothing.r)
         limits.refuse_over(
@@ -63,9 +65,43 @@ class EachPoint:
             raise MarkError(
                 tr("The test function's mean is 0 at every point. Turn `normalise` off.")
             )
+        self.borrowing = Borrowing.of(layout, self.terms, progress) if options.quick else None
 
     def test(self, labels: np.ndarray, refined: bool, progress: Progress) -> Iterator[BlockResult]:
         """Test some points. A point's result does not depend on which others are asked for."""
+        if self.borrowing is None or refined:
+            yield from self._shuffled(labels, refined, progress)
+            return
+        able = labels[self.layout.most_neighbours[labels] >= self.borrowing.fewest]
+        own_work = work.OWN_SHUFFLES * (len(labels) - len(able))
+        steps, done = progress.steps({"borrowed": len(able), "own": own_work + 1}), [labels[:0]]
+        for block in self._borrowed(self.borrowing, able, steps["borrowed"]):
+            done.append(block.labels)
+            yield from [block] if len(block.labels) else []
+        yield from self._shuffled(np.setdiff1d(labels, np.concatenate(done)), False, steps["own"])
+
+    def _borrowed(
+        self, borrowing: Borrowing, labels: np.ndarray, progress: Progress
+    ) -> Iterator[BlockResult]:
+        layout, least_p = self.layout, 1 / (self.options.permutations + 1)
+        plan = layout.plan(labels, 1, progress, labels_for_all=False, most=POINTS_PER_LOAN)
+        jobs = (
+            (
+                around,
+                layout.smoothing.around(around.members),
+                borrowing.around(around.members),
+                self.level,
+                least_p,
+                self.gauge.around(around.members),
+                layout.function.similar_side,
+            )
+            for around in layout.surroundings(plan)
+        )
+        return self.runner.map(borrow_for_block, jobs, plan.costs, progress)
+
+    def _shuffled(
+        self, labels: np.ndarray, refined: bool, progress: Progress
+    ) -> Iterator[BlockResult]:
         if not len(labels):
             return
         layout, options = self.layout, self.options

@@ -61,6 +61,7 @@ def local_test(
     inhomogeneous: bool = False,
     intensity: ArrayLike | None = None,
     other_category: object = None,
+    quick: bool = False,
 ) -> LocalResult:
     """Ask, for each point, whether the marks around it are unusual, and at which distances.
 
@@ -179,6 +180,7 @@ def pattern_test(
     inhomogeneous: bool = False,
     intensity: ArrayLike | None = None,
     other_category: object = None,
+    quick: bool = False,
 ) -> PatternResult:
     """Test all the local curves together, under total shuffles that all points share.
 
@@ -237,6 +239,7 @@ def patch_test(
     shapes: str = "auto",
     weighted: bool = False,
     other_category: object = None,
+    quick: bool = False,
 ) -> PatchResult:
     """Find the sets of points whose own values are high or low.
 

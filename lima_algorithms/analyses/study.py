@@ -26,7 +26,7 @@ from ..design import (
     lay_out_curves,
 )
 from ..diagnostics import diagnose
-from ..inference import BlockResult
+from ..inference import BlockResult, suits_borrowing
 from ..marks import for_two_variables
 from ..network import Network
 from ..patches import check_patch_size
@@ -38,6 +38,7 @@ from .change_search import run_change_test
 from .corridors import Corridor, find_corridors
 from .each_point import EachPoint
 from .patch_search import run_patch_test
+from .quick import quick_shuffles, thinned, with_fewer_shuffles
 from .results import GlobalResult, LocalResult, PatchResult, PatternResult
 from .whole_pattern import check_pattern_size, run_pattern_test
 
@@ -150,11 +151,16 @@ class Study:
     def pattern(self, progress: Progress = SILENT) -> PatternResult:
         steps = progress.steps(work.TEST)
         layout = self.curve_layout(steps["layout"])
-        return run_pattern_test(layout, self.messages, self._runner, steps["curves"])
+        focal = np.arange(self.sites.count)
+        if self.is_quick(steps["layout"].finished):
+            layout, focal = with_fewer_shuffles(layout), thinned(layout)
+        return run_pattern_test(layout, focal, self.messages, self._runner, steps["curves"])
 
     def patches(self, progress: Progress = SILENT) -> PatchResult:
         steps = progress.steps(work.TEST)
         layout = lay_out(self.sites, self.reach, self._runner, steps["layout"])
+        if self.is_quick(steps["layout"].finished):
+            layout = with_fewer_shuffles(layout)
         return run_patch_test(layout, self.messages, self._runner, steps["curves"])
 
     def corridors(
@@ -177,6 +183,21 @@ class Study:
         layout = lay_out(self.sites, self.reach, self._runner, steps["layout"])
         return run_change_test(layout, self._baseline, self.messages, self._runner, steps["curves"])
 
+    def is_quick(self, progress: Progress = SILENT) -> bool:
+        """Whether `quick` is set, and can hold its level here."""
+        return self.options.quick and self._local_tests(progress).borrowing is not None
+
+    @property
+    def suits_quick(self) -> bool:
+        """Whether `quick` is worth suggesting."""
+        tests = self._local_tests(SILENT)
+        return suits_borrowing(tests.layout, tests.terms)
+
+    @property
+    def whole_map_shuffles(self) -> int:
+        """Those of the pattern and patch tests."""
+        return quick_shuffles(self.options) if self.is_quick() else self.options.permutations
+
     def retest(self, label: int, refined: bool, progress: Progress = SILENT) -> BlockResult:
         """One point's test, just as `local` makes it."""
         tests = self._local_tests(progress.paused)
@@ -185,11 +206,12 @@ class Study:
     def work_of(self, questions: Sequence[str], progress: Progress) -> dict[str, float]:
         """The relative work of some of `work.TESTS`. Refuses now what would be too large later."""
         tests = self._local_tests(progress)
+        layout = tests.layout if tests.borrowing is None else with_fewer_shuffles(tests.layout)
         if "pattern" in questions:
             remedy = tr("Lower `permutations`, or turn off `pattern_test`.")
-            check_pattern_size(tests.layout, remedy)
+            check_pattern_size(layout, remedy)
         if "patches" in questions:
-            check_patch_size(tests.layout, tr("Lower `permutations`, or skip `patches`."))
+            check_patch_size(layout, tr("Lower `permutations`, or skip `patches`."))
         costs = {**work.TESTS, "local": tests.expected_work(progress.finished)}
         return {name: costs[name] for name in questions}
 
@@ -203,5 +225,7 @@ class Study:
 
     def _local_tests(self, progress: Progress) -> EachPoint:
         if self._each_point is None:
-            self._each_point = EachPoint(self.curve_layout(progress), self._runner)
+            self._each_point = EachPoint(
+                self.curve_layout(progress), self._runner, progress.finished
+            )
         return self._each_point

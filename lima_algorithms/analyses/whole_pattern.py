@@ -24,15 +24,20 @@ def check_pattern_size(layout: CurveLayout, remedy: str = "") -> None:
 
 
 def run_pattern_test(
-    layout: CurveLayout, messages: tuple[Message, ...], runner: Runner, progress: Progress
+    layout: CurveLayout,
+    focal: np.ndarray,
+    messages: tuple[Message, ...],
+    runner: Runner,
+    progress: Progress,
 ) -> PatternResult:
+    """The statistic is a sum over the `focal` sites."""
     check_pattern_size(layout)
     sites, smoothing = layout.sites, layout.smoothing
     terms = Terms.of(layout.function, sites.marks, layout.options.normalise)
     is_coarse = suits_32_bits(layout, terms, "total", layout.options.permutations + 1)
-    statistics = _statistics(layout, terms, is_coarse, runner, progress)
+    statistics = _statistics(layout, focal, terms, is_coarse, runner, progress)
     if is_coarse and (np.abs(statistics[1:] - statistics[0]) <= NEAR_TIE * statistics[0]).any():
-        statistics = _statistics(layout, terms, False, runner, progress.finished)
+        statistics = _statistics(layout, focal, terms, False, runner, progress.finished)
     p = float(np.mean(statistics >= statistics[0] * (1 - 1e-9)))
     if layout.options.trend and p <= layout.options.alpha:
         fact = tr(
@@ -54,12 +59,15 @@ def run_pattern_test(
 
 
 def _statistics(
-    layout: CurveLayout, terms: Terms, is_coarse: bool, runner: Runner, progress: Progress
+    layout: CurveLayout,
+    focal: np.ndarray,
+    terms: Terms,
+    is_coarse: bool,
+    runner: Runner,
+    progress: Progress,
 ) -> np.ndarray:
     permutations, steps = layout.options.permutations, progress.steps(work.SHARED_CURVES)
-    plan = layout.plan(
-        np.arange(layout.sites.count), permutations + 1, progress, labels_for_all=True
-    )
+    plan = layout.plan(focal, permutations + 1, progress, labels_for_all=True)
     resampler = Resampler(layout, terms, "total", runner)
     tasks = (
         replace(task, is_coarse=is_coarse)

@@ -9,22 +9,26 @@ Offers the `Resampler`, whose tasks yield local `Curves`, and `pair_sums` for th
 
 from . import shuffles
 from .global_curves import PairTask, pair_sums
+from .kernel_means import KERNEL, KernelMeans
 from .local_curves import Curves, CurveTask
-from .neighbourhoods import Batch, neighbour_table
+from .neighbourhoods import Batch, batches, neighbour_table
 from .precision import FEWEST_CURVES, ExactValues, Ties, suits_32_bits
 from .resampler import Resampler, check_local_size, needs_whole_labellings
 from .shuffles import Stream
 
 __all__ = [
     "FEWEST_CURVES",
+    "KERNEL",
     "Batch",
     "CurveTask",
     "Curves",
     "ExactValues",
+    "KernelMeans",
     "PairTask",
     "Resampler",
     "Stream",
     "Ties",
+    "batches",
     "check_local_size",
     "needs_whole_labellings",
     "neighbour_table",

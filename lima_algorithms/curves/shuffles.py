@@ -26,6 +26,7 @@ class Stream(IntEnum):
     SIMULATION = 5
     PATCHES = 6
     DRAWS = 7
+    LENDERS = 8
 
 
 def generator(seed: int, stream: Stream, stratum: int = 0) -> np.random.Generator:

@@ -58,6 +58,7 @@ class Options:
     shapes: str = "auto"
     weighted: bool = False  # the counts are sums of harm
     inhomogeneous: bool = False
+    quick: bool = False
     other_category: Any = None
     ongoing: bool = False
     since: Any = None  # a date or a number: only the window from then on is tested

@@ -4,6 +4,7 @@ Offers `rank_envelopes` and the public `envelope_test`, which know nothing of ma
 """
 
 from .blocks import CURVE_NAMES, STRENGTH_NAMES, BlockResult, assess_block
+from .borrowing import Borrowing, borrow_for_block, suits_borrowing
 from .envelope import EnvelopeResult, Envelopes, Level, envelope_test, rank_envelopes
 from .gauge import Gauge
 from .multiplicity import doubtful_points, q_values, resolution_advice
@@ -25,12 +26,14 @@ __all__ = [
     "NOT_TESTED",
     "STRENGTH_NAMES",
     "BlockResult",
+    "Borrowing",
     "EnvelopeResult",
     "Envelopes",
     "Gauge",
     "Level",
     "Ranges",
     "assess_block",
+    "borrow_for_block",
     "doubtful_points",
     "envelope_test",
     "find_ranges",
@@ -38,4 +41,5 @@ __all__ = [
     "q_values",
     "rank_envelopes",
     "resolution_advice",
+    "suits_borrowing",
 ]

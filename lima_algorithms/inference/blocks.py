@@ -31,12 +31,18 @@ class BlockResult:
 def assess_block(job: tuple[CurveTask, Level, Gauge, str]) -> BlockResult:
     task, level, gauge, similar_side = job
     parts = (_rows_in_mixed_precision if task.is_coarse else _rows)(task, level, gauge)
+    return block_result(parts, task.around.members, task.smoothing.r, gauge, similar_side)
+
+
+def block_result(
+    parts: list[_Rows], members: np.ndarray, r: np.ndarray, gauge: Gauge, similar_side: str
+) -> BlockResult:
     is_sure = ~np.concatenate([tested.in_doubt for _, tested in parts])
     columns = zip(*((*about, *vars(tested).values()) for about, tested in parts))
     focal, offset, counts, z, near, expected, *envelopes = (
         np.concatenate(column)[is_sure] for column in columns
     )
-    tested, r = Envelopes(*envelopes), task.smoothing.r
+    tested = Envelopes(*envelopes)
 
     # Peaks are found before the offset is added, which could round their differences away.
     ranges = find_ranges(tested, r, np.arange(len(focal)), near)
@@ -50,7 +56,7 @@ def assess_block(job: tuple[CurveTask, Level, Gauge, str]) -> BlockResult:
     outside = tested.outside != 0
     strength = [at_peaks(z, within, r, near, expected) for within in (outside & False, outside)]
 
-    labels, shift = task.around.members[focal], offset[ranges.point, 0]
+    labels, shift = members[focal], offset[ranges.point, 0]
     ranges = replace(
         ranges,
         point=labels[ranges.point],

@@ -72,6 +72,10 @@ class Gauge:
         means = self.kind.in_own_terms(batch.weights @ np.stack([seen, chance, *fixed], axis=2))
         return means[..., 0], means[..., 1]
 
+    def others_level(self, focal: np.ndarray) -> np.ndarray:
+        """(points × 1): what `read` expects of numbers that are all in one stratum."""
+        return self.means + (self.means - self.values[focal]) / (self.sizes - 1)
+
     def classes(self, focal: np.ndarray, near: np.ndarray, expected: np.ndarray) -> np.ndarray:
         """High-High and so on."""
         others_low = near <= (expected if self.overall is None else self.overall) + self.slack

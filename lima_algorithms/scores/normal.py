@@ -10,8 +10,11 @@ import numpy as np
 from ..grouping import Strata
 from ..support import multiply, require, tr
 from .detrended import Detrended, StandardisedSum
-from .model import Model, Nested, ResampleBatch, Score, Sizes, turned
+from .model import Model, Nested, NestedBlock, ResampleBatch, Score, Sizes, turned
+from .nested_sums import nested_sums
 from .resamples import Shuffled
+
+FEW_RESAMPLES = 100  # beyond this, a dense product for each row is quicker than running sums
 
 
 def normal_model(columns: np.ndarray, strata: Strata, signs: tuple[int, ...]) -> Model:
@@ -55,6 +58,20 @@ class NormalSum(Score):
 
     def around(self, members: np.ndarray) -> NormalSum:
         return replace(self, factors=self.factors[: len(members) + 1])
+
+    def evaluate_block(
+        self, block: NestedBlock, batch: ResampleBatch, maxima: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        if len(maxima) > FEW_RESAMPLES:
+            return super().evaluate_block(block, batch, maxima)
+        observed = np.zeros((block.sizes.size, len(batch.values)), dtype=np.float32)
+        factors = self.factors.take(block.sizes).ravel()
+        for column, values in enumerate(batch.values):
+            for index, sums in nested_sums(block, block.is_candidate, values):
+                sums *= factors[index, None]
+                observed[index, column] = sums[:, 0]
+                maxima = np.maximum(maxima, turned(sums, self.signs).max(axis=0))
+        return observed.reshape(*block.sizes.shape, -1), maxima
 
     def evaluate(
         self, nested: Nested, batch: ResampleBatch, maxima: np.ndarray

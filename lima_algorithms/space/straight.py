@@ -39,7 +39,7 @@ class Surroundings:
     def distances(self) -> np.ndarray:
         """(focal × members). Infinite beyond reach, and from a point to itself."""
         distances = self._measure()
-        distances[distances > self.reach * WITHIN] = np.inf
+        np.putmask(distances, distances > self.reach * WITHIN, np.inf)
         distances[np.arange(len(self.focal)), self.focal] = np.inf
         return distances
 

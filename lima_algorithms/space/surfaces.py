@@ -12,7 +12,7 @@ from typing import Union
 
 import numpy as np
 
-from ..support import LimaError, tr
+from ..support import LimaError, require, tr
 
 WGS84_RADIUS = 6378137.0
 MEAN_RADIUS = 6371008.8
@@ -111,6 +111,10 @@ def surface_for(coordinates: np.ndarray, geographic: bool, spherical: bool = Fal
 
 
 def _chord(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    if first.ndim == 3 and first.shape[1] == 1 and second.ndim == 2:  # each to each, in one pass
+        return require("scipy.spatial", tr("Finding neighbours")).distance.cdist(
+            first[:, 0], second
+        )
     axes = range(first.shape[-1])
     return np.sqrt(sum((first[..., axis] - second[..., axis]) ** 2 for axis in axes))
 

@@ -103,6 +103,10 @@ PARAMETERS = {
     "inhomogeneous": (
         "bool | Weight each pair by the inverse of the density of points at both its ends."
     ),
+    "quick": (
+        "bool | On a large layer of numbers, shuffle less: points borrow each other's shuffles, "
+        "and the pattern and patch tests give no p below 0.01."
+    ),
     "intensity": "(n,) array | That density at each point, in place of our estimate.",
     "other_category": (
         "label | With `category`: the neighbours' category, in `other_marks` if given."

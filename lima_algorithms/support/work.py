@@ -8,6 +8,7 @@ LAYOUT = {"bandwidth": 1, "neighbours": 2}
 TEST = {"layout": 2, "curves": 98}
 # One test of each point is the unit, so that refinement can be priced against it.
 TESTS = {"local": 1.0, "pattern": 0.5, "patches": 0.25}
+OWN_SHUFFLES = 10  # a point's, where borrowing them is 1
 SLOTTED_CURVES = {"resampling": 1, "curves": 99}
 SHARED_CURVES = {"resampling": 1, "curves": 9}
 PATCHES = {"searching": 9, "selecting": 1}

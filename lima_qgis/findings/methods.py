@@ -7,7 +7,6 @@ from ...lima_algorithms.design import scotts_bandwidth
 from ...lima_algorithms.support import sentences, tr, trn, with_unit
 from ..common.settings import Settings
 from ..kinds import Kind, field_names
-from ..kinds.wording import Words
 from ..sites.analysis import Analysis
 from .left_out import left_out_sentence
 
@@ -52,7 +51,11 @@ def summary(question: str, analysis: Analysis, reach: float, bandwidth: float | 
     ]
     if bandwidth is not None:
         items.append(tr("bandwidth {distance}", distance=distance(bandwidth, settings.bandwidth)))
-    items += [permutation_count(settings.permutations), tr("seed {seed}", seed=settings.seed)]
+    is_quick = analysis.study.is_quick()
+    items += [
+        tr("quick test") if is_quick else permutation_count(settings.permutations),
+        tr("seed {seed}", seed=settings.seed),
+    ]
     return ", ".join(items) + "."
 
 
@@ -65,11 +68,19 @@ def alternative_name(settings: Settings) -> str:
     return names[settings.alternative]
 
 
-def method_sentence(words: Words, with_curves: bool, with_patches: bool) -> str:
+def method_sentence(analysis: Analysis, with_curves: bool, with_patches: bool) -> str:
     """For the foot of a page."""
-    settings = words.settings
+    settings = analysis.settings
     figures = {"permutations": permutation_count(settings.permutations), "seed": settings.seed}
-    if with_curves and with_patches:
+    if analysis.study.is_quick():
+        method = tr(
+            "Tested by mark association (Eckardt and Moradi), with points borrowing each other's "
+            "permutations. Any p-values of the whole pattern and of patches are from "
+            "{permutations}; seed {seed}.",
+            permutations=permutation_count(analysis.study.whole_map_shuffles),
+            seed=settings.seed,
+        )
+    elif with_curves and with_patches:
         method = tr(
             "Tested by mark association (Eckardt and Moradi) and a scan for patches (after "
             "Kulldorff 1997), against {permutations} of the values; seed {seed}.",
@@ -87,7 +98,7 @@ def method_sentence(words: Words, with_curves: bool, with_patches: bool) -> str:
             "values; seed {seed}.",
             **figures,
         )
-    return sentences(method, words.allowance)
+    return sentences(method, analysis.words.allowance)
 
 
 def methods_text(
@@ -225,12 +236,22 @@ def _curve_sentences(analysis: Analysis, result: LocalResult | GlobalResult) -> 
             )
         )
     if isinstance(result, LocalResult):
-        parts += _flagging_sentences(settings, result)
+        parts += _flagging_sentences(analysis, result)
     return parts
 
 
-def _flagging_sentences(settings: Settings, result: LocalResult) -> list[str]:
-    parts = []
+def _flagging_sentences(analysis: Analysis, result: LocalResult) -> list[str]:
+    settings, study, parts = analysis.settings, analysis.study, []
+    if study.is_quick():
+        parts.append(
+            tr(
+                "That held for points with few neighbours. The others took an approximate test: "
+                "the least tail probability along the curve was ranked among the permuted curves "
+                "of a sample of points with about as many neighbours. Tests of the whole map took "
+                "{permutations}, and that of the pattern summed over an even sample of the points.",
+                permutations=permutation_count(study.whole_map_shuffles),
+            )
+        )
     if was_refined(result):
         parts.append(
             tr(
@@ -252,10 +273,9 @@ def _flagging_sentences(settings: Settings, result: LocalResult) -> list[str]:
         parts.append(
             tr(
                 "The whole pattern was tested by {count:,} total permutations; the statistic was "
-                "the "
-                "sum over points of a², where a is the mean square of the point's standardised "
-                "curve.",
-                count=settings.permutations,
+                "the sum over points of a², where a is the mean square of the point's "
+                "standardised curve.",
+                count=study.whole_map_shuffles,
             )
         )
     return parts

@@ -33,6 +33,7 @@ from ..findings.ranking import RankedCells, ranked_cells
 from ..findings.values import global_finding, local_finding, patch_finding
 from ..kinds.wording import Words
 from ..sites.analysis import Analysis
+from .pace import say_which_test, with_forecast
 
 
 @dataclass(frozen=True)
@@ -60,11 +61,14 @@ def run_local(analysis: Analysis, patches_are: str, log: Log, progress: Progress
     settings, study, pattern_p, patches = analysis.settings, analysis.study, None, None
     steps, doubts = progress.steps(work.LOCAL_TESTS), list[str]()
     _report_on_curves(analysis, log)
-    fits = study.sites.count * settings.permutations <= limits.MOST_LABELS
-    questions = ["local", *["pattern"] * settings.pattern_test]
-    questions += ["patches"] * (patches_are == "needed" or (patches_are == "welcome" and fits))
     with analysis.naming_the_input(log):
-        tests = steps["tests"].steps(study.work_of(questions, steps["sizing"]))
+        study.is_quick(steps["sizing"].paused)  # settled here, where Cancel is noticed
+        say_which_test(study, log)
+        fits = study.sites.count * study.whole_map_shuffles <= limits.MOST_LABELS
+        questions = ["local", *["pattern"] * settings.pattern_test]
+        questions += ["patches"] * (patches_are == "needed" or (patches_are == "welcome" and fits))
+        costs = study.work_of(questions, steps["sizing"])
+        tests = with_forecast(steps["tests"], study, log).steps(costs)
         log.step(tr("Testing each point"))
         result = study.local(tests["local"])
         if "pattern" in tests:
@@ -186,7 +190,7 @@ def _run(
         algorithm,
         replace(analysis.settings, max_distance=reach, bandwidth=bandwidth),
         analysis,
-        replace(finding, method=method_sentence(analysis.words, result is not None, has_patches)),
+        replace(finding, method=method_sentence(analysis, result is not None, has_patches)),
         methods_text(analysis, result, has_patches),
         settings_summary(analysis, result),
         patches,

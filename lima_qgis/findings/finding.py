@@ -44,6 +44,19 @@ class Listing:
 
 
 @dataclass(frozen=True)
+class Lead:
+    """A line of the reader's list: where to go, and how bad it is there."""
+
+    number: int  # in the list and on the map
+    place: str
+    amount: str  # in the user's unit, beside what is usual
+    when: str  # empty unless the run is of change
+    side: str
+    at: list[float]  # x and y for its number, in the layer's CRS
+    box: list[float]
+
+
+@dataclass(frozen=True)
 class Remedy:
     """A run that a caution or a hint suggests."""
 
@@ -75,6 +88,9 @@ class Finding:
     corridors: Listing | None = None
     corridor_sentences: list[str] = field(default_factory=list)  # of the significant ones
     junctions: Listing | None = None
+    leads: list[Lead] = field(default_factory=list)  # at most ten corridors, patches or cells
+    leads_title: str = ""  # what they are
+    caveats: list[str] = field(default_factory=list)  # brief; only what changes the map's reading
 
     @property
     def details(self) -> list[str]:

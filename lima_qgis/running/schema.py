@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from typing import Any, Callable, Generic, TypeVar
 
 from ..common.settings import Settings
-from ..findings.finding import Finding, Listing, PatchRow, Remedy, Series
+from ..findings.finding import Finding, Lead, Listing, PatchRow, Remedy, Series
 from ..kinds import Noun
 from ..reading.field_times import FieldTimes
 
@@ -82,7 +82,12 @@ LISTING = Schema(Listing, "title headings rows boxes")
 FINDING = Schema(
     Finding,
     "headline lines cautions patches patch_count by_chance advice headings remedies facts title "
-    "features layer method change ranking junctions corridors corridor_sentences",
+    "features layer method change ranking junctions corridors corridor_sentences leads "
+    "leads_title caveats",
     objects={"ranking": LISTING, "junctions": LISTING, "corridors": LISTING},
-    lists={"patches": PATCH, "remedies": Schema(Remedy, "about label changes algorithm setting")},
+    lists={
+        "patches": PATCH,
+        "leads": Schema(Lead, "number place amount when side at box"),
+        "remedies": Schema(Remedy, "about label changes algorithm setting"),
+    },
 )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
@@ -15,8 +16,7 @@ from ..space import Surroundings
 from ..support import Progress
 
 ROWS_PER_BLOCK = 256
-
-
+SPACINGS = {100: 12, 56: 6}  # circles of more sites than this are tried about one site in so many
 LINKS = 6  # nearest places, along which a patch's edge may move
 MOST_KEPT = 15_000_000  # entries of one family's rows, for the next scan of the same sites
 
@@ -164,3 +164,15 @@ class Circles(Family):
         for block in self.layout.sites.space.blocks(sites, self.layout.reach, ROWS_PER_BLOCK):
             around = self.around(block)
             yield around.members, around.distances().min(axis=0)
+
+
+class SpacedCircles(Circles):
+    """Large circles about neighbouring sites hold nearly the same sites, so few are tried."""
+
+    @cached_property
+    def _turn(self) -> np.ndarray:
+        return np.argsort(self.layout.sites.space.tree.indices)
+
+    def tried(self, rows: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+        spacing = np.select([sizes > above for above in SPACINGS], list(SPACINGS.values()), 1)
+        return self._turn[rows, None] % spacing == 0

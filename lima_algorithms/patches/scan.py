@@ -12,8 +12,10 @@ from ..design import Layout
 from ..scores import Model, NestedBlock, Resamples, Score, turned
 from ..space import WITHIN
 from ..support import Progress
-from .families import ROWS_PER_BLOCK, Block, Circles, Family
+from .families import ROWS_PER_BLOCK, Block, Circles, Family, SpacedCircles
 from .ovals import ovals
+
+MOST_FULLY_SCANNED = 1_000  # places, where each candidate is scored in every window
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,9 @@ class Candidates:
 
 
 def families_of(layout: Layout) -> tuple[Family, ...]:
-    return (Circles(layout), *(ovals(layout) if layout.sites.tries_ovals else ()))
+    is_slow = layout.sites.periods is not None and layout.sites.count > MOST_FULLY_SCANNED
+    circles = SpacedCircles if is_slow and not layout.options.poisson else Circles
+    return (circles(layout), *(ovals(layout) if layout.sites.tries_ovals else ()))
 
 
 @dataclass(frozen=True)

@@ -287,3 +287,13 @@ def test_places_that_never_change_give_nothing(counts):
     for steady in (np.tile(marks[:, :1], 12), marks[:, :1] * np.arange(12)):
         found = lima.change_test(points, steady, counts=counts, **QUICK)
         assert (found.least_p, found.nearest) == (1, None)
+
+
+def test_a_wide_faint_change_is_found_where_few_large_circles_are_tried():
+    points, marks, _ = panel(count=1_200)
+    inside = np.argsort(np.hypot(*(points - 0.4).T))[:150]
+    marks[inside, LAST_THREE] *= 1.06
+    result = lima.change_test(points, marks, permutations=39)
+    assert len(result.p) == 1
+    assert np.mean(result.patch[inside] == 1) > 0.8
+    assert np.mean(np.delete(result.patch, inside) == 1) < 0.05

@@ -21,7 +21,14 @@ def forest():
 
 
 def test_the_explorer_replays_it(dock, forest, tmp_path):
-    outcome = local(forest, MARKS=["dbh"], QUICK=True, PATTERN_TEST=True, OUTPUT=str(tmp_path / "out.gpkg"), **FEW)
+    outcome = local(
+        forest,
+        MARKS=["dbh"],
+        QUICK=True,
+        PATTERN_TEST=True,
+        OUTPUT=str(tmp_path / "out.gpkg"),
+        **FEW,
+    )
     assert "The quick test is used" in outcome.log
     assert outcome["PATTERN_P"] == 0.01
     show(dock, outcome.layer())

@@ -5,7 +5,6 @@ from __future__ import annotations
 import functools
 import importlib.util
 import io
-import os
 import subprocess
 import sys
 import tarfile
@@ -56,7 +55,7 @@ def released() -> Any:
     return sys.modules["released"]
 
 
-def _lucas(count: int | None = None) -> tuple[np.ndarray, np.ndarray]:
+def lucas_sales(count: int | None = None) -> tuple[np.ndarray, np.ndarray]:
     """The whole county, or the sales nearest its middle."""
     shapes, prices = read_geopackage(DATA / "lucas" / "sales.gpkg", "price")
     points = np.concatenate(shapes)
@@ -72,7 +71,7 @@ def lucas() -> Rows:
     if not DATA.is_dir():
         yield "Lucas", "skipped: no data", ""
         return
-    data, found = _lucas(), list[Any]()
+    data, found = lucas_sales(), list[Any]()
     old, new = best_times(
         *(partial(_both_tests, core, *data, found) for core in (released(), lima)), rounds=3
     )
@@ -82,33 +81,6 @@ def lucas() -> Rows:
         f"{ratio(old, new)}, {same}",
         "≥ 1",
     )
-    label = "The same / GeoDa's local Moran for one 790 m band"
-    yield (
-        label,
-        ratio(new, _geoda(*data)) if importlib.util.find_spec("pygeoda") else "skipped: no pygeoda",
-        "",
-    )
-
-
-def _geoda(points: np.ndarray, marks: np.ndarray) -> float:
-    import geopandas
-    import pygeoda
-
-    layer = pygeoda.open(
-        geopandas.GeoDataFrame({"mark": marks}, geometry=geopandas.points_from_xy(*points.T))
-    )
-
-    def moran() -> None:
-        weights = pygeoda.distance_weights(layer, 790)
-        pygeoda.local_moran(
-            weights,
-            marks.tolist(),
-            permutations=999,
-            permutation_method="lookup",
-            cpu_threads=os.cpu_count(),
-        )
-
-    return best_times(moran, rounds=1)[0]
 
 
 def paper() -> Rows:
@@ -160,18 +132,21 @@ def scans() -> Rows:
 def counts() -> Rows:
     label = "Patches of counts with both p-values / of their rates, counties"
     if not DATA.is_dir():
-        yield label, "skipped: no data", "≤ 3"
+        yield label, "skipped: no data", ""
         return
     points, cases, population, _ = read_counts("counties")
     run = partial(lima.patch_test, points, geographic=True)
     works = partial(run, cases, population=population), partial(run, cases / population)
-    yield label, ratio(*best_times(*works, rounds=5)), "≤ 3"
+    yield label, ratio(*best_times(*works, rounds=5)), ""
+    given = {"population": population, "geographic": True}
+    both = (partial(core.patch_test, points, cases, **given) for core in (lima, released()))
+    yield "The same counts, now / last release", ratio(*best_times(*both, rounds=3)), "≤ 3, aim 1.5"
 
 
 def correction() -> Rows:
     if DATA.is_dir():
         works = (
-            partial(lima.local_test, *_lucas(3_000), correction=how) for how in ("fdr", "none")
+            partial(lima.local_test, *lucas_sales(3_000), correction=how) for how in ("fdr", "none")
         )
         yield (
             "With the correction / without, central Lucas",

@@ -19,6 +19,7 @@ import change_speed
 import comparisons
 import events_speed
 import numpy as np
+import quick_speed
 import scipy
 from timing import Rows, best_times, in_fresh_process, peak_gigabytes, ratio
 from workloads import DATA, PAPER, plain_local_test, read_geopackage, uniform
@@ -188,6 +189,7 @@ BENCHMARKS = (
     *causes_speed.BENCHMARKS,
     *change_speed.BENCHMARKS,
     million,
+    *quick_speed.BENCHMARKS,
 )
 
 if __name__ == "__main__":

@@ -31,7 +31,7 @@ from ..marks import for_two_variables
 from ..network import Network
 from ..patches import check_patch_size
 from ..space import Window
-from ..support import SILENT, Progress, Runner, Weight, checks, texts, tr, work
+from ..support import SILENT, MarkError, Progress, Runner, Weight, checks, texts, tr, work
 from .all_pairs import run_global_test
 from .change_result import ChangeResult
 from .change_search import run_change_test
@@ -185,7 +185,10 @@ class Study:
 
     def is_quick(self, progress: Progress = SILENT) -> bool:
         """Whether `quick` is set, and can hold its level here."""
-        return self.options.quick and self._local_tests(progress).borrowing is not None
+        try:
+            return self.options.quick and self._local_tests(progress).borrowing is not None
+        except MarkError:  # patches take marks that the test function refuses
+            return False
 
     @property
     def suits_quick(self) -> bool:

@@ -73,6 +73,10 @@ def test_where_it_cannot_hold_its_level_it_is_the_full_test(options):
     assert_array_equal(lima.local_test(**given, quick=True).p, lima.local_test(**given).p)
 
 
+def test_patches_still_take_negative_marks():
+    assert lima.patch_test(POINTS, MARKS - 1, quick=True, **FEW).side[0] == "upper"
+
+
 def test_the_pattern_and_the_patch_are_found_with_fewer_shuffles():
     assert lima.pattern_test(POINTS, MARKS, quick=True, **FEW).p == 0.01
     quick, full = (

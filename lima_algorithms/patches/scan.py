@@ -30,15 +30,15 @@ class Candidates:
     sign: np.ndarray
 
     @classmethod
-    def stacked(cls, parts: Sequence[Candidates], order: np.ndarray) -> Candidates:
-        """The parts' rows in this order. Short rows repeat their last candidate."""
-        width = max(part.points.shape[1] for part in parts)
-
-        def widened(table: np.ndarray) -> np.ndarray:
-            return table.take(np.arange(width), axis=1, mode="clip")
-
-        tables = ([widened(getattr(part, field.name)) for part in parts] for field in fields(cls))
-        return cls(*(np.concatenate(table)[order] for table in tables))
+    def stacked(cls, parts: Sequence[Candidates], rows: Sequence[np.ndarray]) -> Candidates:
+        """Each part at its rows. Short rows repeat their last candidate."""
+        shape = sum(map(len, rows)), max(part.points.shape[1] for part in parts)
+        tables = []
+        for field in fields(cls):
+            tables.append(table := np.empty(shape, getattr(parts[0], field.name).dtype))
+            for part, own in zip(parts, rows):
+                table[own] = getattr(part, field.name).take(np.arange(shape[1]), 1, mode="clip")
+        return cls(*tables)
 
 
 def families_of(layout: Layout) -> tuple[Family, ...]:

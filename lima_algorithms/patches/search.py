@@ -206,7 +206,7 @@ def search(layout: Layout, scan: Scan, runner: Runner, progress: Progress) -> Se
             progress(1)
             near = circles.around(block)
             links[block] = nearest_places(near.distances(), near.members, is_first[near.members])
-    candidates = Candidates.stacked(parts, np.argsort(np.concatenate(rows)))
+    candidates = Candidates.stacked(parts, rows)
     if has_edges and (links < 0).all() and not candidates.statistic.any():
         raise no_pairs_error(layout.reach)
     return Search(layout, scan, candidates, largest, place, links, skips_sizes)

@@ -74,7 +74,7 @@ def test_where_it_cannot_hold_its_level_it_is_the_full_test(options):
 
 
 def test_patches_still_take_negative_marks():
-    assert lima.patch_test(POINTS, MARKS - 1, quick=True, **FEW).side[0] == "upper"
+    assert lima.patch_test(POINTS, MARKS - 1, quick=True, permutations=99).side[0] == "upper"
 
 
 def test_the_pattern_and_the_patch_are_found_with_fewer_shuffles():

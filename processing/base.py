@@ -23,6 +23,7 @@ from ..lima_qgis.writing.placing import NotWritten
 from .given_values import check_numbers, unreadable_inputs, with_text_layers, without_logins
 from .job import Job, Results
 from .reading_settings import dialog_names
+from .topics import by_topic
 
 
 class LimaAlgorithm(QgsProcessingAlgorithm):
@@ -43,7 +44,7 @@ class LimaAlgorithm(QgsProcessingAlgorithm):
         return str(resources.ICON)
 
     def add(self, *parameters: QgsProcessingParameterDefinition) -> None:
-        for parameter in parameters:
+        for parameter in by_topic(parameters):
             self.addParameter(parameter)
 
     def checkParameterValues(

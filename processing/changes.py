@@ -23,7 +23,7 @@ from .base import LimaAlgorithm
 from .job import Job, Results
 from .reading_settings import given, read_settings
 from .series_to_fields import date_order_parameter
-from .shared_settings import event_parameters, named, report_parameter
+from .shared_settings import event_parameters, named, report_parameter, sides_parameter
 
 
 class ChangesAlgorithm(LimaAlgorithm):
@@ -70,30 +70,36 @@ class ChangesAlgorithm(LimaAlgorithm):
         self.add(
             *named("INPUT"),
             declare.other_field(
+                "MARKS",
+                tr("Which value (none for events; or a field for each time)"),
+                tr("Leave it empty to count the rows. With a population, it is a count."),
+            ),
+            declare.other_field(
                 "TIME_FIELD",
                 tr("When (a field of dates, weeks or years)"),
                 tr("Text will do. Leave it empty if there is a field for each time."),
                 several=False,
             ),
-            declare.other_field(
-                "MARKS",
-                tr("Which value (none for events; or a field for each time)"),
-                tr("Leave it empty to count the rows. With a population, it is a count."),
-            ),
-            declare.choice(
-                "STEP",
-                tr("Length of a period"),
-                steps,
-                tr("Periods follow the calendar, in local time. A table keeps its own if not set."),
-            ),
+            *named("STRATA"),
+            _since(),
             declare.flag(
                 "ONGOING",
                 tr("Only what is still going on"),
                 False,
                 tr("For a regular check. Each check has its own chance of a false alarm."),
             ),
-            _since(),
-            *named("STRATA", "NETWORK"),
+            *declare.advanced(
+                declare.choice(
+                    "STEP",
+                    tr("Length of a period"),
+                    steps,
+                    tr(
+                        "Periods follow the calendar, in local time. A table keeps its own if not "
+                        "set."
+                    ),
+                ),
+                *named("NETWORK"),
+            ),
             *declare.advanced(
                 _what_the_values_are(), *named("TABLE", "ID_FIELD", "TABLE_ID_FIELD")
             ),
@@ -206,9 +212,6 @@ def _since() -> declare.Definition:
 
 
 def _sides() -> QgsProcessingParameterDefinition:
-    return declare.choice(
-        "ALTERNATIVE",
-        tr("Look for"),
-        [tr("Rises and falls (two-sided)"), tr("Rises (greater)"), tr("Falls (less)")],
-        tr("Choose one side only if you decided on it before seeing the data."),
+    return sides_parameter(
+        [tr("Rises and falls (two-sided)"), tr("Rises (greater)"), tr("Falls (less)")]
     )

@@ -196,7 +196,10 @@ def _corridors() -> list[Definition]:
 
 
 def _the_test() -> list[Definition]:
-    reach, side, snap = shared_settings.named("MAX_DISTANCE", "ALTERNATIVE", "MAX_SNAP")
+    reach, snap = shared_settings.named("MAX_DISTANCE", "MAX_SNAP")
+    side = shared_settings.sides_parameter(
+        [tr("Hot and cold spots (two-sided)"), tr("Hot spots (greater)"), tr("Cold spots (less)")]
+    )
     side.setDefaultValue(HIGH_ONLY)
     reach.setHelp(tr("The largest radius of a patch. If not set, it takes in about 200 cells."))
     snap.setHelp(

@@ -17,6 +17,7 @@ from qgis.core import (
 
 from ..lima_algorithms.support import tr
 from ..lima_qgis.common.addresses import shown
+from ..lima_qgis.common.dialog import short_label
 from ..lima_qgis.common.file_layers import open_layer
 from ..lima_qgis.reading.text_faults import why_unreadable
 from ..lima_qgis.reading.text_files import TextFile
@@ -38,7 +39,7 @@ def check_numbers(
                 tr(
                     "“{label}” ({name}) is “{value}”. Give a bare number with a decimal point and "
                     "no unit, such as 150.5.",
-                    label=definition.description(),
+                    label=short_label(definition),
                     name=definition.name(),
                     value=value[:60],
                 )

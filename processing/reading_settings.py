@@ -16,7 +16,7 @@ from qgis.core import (
 from ..lima_algorithms.data import CHOICES
 from ..lima_algorithms.network import JUNCTIONS
 from ..lima_algorithms.support import tr
-from ..lima_qgis.common.dialog import Dialog, Parameter, Plain
+from ..lima_qgis.common.dialog import Dialog, Parameter, Plain, short_label
 from ..lima_qgis.common.settings import STEPS, Settings
 from ..lima_qgis.reading.times import DATE_ORDERS
 from ..lima_qgis.running.record import Given, StoredLayer
@@ -65,7 +65,7 @@ def _parameter(definition: QgsProcessingParameterDefinition) -> Parameter:
     name, form = definition.name(), definition.type()
     return Parameter(
         name,
-        definition.description().partition(" (")[0],
+        short_label(definition),
         form,
         dict(zip(_CHOICES.get(name.lower(), ()), definition.options())) if form == "enum" else {},
         form == "field" and definition.allowMultiple(),

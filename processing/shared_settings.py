@@ -29,30 +29,24 @@ def named(*names: str) -> list[Definition]:
 
 def main_parameters() -> list[Definition]:
     """What fits on a small screen, in the order in which an analyst decides it."""
-    return named(
-        "INPUT", "MARKS", "POPULATION", "STRATA", "NETWORK", "GROUP", "CATEGORY", "MAX_DISTANCE"
-    )
+    return named("INPUT", "MARKS", "POPULATION", "STRATA", "NETWORK", "GROUP", "MAX_DISTANCE")
 
 
-def expert_parameters(*about_the_test: Definition) -> list[Definition]:
+def expert_parameters(*others: Definition) -> list[Definition]:
     return declare.advanced(
-        *named("TABLE", "ID_FIELD", "TABLE_ID_FIELD"),
-        *named("COVARIATES", "TREND", "TREND_SCALE"),
-        *named(
-            "KIND",
-            "PERIOD",
-            "TRANSFORM",
-            "SAME_PLACE",
-            "OTHER_MARKS",
-            "OTHER_CATEGORY",
-            "TIMES",
-            "GAPS",
-        ),
-        *named("JUNCTIONS", "TOLERANCE", "MAX_SNAP"),
+        *named("TABLE", "ID_FIELD", "TABLE_ID_FIELD", "SAME_PLACE", "GAPS", "TIMES"),
+        *named("KIND", "CATEGORY", "OTHER_CATEGORY", "OTHER_MARKS", "PERIOD", "TRANSFORM"),
+        *named("COVARIATES", "TREND", "TREND_SCALE", "JUNCTIONS", "TOLERANCE", "MAX_SNAP"),
         *named("FUNCTION", "ALTERNATIVE", "ALPHA", "PERMUTATIONS", "SEED"),
-        *about_the_test,
         *named("STEPS", "BANDWIDTH", "KERNEL", "NORMALISE", "WINDOW", "INHOMOGENEOUS"),
+        *others,
     )
+
+
+def sides_parameter(options: list[str]) -> Definition:
+    """`options` are the dialog's own words for two-sided, greater and less."""
+    tooltip = tr("Choose one side only if you decided on it before seeing the data.")
+    return declare.choice("ALTERNATIVE", tr("Look for"), options, tooltip)
 
 
 def _what_and_where() -> list[Definition]:
@@ -132,14 +126,11 @@ def _the_test() -> list[Definition]:
             tr("Permutations"),
             999,
             0,
-            tr("How often the values are shuffled. With 999, the smallest p-value is 0.001."),
+            tr("How often chance is simulated. With 999, the smallest p-value is 0.001."),
         ),
         declare.explained(alpha, tr("The chance of a false alarm that you accept in each test.")),
-        declare.choice(
-            "ALTERNATIVE",
-            tr("Look for curves that are"),
-            [tr("Too high or too low (two-sided)"), tr("Too high (greater)"), tr("Too low (less)")],
-            tr("Choose one side only if you decided on it before seeing the data."),
+        sides_parameter(
+            [tr("Too high or too low (two-sided)"), tr("Too high (greater)"), tr("Too low (less)")]
         ),
         declare.integer(
             "SEED", tr("Random seed"), 1, 0, tr("The same seed gives the same result.")

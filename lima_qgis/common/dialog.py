@@ -5,9 +5,17 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Union, cast
 
+from qgis.core import QgsProcessingParameterDefinition
+
 from ...lima_algorithms.support import Vocabulary, tr, with_unit
 
 Plain = Union[None, bool, int, float, str, list[str]]  # a parameter's value
+OWN_LABEL = "lima_label"  # in a parameter's metadata: its label without its topic
+
+
+def short_label(definition: QgsProcessingParameterDefinition) -> str:
+    """As a sentence or a button quotes it: with no topic before it, and no brackets after."""
+    return definition.metadata().get(OWN_LABEL, definition.description()).partition(" (")[0]
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from qgis.core import (
 from ...lima_algorithms.data import CHOICES
 from ...lima_algorithms.network import JUNCTIONS
 from ...lima_algorithms.support import tr
-from ..common.dialog import Plain
+from ..common.dialog import Plain, short_label
 from ..explorer.inputs import input_layer
 from ..explorer.snapshots import is_lost
 from ..findings.finding import Remedy
@@ -71,7 +71,7 @@ def stored_parameters(record: Record) -> dict[str, Plain]:
 def setting_label(algorithm_id: str, name: str) -> str:
     algorithm = QgsApplication.processingRegistry().algorithmById(algorithm_id)
     definition = algorithm.parameterDefinition(name)
-    return definition.description().partition(" (")[0] if definition else name
+    return short_label(definition) if definition else name
 
 
 def _layers(

@@ -339,7 +339,6 @@ def test_parameters_follow_the_contract_and_explain_themselves():
         "STRATA",
         "NETWORK",
         "GROUP",
-        "CATEGORY",
         "MAX_DISTANCE",
         "OUTPUT",
         "PATCHES",

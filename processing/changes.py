@@ -23,7 +23,13 @@ from .base import LimaAlgorithm
 from .job import Job, Results
 from .reading_settings import given, read_settings
 from .series_to_fields import date_order_parameter
-from .shared_settings import event_parameters, named, report_parameter, sides_parameter
+from .shared_settings import (
+    event_parameters,
+    named,
+    page_parameter,
+    report_parameter,
+    sides_parameter,
+)
 
 
 class ChangesAlgorithm(LimaAlgorithm):
@@ -124,6 +130,7 @@ class ChangesAlgorithm(LimaAlgorithm):
                 optional=True,
             ),
             report_parameter(),
+            page_parameter(),
         )
         for name, label in (
             ("TESTED", tr("Places tested")),
@@ -140,7 +147,9 @@ class ChangesAlgorithm(LimaAlgorithm):
         rows = read_rows(job.sources, replace(settings, over_time=True), log, steps["reading"])
         analysis = prepare(rows, job.sources, job.context.transformContext(), log, steps)
         run = run_changes(analysis, log, steps["tests"])
-        write_run(run, change_tables(run), job.outputs, given(job), log, steps["writing"])
+        write_run(
+            run, change_tables(run), job.outputs, given(job), log, steps["writing"], job.printer
+        )
         return run.numbers
 
 

@@ -82,6 +82,7 @@ class EventsAlgorithm(LimaAlgorithm):
                 optional=True,
             ),
             shared_settings.report_parameter(),
+            shared_settings.page_parameter(),
             declare.sink(
                 "TOP_JUNCTIONS",
                 tr("Ranked junctions"),
@@ -112,7 +113,7 @@ class EventsAlgorithm(LimaAlgorithm):
         tests = steps["tests"].steps(work.STREET_TESTS)
         run = run_corridors(run_events(analysis, log, tests["patches"]), log, tests["corridors"])
         tables = {**event_tables(run), **corridor_tables(run)}
-        write_run(run, tables, outputs, given(job), log, steps["writing"])
+        write_run(run, tables, outputs, given(job), log, steps["writing"], job.printer)
         return run.numbers
 
 

@@ -16,6 +16,7 @@ from ..lima_algorithms.support import tr
 from ..lima_qgis.common.addresses import layer_address, safe_name
 from ..lima_qgis.common.log import Log
 from ..lima_qgis.common.transforms import claim_for_this_thread
+from ..lima_qgis.explorer.page_output import PagePrinter
 from ..lima_qgis.reading.cells import is_null
 from ..lima_qgis.reading.clock_times import with_clock_times
 from ..lima_qgis.reading.sources import Source
@@ -54,6 +55,8 @@ class Job:
                 locations += layer_locations(layer, context.project())
                 self.origins[name] = layer_address(layer)
         self.outputs.check(locations)
+        wants_page = algorithm.parameterDefinition("PDF") and self.outputs.wants("PDF")
+        self.printer = PagePrinter(context) if wants_page else None
 
     @property
     def context(self) -> QgsProcessingContext:

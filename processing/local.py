@@ -138,6 +138,7 @@ class LocalAlgorithm(LimaAlgorithm):
                 skipped=True,
             ),
             shared_settings.report_parameter(),
+            shared_settings.page_parameter(),
         )
         for name, label in (
             ("TESTED", tr("Points tested")),
@@ -159,7 +160,7 @@ class LocalAlgorithm(LimaAlgorithm):
     def execute(self, job: Job) -> Results:
         log, outputs, settings = job.log, job.outputs, read_settings(job)
         Level.of(settings).check_enough(settings.permutations)  # before a large layer is read
-        slow_outputs = sum(outputs.wants(name) for name in ("CURVES", "ZONES", "REPORT"))
+        slow_outputs = sum(outputs.wants(name) for name in ("CURVES", "ZONES", "REPORT", "PDF"))
         writing = work.LOCAL["writing"] + work.EACH_SLOW_OUTPUT * slow_outputs
         steps = log.progress.steps({**work.LOCAL, "writing": writing})
         if outputs.wants("REPORT"):
@@ -169,7 +170,19 @@ class LocalAlgorithm(LimaAlgorithm):
             check_curve_rows(rows)
         check_question(rows, log)
         analysis = prepare(rows, job.sources, job.context.transformContext(), log, steps)
-        patches = "needed" if outputs.wants("PATCHES") else "welcome" * outputs.wants("REPORT")
+        patches = (
+            "needed"
+            if outputs.wants("PATCHES")
+            else "welcome" * (outputs.wants("REPORT") or outputs.wants("PDF"))
+        )
         run = run_local(analysis, patches, log, steps["tests"])
-        write_run(run, local_tables(run, outputs.wants), outputs, given(job), log, steps["writing"])
+        write_run(
+            run,
+            local_tables(run, outputs.wants),
+            outputs,
+            given(job),
+            log,
+            steps["writing"],
+            job.printer,
+        )
         return run.numbers

@@ -404,3 +404,10 @@ def report_parameter() -> Definition:
         "REPORT", tr("Report"), tr("HTML files (*.html)"), optional=True, createByDefault=False
     )
     return declare.explained(report, tr("The finding, plots and a methods paragraph in one file."))
+
+
+def page_parameter() -> Definition:
+    page = QgsProcessingParameterFileDestination(
+        "PDF", tr("Page (PDF)"), tr("PDF files (*.pdf)"), optional=True, createByDefault=False
+    )
+    return declare.explained(page, tr("The map and the list to hand on, then the details."))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -27,11 +28,18 @@ def draw_series(
     window: tuple[int, int],
     label: str,
     status: str = "",
+    covered: Sequence[float] = (),
 ) -> None:
-    """`window` is the first and last column of the change. `status` gives its colour."""
+    """`window` is the first and last column of the change. `status` gives its colour.
+
+    Counts are scaled up to a whole period where the records have `covered` only a share of it.
+    """
     observed, expected = np.asarray(observed, dtype=float), np.asarray(expected, dtype=float)
     first, last = window
     side = "upper" if np.nansum((observed - expected)[first : last + 1]) > 0 else "lower"
+    shares = np.asarray(covered, dtype=float) if len(covered) else np.ones(len(observed))
+    is_short = (shares > 0) & (shares < 1)
+    observed, expected = (row / np.where(is_short, shares, 1) for row in (observed, expected))
     edges = _edges(times.positions)
     axes.axvspan(
         edges[first],
@@ -46,6 +54,10 @@ def draw_series(
     axes.plot(
         times.positions, observed, color="black", lw=1.4, marker=dots, ms=2.5, label=tr("Observed")
     )
+    if is_short.any():
+        short = times.positions[is_short], observed[is_short]
+        ring = {"color": "black", "mfc": "white", "ms": 5, "clip_on": False, "zorder": 3}
+        axes.plot(*short, "o", label=tr("Short period, scaled up"), **ring)
     if 0 <= np.nanmin(observed) <= np.nanmax(observed) / 2:
         axes.set_ylim(bottom=0)
     times.finish(axes, literal(label))

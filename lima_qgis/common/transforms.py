@@ -44,7 +44,7 @@ def crs_name(crs: QgsCoordinateReferenceSystem) -> str:
 def alive(crs: QgsCoordinateReferenceSystem) -> QgsCoordinateReferenceSystem:
     if not crs.isValid() or not crs.authid() or _wkt(crs):
         return crs
-    _forget_cached()
+    forget_cached()
     return QgsCoordinateReferenceSystem(crs.authid())
 
 
@@ -81,7 +81,7 @@ def transformed(
             raise
         if (result[finite] != given).any() or _stays_put(given[0], alive(source), alive(target)):
             return result
-        _forget_cached()
+        forget_cached()
     raise QgsProcessingException(
         tr(
             "QGIS's transform from {source} to {target} returned the coordinates unchanged, which "
@@ -170,6 +170,6 @@ def _wkt(crs: QgsCoordinateReferenceSystem) -> str:
     return crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED)
 
 
-def _forget_cached() -> None:
+def forget_cached() -> None:
     QgsCoordinateReferenceSystem.invalidateCache()
     QgsCoordinateTransform.invalidateCache()

@@ -20,6 +20,7 @@ WRITING = {
     "CORRIDORS": 50,
     "CURVES": 1,
     "REPORT": 50_000,
+    "PDF": 50_000,
 }
 NETWORK_CHECK = {"examining": 7, "OUTPUT": 1, "ISSUES": 1, "SNAPS": 1}
 EXAMINING = {"lines": 2, "points": 2, "network": 4, "faults": 3, "snapping": 1, "distance": 2}

@@ -27,8 +27,6 @@ from .evidence import Funnel
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 AXIS_INCHES = 0.6  # left of the plot, where the legend starts
 
@@ -66,7 +64,9 @@ def series_figure(series: Series, status: str) -> Figure:
         (series.start, series.end),
     )
     observed, expected = np.array([series.observed, series.expected], dtype=float)
-    draw_series(figure.subplots(), times, observed, expected, window, series.what, status)
+    draw_series(
+        figure.subplots(), times, observed, expected, window, series.what, status, series.covered
+    )
     return figure
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import base64
 import io
+import textwrap
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
@@ -12,7 +13,6 @@ from qgis.core import (
     QgsLayoutItemLabel,
     QgsLayoutItemLegend,
     QgsLayoutItemManualTable,
-    QgsLayoutItemMap,
     QgsLayoutItemPicture,
     QgsLegendRenderer,
     QgsLegendStyle,
@@ -57,6 +57,23 @@ def text_height(text: str, width: float, size: float, *, bold: bool = False) -> 
     return (
         _metrics(bold).boundingRect(room, Qt.TextFlag.TextWordWrap, text).height() * mm * bool(text)
     )
+
+
+def text_width(text: str, size: float, *, bold: bool = False) -> float:
+    mm = size * MM_PER_POINT / MEASURING_PIXELS * LINE_SLACK
+    return _metrics(bold).horizontalAdvance(text) * mm
+
+
+def add_badge(layout: QgsPrintLayout, name: str, box: QRectF, number: int, colour: str) -> None:
+    label = add_item(layout, QgsLayoutItemLabel, name, box)
+    label.setText(str(number))
+    label.setHAlign(Qt.AlignmentFlag.AlignHCenter)
+    label.setVAlign(Qt.AlignmentFlag.AlignVCenter)
+    set_letters(label, 8 if number < 100 else 5.5, bold=True, colour="#ffffff")
+    label.setBackgroundColor(QColor(colour))
+    label.setBackgroundEnabled(True)
+    label.setFrameStrokeColor(QColor("#ffffff"))
+    label.setFrameEnabled(True)
 
 
 def add_text(
@@ -112,7 +129,7 @@ def add_figure(layout: QgsPrintLayout, name: str, box: QRectF, figure: Figure) -
 
 
 def add_legend(
-    layout: QgsPrintLayout, frame: QgsLayoutItemMap, layers: list[QgsVectorLayer], width: float
+    layout: QgsPrintLayout, layers: list[QgsVectorLayer], width: float
 ) -> QgsLayoutItemLegend:
     """In as many columns as fit, and as tall as it then needs to be."""
     legend = add_item(layout, QgsLayoutItemLegend, "legend", QRectF(0, 0, width, 1))
@@ -122,8 +139,7 @@ def add_legend(
     for layer in layers:
         node = root.addLayer(layer)
         QgsLegendRenderer.setNodeLegendStyle(node, QgsLegendStyle.Style.Hidden)
-        _keep_labels_literal(legend, node)
-    legend.setLinkedMap(frame)
+        _fit_labels(legend, node, width)
     legend.setSplitLayer(True)
     legend.setBoxSpace(0)
     legend.setColumnSpace(4)
@@ -142,32 +158,39 @@ def add_legend(
     return legend
 
 
-def _keep_labels_literal(legend: QgsLayoutItemLegend, node: QgsLayerTreeLayer) -> None:
+def _fit_labels(legend: QgsLayoutItemLegend, node: QgsLayerTreeLayer, width: float) -> None:
     """On the legend's own node, so that the layer in the project stays as it is."""
+
+    def fitted(label: str) -> str:
+        letters = len(label) * (width - 11) / max(text_width(label, 7.5), 1)
+        return literal(textwrap.fill(label, max(int(letters), 10)))
+
     if literal(node.name()) != node.name():  # the label of a layer with a single symbol
         node.setCustomProperty("legend/title-label", literal(node.name()))
     renderer = node.layer().renderer()
     for index, entry in enumerate(renderer.legendSymbolItems() if renderer else []):
-        if literal(entry.label()) != entry.label():
-            QgsMapLayerLegendUtils.setLegendNodeUserLabel(node, index, literal(entry.label()))
+        if (label := fitted(entry.label())) != entry.label():
+            QgsMapLayerLegendUtils.setLegendNodeUserLabel(node, index, label)
     legend.model().refreshLayerLegend(node)
 
 
-def text_format(size: float, *, bold: bool = False) -> QgsTextFormat:
+def text_format(size: float, *, bold: bool = False, colour: str = INK) -> QgsTextFormat:
     look = QgsTextFormat()
     look.setFont(_font(bold))
     look.setSize(size)
-    look.setColor(QColor(INK))
+    look.setColor(QColor(colour))
     return look
 
 
-def set_letters(lettered: Any, size: float, *, bold: bool = False) -> None:
+def set_letters(lettered: Any, size: float, *, bold: bool = False, colour: str = INK) -> None:
     if hasattr(lettered, "setTextFormat"):  # newer QGIS
-        lettered.setTextFormat(text_format(size, bold=bold))
+        lettered.setTextFormat(text_format(size, bold=bold, colour=colour))
     else:
         font = _font(bold)
         font.setPointSizeF(size)
         lettered.setFont(font)
+        if hasattr(lettered, "setFontColor"):
+            lettered.setFontColor(QColor(colour))
 
 
 def _row_height(size: float) -> float:

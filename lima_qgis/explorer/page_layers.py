@@ -24,6 +24,8 @@ from .inputs import input_layer
 from .map_marks import FOCUS_COLOUR
 from .view import View
 
+STREETS_PROPERTY = "lima/streets"  # marks a copy that stands in for the run's network
+
 
 @dataclass(frozen=True)
 class PageLayers:
@@ -31,6 +33,11 @@ class PageLayers:
     own: list[QgsVectorLayer]  # from the top down
     beneath: list[QgsMapLayer]
     styles: dict[str, str]  # by layer id, so that later changes cannot alter the page
+
+
+def base_maps(project: QgsProject) -> list[QgsMapLayer]:
+    ticked = project.layerTreeRoot().checkedLayers()
+    return [layer for layer in ticked if not isinstance(layer, QgsVectorLayer)]
 
 
 def page_layers(view: View, main: QgsVectorLayer, project: QgsProject) -> PageLayers:
@@ -45,11 +52,13 @@ def page_layers(view: View, main: QgsVectorLayer, project: QgsProject) -> PageLa
             own.append(layer)
     order = [node.layerId() for node in root.findLayers()]
     own.sort(key=lambda layer: order.index(layer.id()) if layer.id() in order else 0)
-    beneath = [layer for layer in ticked if not isinstance(layer, QgsVectorLayer)]
+    beneath = base_maps(project)
     styles = {layer.id(): _style(layer) for layer in (*own, *beneath)}
     if view.feature is not None:
         styles[main.id()] = _style(main, _marking(main, view.feature.id()))
-    streets = input_layer(record, "NETWORK", project) if record else None
+    streets = next((layer for layer in ticked if layer.customProperty(STREETS_PROPERTY)), None)
+    if streets is None and record:
+        streets = input_layer(record, "NETWORK", project)
     if streets is not None and streets.project() is not None:
         beneath.insert(0, streets)
         styles[streets.id()] = _style(streets, QgsSingleSymbolRenderer(stroke("#c4c4c4", 0.18)))
@@ -80,11 +89,13 @@ def _marking(layer: QgsVectorLayer, feature_id: int) -> QgsFeatureRenderer:
 def _style(layer: QgsMapLayer, renderer: QgsFeatureRenderer | None = None) -> str:
     style, document = QgsMapLayerStyle(), QDomDocument()
     style.readFromLayer(layer)
-    if renderer is None:
+    if not isinstance(layer, QgsVectorLayer):
         return style.xmlData()
     document.setContent(style.xmlData())
     root = document.documentElement()
-    root.replaceChild(
-        renderer.save(document, QgsReadWriteContext()), root.firstChildElement("renderer-v2")
-    )
+    root.setAttribute("labelsEnabled", "0")  # the page's own numbers are the only ones
+    if renderer is not None:
+        root.replaceChild(
+            renderer.save(document, QgsReadWriteContext()), root.firstChildElement("renderer-v2")
+        )
     return document.toString()

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeatureRequest,
@@ -18,13 +19,16 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QRectF
+from qgis.PyQt.QtGui import QColor
 
 from ...lima_algorithms.support import tr
 from ..common.ground import choose_ground
-from ..common.transforms import own_degrees, transformed
+from ..common.transforms import has_crs, own_degrees, transformed
 from .page_items import add_item, text_format
+from .page_layers import PageLayers
 
 ROOM_AROUND = 1.08
+CLOSEST = 0.05  # a close-up shows at least this share of the map's side
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,22 @@ class Window:
     @property
     def shape(self) -> float:
         return self.extent.height() / self.extent.width()
+
+    def placed(self, coordinates: ArrayLike, layer: QgsVectorLayer) -> np.ndarray:
+        """From the layer's CRS to the map's."""
+        pairs = np.reshape(np.array(coordinates, dtype=float), (-1, 2))
+        if layer.crs() == self.crs or not has_crs(layer.crs()):
+            return pairs
+        return transformed(pairs, layer.crs(), self.crs, layer.transformContext())
+
+    def close_to(self, box: list[float], layer: QgsVectorLayer) -> Window:
+        left, bottom, right, top = box
+        corners = self.placed([left, bottom, left, top, right, bottom, right, top], layer)
+        extent = QgsRectangle(*corners.min(axis=0).tolist(), *corners.max(axis=0).tolist())
+        own = max(extent.width(), extent.height())
+        whole = max(self.extent.width(), self.extent.height())
+        extent.grow(max(0.15 * own, (CLOSEST * whole - own) / 2))
+        return replace(self, extent=extent)
 
 
 def window_on(first: QgsVectorLayer, layers: list[QgsVectorLayer], project: QgsProject) -> Window:
@@ -55,15 +75,32 @@ def window_on(first: QgsVectorLayer, layers: list[QgsVectorLayer], project: QgsP
     return Window(crs, extent.scaled(ROOM_AROUND), ground.unit, ground.scale)
 
 
+def add_map(
+    layout: QgsPrintLayout, name: str, box: QRectF, layers: PageLayers, window: Window
+) -> QgsLayoutItemMap:
+    frame = add_item(layout, QgsLayoutItemMap, name, box)
+    frame.setCrs(window.crs)
+    frame.setLayers([*layers.own, *layers.beneath])
+    frame.setKeepLayerSet(True)
+    frame.setKeepLayerStyles(True)
+    frame.setLayerStyleOverrides(layers.styles)
+    frame.setFrameEnabled(True)
+    frame.setFrameStrokeColor(QColor("#969696"))
+    frame.zoomToExtent(window.extent)
+    return frame
+
+
 def add_scale_bar(
-    layout: QgsPrintLayout, frame: QgsLayoutItemMap, window: Window, box: QRectF
-) -> None:
+    layout: QgsPrintLayout, name: str, frame: QgsLayoutItemMap, window: Window
+) -> QRectF:
     """In the map's own units, because QGIS's metres depend on the project's ellipsoid."""
+    whole = frame.mapRectToScene(frame.rect())
+    box = QRectF(whole.left() + 1, whole.bottom() - 8, min(52, 0.6 * whole.width()), 7)
     longest = (box.width() - 14) / frame.rect().width() * frame.extent().width() * window.scale
     power = 10 ** math.floor(math.log10(longest / 2))
     segment = max(digit * power for digit in (1, 2, 2.5, 5) if digit * power <= longest / 2)
     unit, size = (tr("km"), 1000) if window.unit == "m" and segment >= 1000 else (window.unit, 1)
-    bar = add_item(layout, QgsLayoutItemScaleBar, "scale bar", box)
+    bar = add_item(layout, QgsLayoutItemScaleBar, name, box)
     bar.setLinkedMap(frame)
     bar.setStyle("Line Ticks Up")
     bar.setUnits(QgsUnitTypes.DistanceUnit.DistanceUnknownUnit)
@@ -76,9 +113,12 @@ def add_scale_bar(
     bar.setLabelBarSpace(1)
     bar.setBoxContentSpace(0.5)
     bar.setTextFormat(text_format(7.5))
+    bar.setBackgroundColor(QColor(255, 255, 255, 200))
+    bar.setBackgroundEnabled(True)
     bar.resizeToMinimumWidth()
-    width = bar.rect().width()
-    bar.attemptSetSceneRect(QRectF(box.right() - width, box.top(), width, box.height()))
+    box.setWidth(bar.rect().width())
+    bar.attemptSetSceneRect(box)
+    return box
 
 
 def _corners(layer: QgsVectorLayer) -> np.ndarray:

@@ -8,8 +8,6 @@ import textwrap
 from pathlib import Path
 
 from qgis.core import (
-    Qgis,
-    QgsLayoutExporter,
     QgsPrintLayout,
     QgsProject,
     QgsSettings,
@@ -22,7 +20,7 @@ from ..writing.loading import unused_name
 from ..writing.placing import remedy_for
 from ..writing.staging import whole_file
 from .content import content_of
-from .page import make_page
+from .page import export_page, make_page
 from .view import View
 
 FOLDER_SETTING = "lima/lastFolder"
@@ -68,15 +66,9 @@ def add_layout(view: View, project: QgsProject) -> QgsPrintLayout:
 
 
 def save_page(view: View, project: QgsProject, path: str) -> str:
-    layout, settings = make_page(view, project), QgsLayoutExporter.PdfExportSettings()
-    settings.forceVectorOutput = True
-    settings.textRenderFormat = Qgis.TextRenderFormat.AlwaysText
-    settings.appendGeoreference = settings.exportMetadata = False
     try:
         with whole_file(Path(path)) as staged:
-            outcome = QgsLayoutExporter(layout).exportToPdf(str(staged), settings)
-            if outcome != QgsLayoutExporter.ExportResult.Success:
-                raise OSError(tr("QGIS could not export the page"))
+            export_page(view, project, staged)
     except OSError as error:
         return _unsaved(path, error)
     return ""

@@ -107,6 +107,7 @@ def patch_row(changes: Changes, row: int) -> PatchRow:
         int(result.first[row]),
         int(result.last[row]),
         what,
+        _short(result.periods.covered) if changes.are_counts else [],
     )
     cells = [
         str(number),

@@ -18,6 +18,7 @@ class Series:
     start: int  # the first period of its window
     end: int  # and the last
     what: str  # the name of what is counted or measured
+    covered: list[float] = field(default_factory=list)  # for counts, the share of each on record
 
 
 @dataclass(frozen=True)

@@ -76,7 +76,7 @@ TIMES = Schema(FieldTimes, "positions labels are_implied")
 PATCH = Schema(
     PatchRow,
     "number side kind points p box cells sentence series",
-    objects={"series": Schema(Series, "labels observed expected start end what")},
+    objects={"series": Schema(Series, "labels observed expected start end what covered")},
 )
 LISTING = Schema(Listing, "title headings rows boxes")
 FINDING = Schema(

@@ -106,7 +106,7 @@ def _series(run: Run) -> Iterator[Plate]:
             np.array(values, float) for values in (series.observed, series.expected)
         )
         window = series.start, series.end
-        draw_series(axes, times, observed, expected, window, series.what, row.kind)
+        draw_series(axes, times, observed, expected, window, series.what, row.kind, series.covered)
         number, status, *_ = row.cells  # `row.kind` is the stored status, in English
         title = tr("Patch {number}: {kind}", number=number, kind=status)
         axes.set_title(literal(title), fontsize=FONT_SIZE, loc="left", pad=18)

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from pathlib import Path
+from typing import Callable
 
 from qgis.core import QgsVectorLayer
 
@@ -22,6 +24,10 @@ from .outputs import Outputs
 from .tables import Table
 
 MOST_CURVE_ROWS = 20_000_000
+ON_THE_PAGE = ("CORRIDORS", "PATCHES", "OUTPUT")  # from the top down
+
+Describe = Callable[[str, QgsVectorLayer], None]
+Printer = Callable[[Run, dict[str, Table], Describe, Path], None]
 
 
 def check_curve_rows(rows: Rows) -> None:
@@ -34,7 +40,13 @@ def check_curve_rows(rows: Rows) -> None:
 
 
 def write_run(
-    run: Run, tables: dict[str, Table], outputs: Outputs, given: Given, log: Log, progress: Progress
+    run: Run,
+    tables: dict[str, Table],
+    outputs: Outputs,
+    given: Given,
+    log: Log,
+    progress: Progress,
+    printer: Printer | None = None,
 ) -> None:
     """Of `tables`, by output, only those that were asked for are written."""
     finding = replace(
@@ -45,6 +57,12 @@ def write_run(
     )
     run = replace(run, finding=finding)
     rows = {**{name: len(table) for name, table in tables.items()}, "REPORT": 1}
+    if printer is not None:
+        rows["PDF"] = 1
+        tables = {
+            name: table.rereadable() if name in ON_THE_PAGE else table
+            for name, table in tables.items()
+        }
     steps = progress.steps({n: rows[n] * work.WRITING.get(n, 1) * outputs.wants(n) for n in rows})
 
     log.step(tr("Writing the results"))
@@ -70,6 +88,11 @@ def write_run(
             add_map_tip(layer, described.mark_fields, run.words, display_name)
         described.attach(layer, run.methods)
 
+    if printer is not None:
+        log.step(tr("Drawing the page"))
+        drawn = {name: tables[name] for name in ON_THE_PAGE if name in tables}
+        outputs.write_file("PDF", lambda path: printer(run, drawn, describe, path))
+        steps["PDF"](1)
     outputs.describe, outputs.naming = describe, _naming(run, record.has_map)
     _sum_up(run, log)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from typing import Any, Callable
 
@@ -89,6 +89,10 @@ class Table:
     @property
     def has_geometry(self) -> bool:
         return self.geometry_type != QgsWkbTypes.Type.NoGeometry
+
+    def rereadable(self) -> Table:
+        """Geometries are otherwise made as they are read, and only once."""
+        return self if self.geometries is None else replace(self, geometries=list(self.geometries))
 
     def kept_indices(self) -> list[int]:
         names = self.base_fields.names()

@@ -17,6 +17,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QPointF
 
 From = QgsProcessingModelChildParameterSource
+WEEK = 3  # among the choices of STEP
 
 
 class Builder:
@@ -56,6 +57,7 @@ class Builder:
             output = made[label] = QgsProcessingModelOutput(label, label)
             output.setChildId(name)
             output.setChildOutputName(key)
+            output.setMandatory(key == "PDF")
             output.setPosition(QPointF(830, height + 55 * len(made) - 55))
         child.setModelOutputs(made)
         if after:
@@ -110,7 +112,21 @@ def series_on_network() -> None:
     builder.save("seriesonnetwork")
 
 
+def weekly_check() -> None:
+    builder = Builder(
+        "The weekly check, to a PDF",
+        "Takes a long table, with a row for each event or for each place and date. Looks week by "
+        "week for a change that is still going on, and prints the page.",
+    )
+    names = ("INPUT", "TIME_FIELD", "MARKS", "POPULATION", "TABLE", "ID_FIELD", "TABLE_ID_FIELD")
+    inputs = builder.ask("lima:changes", *names, "NAME_FIELD", "AS_OF", "DATE_ORDER", "GAPS", "ALPHA")
+    outputs = {"PDF": "Page", "OUTPUT": "Places", "PATCHES": "Patches"}
+    builder.step("check", "lima:changes", {**inputs, "STEP": WEEK, "ONGOING": True}, outputs)
+    builder.save("weeklycheck")
+
+
 if __name__ == "__main__":
     with qgis_with_plugin():
         paper_workflow()
         series_on_network()
+        weekly_check()

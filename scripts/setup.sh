@@ -6,7 +6,7 @@ venv=${1:-.venv}
 
 packages=(qgis python3-qgis qgis-providers libopenblas0-pthread python3-venv python3-scipy
           python3-shapely python3-networkx python3-matplotlib python3-pandas fonts-dejavu-core git
-          xvfb xauth postgresql postgresql-postgis qttools5-dev-tools)
+          xvfb xauth postgresql postgresql-postgis qttools5-dev-tools poppler-utils)
 missing=()
 for package in "${packages[@]}"; do
     dpkg-query -W -f='${Status}' "$package" 2>/dev/null | grep -q 'ok installed' ||

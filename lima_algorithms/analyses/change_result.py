@@ -109,6 +109,7 @@ class ChangeResult(PatchTable):
             (self.first[n], self.last[n]),
             tr("Mean") if self.method == "values" else tr("Count"),
             self.status[n],
+            () if self.method == "values" else periods.covered.tolist(),
         )
         return axes
 

@@ -72,7 +72,7 @@ def test_the_plugin_loads_without_its_optional_libraries(profile):
         "import lima, lima.lima_qgis.desktop.menu; plugin = lima.classFactory(None);"
         "plugin.initProcessing(); print(len(plugin.provider.algorithms()))"
     )
-    assert call(sys.executable, "-c", code, cwd=profile.plugin.parent).split()[-1] == "9"
+    assert call(sys.executable, "-c", code, cwd=profile.plugin.parent).split()[-1] == "10"
 
 
 def test_the_desktop_from_sample_menu_to_unloading(profile, tmp_path):

@@ -1,6 +1,9 @@
 """The printed page."""
 
 import html
+import itertools
+import re
+from dataclasses import replace
 
 import layers
 import numpy as np
@@ -8,9 +11,13 @@ import pytest
 import streets
 from exploring import click, colours, loaded, press, printed, show
 from layers import MARKS, MEMORY, XY, trees
-from qgis.core import QgsCoordinateTransform, QgsExpression, QgsLayoutExporter, QgsPointXY
-from qgis.PyQt.QtCore import QPointF, Qt
+from osgeo import gdal
+from qgis.core import QgsCoordinateTransform, QgsExpression, QgsLayoutExporter, QgsLayoutItemLabel, QgsPointXY, QgsRasterLayer
+from qgis.PyQt.QtCore import QPointF, QRectF, Qt
 from qgis.PyQt.QtTest import QTest
+
+from lima.lima_qgis.explorer.page import make_page
+from lima.lima_qgis.findings.finding import Lead
 
 
 def spot_of(items, layer, place):
@@ -19,8 +26,12 @@ def spot_of(items, layer, place):
     return frame.mapToScene(frame.mapToItemCoords(on_map.toQPointF()))
 
 
-def picture(layout):
-    return QgsLayoutExporter(layout).renderPageToImage(0, dpi=254)  # ten dots to the mm
+def box_of(item):
+    return item.mapRectToScene(item.rect())
+
+
+def picture(layout, page=0):
+    return QgsLayoutExporter(layout).renderPageToImage(page, dpi=254)  # ten dots to the mm
 
 
 def test_the_page_shows_the_docks_run_whatever_is_ticked(dock, project):
@@ -60,10 +71,12 @@ def test_nothing_overlaps_or_leaves_the_page(dock, stretch):
     layout, items = printed(dock)
     assert items["cautions"].text().startswith("Caution: The value 500 in row 90")
     assert "TRANSFORM" not in items["cautions"].text()
-    boxes = {name: item.mapRectToScene(item.rect()) for name, item in items.items()}
-    paper = layout.pageCollection().page(0).rect().adjusted(10, 10, -10, -10)
+    on_maps = ("badge", "map pointer", "close-up pointer", "scale bar")
+    boxes = {name: box_of(items[name]) for name in items if not any(w in name for w in on_maps)}
+    assert layout.pageCollection().pageCount() == 2
     for name, box in boxes.items():
-        assert paper.contains(box), name
+        paper = box_of(layout.pageCollection().page(items[name].page()))
+        assert paper.adjusted(10, 10, -10, -10).contains(box), name
         inside = box.adjusted(0.1, 0.1, -0.1, -0.1)
         assert [other for other in boxes if boxes[other].intersects(inside)] == [name]
 
@@ -78,7 +91,7 @@ def test_the_plotted_point_is_marked_and_all_is_vectors(dock, tmp_path):
     assert min(ring.red(), ring.green()) > 150 + ring.blue()  # yellow, under a patch's tint
     assert items["plot title"].text() == dock.heading.text()
     assert colours(layer) == before
-    plot = items["plot"].mapRectToScene(items["plot"].rect())
+    plot, page = QRectF(items["plot"].pagePos(), items["plot"].rect().size()), picture(layout, 1)
     middle, across = int(10 * plot.center().y()), range(int(10 * plot.left()), page.width(), 5)
     spots = [(x, middle + down) for x in across for down in range(-100, 200, 20)]
     assert "#d4d4d4" in [page.pixelColor(*spot).name() for spot in spots]  # its envelope
@@ -98,10 +111,10 @@ def test_a_plot_stays_in_its_box(dock):
     given = trees({"cases": cases, "people": people})
     loaded(dock, layer=given, MARKS=["cases"], POPULATION="people", PATCHES=MEMORY)
     layout, items = printed(dock)
-    box = items["plot"].mapRectToScene(items["plot"].rect())
+    box = QRectF(items["plot"].pagePos(), items["plot"].rect().size())
     for name in items.keys() - {"plot"}:
         items[name].setVisibility(False)
-    page = QgsLayoutExporter(layout).renderPageToImage(0, dpi=25.4)
+    page = QgsLayoutExporter(layout).renderPageToImage(1, dpi=25.4)
     spots = [QPointF(x, y) for x in range(page.width() - 1) for y in range(page.height() - 1)]
     inked = [spot for spot in spots if page.pixelColor(spot.toPoint()).name() != "#ffffff"]
     assert len(inked) > 500
@@ -185,3 +198,67 @@ def test_a_users_text_is_never_run_as_an_expression(dock):
     for text in (legend, labels, html.unescape(tips)):
         assert sum_ in text.replace("\u2060", "")
         assert "42000" not in text
+
+
+def page_with(dock, **changes):
+    record = dock.view.record
+    view = replace(dock.view, record=replace(record, finding=replace(record.finding, **changes)))
+    layout = make_page(view, dock.project)
+    return layout, {item.id(): item for item in layout.items() if hasattr(item, "id") and item.id()}
+
+
+@pytest.mark.parametrize("corner", [(0, 0), (200, 200)])
+def test_ten_leads_at_one_spot_all_keep_their_numbers(dock, corner):
+    layer = loaded(dock, PATCHES=MEMORY)["OUTPUT"]
+    at = np.add(layers.ORIGIN, corner).tolist()
+    leads = [Lead(n, "Elm Street", "twice the usual", "", "upper", at, at * 2) for n in range(1, 11)]
+    _layout, items = page_with(dock, leads=leads)
+    badges = [items[f"map badge {lead.number}"] for lead in leads]
+    assert [badge.text() for badge in badges] == [str(lead.number) for lead in leads]
+    assert all(box_of(items["map"]).contains(box_of(badge)) for badge in badges)
+    for one, other in itertools.combinations([*badges, items["scale bar"]], 2):
+        assert not box_of(one).intersects(box_of(other))
+    spot = spot_of(items, layer, QgsPointXY(*at))
+    for lead in leads:
+        pointer = items[f"map pointer {lead.number}"]
+        assert (pointer.mapToScene(pointer.nodes()[1]) - spot).manhattanLength() < 0.1
+        assert items[f"list {lead.number} place"].text() == "Elm Street"
+    assert items["close-up"].extent().contains(QgsPointXY(*at))
+    assert items["close-up"].scale() < items["map"].scale() / 3
+
+
+@pytest.mark.parametrize(("words", "shown"), [(5, 2), (25, 2), (40, 1), (90, 0)])
+def test_the_first_page_has_under_100_words(dock, words, shown):
+    loaded(dock, PATCHES=MEMORY)
+    layout, items = page_with(dock, caveats=["word " * words] * 3)
+    labels = [item for item in layout.items() if isinstance(item, QgsLayoutItemLabel)]
+    text = " ".join(
+        label.text()
+        for label in labels
+        if label.page() == 0 and not re.match(r"title|list|.*badge", label.id())
+    )
+    assert shown * words < len(text.split()) < 100
+    assert items["caveats"].text().count("Caution:") == shown
+    assert items["caveats"].text().endswith("Read the cautions on page 2.")
+
+
+def test_a_finding_with_no_leads_lists_its_patches(dock):
+    loaded(dock, PATCHES=MEMORY)
+    _layout, items = page_with(dock, leads=[])
+    assert dock.view.finding.patches
+    for patch in dock.view.finding.patches:
+        assert items[f"list {patch.number} amount"].text() == patch.sentence
+        assert f"map badge {patch.number}" in items
+
+
+def test_a_ticked_raster_is_the_base_map(dock, project, tmp_path):
+    raster = gdal.GetDriverByName("GTiff").Create(path := str(tmp_path / "base.tif"), 8, 8, 3)
+    raster.SetGeoTransform([layers.ORIGIN[0] - 500, 200, 0, layers.ORIGIN[1] + 1000, 0, -200])
+    raster.GetRasterBand(2).Fill(255)
+    del raster
+    project.addMapLayer(QgsRasterLayer(path, "base")).setCrs(trees().crs())
+    loaded(dock, PATCHES=MEMORY, PDF=str(tmp_path / "run.pdf"))
+    layout, items = printed(dock)
+    corner = box_of(items["map"]).topLeft() + QPointF(1, 1)
+    assert picture(layout).pixelColor((corner * 10).toPoint()).name() == "#00ff00"
+    assert b"/Subtype /Image" in (tmp_path / "run.pdf").read_bytes()

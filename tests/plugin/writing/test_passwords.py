@@ -161,7 +161,7 @@ RUNS = {
 
 def test_every_algorithm_is_searched(provider):
     names = {algorithm.name() for algorithm in provider.provider.algorithms()}
-    assert names - {"paperworkflow", "seriesonnetwork"} == set(RUNS)
+    assert names - {"paperworkflow", "seriesonnetwork", "weeklycheck"} == set(RUNS)
 
 
 @pytest.mark.parametrize("algorithm", RUNS)

@@ -119,7 +119,9 @@ def weekly_check() -> None:
         "week for a change that is still going on, and prints the page.",
     )
     names = ("INPUT", "TIME_FIELD", "MARKS", "POPULATION", "TABLE", "ID_FIELD", "TABLE_ID_FIELD")
-    inputs = builder.ask("lima:changes", *names, "NAME_FIELD", "AS_OF", "DATE_ORDER", "GAPS", "ALPHA")
+    inputs = builder.ask(
+        "lima:changes", *names, "NAME_FIELD", "AS_OF", "DATE_ORDER", "GAPS", "ALPHA"
+    )
     outputs = {"PDF": "Page", "OUTPUT": "Places", "PATCHES": "Patches"}
     builder.step("check", "lima:changes", {**inputs, "STEP": WEEK, "ONGOING": True}, outputs)
     builder.save("weeklycheck")

@@ -12,7 +12,14 @@ import streets
 from exploring import click, colours, loaded, press, printed, show
 from layers import MARKS, MEMORY, XY, trees
 from osgeo import gdal
-from qgis.core import QgsCoordinateTransform, QgsExpression, QgsLayoutExporter, QgsLayoutItemLabel, QgsPointXY, QgsRasterLayer
+from qgis.core import (
+    QgsCoordinateTransform,
+    QgsExpression,
+    QgsLayoutExporter,
+    QgsLayoutItemLabel,
+    QgsPointXY,
+    QgsRasterLayer,
+)
 from qgis.PyQt.QtCore import QPointF, QRectF, Qt
 from qgis.PyQt.QtTest import QTest
 
@@ -211,7 +218,9 @@ def page_with(dock, **changes):
 def test_ten_leads_at_one_spot_all_keep_their_numbers(dock, corner):
     layer = loaded(dock, PATCHES=MEMORY)["OUTPUT"]
     at = np.add(layers.ORIGIN, corner).tolist()
-    leads = [Lead(n, "Elm Street", "twice the usual", "", "upper", at, at * 2) for n in range(1, 11)]
+    leads = [
+        Lead(n, "Elm Street", "twice the usual", "", "upper", at, at * 2) for n in range(1, 11)
+    ]
     _layout, items = page_with(dock, leads=leads)
     badges = [items[f"map badge {lead.number}"] for lead in leads]
     assert [badge.text() for badge in badges] == [str(lead.number) for lead in leads]

@@ -67,7 +67,9 @@ def test_a_background_task_prints_it_again_and_again(dock, project, tmp_path):
         while not ended:
             QTest.qWait(20)
         assert ended == [True], feedback.textLog()
-    assert set(map(text_of, pages)) == {from_the_dock(dock, "changes", given, tmp_path / "dock.pdf")}
+    assert set(map(text_of, pages)) == {
+        from_the_dock(dock, "changes", given, tmp_path / "dock.pdf")
+    }
 
 
 def test_the_weekly_model_ends_in_the_page(dock, profile, tmp_path):

@@ -116,3 +116,12 @@ def test_the_heat_map_is_centred_on_chance_and_says_that_it_is_no_test(axes):
     assert_allclose(red[0], blue[0], atol=0.01)
     assert red[1] > blue[1]
     assert "A description, not a test" in texts(axes)
+
+
+def test_a_short_period_is_scaled_up_and_marked():
+    axes, counts = plots.new_figure(5, 3).subplots(), np.array([30.0] * 11 + [10])
+    plots.draw_series(axes, MONTHS, counts, counts / 2, (9, 11), "Thefts", "", [1] * 11 + [1 / 3])
+    expected, observed, short = axes.lines
+    assert observed.get_ydata() == pytest.approx([30] * 12)
+    assert expected.get_ydata() == pytest.approx([15] * 12)
+    assert list(short.get_xdata()) == [MONTHS.positions[-1]]

@@ -179,6 +179,7 @@ def test_no_algorithm_leaks_a_destination(algorithm, loaded, provider, tmp_path)
         },
         "OUTPUT": tmp_path / "out.gpkg",
         "REPORT": tmp_path / "report.html",
+        "PDF": tmp_path / "page.pdf",
     }
     parameters = {one.name(): offered[one.name()] for one in definitions if one.name() in offered}
     outcome = run(algorithm, **{**parameters, **RUNS[algorithm]})

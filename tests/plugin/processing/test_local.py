@@ -346,6 +346,7 @@ def test_parameters_follow_the_contract_and_explain_themselves():
         "CURVES",
         "ZONES",
         "REPORT",
+        "PDF",
     ]
     defaults = {one.name(): one.defaultValue() for one in definitions}
     wanted = {"PERMUTATIONS": 999, "ALPHA": 0.05, "STEPS": 50, "SEED": 1, "TOLERANCE": 0.01}

@@ -25,6 +25,7 @@ from .reading_settings import given, read_settings
 from .series_to_fields import date_order_parameter
 from .shared_settings import (
     event_parameters,
+    name_parameters,
     named,
     page_parameter,
     report_parameter,
@@ -115,7 +116,7 @@ class ChangesAlgorithm(LimaAlgorithm):
             *declare.advanced(*named("TIMES", "GAPS", "PERMUTATIONS", "ALPHA"), _sides()),
             *declare.advanced(*named("SEED", "JUNCTIONS", "TOLERANCE", "MAX_SNAP")),
             *declare.advanced(_end_of_the_records()),
-            *declare.advanced(*event_parameters()),
+            *declare.advanced(*event_parameters(), *name_parameters()),
             declare.sink(
                 "OUTPUT",
                 tr("Places"),

@@ -187,12 +187,7 @@ def _corridors() -> list[Definition]:
             None,
             tr("Only runs of street of about this length are tried. If not set, any length is."),
         ),
-        _field_of(
-            "NETWORK",
-            "NAME_FIELD",
-            tr("Street names (a field of the streets)"),
-            tr("If not set, a field such as “name” is used, or else the layer's display name."),
-        ),
+        *shared_settings.name_parameters(),
     ]
 
 

@@ -103,6 +103,7 @@ class LocalAlgorithm(LimaAlgorithm):
                     tr("One p-value for “is there local structure anywhere?”."),
                 ),
             ),
+            *declare.advanced(*shared_settings.name_parameters()),
             declare.sink(
                 "OUTPUT",
                 tr("LIMA points"),

@@ -390,6 +390,26 @@ def event_parameters() -> list[Definition]:
     ]
 
 
+def name_parameters() -> list[Definition]:
+    """The field is typed, because it may belong to any of several layers."""
+    return [
+        declare.source(
+            "NAMES",
+            tr("Layer that lends them (districts or streets)"),
+            declare.PLACES,
+            tr("Patches are named after the districts that they lie in, or the nearest streets."),
+            optional=True,
+        ),
+        declare.explained(
+            QgsProcessingParameterString("NAME_FIELD", tr("Field that holds them"), optional=True),
+            tr(
+                "A field of that layer, else of the streets, the areas or the input. If not set, "
+                "one such as “name” or “county” is used, or else the layer's display name."
+            ),
+        ),
+    ]
+
+
 def max_snap_parameter() -> Definition:
     return declare.distance(
         "MAX_SNAP",

@@ -70,7 +70,9 @@ def harm_by_chance_alone(sites: Sites) -> list[Message]:
     if not (sites.is_weighted and sites.options.poisson):
         return []
     fact = tr("Against chance alone, the harm of one grave event can pass for a patch.")
-    return [caution(fact, tr("To allow for it, set `poisson=off`."), Remedy({"poisson": False}))]
+    brief = tr("Places differ anyway, which this test ignores, so a patch may mean little.")
+    advice = tr("To allow for it, set `poisson=off`.")
+    return [caution(fact, advice, Remedy({"poisson": False}), brief=brief)]
 
 
 def overdispersion(sites: Sites) -> list[Message]:

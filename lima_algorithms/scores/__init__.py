@@ -25,6 +25,7 @@ from .model import (
 )
 from .normal import NormalSum, OwnScores, mean_ranks, normal_model, normal_scores, scores_within
 from .poisson import CountScore, likelihood_ratio
+from .relative_risk import relative_risk
 from .resamples import Shuffled, Tabled
 
 __all__ = [
@@ -52,6 +53,7 @@ __all__ = [
     "mean_ranks",
     "normal_model",
     "normal_scores",
+    "relative_risk",
     "scores_within",
     "shuffled_model",
     "signs_for",

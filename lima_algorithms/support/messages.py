@@ -36,6 +36,7 @@ class Message:
     fact: str
     advice: str = ""
     remedies: tuple[Remedy, ...] = ()
+    brief: str = ""  # a caution for a lay reader, if the start of `fact` will not do
 
     @property
     def text(self) -> str:
@@ -54,8 +55,8 @@ def warning(fact: str, advice: str = "", *remedies: Remedy) -> Message:
     return Message(Weight.WARNING, fact, advice, remedies)
 
 
-def caution(fact: str, advice: str = "", *remedies: Remedy) -> Message:
-    return Message(Weight.CAUTION, fact, advice, remedies)
+def caution(fact: str, advice: str = "", *remedies: Remedy, brief: str = "") -> Message:
+    return Message(Weight.CAUTION, fact, advice, remedies, brief)
 
 
 def texts(messages: Iterable[Message], least: Weight = Weight.WARNING) -> tuple[str, ...]:

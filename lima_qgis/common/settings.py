@@ -41,7 +41,8 @@ class Settings(Options):
     weight: list[str] = field(default_factory=list)  # likewise
     max_at_point: int | None = None
     corridor_length: float | None = None
-    name_field: list[str] = field(default_factory=list)  # one field of the streets, or none
+    name_field: str | None = None  # of `names`, else of the streets, areas or places
+    names: bool = False
     from_events: bool = False  # the rows are bare events, whose density is asked about
     over_time: bool = False  # change is asked about
     strata_field: str = ""  # in a stored run's output, if it has strata

@@ -33,6 +33,8 @@ def request_again(
     """Outputs are temporary, so that the earlier run is never overwritten by a click."""
     layers, notes = _layers(output, record, project)
     parameters: dict[str, object] = {**stored_parameters(record), **layers}
+    if record.settings.names and "NAMES" not in layers:  # it was a field of that layer
+        parameters["NAME_FIELD"] = None
     if layers.get("INPUT") is output:  # it has all the input's fields, if under shorter names
         for name, spelt in {"marks": record.mark_fields, **record.fields}.items():
             if spelt:
@@ -62,7 +64,7 @@ def stored_parameters(record: Record) -> dict[str, Plain]:
     parameters = {
         name.upper(): list(choices[name]).index(value) if name in choices else value
         for name, value in asdict(record.settings).items()
-        if name not in ("network", "table", "window") and value != []
+        if name not in ("network", "table", "window", "names") and value != []
     }
     times = ",".join(f"{time:.12g}" for time in record.settings.times or [])
     return {**parameters, "TIMES": times or None, "GROUP": next(iter(record.settings.group), None)}

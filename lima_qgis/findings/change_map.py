@@ -16,7 +16,12 @@ def leading_rise(changes: Changes) -> str:
         return ""
     if settings.alternative == "less" or (settings.ongoing and not _goes_on(whole, whole.rise)):
         return ""
-    return sentences(_rise(changes, whole.rise), _course(changes, whole))
+    return _rise(changes, whole.rise)
+
+
+def course_of_rise(changes: Changes) -> str:
+    whole = changes.result.whole_map
+    return _course(changes, whole) if whole is not None and leading_rise(changes) else ""
 
 
 def whole_map_lines(changes: Changes) -> list[str]:

@@ -14,7 +14,8 @@ from ..kinds.names import is_plural
 from ..reading.field_times import stem_of
 from ..sites.analysis import Analysis
 from .change_dates import Calendar
-from .finding import PatchRow, Series
+from .finding import Lead, PatchRow, Series
+from .places import MOST_LEADS, lead_at, place_of
 
 
 @dataclass(frozen=True)
@@ -93,7 +94,8 @@ def patch_row(changes: Changes, row: int) -> PatchRow:
     }
     kind, p = kinds[status], probability(result.p[row])
     sentence = tr(
-        "Patch {number}: {what} (p = {p}). {status}",
+        "Patch {number}: {what} (p = {p}). {status} {place}.",
+        place=place_of(changes.analysis, np.flatnonzero(result.patch == number)),
         number=number,
         what=what_happened(changes, row),
         p=p,
@@ -119,6 +121,29 @@ def patch_row(changes: Changes, row: int) -> PatchRow:
     ]
     box = changes.analysis.layer.box(result.patch == number)
     return PatchRow(number, side, status, size, float(result.p[row]), box, cells, sentence, series)
+
+
+def change_leads(changes: Changes) -> list[Lead]:
+    """The patches, or with none, the single places that stand out."""
+    if not len(changes.result.p) and changes.result.lone is not None:
+        changes = replace(changes, result=changes.result.lone)
+    result, leads = changes.result, []
+    for row in range(min(len(result.p), MOST_LEADS)):
+        observed, expected = changes.amounts(result.observed[row], result.expected[row])
+        amount = tr(
+            "a mean of {observed}, against {expected} expected",
+            observed=observed,
+            expected=expected,
+        )
+        if changes.are_counts:
+            is_said = changes.is_plural and observed != "1"
+            observed = f"{observed} {changes.subject}" if is_said else _total(changes, observed)
+            amount = tr(
+                "{observed}, against {expected} expected", observed=observed, expected=expected
+            )
+        places, side = np.flatnonzero(result.patch == row + 1), str(result.side[row])
+        leads.append(lead_at(changes.analysis, places, row + 1, amount, side, _when(changes, row)))
+    return leads
 
 
 def what_happened(changes: Changes, row: int) -> str:
@@ -162,6 +187,7 @@ def _in_figures(changes: Changes, row: int) -> str:
             size,
             **figures,
         )
+    figures["observed"] = _total(changes, observed)
     if is_over:
         return tr(
             "{when}, {places} had a total of {observed} where {expected} was expected", **figures
@@ -172,6 +198,12 @@ def _in_figures(changes: Changes, row: int) -> str:
         size,
         **figures,
     )
+
+
+def _total(changes: Changes, count: str) -> str:
+    if not (changes.settings.marks and changes.subject):
+        return count
+    return tr("{value} in {field}", value=count, field=f"“{changes.subject}”")
 
 
 def status_of(changes: Changes, row: int) -> str:

@@ -16,14 +16,14 @@ from ...lima_algorithms.support import (
     probability,
     sentences,
     tr,
-    trn,
     with_unit,
 )
 from ..common.log import Log
 from ..kinds import field_names
-from .change_map import leading_rise, whole_map_lines
-from .change_story import Changes, lone_places, patch_row, status_of, what_happened
+from .change_map import course_of_rise, leading_rise, whole_map_lines
+from .change_story import Changes, change_leads, lone_places, patch_row, status_of, what_happened
 from .finding import Finding
+from .places import place_of
 from .values import MOST_PATCHES_STORED
 
 NEAR_A_PATCH = 0.25  # above this p, the best candidate is only noise
@@ -61,13 +61,21 @@ def change_finding(changes: Changes, log: Log) -> Finding:
     question = tr("change going on") if settings.ongoing else tr("change over time")
     if changes.allowed_for:
         question = tr("{what}, given {causes}", what=question, causes=changes.allowed_for)
+    headline = sentences(leading_rise(changes), course_of_rise(changes), _local_change(changes))
+    if rows:
+        headline = sentences(_local_change(changes), leading_rise(changes))
+        lines[:0] = filter(None, [course_of_rise(changes)])
+    leads, origin = change_leads(changes), changes.analysis.gazetteer.origin
+    lines += [origin] if leads and origin else []
     return Finding(
-        sentences(leading_rise(changes), _local_change(changes)),
+        headline,
         lines,
         patches=rows,
         patch_count=len(result.p),
         headings=headings,
         title=f"{name}: {question}",
+        leads=leads,
+        leads_title=(tr("Patches of change") if rows else tr("Single places")) * bool(leads),
     )
 
 
@@ -79,16 +87,11 @@ def _local_change(changes: Changes) -> str:
         return sentences(*lone_places(changes), rest)
     if not len(result.p):
         return _nothing_found(changes)
-    what, p = what_happened(changes, 0), probability(result.p[0])
-    if len(result.p) == 1:
-        return sentences(
-            tr("{what} (p = {p}).", what=what[:1].upper() + what[1:], p=p), status_of(changes, 0)
-        )
-    count = trn(
-        "{n:,} patch of change stands out.", "{n:,} patches of change stand out.", len(result.p)
-    )
+    place = place_of(changes.analysis, np.flatnonzero(result.patch == 1))
     return sentences(
-        count, tr("The strongest: {what} (p = {p}).", what=what, p=p), status_of(changes, 0)
+        tr("{place}: {amount}.", place=place, amount=what_happened(changes, 0)),
+        status_of(changes, 0),
+        tr("It is the first of {n:,} patches.", n=len(result.p)) if len(result.p) > 1 else "",
     )
 
 

@@ -11,7 +11,8 @@ from ...lima_algorithms.cells import End
 from ...lima_algorithms.support import Message, Remedy, hint, probability, sentences, tr, trn
 from ..kinds import count_text, excess_text, ratio_text
 from ..sites.analysis import Analysis
-from .finding import Finding, Listing
+from .finding import Finding, Lead, Listing
+from .places import MOST_LEADS, lead_at, place_of
 
 MOST_STORED = 200
 
@@ -42,12 +43,18 @@ def with_corridors(finding: Finding, analysis: Analysis, corridors: list[Corrido
     if not found:
         none = tr("No corridor stands out: those listed are only the best runs of street.")
         return replace(finding, lines=[none, *lines])
-    headline = trn(
-        "One corridor stands out: {where}, with {excess} (p = {p}).",
-        "{n:,} corridors stand out; the strongest is {where}, with {excess} (p = {p}).",
-        len(found),
-        **_figures(analysis, found[0]),
+    leads = [_lead(analysis, one, rank) for rank, one in enumerate(found[:MOST_LEADS], 1)]
+    place = _street(found[0]) or place_of(analysis, found[0].cells)
+    headline = sentences(
+        tr("{place}: {amount}.", place=place, amount=leads[0].amount),
+        trn(
+            "It is the one corridor that stands out.",
+            "It is the first of {n:,} corridors.",
+            len(found),
+        ),
     )
+    if (origin := analysis.layer.names_origin) and origin not in lines:
+        lines.append(origin)
     each = [
         tr(
             "Corridor {rank}: {where}, with {excess}, p = {p}.",
@@ -59,15 +66,41 @@ def with_corridors(finding: Finding, analysis: Analysis, corridors: list[Corrido
     return replace(
         finding,
         headline=sentences(headline, analysis.words.allowance),
-        lines=[_shares(analysis, found), finding.headline, *lines],
+        lines=[_shares(analysis, found), *_patches(finding), *lines],
         corridor_sentences=each,
+        leads=leads,
+        leads_title=tr("Corridors"),
     )
+
+
+def _patches(finding: Finding) -> list[str]:
+    if not finding.patch_count:
+        return [finding.headline]
+    return [tr("Among the patches: {headline}", headline=finding.headline)]
+
+
+def _street(corridor: Corridor) -> str:
+    if not corridor.names:
+        return ""
+    return ", ".join(filter(None, [street_name(corridor), between(corridor)]))
+
+
+def _lead(analysis: Analysis, corridor: Corridor, rank: int) -> Lead:
+    amount = tr(
+        "{observed} {what} in {length}, {ratio} times what was expected",
+        observed=count_text(corridor.observed),
+        what=_what(analysis),
+        length=analysis.words.distance(corridor.length),
+        ratio=ratio_text(corridor.ratio),
+    )
+    lead = lead_at(analysis, corridor.cells, rank, amount, "upper")
+    return replace(lead, place=_street(corridor) or lead.place)
 
 
 def corridor_hints(analysis: Analysis, corridors: list[Corridor]) -> list[Message]:
     if not corridors or not corridors[0].significant or any(analysis.layer.line_names):
         return []
-    advice = tr("To name the corridors, choose the streets' names under `name_field`.")
+    advice = tr("To name the corridors, give the field of the streets' names as `name_field`.")
     return [hint(advice, Remedy(choose="name_field"))]
 
 

@@ -27,11 +27,12 @@ from ...lima_algorithms.support import (
     trn,
 )
 from ..common.log import Log
-from ..kinds import count_text, field_names
+from ..kinds import count_text, excess_text, field_names
 from ..kinds.wording import allowed_for
 from ..reading.regions import corners
 from ..sites.analysis import Analysis
-from .finding import Finding, Listing
+from .finding import Finding, Lead, Listing
+from .places import lead_at, place_for_list
 from .ranking import RankedCells
 
 MOST_RANKED = 10
@@ -55,6 +56,7 @@ def event_finding(
     account = _Account(analysis, counted, analysis.counts, ranked, patches)
     log.say(*account.cautions(), *account.owed_to_moves(), *account.hints())
     lines = [
+        account.concentration(),
         account.meaning(),
         account.half(),
         ranked.foretold,
@@ -64,9 +66,13 @@ def event_finding(
         *finding.lines,
         ranked.colours,
     ]
+    if not finding.leads and (leads := account.leads()):
+        title = tr("Top {cells} (not tested one by one)", cells=analysis.words.features)
+        finding = replace(finding, leads=leads, leads_title=title)
+        lines.append(analysis.gazetteer.origin)
     return replace(
         finding,
-        headline=account.headline() or finding.headline,
+        caveats=[*account.caveats(), *finding.caveats],
         lines=[line for line in lines if line],
         title=account.title(),
         ranking=account.ranking(),
@@ -121,7 +127,7 @@ class _Account:
             title = tr("{title}, given {causes}", title=title, causes=allowed_for(settings))
         return title.replace("“", "").replace("”", "")
 
-    def headline(self) -> str:
+    def concentration(self) -> str:
         high = np.flatnonzero(self.patches.side == "upper") + 1
         if not len(high):
             return ""
@@ -136,7 +142,29 @@ class _Account:
             what=self.tested,
         )
         sparse = trn("Fewer than expected: one patch.", "Fewer than expected: {n:,} patches.", low)
-        return sentences(dense, sparse if low else "", self.analysis.words.allowance)
+        return sentences(dense, sparse if low else "")
+
+    def caveats(self) -> list[str]:
+        if self.field:
+            return []
+        text = tr(
+            "This counts {what}, not the risk: busier places will have more.", what=self.events
+        )
+        return [text]
+
+    def leads(self) -> list[Lead]:
+        what = tr("units of harm") if self.analysis.settings.weight else self.events
+        expected = self.counts.expected * self.counted.harm_unit
+        return [
+            lead_at(
+                self.analysis,
+                np.array([row]),
+                int(self.ranked.rank[row]),
+                excess_text(self.counted.harm[row], expected[row], what),
+                "upper",
+            )
+            for row in self._top()
+        ]
 
     def meaning(self) -> str:
         settings, names = self.analysis.settings, {"what": self.events, "whole": self.whole}
@@ -305,7 +333,7 @@ class _Account:
         ranks, features = self.ranked.rank, self.analysis.layer.points.features
         columns = {
             tr("Rank"): [f"{ranks[row]:.0f}" for row in top],
-            tr("Where"): [self._where(row) for row in top],
+            tr("Where"): [place_for_list(self.analysis, np.array([row])) for row in top],
             self.events.capitalize(): [count_text(self.counted.counts[row]) for row in top],
             self.tested.capitalize(): [count_text(self.counted.harm[row]) for row in top],
             tr("Expected harm") if self.analysis.settings.weight else tr("Expected"): [
@@ -351,18 +379,6 @@ class _Account:
                 tr("To count events that lie further from a street, set `max_snap`."), "max_snap"
             )
         return hints
-
-    def _where(self, row: int) -> str:
-        points, names = self.analysis.layer.points, self.analysis.layer.names
-        digits = (
-            5
-            if points.source.crs.isGeographic()
-            else max(0, 2 - int(np.log10(self.analysis.study.reach)))
-        )
-        place = ", ".join(f"{value:.{digits}f}" for value in points.coordinates[row])
-        if not names or not names[row]:
-            return place
-        return f"{names[row]} ({place})" if self.analysis.settings.network else names[row]
 
     def _top(self) -> np.ndarray:
         """The best ranked of the cells that have, or are estimated to have, more than expected."""

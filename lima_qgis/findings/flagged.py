@@ -66,6 +66,26 @@ class Flagged:
     def lines(self) -> list[str]:
         return [self._how_many(), self._beside_chance(), *self._classes(), *self._pattern()]
 
+    def on_both_sides(self) -> list[str]:
+        """A value below zero, or a count below what was expected, turns its curve over."""
+        result, side = self.result, self.words.settings.alternative
+        other = {"greater": "-Low", "less": "-High"}.get(side)
+        if not other or not any(name.endswith(other) for name in result.classes[self.rows]):
+            return []
+        if side == "greater":
+            text = tr(
+                "For single {features}, the chosen side means “like its neighbours”, so low among "
+                "low is flagged too.",
+                **self._nouns,
+            )
+        else:
+            text = tr(
+                "For single {features}, the chosen side means “unlike its neighbours”, so low "
+                "among high is flagged too.",
+                **self._nouns,
+            )
+        return [text]
+
     def beside_patches(self, patch_count: int) -> list[str]:
         """Why the flagged features and the patches need not coincide."""
         if not patch_count and (self.by_chance or not self.count):

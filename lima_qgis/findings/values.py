@@ -11,8 +11,10 @@ from ...lima_algorithms.support import hint, probability, sentences, tr, trn
 from ..common.log import Log
 from ..kinds.wording import title
 from ..sites.analysis import Analysis
+from .amounts import among_all, patch_amounts
 from .finding import Finding, Listing, PatchRow
 from .flagged import Flagged
+from .places import MOST_LEADS, lead_at, place_of
 
 MOST_PATCHES_STORED = 200
 
@@ -34,6 +36,7 @@ def local_finding(
         lines.insert(0, flagged.headline())
     if not count:  # the headline has said it
         lines = [line for line in lines if line != flagged.headline()]
+    lines += flagged.on_both_sides()
     relation = [] if count is None else flagged.beside_patches(count)
     log.say(*flagged.hints(count))
     return replace(finding, lines=[*finding.lines, *lines, *relation], by_chance=flagged.by_chance)
@@ -43,13 +46,16 @@ def patch_finding(analysis: Analysis, patches: PatchResult, log: Log, also: str 
     """`also` is a further sentence for the headline."""
     words, count = analysis.words, len(patches.p)
     headline = tr("No patch stands out in {subject}.", subject=words.kind.subject)
+    amounts = patch_amounts(analysis, patches, MOST_LEADS)
+    members = [np.flatnonzero(patches.patch == row + 1) for row in range(len(amounts))]
+    leads = [
+        lead_at(analysis, members[row], row + 1, amount, str(patches.side[row]))
+        for row, amount in enumerate(amounts)
+    ]
     if count:
-        headline = trn(
-            "One patch stands out: {patch} (p = {p}).",
-            "{n:,} patches stand out; the strongest is {patch} (p = {p}).",
-            count,
-            patch=words.kind.patch_phrase(patches, 0, words.noun.counted(patches.points[0])),
-            p=probability(patches.p[0]),
+        headline = sentences(
+            tr("{place}: {amount}.", place=place_of(analysis, members[0]), amount=amounts[0]),
+            trn("It is the one patch that stands out.", "It is the first of {n:,} patches.", count),
         )
     finding = _with_context(sentences(headline, also), analysis, patches, log)
     finding.lines.extend([*_search(analysis, count), *words.kind.about_the_map(analysis.study)])
@@ -57,7 +63,22 @@ def patch_finding(analysis: Analysis, patches: PatchResult, log: Log, also: str 
         finding.lines.append(tr("A weak patch may be a bend in the trend that the fit missed."))
     headings = [tr("Patch"), tr("Kind"), words.features.capitalize(), *words.kind.patch_headings()]
     rows = [_patch_row(analysis, patches, row) for row in range(min(count, MOST_PATCHES_STORED))]
-    return replace(finding, patches=rows, patch_count=count, headings=headings)
+    caveats = []
+    if analysis.counts is not None and "upper" in patches.side:
+        caveats = [tr("A patch is chosen for being high, so its figures overstate the risk.")]
+        interval = tr("The range after “times the rest” is a 95% interval.")
+        finding.lines.append(sentences(interval * (not analysis.settings.weight), *caveats))
+    if count and analysis.gazetteer.origin:
+        finding.lines.append(analysis.gazetteer.origin)
+    return replace(
+        finding,
+        patches=rows,
+        patch_count=count,
+        headings=headings,
+        leads=leads,
+        leads_title=tr("Patches") * bool(leads),
+        caveats=caveats,
+    )
 
 
 def global_finding(analysis: Analysis, result: GlobalResult, log: Log) -> Finding:
@@ -156,12 +177,18 @@ def _patch_row(analysis: Analysis, patches: PatchResult, row: int) -> PatchRow:
         np.flatnonzero(patches.patch == row + 1),
     )
     sentence = tr(
-        "Patch {number}: {kind}, {size}, {figures}.",
+        "Patch {number}: {kind}, {size}, {figures}. {place}.",
         number=row + 1,
         kind=kind,
         size=words.noun.counted(size) + analysis.names_of(inside),
+        place=place_of(analysis, inside),
         figures=words.kind.patch_figures(patches, row),
     )
+    if share := among_all(analysis, patches, row):
+        sentence = sentences(
+            sentence,
+            tr("With the {features} among them: {share}.", features=words.features, share=share),
+        )
     cells = [str(row + 1), kind, f"{size:,}", *words.kind.patch_cells(patches, row)]
     box = analysis.layer.box(inside)
     return PatchRow(row + 1, side, kind, size, float(patches.p[row]), box, cells, sentence)

@@ -61,13 +61,14 @@ class Category(Kind):
     def patch_kind(self, side: str, column: str) -> str:
         return column
 
-    def patch_phrase(self, patches: PatchResult, row: int, size: str) -> str:
+    def level(self, patches: PatchResult, row: int, value: str) -> str:
+        name = patches.name[row]
         return tr(
-            "{size} where {field} is {name} unusually often",
-            size=size,
-            name=patches.name[row],
-            field=self.subject,
+            "the share with {field} = {name} is {share}", field=self.subject, name=name, share=value
         )
+
+    def category_of(self, patches: PatchResult, row: int) -> str:
+        return str(patches.name[row])
 
     def patch_headings(self) -> list[str]:
         return [tr("Share"), tr("Expected"), "p"]

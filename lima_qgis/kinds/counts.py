@@ -90,13 +90,6 @@ class Counts(Kind):
             tr("Fewer {cases} than expected nearby", cases=self.cases),
         )
 
-    def patch_phrase(self, patches: PatchResult, row: int, size: str) -> str:
-        return tr(
-            "{size} with {excess}",
-            size=size,
-            excess=self.excess(patches.observed[row], patches.expected[row]),
-        )
-
     def patch_headings(self) -> list[str]:
         other = tr("p (with variation)") if self.settings.poisson else tr("p (chance alone)")
         observed = tr("Harm") if self.settings.weight else tr("Observed")
@@ -112,11 +105,8 @@ class Counts(Kind):
         ]
 
     def patch_figures(self, patches: PatchResult, row: int) -> str:
-        *_, p, other = self.patch_cells(patches, row)
-        figures = {"excess": self.excess(patches.observed[row], patches.expected[row]), "p": p}
-        if self.settings.poisson:
-            return tr("{excess}, p = {p} ({other} allowing for variation)", other=other, **figures)
-        return tr("{excess}, p = {p} ({other} against chance alone)", other=other, **figures)
+        excess = self.excess(patches.observed[row], patches.expected[row])
+        return tr("{excess}, p = {p}", excess=excess, p=probability(patches.p[row]))
 
     def patch_fields(self) -> dict[str, str]:
         is_harm = bool(self.settings.weight)

@@ -40,14 +40,9 @@ class Cyclic(Kind):
     def patch_kind(self, side: str, column: str) -> str:
         return tr("{field} near {value}", field=self.field, value=self._named(column))
 
-    def patch_phrase(self, patches: PatchResult, row: int, size: str) -> str:
+    def patch_level(self, patches: PatchResult, row: int) -> str:
         value = self._named(patches.name[row])
-        return tr(
-            "{size} where {field} is near {value} unusually often",
-            size=size,
-            field=self.subject,
-            value=value,
-        )
+        return tr("{field} is near {value} unusually often", field=self.subject, value=value)
 
     def patch_amount(self, value: float, column: str) -> str:
         if self.unit == WEEKDAY:

@@ -126,8 +126,9 @@ class Kind:
 
     def levels_nearby(self) -> tuple[str, str]:
         """Legend labels for high neighbours and for low ones."""
-        return tr("Higher {field} nearby", field=self.field), tr(
-            "Lower {field} nearby", field=self.field
+        return (
+            tr("Higher values of {field} nearby", field=self.field),
+            tr("Lower values of {field} nearby", field=self.field),
         )
 
     def differences_nearby(self) -> tuple[str, str]:
@@ -145,11 +146,33 @@ class Kind:
             return tr("high {field}", field=column) if column else tr("high")
         return tr("low {field}", field=column) if column else tr("low")
 
-    def patch_phrase(self, patches: PatchResult, row: int, size: str) -> str:
-        """A noun phrase for a patch, such as "12 points with high “size”"."""
+    def patch_level(self, patches: PatchResult, row: int) -> str:
+        """How much, beside what is usual, such as "“size” averages 12, against a usual 7"."""
+        return tr(
+            "{level}, against {usual}",
+            level=self.level(patches, row, self.patch_cells(patches, row)[0]),
+            usual=self.usual(self.patch_cells(patches, row)[1]),
+        )
+
+    def level(self, patches: PatchResult, row: int, value: str) -> str:
         column = self.column(patches.name[row])
-        field = f"“{column}”" if column else self.subject
-        return tr("{size} with {kind}", size=size, kind=self.patch_kind(patches.side[row], field))
+        figures = {"field": f"“{column}”" if column else self.subject, "value": value}
+        if self.settings.transform == "rank":
+            return tr("{field} has a mean rank of {value}", **figures)
+        if self.settings.transform == "log":
+            return tr("{field} is typically {value}", **figures)
+        if self.is_over_time:
+            return tr("the mean of {field} is {value}", **figures)
+        return tr("{field} averages {value}", **figures)
+
+    def usual(self, value: str) -> str:
+        if self.settings.is_fair:
+            return tr("{value} expected there", value=value)
+        return tr("{value} overall", value=value)
+
+    def category_of(self, patches: PatchResult, row: int) -> str:
+        """The value of the first field whose share a patch's mean is, or ""."""
+        return ""
 
     def patch_headings(self) -> list[str]:
         mean = {"rank": tr("Mean rank"), "log": tr("Geometric mean")}

@@ -62,13 +62,15 @@ class OneCategory(Numbers):
             return tr("rich in {category}", category=self.settings.category)
         return tr("poor in {category}", category=self.settings.category)
 
-    def patch_phrase(self, patches: PatchResult, row: int, size: str) -> str:
-        column, side = self.column(patches.name[row]), patches.side[row]
-        if column in self.settings.other_marks:
-            return tr("{size} with {kind}", size=size, kind=super().patch_kind(side, f"“{column}”"))
-        if side == "upper":
-            return tr("{size} rich in {category}", size=size, category=self.settings.category)
-        return tr("{size} poor in {category}", size=size, category=self.settings.category)
+    def level(self, patches: PatchResult, row: int, value: str) -> str:
+        if not (name := self.category_of(patches, row)):
+            return super().level(patches, row, value)
+        field = f"“{self.settings.marks[0]}”"
+        return tr("the share with {field} = {name} is {share}", field=field, name=name, share=value)
+
+    def category_of(self, patches: PatchResult, row: int) -> str:
+        is_other = self.column(patches.name[row]) in self.settings.other_marks
+        return "" if is_other else str(self.settings.category)
 
     def patch_headings(self) -> list[str]:
         return [tr("Mean") if self.settings.other_marks else tr("Share"), tr("Expected"), "p"]

@@ -44,8 +44,16 @@ class TwoCategories(OneCategory):
     def patch_kind(self, side: str, column: str) -> str:
         return self._alone(column).patch_kind(side, column)
 
-    def patch_phrase(self, patches: PatchResult, row: int, size: str) -> str:
-        return self._alone(self.column(patches.name[row])).patch_phrase(patches, row, size)
+    def level(self, patches: PatchResult, row: int, value: str) -> str:
+        own = patches.name[row] == "marks"
+        field, name = self.settings.marks[0] if own else self.field, self.column(patches.name[row])
+        return tr(
+            "the share with {field} = {name} is {share}", field=f"“{field}”", name=name, share=value
+        )
+
+    def category_of(self, patches: PatchResult, row: int) -> str:
+        is_of_first = patches.name[row] == "marks" or not self.settings.other_marks
+        return self.column(patches.name[row]) if is_of_first else ""
 
     def patch_headings(self) -> list[str]:
         return self._alone(self.settings.category).patch_headings()

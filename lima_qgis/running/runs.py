@@ -29,6 +29,7 @@ from ..findings.methods import (
     settings_summary,
     was_refined,
 )
+from ..findings.order import high_first
 from ..findings.ranking import RankedCells, ranked_cells
 from ..findings.values import global_finding, local_finding, patch_finding
 from ..kinds.wording import Words
@@ -78,7 +79,7 @@ def run_local(analysis: Analysis, patches_are: str, log: Log, progress: Progress
             pattern_p, doubts = pattern.p, [log.reworded(message.text) for message in own]
         if "patches" in tests:
             log.step(tr("Looking for patches"))
-            patches = study.patches(tests["patches"])
+            patches = high_first(analysis, study.patches(tests["patches"]))
             log.say(*messages_of(patches))
     _report(analysis, result, log)
     if result.significant.any() and (was_refined(result) or not result.refine):
@@ -107,7 +108,7 @@ def run_global(analysis: Analysis, log: Log, progress: Progress) -> Run:
 def run_events(analysis: Analysis, log: Log, progress: Progress) -> Run:
     log.step(tr("Looking for patches"))
     with analysis.naming_the_input(log):
-        patches = analysis.study.patches(progress)
+        patches = high_first(analysis, analysis.study.patches(progress))
     _report(analysis, patches, log)
     run = _run("events", analysis, None, patch_finding(analysis, patches, log), patches)
     if (cells := analysis.layer.cells) is None:
@@ -153,7 +154,7 @@ def run_corridors(run: Run, log: Log, progress: Progress) -> Run:
 def run_changes(analysis: Analysis, log: Log, progress: Progress) -> Run:
     log.step(tr("Looking for change"))
     with analysis.naming_the_input(log):
-        result = analysis.study.changes(progress)
+        result = high_first(analysis, analysis.study.changes(progress))
     _report(analysis, result, log)
     changes = Changes(analysis, result)
     return Run(

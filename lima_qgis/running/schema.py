@@ -69,7 +69,7 @@ SETTINGS = Schema(
     "trend_scale network junctions tolerance pattern_test population size areas boundary traffic "
     "time_field step date_order from_events over_time strata_field old_reading as_of counts "
     "strata table id_field table_id_field weight weighted count_field max_at_point "
-    "corridor_length name_field shapes window inhomogeneous other_category quick",
+    "corridor_length name_field names shapes window inhomogeneous other_category quick",
 )
 NOUN = Schema(Noun, "one many")
 TIMES = Schema(FieldTimes, "positions labels are_implied")

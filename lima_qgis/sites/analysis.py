@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Mapping
 from contextlib import AbstractContextManager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -21,8 +22,9 @@ from ..reading.crs_checks import check_both_or_neither
 from ..reading.field_times import FieldTimes, field_times
 from ..reading.quantities import DAYS
 from ..reading.regions import polygon_rings, read_region
-from ..reading.sources import Source, feature_names
+from ..reading.sources import Source
 from .layer import SiteLayer
+from .naming import Gazetteer, gazetteer
 from .placing import Placed, Placing
 from .rows import Rows, naming_the_input
 
@@ -34,6 +36,7 @@ class Analysis:
     rows: Rows
     layer: SiteLayer
     study: Study
+    gazetteer: Gazetteer = field(default_factory=Gazetteer)
 
     @property
     def settings(self) -> Settings:
@@ -108,17 +111,18 @@ class Analysis:
         on_rows = [name for name in self.study.sites.standardised_by if name]
         return ", ".join([*self.settings.group, *on_rows, *covariates, *trend])
 
-    def names_of(self, rows: np.ndarray) -> str:
-        """The names of a few areas or streets, in brackets. A point's might be a person's."""
-        points = self.layer.points
-        if len(rows) > MOST_NAMED or not (points.are_polygons or points.are_lines):
-            return ""
-        own = list(dict.fromkeys(self._names[row] for row in rows)) if self._names else [""]
-        return f" ({', '.join(own)})" if all(own) else ""
-
     @cached_property
-    def _names(self) -> list[str]:
-        return feature_names(self.layer.points.source, self.layer.points.features)
+    def places_by_name(self) -> Counter[str]:
+        """How many of those that took part have each name. Lent names are not counted."""
+        rows = [] if self.gazetteer.is_lent else np.flatnonzero(self.used).tolist()
+        return Counter(map(self.gazetteer.name_of, rows))
+
+    def names_of(self, rows: np.ndarray) -> str:
+        """The names of a few places, in brackets."""
+        if len(rows) > MOST_NAMED or self.gazetteer.is_lent:
+            return ""
+        own = list(dict.fromkeys(map(self.gazetteer.name_of, rows.tolist())))
+        return f" ({', '.join(own)})" if all(own) else ""
 
 
 def prepare(
@@ -135,7 +139,8 @@ def prepare(
             placed[0],
             replace(placed[1], window=_rings(plot, placed[1], steps["study"].paused)),
         )
-    return study_of(rows, placed, log, steps["study"])
+    names = gazetteer(rows, placed[1], sources.get("NAMES"), log, steps["study"].paused)
+    return replace(study_of(rows, placed, log, steps["study"]), gazetteer=names)
 
 
 def _rings(plot: Source, layer: SiteLayer, progress: Progress) -> list[np.ndarray]:

@@ -14,9 +14,10 @@ from ...lima_algorithms.support import Progress, caution, tr, translatable
 from ..common.log import Log
 from ..common.settings import Settings
 from ..kinds import Noun
+from ..reading.names import names_of
 from ..reading.points import POLYGON, Points, point_inside, read_points, require_geometry
 from ..reading.regions import Region, corners, has_area, true_area
-from ..reading.sources import Source, feature_names
+from ..reading.sources import Source
 from .events import OUTSIDE_BOUNDARY, Events, Steps, read_population
 from .layer import SiteLayer, place_points
 
@@ -77,8 +78,17 @@ def in_areas(
         geographic=ground.geographic,
         events=events.counts,
     )
-    names = feature_names(source, areas.features)
-    return SiteLayer(areas, ground, middles, Noun.of(POLYGON), cells=cells, names=names)
+    chosen = None if settings.names else settings.name_field
+    names, origin = names_of(source, areas.features, chosen)
+    return SiteLayer(
+        areas,
+        ground,
+        middles,
+        Noun.of(POLYGON),
+        cells=cells,
+        names=list(names),
+        names_origin=origin,
+    )
 
 
 def _clipped(

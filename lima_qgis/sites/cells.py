@@ -121,11 +121,8 @@ def _check_choice(sources: Mapping[str, Source], settings: Settings, log: Log) -
             "For events, `group` and `covariates` are fields of the areas in which they are "
             "counted. Choose `areas` too, or leave those empty."
         )
-    elif (settings.corridor_length is not None or settings.name_field) and "NETWORK" not in sources:
-        text = tr(
-            "`corridor_length` and `name_field` are for streets. Choose `network` too, or leave "
-            "them empty."
-        )
+    elif settings.corridor_length is not None and "NETWORK" not in sources:
+        text = tr("`corridor_length` is for streets. Choose `network` too, or leave it empty.")
     elif settings.size == 0:
         text = tr("`size` is 0. Give a length above 0, or leave it unset.")
     else:

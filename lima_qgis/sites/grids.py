@@ -85,7 +85,8 @@ def on_streets(
 
     by_id = {feature.id(): feature for feature in source.read(steps["counting"].paused)}
     features = [by_id[feature_id] for feature_id in lines.feature_ids]
-    names, weights = names_of(source, features, settings.name_field), None
+    names, origin = names_of(source, features, None if settings.names else settings.name_field)
+    weights = None
     if weighed_by := settings.traffic or settings.population:
         weights = read_population(source, features, weighed_by, log, steps["counting"].paused)
     count = partial(
@@ -111,7 +112,8 @@ def on_streets(
         cells.network,
         cells=replace(cells, reason=events.reasons(places, cells.reason)),
         names=[names[line] if line >= 0 else "" for line in middles],
-        line_names=names,
+        names_origin=origin,
+        line_names=list(names),
     )
 
 

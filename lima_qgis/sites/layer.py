@@ -30,6 +30,7 @@ class SiteLayer:
     places: Places | None = None  # unless each row is a place
     cells: Cells | None = None  # if those are the places
     names: list[str] = field(default_factory=list)  # of each cell's street or area, if known
+    names_origin: str = ""  # a sentence
     line_names: list[str] = field(default_factory=list)  # of each of the `lines`, if known
     window: list[np.ndarray] | None = None  # the plot's rings, in working coordinates
     varying: tuple[str, ...] = ()  # fields that differ among a place's rows

@@ -15,7 +15,7 @@ from ..findings.change_story import Changes
 from ..running.runs import Run
 from .feature_styles import feature_style
 from .patch_styles import patch_style
-from .result_tables import Style, feature_table, shape_table
+from .result_tables import Style, feature_table, place_column, shape_table
 from .tables import Column, Table
 
 
@@ -48,6 +48,7 @@ def change_tables(run: Run) -> dict[str, Table]:
         Column("observed", float, observed, result.observed),
         Column("expected", float, tr("Expected"), result.expected),
         Column("recurrence", float, tr("Recurrence interval (periods)"), result.recurrence),
+        place_column(run, result),
     ]
     style = functools.partial(_style_in_time, style=patch_style(run, result), calendar=calendar)
     varying = changes.analysis.layer.varying

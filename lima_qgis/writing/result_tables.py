@@ -10,9 +10,12 @@ import numpy as np
 from qgis.core import QgsWkbTypes
 
 from ...lima_algorithms import GlobalResult, LocalResult, PatchResult, Ranges
-from ...lima_algorithms.analyses import point_columns
+from ...lima_algorithms.analyses import PatchTable, point_columns
+from ...lima_algorithms.grouping import Strata
 from ...lima_algorithms.support import tr
 from ..common.settings import FIELD_SETTINGS, STRATA_FIELD
+from ..findings.places import place_of
+from ..findings.risks import Risks
 from ..running.patch_shapes import patch_shapes, shape_type
 from ..running.runs import Run
 from ..running.zones import zone_shapes
@@ -142,7 +145,22 @@ def patch_table(run: Run, patches: PatchResult) -> Table:
     if is_named:
         names = np.array([run.words.patch_name(name) for name in patches.name], dtype=object)
         columns.append(Column("name", str, tr("Of"), names))
+    columns.append(place_column(run, patches))
+    if risks := Risks.of(run.analysis, patches):
+        rr, high = (np.where(np.isinf(ratio), np.nan, ratio) for ratio in (risks.rr, risks.high))
+        columns += [
+            Column("rate", float, tr("Rate {per}", per=risks.per), risks.rate),
+            Column("rr", float, tr("Risk against the rest"), rr),
+            Column("rr_low", float, tr("Its 95% interval, from"), risks.low),
+            Column("rr_high", float, tr("Its 95% interval, to"), high),
+        ]
     return shape_table(run, columns, patch_style(run, patches))
+
+
+def place_column(run: Run, patches: PatchTable) -> Column:
+    members = Strata(np.append(patches.patch, 0)).members[1:]
+    places = [place_of(run.analysis, rows) for rows in members]
+    return Column("place", str, tr("Place"), np.array(places, dtype=object))
 
 
 def range_table(analysis: Analysis, ranges: Ranges, *, local: bool) -> Table:

@@ -12,6 +12,7 @@ from ...lima_algorithms.support import Progress, refuse_over, sentences, tr
 from ..common import work
 from ..common.log import Log
 from ..common.settings import FIELD_SETTINGS
+from ..findings.caveats import with_caveats
 from ..findings.remedies import with_messages
 from ..kinds.wording import title
 from ..running.record import Given, Record
@@ -50,7 +51,7 @@ def write_run(
 ) -> None:
     """Of `tables`, by output, only those that were asked for are written."""
     finding = replace(
-        with_messages(run.finding, log),
+        with_caveats(with_messages(run.finding, log), log),
         title=run.finding.title or title(run.settings),
         features=run.words.features,
         layer=given.layers["INPUT"].name,

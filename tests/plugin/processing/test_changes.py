@@ -96,7 +96,7 @@ def test_a_long_table_has_a_feature_for_each_place_and_speaks_in_its_dates():
         f"Patch 1: since October 2023, {inside.sum()} places have had {COUNTS[inside, 9:].sum():,} "
         f"cases where {patch['expected']:,.0f} were expected"
     )
-    assert row.sentence.endswith("still going on. This is as of December 2023.")
+    assert row.sentence.endswith("still going on. This is as of December 2023. In the south-west.")
     assert row.series.observed == COUNTS[inside].sum(axis=0).tolist()
     assert sum(row.series.expected[9:]) == pytest.approx(patch["expected"], rel=1e-4)
     assert (row.series.start, row.series.end, len(row.series.labels)) == (9, 11, 12)

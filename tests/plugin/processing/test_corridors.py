@@ -24,9 +24,7 @@ def test_a_corridor_is_named_counted_and_leads_the_finding(tmp_path):
     assert best["per_km"] == pytest.approx(2 * on_it, rel=1e-3)
     assert best["ratio"] == pytest.approx(on_it / (events.featureCount() * 500 / 31_200), rel=0.02)
     assert [other["lima_sig"] for other in others] == [0] * 19
-    headline = (
-        f"One corridor stands out: 500 m of Street 4, {best['between']}, with {on_it} crashes"
-    )
+    headline = f"Street 4, {best['between']}: {on_it} crashes in 500 m, "
     assert outcome.finding.headline.startswith(headline)
     assert headline in report.read_text()
     assert report.read_text().count(", not significant</td>") == 19
@@ -54,7 +52,7 @@ def test_corridors_may_be_of_a_given_length(tmp_path):
     assert [one["length"] for one in listed[:2]] == pytest.approx([300, 300], rel=1e-3)
     with pytest.raises(QgsProcessingException, match=r"about 20 m long.*\(SIZE\)"):
         corridors(events, network, CORRIDOR_LENGTH=20)
-    with pytest.raises(QgsProcessingException, match="are for streets"):
+    with pytest.raises(QgsProcessingException, match="is for streets"):
         found("events", events, CORRIDOR_LENGTH=300)
 
 
@@ -89,4 +87,4 @@ def test_with_weights_a_corridor_has_its_events_and_their_harm(tmp_path):
     share = best["length"] / 31_200
     assert best["expected"] == pytest.approx(1_000 * share, rel=0.01)
     assert best["harm_e"] == pytest.approx(rows[:, 2].sum() * share, rel=0.01)
-    assert f"with {best['harm']:.0f} units of harm" in outcome.finding.headline
+    assert f": {best['harm']:.0f} units of harm" in outcome.finding.headline

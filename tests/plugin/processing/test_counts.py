@@ -64,7 +64,18 @@ def test_the_headline_gives_the_members_own_sums():
     assert (
         f"{inside.sum()} areas with {observed:.0f} deaths where {expected:.0f} were expected, "
         f"{observed / expected:.2g} times as many"
-    ) in finding.headline
+    ) in finding.patches[0].sentence.replace("areas, ", "areas with ")
+    rate, rest = (DEATHS[part].sum() / BIRTHS[part].sum() for part in (inside, ~inside))
+    assert finding.headline.startswith(
+        f"In the south-west: {observed:.0f} deaths, {round(rate * 1e5, -1):,.0f} per 100,000, "
+        f"{rate / rest:.2g} times the rest ("
+    )
+    assert outcome.column("rate", "PATCHES")[0] == pytest.approx(rate * 1e5)
+    assert outcome.column("rr", "PATCHES")[0] == pytest.approx(rate / rest)
+    wald = np.exp(1.96 * np.sqrt(1 / observed + 1 / DEATHS[~inside].sum()))
+    interval = [outcome.column(name, "PATCHES")[0] for name in ("rr_low", "rr_high")]
+    assert interval == pytest.approx([rate / rest / wald, rate / rest * wald], rel=0.01)
+    assert outcome.column("place", "PATCHES")[0] == "In the south-west"
     assert dict(zip(finding.headings, finding.patches[0].cells))["Observed"] == f"{observed:.0f}"
 
 

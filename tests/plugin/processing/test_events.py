@@ -56,9 +56,10 @@ def test_a_layer_of_points_is_enough_and_gives_what_the_core_does(tmp_path):
 
     found, inside = finding(outcome), patches.patch == 1
     area, share = (one[inside].sum() / one.sum() for one in (cells.population, cells.counts))
-    assert (
-        found.headline == f"{area:.0%} of the area holds {share:.0%} of the thefts, in one patch."
-    )
+    assert f"{area:.0%} of the area holds {share:.0%} of the thefts, in one patch." in found.lines
+    count = cells.counts[inside].sum()
+    rate = round(count / cells.population[inside].sum() * 1e6, -1)
+    assert found.headline.startswith(f"In the south-west: {count:.0f} thefts, {rate:,.0f} per km²")
     report = (tmp_path / "report.html").read_text(encoding="utf-8")
     for words in ("not where the risk is high", "kept only near thefts", "Left out: 1 of 851"):
         assert words in " ".join(found.lines)
@@ -148,8 +149,9 @@ def test_on_streets(field):
     assert expected.max() / expected.min() == pytest.approx(3 if field else 1)
     assert any(line.startswith("On a junction") for line in finding(outcome).lines)
     whole = "the exposure (length × “cars”)" if field else "the road length"
-    assert f"of {whole} holds" in finding(outcome).headline
-    assert "of the crashes" in finding(outcome).headline
+    assert f"of {whole} holds" in finding(outcome).lines[0]
+    assert "of the crashes" in finding(outcome).lines[0]
+    assert ("per km" in finding(outcome).headline) == (not field)
 
 
 def test_low_patches_only_if_asked():

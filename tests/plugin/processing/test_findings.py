@@ -35,7 +35,7 @@ def segments():
 def test_features_are_called_what_they_are(make, noun):
     _, finding = found(make(), PATTERN_TEST=True)
     said = " ".join([*finding.sentences(), *finding.advice, *finding.headings])
-    assert f"{finding.patches[0].points} {noun} with low “size”" in finding.headline
+    assert f"Patch 1: low, {finding.patches[0].points} {noun}, " in finding.patches[0].sentence
     assert "point" not in said.lower()
 
 
@@ -43,7 +43,9 @@ def test_each_side_is_counted_with_its_distances():
     outcome, finding = found(trees())
     classes = outcome.column("lima_class")
     for said, half in (("Higher", "-High"), ("Lower", "-Low")):
-        (line,) = (line for line in finding.lines if line.startswith(f"{said} size nearby: "))
+        (line,) = (
+            line for line in finding.lines if line.startswith(f"{said} values of size nearby: ")
+        )
         is_in = np.array([name.endswith(half) for name in classes])
         count, *distances = map(float, re.findall(r"[\d.]*\d", line))
         assert count == is_in.sum()

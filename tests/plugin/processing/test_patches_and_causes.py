@@ -184,7 +184,7 @@ def test_patches_of_hours_are_named_and_coloured_by_their_hour():
     labels, colours = map(set, zip(*drawn.entries(outcome.layer("PATCHES"))))
     assert labels == {"Patch: hour near 00:00", "Patch: hour near 12:00"}
     assert len(colours) == 2
-    assert re.search(r"the strongest is \d+ points where “hour” is near \d\d:00 ", outcome.log)
+    assert re.search(r"In the [a-z-]+: “hour” is near \d\d:00 ", outcome.log)
 
 
 def test_help_opens_the_manual():

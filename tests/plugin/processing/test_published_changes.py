@@ -37,7 +37,9 @@ def test_places_listed_from_their_first_case_rise_and_the_rest_only_seem_to_fall
 
 def test_an_outbreak_in_september_is_no_fall_in_december():
     headline = found("changes", "monthly_sep", TIME_FIELD="month").finding.headline
-    assert headline.startswith("In September 2020, 9 places had 73 events where 20 were expected")
+    assert headline.startswith(
+        "In the centre: in September 2020, 9 places had 73 events where 20 were expected"
+    )
     assert headline.endswith("It is over.")
 
 
@@ -170,17 +172,18 @@ def test_west_nile_as_published(until, tmp_path):
     outcome, rows = west_nile(f"2018-{until}", tmp_path)
     totals, finding = weekly(rows), outcome.finding
     rise = rf"The whole map rose: {SPAN} it had (\d+)\D+against ([\d.]+) "
-    start, end, mean, before = re.match(rise, finding.headline).groups()
+    start, end, mean, before = re.search(rise, finding.headline).groups()
     assert start == "25 July"
     assert float(mean) == pytest.approx(np.mean(during(totals, start, end)), abs=0.5)
     assert float(before) == np.mean(during(totals, "1 June", "24 July"))
-    singles = re.findall(rf"(\d+), {SPAN}", finding.headline)
+    course = finding.lines[0] if finding.patches else finding.headline
+    singles = re.findall(rf"(\d+), {SPAN}", course)
     assert [[int(count)] for count, *_ in singles] == [
         during(totals, *days) for _, *days in singles
     ]
     assert int(singles[0][0] if singles else mean) == max(totals.values())
-    assert ("late reports" in finding.headline) == (until > "08-15")
-    assert ("128 and 92 follow gaps" in finding.headline) == (until == "09-19")
+    assert ("late reports" in course) == (until > "08-15")
+    assert ("128 and 92 follow gaps" in course) == (until == "09-19")
     provinces = {row["name_province"] for row in rows}
     assert f"Followed: {len(provinces)} places, for {len(totals)} weeks" in outcome.said
     places = list(zip(outcome.column("name_province"), outcome.column("lima_patch")))
@@ -190,7 +193,7 @@ def test_west_nile_as_published(until, tmp_path):
         days = sorted(own)[patch.series.start : patch.series.end + 1]
         observed = sum(own[day] for day in days)
         expected = sum(own.values()) * sum(totals[day] for day in days) / sum(totals.values())
-        assert f"a total of {observed} where {expected:.0f} was expected" in patch.sentence
+        assert f"{observed} in “new_cases” where {expected:.0f} was expected" in patch.sentence
     assert bool(finding.patches) or until != "11-14"
 
 

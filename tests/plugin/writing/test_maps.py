@@ -68,8 +68,8 @@ def test_zones_are_not_cold_where_a_side_does_not_tell_the_level(function):
 def test_a_low_value_among_high_ones_is_warm_and_paler():
     outcome = local(trees({"price": SPIKY}), MARKS=["price"], MAX_DISTANCE=70)
     drawn = dict(zip(outcome.column("lima_class"), entries(outcome.layer())))
-    assert drawn["High-High"][0] == "Higher price nearby"
-    assert drawn["Low-High"][0] == "Higher price nearby, but not here"
+    assert drawn["High-High"][0] == "Higher values of price nearby"
+    assert drawn["Low-High"][0] == "Higher values of price nearby, but not here"
     assert temperature(drawn["Low-High"][1]) == "warm"
     assert sum(bytes.fromhex(drawn["Low-High"][1][1:])) > sum(
         bytes.fromhex(drawn["High-High"][1][1:])

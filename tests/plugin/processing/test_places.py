@@ -22,7 +22,7 @@ def plots(**columns):
 
 def districts(field="name"):
     corners = np.array([(0, -5), (105, -5), (105, 205), (0, 205), (0, -5)]) + ORIGIN
-    shapes = [f"Polygon ({layers.wkt_line(corners + (west, 0))})" for west in (-5, 100)]
+    shapes = [f"Polygon ({layers.wkt_line(np.add(corners, (west, 0)))})" for west in (-5, 100)]
     return make_layer("Polygon", shapes, {field: ["Oldtown", "Harbour"]}, name="districts")
 
 
@@ -63,7 +63,7 @@ def test_districts_in_another_crs_lend_their_names(algorithm):
 
 
 def test_the_nearest_street_lends_its_name():
-    lines = [f"LineString {layers.wkt_line(ORIGIN + [(0, y), (200, y)])}" for y in (20, 160)]
+    lines = [f"LineString {layers.wkt_line(np.add(ORIGIN, [(0, y), (200, y)]))}" for y in (20, 160)]
     streets = make_layer("LineString", lines, {"name": ["Low Road", "High Road"]})
     assert local(plots(), NAMES=streets).finding.headline.startswith("Around High Road: ")
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..data import Sites
@@ -64,6 +66,12 @@ def _as_if_a_rate(observed: np.ndarray, population: np.ndarray, expected: np.nda
         growth=growth,
         times=observed[large].mean() / observed[small].mean(),
     )
+
+
+def suits_chance_alone(sites: Sites) -> bool:
+    """Whether `poisson` could be set without a caution against it."""
+    tried = replace(sites, options=replace(sites.options, poisson=True))
+    return not (harm_by_chance_alone(tried) or overdispersion(tried))
 
 
 def harm_by_chance_alone(sites: Sites) -> list[Message]:

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...lima_algorithms.changes import MOST_DRIFT
+from ...lima_algorithms.diagnostics import suits_chance_alone
 from ...lima_algorithms.support import (
     Message,
     Remedy,
@@ -189,7 +190,8 @@ def _hints(changes: Changes) -> list[Message]:
     )
     has_few_weeks = changes.are_counts and len(result.periods) < 35
     hints, poisson = [], Remedy({"poisson": True})
-    if result.lone is not None and changes.are_counts:
+    is_steady = result.drift <= MOST_DRIFT and suits_chance_alone(changes.analysis.study.sites)
+    if result.lone is not None and changes.are_counts and is_steady:
         advice = tr("To test single places too, against chance alone, set `poisson=on`.")
         hints.append(hint(advice, poisson))
     if is_quiet and not settings.ongoing and result.since is None:
@@ -200,19 +202,19 @@ def _hints(changes: Changes) -> list[Message]:
             "If only rises matter, as in SaTScan's checks for outbreaks, set `alternative=greater`."
         )
         hints.append(hint(advice, Remedy({"alternative": "greater"})))
-    if result.drift > MOST_DRIFT and not settings.poisson:
-        advice = tr(
-            "For SaTScan's test, set `poisson=on`. It finds smaller outbreaks, but would take the "
-            "places' drift for patches."
-        )
-        hints.append(hint(advice, poisson))
     if may_be_days and is_brief:
         advice = tr(
             "If the periods are days, a brief patch may be a weekend. Give them as dates, such as "
             "fields named d2018_04_21, and weekdays are allowed for."
         )
         hints.append(hint(advice))
-    if is_quiet and result.by_weekday and result.periods.step == "day" and has_few_weeks:
+    if (
+        is_quiet
+        and result.by_weekday
+        and result.periods.step == "day"
+        and has_few_weeks
+        and is_steady
+    ):
         advice = tr(
             "With so few weeks, comparing like weekdays has little to go on, and can miss an "
             "outbreak. If no place has a weekly rhythm of its own, set `poisson=on`."

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...lima_algorithms import PatchResult
 from ...lima_algorithms.analyses import Dissent, Study
+from ...lima_algorithms.diagnostics import suits_chance_alone
 from ...lima_algorithms.support import (
     Message,
     Remedy,
@@ -133,7 +134,8 @@ class Counts(Kind):
                 "More stands out against chance alone, which is SaTScan's test. To draw it, set "
                 "`poisson=on`."
             )
-            messages.append(hint(advice, Remedy({"poisson": True})))
+            if suits_chance_alone(study.sites):
+                messages.append(hint(advice, Remedy({"poisson": True})))
         if patches is not None and self.settings.poisson and len(patches.p):
             lines.append(
                 tr(

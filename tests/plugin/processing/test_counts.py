@@ -79,7 +79,7 @@ def test_the_headline_gives_the_members_own_sums():
     assert dict(zip(finding.headings, finding.patches[0].cells))["Observed"] == f"{observed:.0f}"
 
 
-def test_where_the_two_tests_disagree_the_finding_gives_both_and_offers_the_other():
+def test_where_the_two_tests_disagree_the_finding_gives_both_but_offers_no_unsafe_test():
     _, finding = counts(SCATTERED)
     other = lima.patch_test(XY, SCATTERED, population=BIRTHS, permutations=99).dissent
     assert not finding.patches
@@ -87,7 +87,7 @@ def test_where_the_two_tests_disagree_the_finding_gives_both_and_offers_the_othe
         f"p = {other.p_poisson:g} against chance alone, but p = {other.p_extra:g} "
         in finding.lines[0]
     )
-    assert [remedy.changes for remedy in finding.remedies] == [{"POISSON": True}]
+    assert not finding.remedies  # as the caution below would ask to undo it
     assert_allclose(finding.ranking.boxes[0][:2], XY[other.rows].min(axis=0) + layers.ORIGIN)
 
     _, alone = counts(SCATTERED, POISSON=True)

@@ -171,12 +171,7 @@ class LocalAlgorithm(LimaAlgorithm):
             check_curve_rows(rows)
         check_question(rows, log)
         analysis = prepare(rows, job.sources, job.context.transformContext(), log, steps)
-        patches = (
-            "needed"
-            if outputs.wants("PATCHES")
-            else "welcome" * (outputs.wants("REPORT") or outputs.wants("PDF"))
-        )
-        run = run_local(analysis, patches, log, steps["tests"])
+        run = run_local(analysis, outputs.wants("PATCHES"), log, steps["tests"])
         write_run(
             run,
             local_tables(run, outputs.wants),

@@ -131,9 +131,6 @@ class Flagged:
                 **nouns,
             )
         where = tr("Look at the patches first.") if patch_count else ""
-        if patch_count is None:
-            where = tr("Ask for `patches` to see where the structure is.")
-            remedies.append(Remedy(choose="patches"))
         if settings.has_trend:
             step = tr("To look closer, lower `max_distance` or `trend_scale`.")
             remedies += [Remedy(choose="max_distance"), Remedy(choose="trend_scale")]

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ...lima_algorithms import GlobalResult, LocalResult, PatchResult
+from ...lima_algorithms import GlobalResult, LimaError, LocalResult, PatchResult
 from ...lima_algorithms.analyses import Corridor, PatchTable, messages_of
 from ...lima_algorithms.inference import resolution_advice
-from ...lima_algorithms.support import Progress, Remedy, Weight, limits, sentences, tr, warning
+from ...lima_algorithms.support import Progress, Remedy, Weight, sentences, tr, warning
 from ..common import work
 from ..common.log import Log
 from ..common.settings import STRATA_FIELD, Settings
@@ -57,18 +57,24 @@ class Run:
         return self.analysis.words
 
 
-def run_local(analysis: Analysis, patches_are: str, log: Log, progress: Progress) -> Run:
-    """Patches are "needed", "welcome" if the layer is not too large for them, or not wanted."""
+def run_local(analysis: Analysis, needs_patches: bool, log: Log, progress: Progress) -> Run:
+    """Unless patches are needed, a layer that is too large for them goes without."""
     settings, study, pattern_p, patches = analysis.settings, analysis.study, None, None
     steps, doubts = progress.steps(work.LOCAL_TESTS), list[str]()
     _report_on_curves(analysis, log)
     with analysis.naming_the_input(log):
         study.is_quick(steps["sizing"].paused)  # settled here, where Cancel is noticed
         say_which_test(study, log)
-        fits = study.sites.count * study.whole_map_shuffles <= limits.MOST_LABELS
         questions = ["local", *["pattern"] * settings.pattern_test]
-        questions += ["patches"] * (patches_are == "needed" or (patches_are == "welcome" and fits))
-        costs = study.work_of(questions, steps["sizing"])
+        try:
+            costs = study.work_of([*questions, "patches"], steps["sizing"])
+        except LimaError:
+            if needs_patches:
+                raise
+            costs = study.work_of(questions, steps["sizing"].finished)
+            fact = tr("Patches were not looked for: the layer is too large for them.")
+            step = tr("To find them, lower `permutations` or `max_distance`.")
+            log.say(warning(fact, step, Remedy(choose="permutations")))
         tests = with_forecast(steps["tests"], study, log).steps(costs)
         log.step(tr("Testing each point"))
         result = study.local(tests["local"])

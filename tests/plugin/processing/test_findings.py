@@ -188,3 +188,20 @@ def test_under_a_trend_the_pattern_test_is_given_with_its_doubt():
     assert outcome["PATTERN_P"] <= 0.05
     assert "chance" not in finding.lines[at]
     assert "bend" in finding.lines[at + 1]
+
+
+def test_the_finding_gives_the_patches_whether_or_not_they_are_written():
+    written, bare = (
+        read_record(layers.local(layers.trees(), PATCHES=patches).layer()).finding
+        for patches in (layers.MEMORY, None)
+    )
+    assert bare.patches
+    assert bare == written
+
+
+def test_a_layer_too_large_for_patches_says_so(monkeypatch):
+    monkeypatch.setattr("lima.lima_algorithms.support.limits.MOST_SCANNED", 1)
+    outcome = layers.local(layers.trees(), PATCHES=None)
+    finding = read_record(outcome.layer()).finding
+    assert finding.patch_count is None
+    assert "Patches were not looked for: the layer is too large for them." in finding.lines

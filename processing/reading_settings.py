@@ -46,7 +46,8 @@ def given(job: Job) -> Given:
         name: StoredLayer(source.name, job.origins.get(name, []), source.is_selection)
         for name, source in job.sources.items()
     }
-    return Given(parameters, layers)
+    whole = tuple(source.layer_id for source in job.sources.values() if not source.is_selection)
+    return Given(parameters, layers, whole)
 
 
 def dialog_names(algorithm: QgsProcessingAlgorithm) -> Dialog:

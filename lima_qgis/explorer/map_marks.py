@@ -22,7 +22,7 @@ from qgis.PyQt.QtGui import QColor
 
 from ...lima_algorithms.plots import colours_by_side
 from ..reading.points import point_inside
-from ..writing.loading import INPUT_PROPERTY
+from ..writing.loading import hide_other_runs
 from .view import View
 
 PICK_RADIUS_PIXELS = 10
@@ -124,14 +124,11 @@ class Highlights:
 
 
 def reveal(canvas: QgsMapCanvas, layer: QgsVectorLayer, project: QgsProject) -> None:
-    """Tick a run's layers, in place of other runs on the same input."""
+    """Tick a run's layers, in place of other runs on the same ground."""
     root = project.layerTreeRoot()
     if (node := root.findLayer(layer.id())) is None or not layer.isSpatial():
         return
-    if given := node.parent().customProperty(INPUT_PROPERTY):
-        for group in root.children():
-            if group.customProperty(INPUT_PROPERTY) == given:
-                group.setItemVisibilityChecked(False)
+    hide_other_runs(layer, project)
     node.setItemVisibilityCheckedParentRecursive(True)
     on_map = canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent())
     if not canvas.extent().intersects(on_map):

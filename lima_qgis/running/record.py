@@ -49,6 +49,7 @@ class Given:
 
     parameters: dict[str, Plain]
     layers: dict[str, StoredLayer]
+    whole_layer_ids: tuple[str, ...] = ()  # of the inputs that were no selection
 
 
 @dataclass(frozen=True)

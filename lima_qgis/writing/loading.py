@@ -6,11 +6,13 @@ import contextlib
 import itertools
 import uuid
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Callable
 
 from qgis.core import (
+    QgsExpression,
     QgsLayerTreeGroup,
+    QgsLayerTreeNode,
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingLayerPostProcessorInterface,
@@ -51,6 +53,7 @@ class Naming:
     layers: dict[str, str]  # by output
     sentence: str
     input_id: str = ""  # of the layer whose every feature the main output draws again
+    covered_ids: tuple[str, ...] = ()  # of the inputs that would show round its symbols
     key: str = field(default_factory=lambda: uuid.uuid4().hex)
 
 
@@ -70,6 +73,10 @@ class _Arrange(QgsProcessingLayerPostProcessorInterface):
             others = [other.name() for other in project.mapLayers().values() if other is not layer]
             layer.setName(unused_name(layer.name(), others))
         _move_to_group(layer, order, self.naming, project)
+        if self.output in ("OUTPUT", "PATCHES", "CORRIDORS") and layer.isSpatial():
+            for covered in self.naming.covered_ids:
+                _untick(project.layerTreeRoot().findLayer(covered))
+            hide_other_runs(layer, project)
         relate_outputs(project)
         for listener in listeners if self.output == "OUTPUT" else ():
             listener(layer, self.naming.sentence)
@@ -84,8 +91,27 @@ def arrange_when_loaded(
     if details.name in ("", default_name):  # otherwise the user gave it
         details.name = naming.layers.get(output, default_name)
     _post_processors[:] = [kept for kept in _post_processors if not sip.isdeleted(kept)]
+    naming = replace(naming, covered_ids=(*naming.covered_ids, *_model_inputs(naming, context)))
     _post_processors.append(_Arrange(output, naming))
     details.setPostProcessor(_post_processors[-1])
+
+
+def _model_inputs(naming: Naming, context: QgsProcessingContext) -> list[str]:
+    """The ids of a model's layers, if it has made this run's input from them."""
+    project, variables = context.project(), context.expressionContext()
+    scope = variables.indexOfScope("algorithm_inputs")
+    if scope < 0 or project is None or all(map(project.mapLayer, naming.covered_ids)):
+        return []
+    # By expression, because Python cannot be handed every kind of variable.
+    names = map(QgsExpression.quotedString, variables.scope(scope).variableNames())
+    found = (
+        QgsExpression(f"layer_property(var({name}), 'id')").evaluate(variables) for name in names
+    )
+    return [
+        one
+        for one in found
+        if isinstance(one, str) and isinstance(project.mapLayer(one), QgsVectorLayer)
+    ]
 
 
 def _move_to_group(layer: QgsVectorLayer, order: int, naming: Naming, project: QgsProject) -> None:
@@ -104,23 +130,32 @@ def _move_to_group(layer: QgsVectorLayer, order: int, naming: Naming, project: Q
 
 
 def _new_group(root: QgsLayerTreeGroup, naming: Naming) -> QgsLayerTreeGroup:
-    """The input and earlier runs on it are unticked, or they would show round the new symbols."""
-    if naming.input_id:
-        earlier = [
-            node
-            for node in root.children()
-            if node.customProperty(INPUT_PROPERTY) == naming.input_id
-        ]
-        for node in (root.findLayer(naming.input_id), *earlier):
-            if node is not None:
-                node.setItemVisibilityChecked(False)
-                node.setExpanded(False)
     group = root.insertGroup(
         0, unused_name(naming.group, [node.name() for node in root.children()])
     )
     group.setCustomProperty(GROUP_PROPERTY, naming.key)
     group.setCustomProperty(INPUT_PROPERTY, naming.input_id)
     return group
+
+
+def hide_other_runs(layer: QgsVectorLayer, project: QgsProject) -> None:
+    """Untick those on the same ground, whose colours would be read as this run's classes."""
+    records = {other.id(): (other, record) for other, record in recorded_layers(project)}
+    if layer.id() not in records:
+        return
+    root, run = project.layerTreeRoot(), records[layer.id()][1].run
+    for other, record in records.values():
+        node = root.findLayer(other.id())
+        if node is None or record.run == run or not other.isSpatial():
+            continue
+        if other.crs() != layer.crs() or other.extent().intersects(layer.extent()):
+            _untick(node.parent() if node.parent().customProperty(GROUP_PROPERTY) else node)
+
+
+def _untick(node: QgsLayerTreeNode | None) -> None:
+    if node is not None:
+        node.setItemVisibilityChecked(False)
+        node.setExpanded(False)
 
 
 def unused_name(name: str, taken: list[str]) -> str:

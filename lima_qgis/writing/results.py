@@ -94,11 +94,11 @@ def write_run(
         drawn = {name: tables[name] for name in ON_THE_PAGE if name in tables}
         outputs.write_file("PDF", lambda path: printer(run, drawn, describe, path))
         steps["PDF"](1)
-    outputs.describe, outputs.naming = describe, _naming(run, record.has_map)
+    outputs.describe, outputs.naming = describe, _naming(run, record.has_map, given)
     _sum_up(run, log)
 
 
-def _naming(run: Run, has_map: bool) -> Naming:
+def _naming(run: Run, has_map: bool, given: Given) -> Naming:
     name = run.finding.title
     others = {
         "PATCHES": tr("patches"),
@@ -115,7 +115,8 @@ def _naming(run: Run, has_map: bool) -> Naming:
     )
     source = run.analysis.layer.points.source
     is_redrawn = has_map and not source.is_selection
-    return Naming(tr("LIMA: {name}", name=name), layers, sentence, source.layer_id * is_redrawn)
+    group = tr("LIMA: {name}", name=name)
+    return Naming(group, layers, sentence, source.layer_id * is_redrawn, given.whole_layer_ids)
 
 
 def _sources(given: Given, outputs: Outputs) -> dict[str, list[str]]:

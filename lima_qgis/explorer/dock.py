@@ -19,6 +19,7 @@ from .distance_style import show_all_distances, show_distance
 from .fetching import Fetcher
 from .map_marks import Highlights, PickTool, bring_into_view, feature_near, reveal, zoom_to
 from .panel import Panel
+from .small_curves import toggle_curves
 from .view import View
 from .watching import Watcher
 
@@ -50,6 +51,7 @@ class ExplorerDock(Panel):
             (self.slider.valueChanged, lambda step: self._change(step=step)),
             (self.tabs.tabBarClicked, lambda tab: self._change(listing=max(tab, 0), row=None)),
             (self.row_clicked, self._go_to_row),
+            (self.patches.save_asked, lambda: self.save_list(saving.ask_for_list(self))),
             (self.remedy_clicked, self.again_asked),
             (self.pick_button.clicked, self._toggle_picking),
             (self.closed, self._leave_the_map),
@@ -64,6 +66,7 @@ class ExplorerDock(Panel):
             (self.next_button, lambda: self._step(1)),
             (self.select_button, self._select_neighbours),
             (self.time_button, lambda: self._change(by_time=not self.view.by_time)),
+            (self.curves_button, self._toggle_curves),
             (self.recompute_button, lambda: self.fetcher.work_out_ranges(self.view)),
             (self.cancel_button, self.fetcher.cancel),
             (self.again_button, lambda: self.again_asked.emit(None)),
@@ -102,6 +105,10 @@ class ExplorerDock(Panel):
     def save_plot(self, path: str) -> None:
         if path:
             self._change(remark=saving.save_plot(self.view, path))
+
+    def save_list(self, path: str) -> None:
+        if path:
+            self._change(remark=saving.save_list(self.view, path))
 
     def save_page(self, path: str) -> None:
         if path:
@@ -166,6 +173,12 @@ class ExplorerDock(Panel):
         """The map may still be panned at one distance."""
         if widget not in (None, self.slider, self.canvas):
             self._leave_the_slider()
+
+    def _toggle_curves(self) -> None:
+        self._leave_the_slider()
+        toggle_curves(self.view)
+        self.project.setDirty(True)
+        self._change()
 
     def _toggle_picking(self, is_on: bool) -> None:
         if is_on:

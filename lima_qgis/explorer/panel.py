@@ -25,8 +25,11 @@ from ...lima_algorithms import LimaError
 from ...lima_algorithms.support import tr
 from ..findings.finding import Remedy
 from .content import Content, content_of, distance_text, position_text
+from .small_curves import can_draw_curves, has_curves_drawn
 from .view import View
 from .widgets import ListingView, PlotView
+
+REMEDIES_IN_VIEW = 2
 
 
 class Panel(QgsDockWidget):
@@ -80,8 +83,15 @@ class Panel(QgsDockWidget):
             remedies.clicked.connect(self.remedy_clicked)
         self.scroll_area = QScrollArea()
         self.tabs, self.patches, self.plot = QTabBar(), ListingView(), PlotView()
+        self.tabs.setExpanding(False)
         self.patches.itemClicked.connect(
             lambda item: self.row_clicked.emit(self.patches.indexOfTopLevelItem(item))
+        )
+        self.list_button = QToolButton(text=tr("Export"), toolTip=tr("Copy or save the list"))
+        self.list_button.setMenu(self.patches.menu)
+        self.list_button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.curves_button = _button(
+            "", tr("A small curve of its own values at each flagged point")
         )
         self.select_button = _button(
             tr("Select these neighbours"), tr("In the layer and its table")
@@ -94,7 +104,8 @@ class Panel(QgsDockWidget):
         page.setContentsMargins(0, 0, 0, 0)
         for widget in (self.heading, self.sentence, self.cautions, self.caution_remedies):
             page.addWidget(widget)
-        for widget in (self.tabs, self.patches, self.recompute_button):
+        page.addLayout(_row(self.tabs, self.tabs, self.list_button))
+        for widget in (self.patches, self.recompute_button, self.curves_button):
             page.addWidget(widget)
         page.addLayout(_row(None, self.select_button, self.time_button))
         page.addWidget(self.plot, 1)
@@ -133,8 +144,10 @@ class Panel(QgsDockWidget):
         _say(self.hints, content.hints)
         _say(self.details, content.details)
         urgent = [remedy for remedy in content.remedies if remedy.about in content.cautions]
-        self.caution_remedies.offer(urgent)
-        self.hint_remedies.offer([remedy for remedy in content.remedies if remedy not in urgent])
+        others = [remedy for remedy in content.remedies if remedy not in urgent]
+        self.caution_remedies.offer(urgent, REMEDIES_IN_VIEW)
+        room = max(REMEDIES_IN_VIEW - len(self.caution_remedies.buttons), 0)
+        self.hint_remedies.offer(others, room)
 
     def _draw_plot(self, content: Content) -> None:
         figure = None
@@ -151,13 +164,8 @@ class Panel(QgsDockWidget):
         for listing in content.listings:
             self.tabs.addTab(listing.title)
         self.tabs.setCurrentIndex(view.listing)
-        self.tabs.setVisible(
-            bool(
-                content.listings
-                and view.finding
-                and (view.finding.ranking or view.finding.corridors)
-            )
-        )
+        for widget in (self.tabs, self.list_button):
+            widget.setVisible(bool(content.listings))
         self.patches.show_rows(
             content.listings[view.listing] if content.listings else None, view.row
         )
@@ -181,6 +189,12 @@ class Panel(QgsDockWidget):
         self.time_button.setText(tr("Show the test") if view.by_time else tr("Show by time"))
         self.recompute_button.setVisible(
             bool(view.flagged and record) and view.ranges is None and not is_at_point
+        )
+        self.curves_button.setVisible(can_draw_curves(view) and not is_at_point)
+        self.curves_button.setText(
+            tr("Take the curves off the map")
+            if has_curves_drawn(view)
+            else tr("Draw the curves on the map")
         )
         self.again_button.setEnabled(record is not None)
         for button in (self.pdf_button, self.layout_button):
@@ -207,7 +221,7 @@ class Panel(QgsDockWidget):
 
 
 class Remedies(QWidget):
-    """A button for each setting that a caution or a hint names."""
+    """A button for each setting that a caution or a hint names. The likeliest come first."""
 
     clicked = pyqtSignal(object)
 
@@ -215,25 +229,39 @@ class Remedies(QWidget):
         super().__init__()
         self.buttons: list[QPushButton] = []
         self._offered: list[Remedy] = []
+        self._in_view = 0
+        self.more_button = QToolButton(checkable=True, autoRaise=True)
+        self.more_button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.more_button.toggled.connect(self._fold)
         QVBoxLayout(self).setContentsMargins(0, 0, 0, 0)
+        self.layout().addWidget(self.more_button)
 
-    def offer(self, remedies: list[Remedy]) -> None:
+    def offer(self, remedies: list[Remedy], in_view: int) -> None:
         self.setVisible(bool(remedies))
-        if remedies == self._offered:
+        if (remedies, in_view) == (self._offered, self._in_view):
             return
         for button in self.buttons:
             button.hide()
             button.deleteLater()
-        self._offered, self.buttons = remedies, []
+        self._offered, self._in_view, self.buttons = remedies, in_view, []
         for label, remedy in {remedy.label: remedy for remedy in remedies}.items():
             button = _button(
                 label.replace("&", "&&").rstrip("…") + "…", tr("Run again, with this change")
             )
             button.setMinimumWidth(100)  # a long field name must not widen the dock
             button.clicked.connect(lambda _, remedy=remedy: self.clicked.emit(remedy))
-            self.layout().addWidget(button)
+            self.layout().insertWidget(len(self.buttons), button)
             self.buttons.append(button)
-            button.show()
+        self.more_button.setChecked(False)
+        self._fold(False)
+
+    def _fold(self, is_open: bool) -> None:
+        for place, button in enumerate(self.buttons):
+            button.setVisible(is_open or place < self._in_view)
+        folded = len(self.buttons[self._in_view :])
+        self.more_button.setVisible(folded > 0)
+        self.more_button.setText(tr("More to try ({count})", count=folded))
+        self.more_button.setArrowType(Qt.ArrowType.UpArrow if is_open else Qt.ArrowType.RightArrow)
 
 
 def _say(label: QLabel, lines: Sequence[str]) -> None:

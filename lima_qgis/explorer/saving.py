@@ -20,6 +20,7 @@ from ..writing.loading import unused_name
 from ..writing.placing import remedy_for
 from ..writing.staging import whole_file
 from .content import content_of
+from .list_export import write_list
 from .page import export_page, make_page
 from .view import View
 
@@ -38,6 +39,20 @@ def ask_for_plot(parent: QWidget) -> str:
 def ask_for_page(parent: QWidget, view: View) -> str:
     name = " ".join(re.findall(r"[\w-]+", view.layer.name() if view.layer is not None else ""))
     return _ask(parent, tr("Save page"), name[:80], {tr("PDF document (*.pdf)"): ".pdf"})
+
+
+def ask_for_list(parent: QWidget) -> str:
+    kinds = {tr("Excel workbook (*.xlsx)"): ".xlsx", tr("CSV file (*.csv)"): ".csv"}
+    return _ask(parent, tr("Save list"), tr("list"), kinds)
+
+
+def save_list(view: View, path: str) -> str:
+    try:
+        with whole_file(Path(path)) as staged:
+            write_list(view.listings[view.listing], staged)
+    except OSError as error:
+        return _unsaved(path, error)
+    return ""
 
 
 def save_plot(view: View, path: str) -> str:

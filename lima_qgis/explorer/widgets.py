@@ -4,23 +4,42 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from qgis.PyQt.QtCore import QSize
-from qgis.PyQt.QtGui import QColor, QImage, QPainter, QPaintEvent, QResizeEvent
-from qgis.PyQt.QtWidgets import QHeaderView, QSizePolicy, QTreeWidget, QTreeWidgetItem, QWidget
+from qgis.PyQt.QtCore import QEvent, QSize, Qt, pyqtSignal
+from qgis.PyQt.QtGui import (
+    QColor,
+    QImage,
+    QKeyEvent,
+    QKeySequence,
+    QPainter,
+    QPaintEvent,
+    QResizeEvent,
+)
+from qgis.PyQt.QtWidgets import (
+    QApplication,
+    QHeaderView,
+    QMenu,
+    QSizePolicy,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QWidget,
+)
 
 from ...lima_algorithms.support import tr
 from ..findings.finding import Listing
 from .figures import resize
+from .list_export import as_clipboard_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 SCREEN_DOTS_PER_INCH = 96
 PIXELS_PER_INCH = 66  # of a figure's own height, at the least
-MOST_ROWS_IN_VIEW = 5
+MOST_ROWS_IN_VIEW = 10
 
 
 class ListingView(QTreeWidget):
+    save_asked = pyqtSignal()
+
     def __init__(self) -> None:
         super().__init__()
         self._listing: Listing | None = None
@@ -28,10 +47,34 @@ class ListingView(QTreeWidget):
         font.setPointSizeF(max(7.0, 0.9 * font.pointSizeF()))  # so that p stays in view
         self.setFont(font)
         self.setRootIsDecorated(False)
-        self.setToolTip(tr("Click a row to zoom to it"))
+        self.setToolTip(tr("Click a row to zoom to it. Ctrl+C copies the whole list"))
         self.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.header().setMinimumSectionSize(20)
         self.horizontalScrollBar().rangeChanged.connect(self._fit)
+        self.menu = QMenu(self)
+        self.menu.addAction(tr("Copy the list")).triggered.connect(lambda: self.copy())
+        self.menu.addAction(tr("Save as CSV or XLSX…")).triggered.connect(self.save_asked)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        self.customContextMenuRequested.connect(
+            lambda place: self.menu.popup(self.viewport().mapToGlobal(place))
+        )
+
+    def copy(self) -> None:
+        if self._listing is not None:
+            QApplication.clipboard().setText(as_clipboard_text(self._listing))
+
+    def event(self, event: QEvent) -> bool:
+        """QGIS would otherwise take Ctrl+C, to copy features."""
+        if event.type() == QEvent.Type.ShortcutOverride and _is_copy(event):
+            event.accept()
+            return True
+        return super().event(event)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if _is_copy(event):
+            self.copy()
+        else:
+            super().keyPressEvent(event)
 
     def show_rows(self, listing: Listing | None, chosen: int | None) -> None:
         self.setVisible(listing is not None)
@@ -49,6 +92,10 @@ class ListingView(QTreeWidget):
         rows, bar = min(self.topLevelItemCount(), MOST_ROWS_IN_VIEW), self.horizontalScrollBar()
         edges = self.header().sizeHint().height() + bar.sizeHint().height() * (bar.maximum() > 0)
         self.setFixedHeight(self.sizeHintForRow(0) * rows + edges + 8)
+
+
+def _is_copy(event: QKeyEvent) -> bool:
+    return event.matches(QKeySequence.StandardKey.Copy)
 
 
 class PlotView(QWidget):

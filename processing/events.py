@@ -126,19 +126,6 @@ def _what_and_where() -> list[Definition]:
             tr("No field is needed. Any CRS will do, degrees too."),
         ),
         declare.source(
-            "NETWORK",
-            tr("Count on these streets (else in hexagons)"),
-            declare.LINES,
-            tr("They are cut into pieces that stop at junctions, and distance runs along them."),
-            optional=True,
-        ),
-        _field_of(
-            "NETWORK",
-            "TRAFFIC",
-            tr("Traffic (a field of the streets)"),
-            tr("Events are then expected in proportion to length times this. Else, to length."),
-        ),
-        declare.source(
             "AREAS",
             tr("Count in these areas (else in hexagons)"),
             declare.POLYGONS,
@@ -153,6 +140,19 @@ def _what_and_where() -> list[Definition]:
                 "Events are then expected in proportion to this. Else, to area. In a script, it "
                 "may name the streets' traffic instead."
             ),
+        ),
+        declare.source(
+            "NETWORK",
+            tr("Count on these streets (else in hexagons)"),
+            declare.LINES,
+            tr("They are cut into pieces that stop at junctions, and distance runs along them."),
+            optional=True,
+        ),
+        _field_of(
+            "NETWORK",
+            "TRAFFIC",
+            tr("Traffic (a field of the streets)"),
+            tr("Events are then expected in proportion to length times this. Else, to length."),
         ),
         declare.distance(
             "SIZE",

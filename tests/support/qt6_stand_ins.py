@@ -160,6 +160,7 @@ def install():
     _module("qgis.PyQt", **real)
     _module(
         "qgis.core",
+        Qgis=MagicMock(QGIS_VERSION_INT=40000),
         QgsApplication=MagicMock(instance=QApplication.instance),
         QgsProcessingFeedback=QgsProcessingFeedback,
         QgsProcessingLayerPostProcessorInterface=object,

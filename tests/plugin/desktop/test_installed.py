@@ -100,7 +100,7 @@ def test_the_desktop_from_sample_menu_to_unloading(profile, tmp_path):
     assert (again["given"], again["in view"]) == ([["height"], 199, None], True)
     assert re.search(r" \d+ patch(es)? before; .+ within species\.$", again["sentence"])
     assert seen["relations"] == 1
-    assert "patches stand out" in seen["message"]
+    assert "It is the first of " in seen["message"]
     assert seen["opened on"] in seen["message"]
     assert seen["longleaf"] == ["EPSG:32616", []]
     assert seen["batch"] == ["RuleRenderer"] * 2

@@ -43,7 +43,7 @@ def test_the_finding_and_a_click_on_a_patch(dock):
     made = loaded(dock, PATCHES=MEMORY)
     show(dock, made["OUTPUT"])
     assert dock.heading.text() == "size: high or low"
-    assert "2 patches stand out" in dock.sentence.text()
+    assert "It is the first of 2 patches." in dock.sentence.text()
     assert "Pattern test: p = " in dock.details.text()
     patches = list(made["PATCHES"].getFeatures())
     assert dock.patches.topLevelItemCount() == len(patches) > 1

@@ -59,7 +59,7 @@ def test_a_patch_of_harm_reports_plain_sums_in_any_unit():
     assert harm.sum() == pytest.approx(1024 * cost.sum())
     assert column(dear.layer("PATCHES"), "observed")[0] == pytest.approx(harm[inside].sum())
     assert dear.finding.patches[0].p == plain.finding.patches[0].p
-    assert "of the harm" in dear.finding.headline
+    assert "of the harm" in dear.finding.lines[0]
     assert f"{harm[inside].sum():,.0f} units of harm" in dear.finding.patches[0].sentence
     assert "600 crashes were counted" in dear.said
 

@@ -22,7 +22,7 @@ def changes(layer, time, **parameters):
 )
 def test_a_month_has_no_weekday(month, had):
     outcome = changes(f"monthly_{month[:3].lower()}", "month")
-    assert f"In {month} 2020, 9 places had {had} were expected" in outcome.finding.headline
+    assert f": in {month} 2020, 9 places had {had} were expected" in outcome.finding.headline
     assert "weekday" not in outcome.said
 
 
@@ -42,19 +42,19 @@ def test_financial_years_are_named_as_written():
 
 def test_health_weeks_start_on_sunday():
     outcome = changes("health_weeks", "epiweek", DATE_ORDER=4, **CASES)
-    assert "From 8 November to 28 November 2026" in outcome.finding.headline
+    assert ": from 8 November to 28 November 2026" in outcome.finding.headline
 
 
 def test_a_week_is_named_by_its_date():
     outcome = changes("week_ending", "week_ending", MARKS=["rate"])
-    assert "Since the week dated 16 March 2024" in outcome.finding.headline
+    assert ": since the week dated 16 March 2024" in outcome.finding.headline
     assert "whether that starts the week or ends it" in outcome.said
     assert next(outcome.layer("PATCHES").getFeatures())["end"] == QDate(2024, 3, 23)
 
 
 def test_an_impossible_week_does_not_change_how_the_rest_are_read():
     outcome = changes("week_53", "week")
-    assert "Since 1 March 2021, 9 places have had 121 events where" in outcome.finding.headline
+    assert ": since 1 March 2021, 9 places have had 121 events where" in outcome.finding.headline
     assert "still going on" in outcome.finding.headline
     assert "for 24 weeks" in outcome.said
     assert "18 rows whose times are impossible or cannot be read (“202153” in row" in outcome.said
@@ -126,7 +126,7 @@ def test_field_names_are_not_cut_up(name, stem):
     outcome = found("changes", name, MARKS=case(name).fields().names()[4:])
     assert f"“{stem}”" in outcome.finding.headline
     assert outcome.finding.title.startswith(f"{stem}:")
-    assert "Since 2021" in outcome.finding.headline
+    assert ": since 2021" in outcome.finding.headline
     assert "8 years" in outcome.said
 
 

@@ -395,13 +395,13 @@ def name_parameters() -> list[Definition]:
     return [
         declare.source(
             "NAMES",
-            tr("Layer that lends them (districts or streets)"),
+            tr("Layer that lends names (districts or streets)"),
             declare.PLACES,
             tr("Patches are named after the districts that they lie in, or the nearest streets."),
             optional=True,
         ),
         declare.explained(
-            QgsProcessingParameterString("NAME_FIELD", tr("Field that holds them"), optional=True),
+            QgsProcessingParameterString("NAME_FIELD", tr("Field of names"), optional=True),
             tr(
                 "A field of that layer, else of the streets, the areas or the input. If not set, "
                 "one such as “name” or “county” is used, or else the layer's display name."

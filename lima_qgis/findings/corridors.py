@@ -98,7 +98,8 @@ def _lead(analysis: Analysis, corridor: Corridor, rank: int) -> Lead:
 
 
 def corridor_hints(analysis: Analysis, corridors: list[Corridor]) -> list[Message]:
-    if not corridors or not corridors[0].significant or any(analysis.layer.line_names):
+    has_names = any(analysis.layer.line_names) or analysis.settings.names
+    if not corridors or not corridors[0].significant or has_names:
         return []
     advice = tr("To name the corridors, give the field of the streets' names as `name_field`.")
     return [hint(advice, Remedy(choose="name_field"))]

@@ -290,7 +290,12 @@ class _Account:
             what=self.events,
         )
         advice = tr("To keep to where they were, set `boundary`.")
-        return [caution(fact, advice, Remedy(choose="boundary"))]
+        brief = tr(
+            "Wide stretches have no {what} at all. If none were recorded there, the rest looks "
+            "worse than it is.",
+            what=self.events,
+        )
+        return [caution(fact, advice, Remedy(choose="boundary"), brief=brief)]
 
     def owed_to_moves(self) -> list[Message]:
         """Of the best patch, and the top piece, whose events mostly happened somewhere else."""

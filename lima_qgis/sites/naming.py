@@ -59,8 +59,6 @@ def _of_their_rows(rows: Rows, layer: SiteLayer, chosen: str | None) -> Names:
     if not names.each or layer.places is None:
         return Names()
     places = layer.places.of_row.tolist()
-    if layer.cells is not None and len(layer.coordinates) != len(layer.cells.points):
-        return Names()
     each = [""] * len(layer.coordinates)
     for (place, name), _ in reversed(Counter(zip(places, names.each)).most_common()):
         if place >= 0 and name:

@@ -149,8 +149,8 @@ def test_on_streets(field):
     assert expected.max() / expected.min() == pytest.approx(3 if field else 1)
     assert any(line.startswith("On a junction") for line in finding(outcome).lines)
     whole = "the exposure (length × “cars”)" if field else "the road length"
-    assert f"of {whole} holds" in finding(outcome).lines[0]
-    assert "of the crashes" in finding(outcome).lines[0]
+    assert f"of {whole} holds" in finding(outcome).lines[1]
+    assert "of the crashes, in one patch" in finding(outcome).lines[1]
     assert ("per km" in finding(outcome).headline) == (not field)
 
 

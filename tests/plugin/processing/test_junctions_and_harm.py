@@ -60,6 +60,10 @@ def test_a_patch_of_harm_reports_plain_sums_in_any_unit():
     assert column(dear.layer("PATCHES"), "observed")[0] == pytest.approx(harm[inside].sum())
     assert dear.finding.patches[0].p == plain.finding.patches[0].p
     assert "of the harm" in dear.finding.lines[0]
+    size = floats(column(dear.layer(), "lima_size"))
+    here, rest = (harm[part].sum() / size[part].sum() for part in (inside, ~inside))
+    assert column(dear.layer("PATCHES"), "rr")[0] == pytest.approx(here / rest)
+    assert column(dear.layer("PATCHES"), "rr_low")[0] is None
     assert f"{harm[inside].sum():,.0f} units of harm" in dear.finding.patches[0].sentence
     assert "600 crashes were counted" in dear.said
 

@@ -17,7 +17,7 @@ SIDES = np.where(GRID[:, 0] > 100, "Eastside", "Westside").tolist()
 
 
 def plots(**columns):
-    return trees({"size": 10 + NOISE + 5 * HOT, **columns}, GRID)
+    return trees({"size": 10 + NOISE + 5 * HOT, **columns}, GRID + ORIGIN)
 
 
 def districts(field="name"):
@@ -57,9 +57,16 @@ def test_districts_in_another_crs_lend_their_names(algorithm):
     else:
         random = np.random.default_rng(2)
         xy = np.vstack([random.uniform(0, 200, (600, 2)), random.normal(160, 10, (150, 2))])
-        outcome = found("events", trees({"size": np.ones(len(xy))}, xy), **names)
+        outcome = found("events", trees({"size": np.ones(len(xy))}, xy + ORIGIN), **names)
     assert outcome.finding.leads[0].place == "Around Harbour"
     assert column(outcome.layer("PATCHES"), "place")[0] == "Around Harbour"
+
+
+def test_hexagons_take_the_names_of_their_events():
+    random = np.random.default_rng(2)
+    xy = np.vstack([random.uniform(0, 200, (600, 2)), random.normal(160, 10, (150, 2))])
+    wards = np.where(xy[:, 1] > 100, "Upper", "Lower").tolist()
+    assert found("events", trees({"ward": wards}, xy)).finding.leads[0].place == "Around Upper"
 
 
 def test_the_nearest_street_lends_its_name():

@@ -25,7 +25,7 @@ from .change_map import course_of_rise, leading_rise, whole_map_lines
 from .change_story import Changes, change_leads, lone_places, patch_row, status_of, what_happened
 from .finding import Finding
 from .places import place_of
-from .values import MOST_PATCHES_STORED
+from .values import MOST_PATCHES_STORED, first_of
 
 NEAR_A_PATCH = 0.25  # above this p, the best candidate is only noise
 
@@ -92,7 +92,7 @@ def _local_change(changes: Changes) -> str:
     return sentences(
         tr("{place}: {amount}.", place=place, amount=what_happened(changes, 0)),
         status_of(changes, 0),
-        tr("It is the first of {n:,} patches.", n=len(result.p)) if len(result.p) > 1 else "",
+        first_of(len(result.p)) if len(result.p) > 1 else "",
     )
 
 

@@ -55,7 +55,7 @@ def patch_finding(analysis: Analysis, patches: PatchResult, log: Log, also: str 
     if count:
         headline = sentences(
             tr("{place}: {amount}.", place=place_of(analysis, members[0]), amount=amounts[0]),
-            trn("It is the one patch that stands out.", "It is the first of {n:,} patches.", count),
+            first_of(count),
         )
     finding = _with_context(sentences(headline, also), analysis, patches, log)
     finding.lines.extend([*_search(analysis, count), *words.kind.about_the_map(analysis.study)])
@@ -79,6 +79,10 @@ def patch_finding(analysis: Analysis, patches: PatchResult, log: Log, also: str 
         leads_title=tr("Patches") * bool(leads),
         caveats=caveats,
     )
+
+
+def first_of(count: int) -> str:
+    return trn("It is the one patch that stands out.", "It is the first of {n:,} patches.", count)
 
 
 def global_finding(analysis: Analysis, result: GlobalResult, log: Log) -> Finding:

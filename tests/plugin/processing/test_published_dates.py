@@ -35,7 +35,7 @@ def test_rows_after_the_records_end_are_left_out_and_counted():
 
 def test_financial_years_are_named_as_written():
     outcome = changes("financial_years", "year", **CASES)
-    assert "Since 2021/22, 10 places have had 1,130 cases where 879 were expected" in outcome.said
+    assert ": since 2021/22, 10 places have had 1,130 cases where 879 were expected" in outcome.said
     assert "8 years from 2016/17 to 2023/24" in outcome.said
     assert "5 years" in changes("financial_years", "year", AS_OF="2020/21", **CASES).said
 

@@ -92,8 +92,8 @@ def _foretold(analysis: Analysis, halves: _Halves, early: Ranking, expected: np.
         what=what,
         expected=per_cent(expected[top].sum() / expected.sum()),
     )
-    unweighted = tr("That check ranks by the number of {what}, not by harm.", what=what)
-    return sentences(caught, unweighted if analysis.settings.weight else "")
+    weighted = tr("That check ranks by harm, and counts the {what} caught.", what=what)
+    return sentences(caught, weighted if analysis.settings.weight else "")
 
 
 def _colours(ranking: Ranking, cells: str, what: str) -> str:

@@ -48,11 +48,11 @@ def test_the_first_half_is_ranked_as_a_run_on_it_alone_would_be(weight):
     assert dated.column("lima_ratio") == pytest.approx(undated.column("lima_ratio"))
 
 
-def test_the_check_by_dates_says_that_it_ignores_harm():
+def test_the_check_by_dates_says_that_it_ranks_by_harm():
     plain = events(day=DATES)
     weighted = events(parameters={"WEIGHT": "cost"}, day=DATES, cost=(1 + DAYS % 5).tolist())
-    check = re.search("Ranked by the first half.*?were expected[.]", plain.said)[0]
-    assert f"{check} That check ranks by the number of thefts, not by harm." in weighted.said
+    check = re.search("Ranked by the first half.*?were expected[.]", weighted.said)[0]
+    assert f"{check} That check ranks by harm, and counts the thefts caught." in weighted.said
     assert "harm" not in plain.said
 
 

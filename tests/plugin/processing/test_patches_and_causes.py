@@ -113,7 +113,7 @@ def test_each_new_setting_reaches_every_test(parameters, options, tmp_path):
 
 def test_when_most_points_are_flagged_the_finding_names_a_setting():
     log = local(trees({"size": XY[:, 0]})).log
-    assert re.search(r"Most points are flagged.*\(PATCHES\).*\(TREND\)", log)
+    assert re.search(r"Most points are flagged.*the patches first.*\(TREND\)", log)
 
 
 @pytest.mark.parametrize(

@@ -33,6 +33,7 @@ class PageLayers:
     own: list[QgsVectorLayer]  # from the top down
     beneath: list[QgsMapLayer]
     styles: dict[str, str]  # by layer id, so that later changes cannot alter the page
+    patches: QgsVectorLayer | None
 
 
 def base_maps(project: QgsProject) -> list[QgsMapLayer]:
@@ -44,12 +45,14 @@ def page_layers(view: View, main: QgsVectorLayer, project: QgsProject) -> PageLa
     """The run's map layers, ticked or not, over its streets and any ticked base map."""
     record, root = view.record, project.layerTreeRoot()
     ticked, own = root.checkedLayers(), [main]
+    patches = None
     for layer, its in recorded_layers(project):
         is_wanted = its.output in ("PATCHES", "CORRIDORS") or (
             its.output == "ZONES" and layer in ticked
         )
         if record and its.run == record.run and is_wanted and layer.featureCount():
             own.append(layer)
+            patches = layer if its.output == "PATCHES" else patches
     order = [node.layerId() for node in root.findLayers()]
     own.sort(key=lambda layer: order.index(layer.id()) if layer.id() in order else 0)
     beneath = base_maps(project)
@@ -62,7 +65,7 @@ def page_layers(view: View, main: QgsVectorLayer, project: QgsProject) -> PageLa
     if streets is not None and streets.project() is not None:
         beneath.insert(0, streets)
         styles[streets.id()] = _style(streets, QgsSingleSymbolRenderer(stroke("#c4c4c4", 0.18)))
-    return PageLayers(main, own, beneath, styles)
+    return PageLayers(main, own, beneath, styles, patches)
 
 
 def _marking(layer: QgsVectorLayer, feature_id: int) -> QgsFeatureRenderer:

@@ -6,12 +6,17 @@ import itertools
 import math
 from collections.abc import Iterator
 
-from qgis.core import QgsLayoutItemMap, QgsLayoutItemPolyline, QgsPrintLayout, QgsVectorLayer
+from dataclasses import replace
+
+from qgis.core import QgsGeometry, QgsPointXY, QgsLayoutItemMap, QgsLayoutItemPolyline, QgsPrintLayout, QgsVectorLayer
 from qgis.PyQt.QtCore import QPointF, QRectF
 from qgis.PyQt.QtGui import QPolygonF
 
 from ...lima_algorithms.support import tr
 from ..findings.finding import Finding, Lead, PatchRow
+from ...lima_algorithms.plots import legend
+from ..reading.points import POLYGON
+from .page_layers import PageLayers
 from ..writing.styles import stroke
 from . import page_items as items
 from .page_blocks import GAP, WIDTH, Block, text_block
@@ -33,6 +38,24 @@ def leads_of(finding: Finding | None, layer: QgsVectorLayer) -> list[Lead]:
         Lead(row.number, "", row.sentence, "", row.side, _inside(row, layer), row.box)
         for row in finding.patches[:MOST_LEADS]
     ]
+
+
+def other_parts(leads: list[Lead], finding: Finding | None, layers: PageLayers) -> list[Lead]:
+    """Parts of a listed patch so large that without its number they would pass for another."""
+    outlines, patches = layers.patches, finding.patches if finding else []
+    if outlines is None or outlines.geometryType() != POLYGON:
+        return []
+    boxes, whole, parts = {row.number: row.box for row in patches}, layers.main.extent(), []
+    least = (legend.NUMBERED_PART * max(whole.width(), whole.height())) ** 2
+    for lead in (lead for lead in leads if boxes.get(lead.number) == lead.box):
+        spot = QgsGeometry.fromPointXY(QgsPointXY(*lead.at))
+        for patch in outlines.getFeatures(f"lima_patch = {int(lead.number)}"):
+            for part in sorted(patch.geometry().asGeometryCollection(), key=spot.distance)[1:]:
+                if part.area() >= least:
+                    at, box = part.pointOnSurface().asPoint(), part.boundingBox()
+                    corners = [box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum()]
+                    parts.append(replace(lead, at=[at.x(), at.y()], box=corners))
+    return parts
 
 
 def list_blocks(leads: list[Lead], title: str) -> list[Block]:

@@ -55,7 +55,7 @@ class Window:
         extent = QgsRectangle(*corners.min(axis=0).tolist(), *corners.max(axis=0).tolist())
         own = max(extent.width(), extent.height())
         whole = max(self.extent.width(), self.extent.height())
-        extent.grow(max(0.15 * own, (CLOSEST * whole - own) / 2))
+        extent.grow(max(0.25 * own, (CLOSEST * whole - own) / 2))
         return replace(self, extent=extent)
 
 

@@ -28,7 +28,7 @@ from .page_blocks import (
 )
 from .page_items import add_legend
 from .page_layers import PageLayers, page_layers
-from .page_leads import leads_of, list_blocks, number_on_map
+from .page_leads import leads_of, list_blocks, number_on_map, other_parts
 from .page_map import Window, add_map, add_scale_bar, window_on
 from .texts import run_title
 from .view import View
@@ -45,6 +45,10 @@ class Scene:
     layers: PageLayers
     window: Window
     leads: list[Lead]
+
+    @property
+    def numbered(self) -> list[Lead]:
+        return self.leads + other_parts(self.leads, self.view.finding, self.layers)
 
 
 def head_blocks(view: View, layer: QgsVectorLayer) -> list[Block]:
@@ -115,7 +119,7 @@ def _map(scene: Scene, height: float) -> Block:
     def draw(layout: QgsPrintLayout, box: QRectF) -> None:
         frame = add_map(layout, "map", box, scene.layers, scene.window)
         bar = add_scale_bar(layout, "scale bar", frame, scene.window)
-        number_on_map(frame, scene.leads, scene.window, scene.layers.main, bar)
+        number_on_map(frame, scene.numbered, scene.window, scene.layers.main, bar)
 
     return Block(height, draw)
 
@@ -129,10 +133,11 @@ def _close_up(scene: Scene, width: float) -> list[Block]:
     def draw(layout: QgsPrintLayout, box: QRectF) -> None:
         frame = add_map(layout, "close-up", box, scene.layers, window)
         bar = add_scale_bar(layout, "close-up scale bar", frame, window)
-        places = window.placed([lead.at for lead in scene.leads], main).tolist()
+        numbered = scene.numbered
+        places = window.placed([lead.at for lead in numbered], main).tolist()
         seen = [
             lead
-            for lead, place in zip(scene.leads, places)
+            for lead, place in zip(numbered, places)
             if frame.extent().contains(QgsPointXY(*place))
         ]
         number_on_map(frame, seen, window, main, bar)

@@ -5,21 +5,27 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Iterator
-
 from dataclasses import replace
 
-from qgis.core import QgsGeometry, QgsPointXY, QgsLayoutItemMap, QgsLayoutItemPolyline, QgsPrintLayout, QgsVectorLayer
+from qgis.core import (
+    QgsGeometry,
+    QgsLayoutItemMap,
+    QgsLayoutItemPolyline,
+    QgsPointXY,
+    QgsPrintLayout,
+    QgsVectorLayer,
+)
 from qgis.PyQt.QtCore import QPointF, QRectF
 from qgis.PyQt.QtGui import QPolygonF
 
+from ...lima_algorithms.plots import legend
 from ...lima_algorithms.support import tr
 from ..findings.finding import Finding, Lead, PatchRow
-from ...lima_algorithms.plots import legend
 from ..reading.points import POLYGON
-from .page_layers import PageLayers
 from ..writing.styles import stroke
 from . import page_items as items
 from .page_blocks import GAP, WIDTH, Block, text_block
+from .page_layers import PageLayers
 from .page_map import Window
 
 MOST_LEADS = 10

@@ -120,7 +120,7 @@ def weekly_check() -> None:
     )
     names = ("INPUT", "TIME_FIELD", "MARKS", "POPULATION", "TABLE", "ID_FIELD", "TABLE_ID_FIELD")
     inputs = builder.ask(
-        "lima:changes", *names, "ALTERNATIVE", "AS_OF", "DATE_ORDER", "GAPS", "ALPHA"
+        "lima:changes", *names, "NAME_FIELD", "ALTERNATIVE", "AS_OF", "DATE_ORDER", "GAPS", "ALPHA"
     )
     outputs = {"PDF": "Page", "OUTPUT": "Places", "PATCHES": "Patches"}
     builder.step("check", "lima:changes", {**inputs, "STEP": WEEK, "ONGOING": True}, outputs)

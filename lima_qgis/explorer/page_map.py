@@ -42,6 +42,10 @@ class Window:
     def shape(self) -> float:
         return self.extent.height() / self.extent.width()
 
+    @property
+    def side(self) -> float:
+        return max(self.extent.width(), self.extent.height())
+
     def placed(self, coordinates: ArrayLike, layer: QgsVectorLayer) -> np.ndarray:
         """From the layer's CRS to the map's."""
         pairs = np.reshape(np.array(coordinates, dtype=float), (-1, 2))
@@ -54,9 +58,14 @@ class Window:
         corners = self.placed([left, bottom, left, top, right, bottom, right, top], layer)
         extent = QgsRectangle(*corners.min(axis=0).tolist(), *corners.max(axis=0).tolist())
         own = max(extent.width(), extent.height())
-        whole = max(self.extent.width(), self.extent.height())
-        extent.grow(max(0.25 * own, (CLOSEST * whole - own) / 2))
+        extent.grow(max(0.25 * own, (CLOSEST * self.side - own) / 2))
         return replace(self, extent=extent)
+
+    def around(self, at: list[float], layer: QgsVectorLayer, share: float) -> Window:
+        """That share of this window's longer side."""
+        ((x, y),) = self.placed(at, layer).tolist()
+        reach = share * self.side / 2
+        return replace(self, extent=QgsRectangle(x - reach, y - reach, x + reach, y + reach))
 
 
 def window_on(first: QgsVectorLayer, layers: list[QgsVectorLayer], project: QgsProject) -> Window:

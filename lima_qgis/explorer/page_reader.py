@@ -37,6 +37,8 @@ MOST_CAVEATS, MOST_CAVEAT_WORDS = 2, 50
 FIRST_FORMAT_WITH_CAVEATS = 4
 PANEL_WIDTH, PANEL_HEIGHT, LOWEST_MAP = 60, 44, 60  # mm
 LONG_TITLE = 150  # letters
+# Shares of the map's side. The whole of a wider place would come out no larger than on the map.
+WIDEST_CLOSE_UP, PART_CLOSE_UP = 0.4, 0.15
 
 
 @dataclass(frozen=True)
@@ -129,6 +131,10 @@ def _close_up(scene: Scene, width: float) -> list[Block]:
         return []
     first, main = scene.leads[0], scene.layers.main
     window = scene.window.close_to(first.box, main)
+    title = tr("Close-up of {number}", number=first.number)
+    if window.side > WIDEST_CLOSE_UP * scene.window.side:
+        window = scene.window.around(first.at, main, PART_CLOSE_UP)
+        title = tr("Close-up of {number}, in part", number=first.number)
 
     def draw(layout: QgsPrintLayout, box: QRectF) -> None:
         frame = add_map(layout, "close-up", box, scene.layers, window)
@@ -142,7 +148,6 @@ def _close_up(scene: Scene, width: float) -> list[Block]:
         ]
         number_on_map(frame, seen, window, main, bar)
 
-    title = tr("Close-up of {number}", number=first.number)
     return [
         text_block("close-up title", title, width, TEXT_SIZE, bold=True),
         Block(PANEL_HEIGHT, draw),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from qgis.core import (
     QgsFeatureRenderer,
@@ -34,6 +34,16 @@ class PageLayers:
     beneath: list[QgsMapLayer]
     styles: dict[str, str]  # by layer id, so that later changes cannot alter the page
     patches: QgsVectorLayer | None
+    corridors: QgsVectorLayer | None
+
+    def with_only_corridor(self, rank: int) -> PageLayers:
+        """Where corridors cross, one could not otherwise be followed."""
+        layer = self.corridors
+        renderer = layer and QgsRuleBasedRenderer.convertFromRenderer(layer.renderer())
+        if layer is None or not renderer:
+            return self
+        renderer.rootRule().setFilterExpression(f'"rank" = {int(rank)}')
+        return replace(self, styles={**self.styles, layer.id(): _style(layer, renderer)})
 
 
 def base_maps(project: QgsProject) -> list[QgsMapLayer]:
@@ -45,14 +55,14 @@ def page_layers(view: View, main: QgsVectorLayer, project: QgsProject) -> PageLa
     """The run's map layers, ticked or not, over its streets and any ticked base map."""
     record, root = view.record, project.layerTreeRoot()
     ticked, own = root.checkedLayers(), [main]
-    patches = None
+    by_output = {}
     for layer, its in recorded_layers(project):
         is_wanted = its.output in ("PATCHES", "CORRIDORS") or (
             its.output == "ZONES" and layer in ticked
         )
         if record and its.run == record.run and is_wanted and layer.featureCount():
             own.append(layer)
-            patches = layer if its.output == "PATCHES" else patches
+            by_output[its.output] = layer
     order = [node.layerId() for node in root.findLayers()]
     own.sort(key=lambda layer: order.index(layer.id()) if layer.id() in order else 0)
     beneath = base_maps(project)
@@ -65,7 +75,7 @@ def page_layers(view: View, main: QgsVectorLayer, project: QgsProject) -> PageLa
     if streets is not None and streets.project() is not None:
         beneath.insert(0, streets)
         styles[streets.id()] = _style(streets, QgsSingleSymbolRenderer(stroke("#c4c4c4", 0.18)))
-    return PageLayers(main, own, beneath, styles, patches)
+    return PageLayers(main, own, beneath, styles, by_output.get("PATCHES"), by_output.get("CORRIDORS"))
 
 
 def _marking(layer: QgsVectorLayer, feature_id: int) -> QgsFeatureRenderer:

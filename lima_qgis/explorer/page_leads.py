@@ -170,7 +170,7 @@ def _outwards(spot: QPointF, nearest: int, farthest: float) -> Iterator[QRectF]:
 
 def _add_pointer(frame: QgsLayoutItemMap, lead: Lead, start: QPointF, end: QPointF) -> None:
     line = QgsLayoutItemPolyline(QPolygonF([start, end]), frame.layout())
-    symbol = stroke("#ffffff", 0.65)
+    symbol = stroke("#ffffff", 0.9)
     symbol.appendSymbolLayer(stroke(_ink(lead), 0.25).takeSymbolLayer(0))
     line.setSymbol(symbol)
     line.setId(f"{frame.id()} pointer {lead.number}")

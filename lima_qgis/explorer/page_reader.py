@@ -108,7 +108,7 @@ def _beside(layout: QgsPrintLayout, scene: Scene, room: float) -> list[Block]:
 
 def _under(layout: QgsPrintLayout, scene: Scene, room: float) -> list[Block]:
     chart, chart_width = _chart(scene, PANEL_WIDTH + 10), PANEL_WIDTH + 10
-    near_width = PANEL_WIDTH + (-10 if chart else 10)
+    near_width = PANEL_WIDTH + (-10 if chart else 45)
     panels = [(_close_up(scene, near_width), near_width), (chart, chart_width)]
     columns: list[tuple[list[Block], float]] = [panel for panel in panels if panel[0]]
     rest = WIDTH - sum(width + GAP for _, width in columns)
@@ -131,15 +131,17 @@ def _close_up(scene: Scene, width: float) -> list[Block]:
         return []
     first, main = scene.leads[0], scene.layers.main
     window = scene.window.close_to(first.box, main)
+    layers, numbered = scene.layers, scene.numbered
+    if scene.view.finding and scene.view.finding.corridor_sentences:
+        layers, numbered = layers.with_only_corridor(first.number), [first]
     title = tr("Close-up of {number}", number=first.number)
     if window.side > WIDEST_CLOSE_UP * scene.window.side:
         window = scene.window.around(first.at, main, PART_CLOSE_UP)
         title = tr("Close-up of {number}, in part", number=first.number)
 
     def draw(layout: QgsPrintLayout, box: QRectF) -> None:
-        frame = add_map(layout, "close-up", box, scene.layers, window)
+        frame = add_map(layout, "close-up", box, layers, window)
         bar = add_scale_bar(layout, "close-up scale bar", frame, window)
-        numbered = scene.numbered
         places = window.placed([lead.at for lead in numbered], main).tolist()
         seen = [
             lead

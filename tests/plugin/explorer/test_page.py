@@ -66,6 +66,8 @@ def test_the_page_shows_the_docks_run_whatever_is_ticked(dock, project):
 
     hottest = max(layer.getFeatures("lima_side = 'upper'"), key=lambda one: one["lima_z"])
     spot = spot_of(items, layer, hottest.geometry().asPoint())
+    for name in (name for name in items if name.startswith("map ")):  # its numbers
+        items[name].setVisibility(False)
     colour = picture(layout).pixelColor((spot * 10).toPoint())
     assert colour.red() > colour.blue() + 50  # in the other run it is cold
 

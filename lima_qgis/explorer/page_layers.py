@@ -75,7 +75,9 @@ def page_layers(view: View, main: QgsVectorLayer, project: QgsProject) -> PageLa
     if streets is not None and streets.project() is not None:
         beneath.insert(0, streets)
         styles[streets.id()] = _style(streets, QgsSingleSymbolRenderer(stroke("#c4c4c4", 0.18)))
-    return PageLayers(main, own, beneath, styles, by_output.get("PATCHES"), by_output.get("CORRIDORS"))
+    return PageLayers(
+        main, own, beneath, styles, by_output.get("PATCHES"), by_output.get("CORRIDORS")
+    )
 
 
 def _marking(layer: QgsVectorLayer, feature_id: int) -> QgsFeatureRenderer:

@@ -37,7 +37,7 @@ MOST_CAVEATS, MOST_CAVEAT_WORDS = 2, 50
 FIRST_FORMAT_WITH_CAVEATS = 4
 PANEL_WIDTH, PANEL_HEIGHT, LOWEST_MAP = 60, 44, 60  # mm
 LONG_TITLE = 150  # letters
-# Shares of the map's side. The whole of a wider place would come out no larger than on the map.
+# Shares of the map's side. The whole of a longer corridor would come out no larger than on the map.
 WIDEST_CLOSE_UP, PART_CLOSE_UP = 0.4, 0.15
 
 
@@ -132,10 +132,11 @@ def _close_up(scene: Scene, width: float) -> list[Block]:
     first, main = scene.leads[0], scene.layers.main
     window = scene.window.close_to(first.box, main)
     layers, numbered = scene.layers, scene.numbered
-    if scene.view.finding and scene.view.finding.corridor_sentences:
+    is_corridor = bool(scene.view.finding and scene.view.finding.corridor_sentences)
+    if is_corridor:
         layers, numbered = layers.with_only_corridor(first.number), [first]
     title = tr("Close-up of {number}", number=first.number)
-    if window.side > WIDEST_CLOSE_UP * scene.window.side:
+    if is_corridor and window.side > WIDEST_CLOSE_UP * scene.window.side:
         window = scene.window.around(first.at, main, PART_CLOSE_UP)
         title = tr("Close-up of {number}, in part", number=first.number)
 

@@ -22,6 +22,7 @@ from .scan import Scan
 from .search import Patches, Search, search
 
 FEWEST_LEFT = 10  # places, and cases, for another round
+CLEAR_DEPARTURE = 2  # standard deviations of a count
 PLAINLY_UNEVEN = 500  # places among which one candidate cannot hide how much the risk varies
 
 
@@ -79,7 +80,18 @@ def in_rounds(
         if not len(patches.p) or left < FEWEST_LEFT:
             break
     progress(1)
-    return _joined(rounds, searched.links[searched.place]), searched
+    patches = _joined(rounds, searched.links[searched.place])
+    is_first = np.arange(len(patches.p)) < len(rounds[0].p)
+    return patches.only(is_first | _stand_out(patches, counts)), searched
+
+
+def _stand_out(patches: Patches, counts: Counts) -> np.ndarray:
+    """Figures are given against the whole map, so a patch must depart from that too."""
+    observed, expected = (
+        np.bincount(patches.number, values, len(patches.p) + 1)[1:]
+        for values in (counts.observed, counts.expected)
+    )
+    return patches.sign * (observed - expected) > CLEAR_DEPARTURE * np.sqrt(expected)
 
 
 def _joined(rounds: list[Patches], links: np.ndarray) -> Patches:

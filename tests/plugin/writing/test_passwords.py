@@ -181,6 +181,8 @@ def test_no_algorithm_leaks_a_destination(algorithm, loaded, provider, tmp_path)
         "REPORT": tmp_path / "report.html",
         "PDF": tmp_path / "page.pdf",
     }
+    if "ID_FIELD" not in RUNS[algorithm]:  # a table is refused without its key
+        del offered["TABLE"]
     parameters = {one.name(): offered[one.name()] for one in definitions if one.name() in offered}
     outcome = run(algorithm, **{**parameters, **RUNS[algorithm]})
     assert outcome.layer().featureCount()

@@ -20,7 +20,7 @@ from .inference import EnvelopeResult, Ranges, envelope_test
 from .network import Network
 from .support import LimaError
 
-__version__ = "1.2.0"
+__version__ = "1.3.0"
 
 __all__ = [
     "Cells",

@@ -64,7 +64,11 @@ def runs() -> dict[str, dict[str, Parameters]]:
         xy.repeat(10, axis=0), day=np.tile(days, 80), level=levels.ravel().round(1)
     )
     return {
-        "local": {"given_age": {**values, "COVARIATES": ["age"]}, "counts": counts},
+        "local": {
+            "given_age": {**values, "COVARIATES": ["age"]},
+            "counts": counts,
+            "dense": {**values, "INHOMOGENEOUS": True},
+        },
         "global": {"counts": counts},
         "events": {"hexagons": {"INPUT": point_layer(events), "SIZE": 50}},
         "changes": {"weekly": {"INPUT": weekly, "MARKS": ["level"], "TIME_FIELD": "day"}},

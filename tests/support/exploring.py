@@ -1,5 +1,9 @@
 """Driving the dock with real clicks on a real map canvas."""
 
+import shutil
+from pathlib import Path
+
+import layers
 import numpy as np
 import processing
 from layers import MEMORY, floats, trees
@@ -114,3 +118,10 @@ def assert_plot_shows(dock, curves, ranges=None):
         ]
         wanted = [(row["r_from"], row["r_to"]) for row in ranges.getFeatures(condition)]
         assert_allclose([(span.x0, span.x1) for span in spans], wanted)
+
+
+def saved_tables(format_number, algorithm, folder):
+    """Opens a table, by name, in a copy of what a release saved."""
+    name = f"format_{format_number}_{algorithm}.gpkg"
+    path = shutil.copy(Path(__file__).parents[1] / "reference" / name, folder)
+    return lambda table: layers.opened(f"{path}|layername={table}")

@@ -1,12 +1,9 @@
 """What release 1.2.0 saved, for each algorithm that stores a record."""
 
-import shutil
-from pathlib import Path
-
 import layers
 import numpy as np
 import pytest
-from exploring import assert_plot_shows, click, show
+from exploring import assert_plot_shows, click, saved_tables, show
 from layers import MEMORY, floats
 from numpy.testing import assert_allclose
 from qgis.core import QgsFeatureRequest
@@ -14,18 +11,12 @@ from qgis.core import QgsFeatureRequest
 from lima.lima_qgis.running.record import read_record
 
 
-def saved(algorithm, folder):
-    name = f"format_3_{algorithm}.gpkg"
-    path = shutil.copy(Path(__file__).parents[2] / "reference" / name, folder)
-    return lambda table: layers.opened(f"{path}|layername={table}")
-
-
 @pytest.mark.parametrize(
     ("algorithm", "name"),
     [("local", "given_age"), ("local", "counts"), ("events", "hexagons"), ("changes", "weekly")],
 )
 def test_the_finding_opens_with_its_patches(dock, algorithm, name, tmp_path):
-    table = saved(algorithm, tmp_path)
+    table = saved_tables(3, algorithm, tmp_path)
     record, patches = read_record(show(dock, table(name))), table(f"{name}_patches")
     assert (record.format, record.plugin_version, record.algorithm) == (3, "1.2.0", algorithm)
     assert record.finding.headline in dock.sentence.text()
@@ -35,7 +26,7 @@ def test_the_finding_opens_with_its_patches(dock, algorithm, name, tmp_path):
 
 @pytest.mark.parametrize("name", ["given_age", "counts"])
 def test_each_point_replays(dock, name, tmp_path):
-    table = saved("local", tmp_path)
+    table = saved_tables(3, "local", tmp_path)
     show(dock, table(name))
     for condition in ('"lima_sig" = 1', '"lima_p" > 0.5'):
         click(dock, condition)
@@ -44,7 +35,7 @@ def test_each_point_replays(dock, name, tmp_path):
 
 
 def test_it_is_the_stored_strata_that_replay(dock, tmp_path):
-    layer = saved("local", tmp_path)("given_age")
+    layer = saved_tables(3, "local", tmp_path)("given_age")
     index = layer.fields().indexOf("lima_strat")
     layer.dataProvider().changeAttributeValues(
         {one.id(): {index: 1} for one in layer.getFeatures()}
@@ -55,7 +46,7 @@ def test_it_is_the_stored_strata_that_replay(dock, tmp_path):
 
 
 def test_only_an_old_output_keeps_the_old_rule_for_codes(tmp_path):
-    layer = saved("local", tmp_path)("given_age")
+    layer = saved_tables(3, "local", tmp_path)("given_age")
     record = read_record(layer)
     again = layers.run("local", INPUT=layer.materialize(QgsFeatureRequest()), **record.parameters)
     assert record.settings.old_codes
@@ -63,7 +54,7 @@ def test_only_an_old_output_keeps_the_old_rule_for_codes(tmp_path):
 
 
 def test_the_stored_parameters_and_seed_give_the_same(tmp_path):
-    table = saved("local", tmp_path)
+    table = saved_tables(3, "local", tmp_path)
     layer = table("counts").materialize(QgsFeatureRequest())
     parameters = read_record(table("counts")).parameters
     again = layers.run("local", INPUT=layer, PATCHES=MEMORY, **parameters)
@@ -81,13 +72,13 @@ def test_the_stored_parameters_and_seed_give_the_same(tmp_path):
     assert (deaths < expected)[now != then].all()
     assert again.column("observed", "PATCHES") == [deaths[now].sum()] == [628]
 
-    curve = saved("global", tmp_path)("counts")
+    curve = saved_tables(3, "global", tmp_path)("counts")
     overall = layers.run("global", INPUT=layer, **read_record(curve).parameters)
     for field in ("observed", "lower", "upper"):
         assert_allclose(floats(overall.column(field)), floats(layers.column(curve, field)))
 
 
 def test_a_patch_of_change_keeps_its_series(tmp_path):
-    series = read_record(saved("changes", tmp_path)("weekly")).finding.patches[0].series
+    series = read_record(saved_tables(3, "changes", tmp_path)("weekly")).finding.patches[0].series
     assert (series.start, series.end, len(series.labels)) == (7, 9, 10)
     assert min(series.observed[7:]) > max(series.observed[:7])

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...lima_algorithms import GlobalResult, PatchResult
-from ...lima_algorithms.support import hint, probability, sentences, tr, trn
+from ...lima_algorithms.support import probability, sentences, tr, trn
 from ..common.log import Log
 from ..kinds.wording import title
 from ..sites.analysis import Analysis
@@ -154,17 +154,6 @@ def _with_context(
             )
         )
     log.say(*remarks.messages)
-    for effect in study.effects:
-        if effect.taken_as == "codes":
-            log.say(
-                hint(
-                    tr(
-                        "If “{field}” is an amount and not a code, give it fractions: divide it by "
-                        "1,000.",
-                        field=effect.name,
-                    )
-                )
-            )
     untested = study.sites.by_place.marks[~analysis.used] * study.sites.harm_unit
     log.say(*words.kind.left_out(untested, analysis.row_noun))
     listing = None

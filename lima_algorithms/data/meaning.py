@@ -85,11 +85,12 @@ def _zeros(count: int) -> tuple[Message, ...]:
 
 
 def _with_the_other_reading(fact: str, rows: Observations) -> Message:
+    brief = tr("A missing row was read as no case.")
     if rows.are_counts:
         advice = tr("If those counts are unknown instead, set `counts=counts`.")
-        return caution(fact, advice, Remedy({"counts": "counts"}))
+        return caution(fact, advice, Remedy({"counts": "counts"}), brief=brief)
     advice = tr("If they are measurements with gaps instead, set `counts=measurements`.")
-    return caution(fact, advice, Remedy({"counts": "measurements"}))
+    return caution(fact, advice, Remedy({"counts": "measurements"}), brief=brief)
 
 
 def _is_list_of_cases(values: np.ndarray) -> bool:

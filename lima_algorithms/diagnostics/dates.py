@@ -44,7 +44,7 @@ def empty_periods(sites: Sites) -> list[Message]:
         effect = tr("What the totals gained meanwhile is in the next period, which is too high.")
     elif not np.isin(empty, sites.dropped_times).any():
         effect = tr("That was taken as 0, so the whole map's figures may be too low.")
-    return [caution(sentences(fact, effect))]
+    return [caution(sentences(fact, effect), brief=tr("Some periods have no records."))]
 
 
 def late_dates(sites: Sites) -> list[Message]:

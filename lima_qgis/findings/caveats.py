@@ -9,24 +9,18 @@ from ...lima_algorithms.support import Weight, tr
 from ..common.log import Log
 from .finding import Finding
 
-MOST_CAVEATS, FEWEST_WORDS, MOST_WORDS, MOST_WITH_HEADLINE = 2, 8, 24, 84
+MOST_CAVEATS, FEWEST_WORDS, MOST_WORDS = 2, 8, 24
 
 
 def with_caveats(finding: Finding, log: Log) -> Finding:
     """Faults in the data come before what holds for any such map."""
-    room = MOST_WITH_HEADLINE - len(finding.headline.split())
-    pointer, caveats = tr("A caution in the details may change this reading."), []
+    pointer = tr("A caution in the details may change this reading.")
     cautions = (message for message in log.messages if message.weight == Weight.CAUTION)
     briefs = [one.brief or _opening(log.reworded(one.fact)) or pointer for one in cautions]
     briefs.sort(key=pointer.__eq__)
     if len(briefs) > MOST_CAVEATS:
         briefs[1:] = [tr("More cautions in the details may change this reading.")]
-    for number, text in enumerate([*briefs, *finding.caveats]):
-        if len(text.split()) > room:
-            text = pointer if number < len(briefs) else ""
-        if text and text not in caveats:
-            caveats.append(text)
-            room -= len(text.split())
+    caveats = list(dict.fromkeys([*briefs, *finding.caveats]))
     return replace(finding, caveats=caveats[:MOST_CAVEATS])
 
 

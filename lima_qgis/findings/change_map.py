@@ -7,6 +7,10 @@ import numpy as np
 from ...lima_algorithms.changes import Rise, WholeMap
 from ...lima_algorithms.support import sentences, tr, trn, with_and
 from .change_story import Changes
+from .finding import Lead
+from .places import lead_at
+
+MOST_BUSY = 5
 
 
 def leading_rise(changes: Changes) -> str:
@@ -22,6 +26,27 @@ def leading_rise(changes: Changes) -> str:
 def course_of_rise(changes: Changes) -> str:
     whole = changes.result.whole_map
     return _course(changes, whole) if whole is not None and leading_rise(changes) else ""
+
+
+def busiest_in_rise(changes: Changes) -> list[Lead]:
+    """Where most were counted during a rise of the whole map. These are plain sums."""
+    whole, sites = changes.result.whole_map, changes.analysis.study.sites
+    if whole is None or whole.rise is None or not (changes.are_counts and leading_rise(changes)):
+        return []
+    first, last = whole.rise.first, whole.rise.last
+    totals = np.where(sites.was_filled, 0, sites.untransformed)[:, first : last + 1].sum(axis=1)
+    busiest = [site for site in np.argsort(-totals, kind="stable")[:MOST_BUSY] if totals[site] > 0]
+    return [
+        lead_at(
+            changes.analysis,
+            sites.rows[[site]],
+            number,
+            tr("{total:,.0f} in all", total=totals[site]),
+            "upper",
+            changes.calendar.span(first, last),
+        )
+        for number, site in enumerate(busiest, 1)
+    ]
 
 
 def whole_map_lines(changes: Changes) -> list[str]:

@@ -21,7 +21,7 @@ from ...lima_algorithms.support import (
 )
 from ..common.log import Log
 from ..kinds import field_names
-from .change_map import course_of_rise, leading_rise, whole_map_lines
+from .change_map import busiest_in_rise, course_of_rise, leading_rise, whole_map_lines
 from .change_story import Changes, change_leads, lone_places, patch_row, status_of, what_happened
 from .finding import Finding
 from .places import place_of
@@ -67,6 +67,9 @@ def change_finding(changes: Changes, log: Log) -> Finding:
         headline = sentences(_local_change(changes), leading_rise(changes))
         lines[:0] = filter(None, [course_of_rise(changes)])
     leads, origin = change_leads(changes), changes.analysis.gazetteer.origin
+    leads_title = tr("Patches of change") if rows else tr("Single places")
+    if not leads:
+        leads, leads_title = busiest_in_rise(changes), tr("Where most were: totals, not a test")
     lines += [origin] if leads and origin else []
     return Finding(
         headline,
@@ -76,7 +79,7 @@ def change_finding(changes: Changes, log: Log) -> Finding:
         headings=headings,
         title=f"{name}: {question}",
         leads=leads,
-        leads_title=(tr("Patches of change") if rows else tr("Single places")) * bool(leads),
+        leads_title=leads_title * bool(leads),
     )
 
 

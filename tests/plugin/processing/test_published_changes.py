@@ -197,6 +197,19 @@ def test_west_nile_as_published(until, tmp_path):
     assert bool(finding.patches) or until != "11-14"
 
 
+def test_a_rise_of_the_whole_map_lists_where_most_were(tmp_path):
+    outcome, rows = west_nile("2018-07-25", tmp_path)
+    finding = outcome.finding
+    assert not finding.patches
+    totals = {
+        name: weekly(rows, {name})[date(2018, 7, 25)] for name in {r["name_province"] for r in rows}
+    }
+    most = sorted(totals.values(), reverse=True)[:5]
+    assert [lead.amount for lead in finding.leads] == [f"{total} in all" for total in most]
+    assert max(totals, key=totals.get) in finding.leads[0].place
+    assert "not a test" in finding.leads_title
+
+
 def test_west_nile_says_why_two_provinces_are_too_few(tmp_path):
     with pytest.raises(QgsProcessingException, match=r"there are 2 places.*from their first case"):
         west_nile("2018-07-11", tmp_path)

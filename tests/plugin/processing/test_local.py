@@ -273,7 +273,7 @@ def test_the_log_ends_with_a_plain_summary():
     settings, found, chance, *rest = outcome.feedback.infos[start:]
     assert f"up to {core.max_distance:g} m (automatic)" in settings
     assert found.startswith(f"In “size”: Of {len(XY)} points tested, {core.significant.sum()} ")
-    assert chance.startswith(f"Chance alone would give about {len(XY) / 20:.1f}.")
+    assert chance.startswith(f"Chance alone would flag about {len(XY) / 20:.1f} of the points.")
     assert f"Pattern test: p = {outcome['PATTERN_P']:g}, there is more" in " ".join(rest)
 
 

@@ -44,7 +44,7 @@ def test_the_local_report_is_whole_and_in_order(tmp_path):
         "local", layer, tmp_path, NETWORK=layers.line_layer(streets.grid(9, 50)), SEED=7
     )
     wanted = [
-        f"Of {len(XY)} points tested, {outcome['SIGNIFICANT']} ", "Chance alone would give",
+        f"Of {len(XY)} points tested, {outcome['SIGNIFICANT']} ", "Chance alone would flag",
         "Pattern test: p = ", "Empty mark: 1", "Where",
         "At which distances", "How many, by distance",
         "The strongest points", "shortest paths along “streets”",

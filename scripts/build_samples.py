@@ -98,7 +98,7 @@ def districts() -> tuple[list[np.ndarray], dict[str, np.ndarray]]:
 
 
 def thefts(streets: np.ndarray) -> tuple[np.ndarray, dict[str, np.ndarray]]:
-    """Along (k × 2 × 2) segments: one busy quarter, and one busy address that is no patch."""
+    """Along (k × 2 × 2) segments: one busy quarter, and one busy address."""
     rng = np.random.Generator(np.random.PCG64(5))
     lengths = np.linalg.norm(streets[:, 1] - streets[:, 0], axis=1)
     start, end = streets[rng.choice(len(streets), 2_400, p=lengths / lengths.sum())].swapaxes(0, 1)

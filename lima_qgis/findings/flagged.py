@@ -183,7 +183,11 @@ class Flagged:
                 "{chance}.",
                 chance=chance,
             )
-        by_chance = tr("Chance alone would flag about {chance} of the {features}.", chance=chance, features=self.words.features)
+        by_chance = tr(
+            "Chance alone would flag about {chance} of the {features}.",
+            chance=chance,
+            features=self.words.features,
+        )
         if not self.count:
             return by_chance
         corrected = tr(

@@ -66,7 +66,7 @@ def test_clean_events_are_seldom_cautioned():
         periods = periods_of(rng.integers(rng.choice([12, 52, 700]), size=count), None, events=True)
         rows = Observations.of_events(points, periods=periods)
         places = Places.of_equal_keys(points, points, rows.reason, by_location=False)
-        sites = Sites.of(rows, places, None, Options(), SILENT.steps(work.STUDY))
+        sites = Sites.of(rows, places, None, None, Options(), SILENT.steps(work.STUDY))
         said += [len(heaped_events(sites)), len(repeated_events(sites))]
     assert (said <= 4).all()
 

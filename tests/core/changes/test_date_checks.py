@@ -19,7 +19,7 @@ def said(times, step=None):
     rows = Observations.of_events(PLACES[place], periods=periods_of(times, step, events=True))
     reason = rows.reasons_for_no_place()
     places = Places.at(PLACES, np.where(reason == "", place, -1), reason)
-    sites = Sites.of(rows, places, None, Options(), {})
+    sites = Sites.of(rows, places, None, None, Options(), {})
     return [message.fact for check in CHECKS for message in check(sites)]
 
 

@@ -17,15 +17,19 @@ def tried(name):
     return layers.run(algorithm, PATCHES=layers.MEMORY, PERMUTATIONS=199, **given)
 
 
-@pytest.mark.parametrize("name", ["simulated_districts", "simulated_thefts"])
-def test_the_one_patch_is_the_planted_one(name):
-    (patch,) = tried(name).layer("PATCHES").getFeatures()
+@pytest.mark.parametrize(
+    ("name", "addresses"), [("simulated_districts", 0), ("simulated_thefts", 1)]
+)
+def test_the_patches_are_the_planted_ones(name, addresses):
+    patch, *others = tried(name).layer("PATCHES").getFeatures()
     features = list(layers.sample(name).getFeatures())
     middles = [QgsGeometry.centroid(one.geometry()) for one in features]
     inside = np.array([patch.geometry().distance(middle) < 1 for middle in middles])
     planted = np.array([one["planted"] == 1 for one in features])
     assert inside[planted].mean() > 0.7
     assert planted[inside].mean() > 0.7
+    # The last thefts are all at one busy address.
+    assert [one.geometry().distance(middles[-1]) < 1 for one in others] == [True] * addresses
 
 
 def test_the_outbreak_is_new():

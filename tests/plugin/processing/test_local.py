@@ -270,9 +270,11 @@ def test_too_few_permutations_for_fdr_are_explained():
 def test_the_log_ends_with_a_plain_summary():
     outcome, core = local(trees(), PATTERN_TEST=True), expected()
     start = next(i for i, line in enumerate(outcome.feedback.infos) if line.startswith("Stoyan"))
-    settings, found, chance, *rest = outcome.feedback.infos[start:]
+    settings, headline, first, second, found, chance, *rest = outcome.feedback.infos[start:]
     assert f"up to {core.max_distance:g} m (automatic)" in settings
-    assert found.startswith(f"In “size”: Of {len(XY)} points tested, {core.significant.sum()} ")
+    assert headline.endswith("It is the first of 2 patches.")
+    assert (first[:8], second[:8]) == ("Patch 1:", "Patch 2:")
+    assert found.startswith(f"Of {len(XY)} points tested, {core.significant.sum()} ")
     assert chance.startswith(f"Chance alone would flag about {len(XY) / 20:.1f} of the points.")
     assert f"Pattern test: p = {outcome['PATTERN_P']:g}, there is more" in " ".join(rest)
 

@@ -97,7 +97,15 @@ def test_no_result_of_an_earlier_analysis_is_carried_over():
     first = local(trees({"size": layers.MARKS, "lima_pop": layers.MARKS, **columns})).layer()
     second = layers.run("changes", INPUT=first, MARKS=list(columns), PERMUTATIONS=99).layer()
     ours = [name for name in second.fields().names() if name.startswith("lima_")]
-    assert ours == ["lima_pop", "lima_id", "lima_patch", "lima_stat", "lima_note"]
+    assert ours == [
+        "lima_pop",
+        "lima_id",
+        "lima_patch",
+        "lima_stat",
+        "lima_note",
+        "lima_n",
+        "lima_e",
+    ]
     assert "lima_stat" not in local(second).layer().fields().names()
 
 

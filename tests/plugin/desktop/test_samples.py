@@ -17,10 +17,11 @@ def tried(name):
     return layers.run(algorithm, PATCHES=layers.MEMORY, PERMUTATIONS=199, **given)
 
 
+# The thefts have a clump by chance, which the tutorial points out, and one busy address.
 @pytest.mark.parametrize(
-    ("name", "addresses"), [("simulated_districts", 0), ("simulated_thefts", 1)]
+    ("name", "lesser"), [("simulated_districts", []), ("simulated_thefts", [34, 14])]
 )
-def test_the_patches_are_the_planted_ones(name, addresses):
+def test_the_first_patch_is_the_planted_one(name, lesser):
     patch, *others = tried(name).layer("PATCHES").getFeatures()
     features = list(layers.sample(name).getFeatures())
     middles = [QgsGeometry.centroid(one.geometry()) for one in features]
@@ -28,8 +29,8 @@ def test_the_patches_are_the_planted_ones(name, addresses):
     planted = np.array([one["planted"] == 1 for one in features])
     assert inside[planted].mean() > 0.7
     assert planted[inside].mean() > 0.7
-    # The last thefts are all at one busy address.
-    assert [one.geometry().distance(middles[-1]) < 1 for one in others] == [True] * addresses
+    summed = [sum(one.geometry().distance(middle) < 1 for middle in middles) for one in others]
+    assert [round(one["observed"]) for one in others] == summed == lesser
 
 
 def test_the_outbreak_is_new():

@@ -6,6 +6,7 @@ Usage: corridors_study.py [--patterns N] [--permutations 199] [false] [city] [av
 from __future__ import annotations
 
 from functools import cache, partial
+from typing import Any
 
 import numpy as np
 from counts_study import risks
@@ -42,11 +43,11 @@ class Streets:
         """Lone busy ones."""
         return np.repeat(self.scatter(rng, count, 1), rng.integers(10, 40, count), axis=0)
 
-    def corridors(self, events: np.ndarray, **options: int) -> tuple[lima.Cells, list[Corridor]]:
+    def corridors(self, events: np.ndarray, **options: Any) -> tuple[lima.Cells, list[Corridor]]:
         """The significant ones."""
         cells = lima.count_events(events, network=self.network)
         known = Observations.of(cells.points, cells.counts, Options(), population=cells.population)
-        where = {"places": Places.of_cells(cells, known), "network": cells.network}
+        where: dict[str, Any] = {"places": Places.of_cells(cells, known), "network": cells.network}
         study = Study(Observations.of_events(events), Options(**options), workers=1, **where)
         return cells, [found for found in study.corridors(cells, self.names) if found.significant]
 

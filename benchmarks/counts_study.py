@@ -85,8 +85,8 @@ def benchmark_trial(seed: int, model: str, permutations: int) -> Outcome:
     default, sites, runner = study.patches(), study.sites, Runner(1)
     # The scan of POISSON by itself, since its other p-value would double the work.
     layout = lay_out(sites, study.reach, runner, SILENT)
-    model = sites.marks.kind.model(sites.marks, sites.strata, settings.alternative)
-    scan = Scan(model.exhaustive(sites.count), families_of(layout)[:1])
+    by_chance = sites.marks.kind.model(sites.marks, sites.strata, settings.alternative)
+    scan = Scan(by_chance.exhaustive(sites.count), families_of(layout)[:1])
     alone = search(layout, scan, runner, SILENT).patches(settings.alpha, SILENT)
     outcome = {}
     for label, patch, is_upper in (

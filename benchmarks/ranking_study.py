@@ -10,6 +10,7 @@ from __future__ import annotations
 import csv
 import time
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from osgeo import osr
@@ -60,7 +61,7 @@ def densities(cells: lima.Cells, events: np.ndarray) -> Iterator[np.ndarray]:
     """At the middle of each cell, from the events' own places."""
     places, repeats = np.unique(events, axis=0, return_counts=True)
     middles, tree = cKDTree(cells.points), cKDTree(places)
-    for width in np.multiply(BANDWIDTHS, cells.size):
+    for width in np.multiply(BANDWIDTHS, cells.size or 0):
         near = middles.sparse_distance_matrix(tree, 4 * width, output_type="ndarray")
         weight = repeats[near["j"]] * np.exp(-((near["v"] / width) ** 2) / 2)
         yield np.bincount(near["i"], weight, len(cells.points))
@@ -73,7 +74,8 @@ def row(name: str, events: np.ndarray, is_early: np.ndarray, streets: lima.Netwo
     late = cells.counts - early
     study = Study.of(cells.points, early, Options(), network=cells.network, population=size)
     rank = rank_cells(study.sites.space, early[None], size)[0].rank
-    ours, alone = (caught(one, size, late) for one in (-rank, study.sites.marks.counts.ratio))
+    counts: Any = study.sites.marks.counts
+    ours, alone = (caught(one, size, late) for one in (-rank, counts.ratio))
     rivals = np.array([caught(one, size, late) for one in densities(cells, events[is_early])])
     best = rivals[(rivals / rivals.max(axis=0)).mean(axis=1).argmax()]
     tops = " | ".join(f"{100 * one:.1f} ({100 * other:.1f})" for one, other in zip(ours, best))

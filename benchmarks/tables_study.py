@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import itertools
 from functools import partial
+from typing import Any
 
 import numpy as np
 from trials import Cases, Outcome, run_study
@@ -43,7 +44,7 @@ def trial(seed: int, variation: float, over_time: bool, rise: float, permutation
     risk[planted, :, -3 if over_time else 0 :] *= rise
     cases, people = (table.reshape(-1, YEARS) for table in (rng.poisson(people * risk), people))
     rows, age = np.repeat(points, len(RATES), axis=0), np.tile(np.arange(len(RATES)), PLACES)
-    test = partial(lima.change_test, rows, cases, population=people)
+    test: partial[Any] = partial(lima.change_test, rows, cases, population=people)
     if not over_time:
         test = partial(lima.patch_test, rows, cases[:, 0], population=people[:, 0])
     found = test(strata=age, permutations=permutations, seed=seed, workers=1)

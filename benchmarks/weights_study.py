@@ -25,7 +25,7 @@ def trees(name: str) -> tuple[np.ndarray, np.ndarray, dict[str, Any]]:
         lines = read_geopackage(DATA / name / "streets.gpkg")[0]
         points, network = np.concatenate(shapes), lima.Network.from_lines(lines)
         # The density does not depend on the marks, so it is estimated once.
-        options = {"network": network, "inhomogeneous": True, "permutations": 0}
+        options: dict[str, Any] = {"network": network, "inhomogeneous": True, "permutations": 0}
         intensity = lima.global_test(points, marks, **options).intensity
         return points, marks[:, 0], {"network": network, "intensity": intensity}
     table = np.loadtxt(ROOT / "tests/reference/longleaf_points.csv", delimiter=",", skiprows=1)

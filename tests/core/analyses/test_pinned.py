@@ -29,6 +29,9 @@ LINES = [
     line for at in range(0, 1001, 125) for line in ([(at, 0), (at, 1000)], [(0, at), (1000, at)])
 ]
 STREETS = lima.Network.from_lines(LINES, junctions="crossings")
+# On a true grid, NumPy's version chooses among equally near pieces, which moves a patch's edge.
+BENT = np.array(LINES) + np.random.RandomState(3).uniform(-30, 30, np.shape(LINES))
+BENT_STREETS = lima.Network.from_lines(list(BENT), junctions="crossings")
 SHARED = POINTS[np.arange(COUNT) // 2]
 PLACE, WEEK = np.divmod(np.repeat(np.arange(WEEKLY.size), WEEKLY.ravel()), 12)
 DATES = np.datetime64("2021-01-04") + 7 * WEEK + RNG.randint(0, 7, len(WEEK))
@@ -110,6 +113,8 @@ def test_marks(case, test):
 @pytest.mark.parametrize("poisson", [False, True])
 @pytest.mark.parametrize("network", [None, STREETS], ids=["hexagons", "streets"])
 def test_events(network, poisson):
+    if network is not None and not poisson:  # edges are fitted
+        network = BENT_STREETS
     cells = lima.count_events(EVENTS[(WEEK > 8)], network=network, size=80)
     options = {"network": network, "poisson": poisson, "permutations": 99}
     result = lima.patch_test(cells.points, cells.counts, population=cells.population, **options)

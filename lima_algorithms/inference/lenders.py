@@ -102,11 +102,11 @@ def _shuffled_cells(
     layout: CurveLayout, lenders: np.ndarray, marks: np.ndarray, progress: Progress
 ) -> list[tuple[int, np.ndarray]]:
     """For each lender, its neighbours, and (r × shuffles) cells numbered on through the pools."""
-    rng, count = shuffles.generator(layout.options.seed, Stream.LENDERS), len(marks)
+    seed, count = layout.options.seed, len(marks)
     # Any stretch of a shuffled row is a draw without replacement.
     rows = np.tile((marks - marks.mean()) / marks.std(), (-(-SHUFFLED_MARKS // count), 1))
-    rng.permuted(rows, axis=1, out=rows)
-    lent = []
+    shuffles.generator(seed, Stream.LENDERS).permuted(rows, axis=1, out=rows)
+    lent = {}
     plan = layout.plan(lenders, SHUFFLES, progress.paused, labels_for_all=False, fewest=4, most=4)
     for done, around in enumerate(layout.surroundings(plan)):
         progress(done / len(plan.blocks))
@@ -115,13 +115,16 @@ def _shuffled_cells(
                 weights = batch.weights[point, batch.defined[point], :size]
                 if not len(weights):
                     continue
+                # A stream for each, since NumPy's version settles the order of the blocks.
+                label = int(around.members[batch.focal[point]])
+                rng = shuffles.generator(seed, Stream.LENDERS, label + 1)
                 row, start = (rng.random((2, SHUFFLES)) * [[len(rows)], [count - size]]).astype(int)
                 drawn = sliding_window_view(rows, size, axis=1)[row, start]
                 squares = np.square(weights).sum(axis=1, keepdims=True)
                 z = multiply(weights / spread_of_mean(squares, count), drawn.T.copy())
                 cells = (cell_of(z) + CELLS * pool_of(squares)).astype(np.int32)
-                lent.append((int(batch.counts[point]), cells))
-    return lent
+                lent[label] = int(batch.counts[point]), cells
+    return [lent[label] for label in sorted(lent)]
 
 
 def _tails(cells: np.ndarray, alternative: str) -> np.ndarray:

@@ -56,7 +56,7 @@ def test_one_point_replays_exactly_and_processes_change_nothing():
 
 def test_a_seed_gives_the_lenders_that_saved_outputs_rely_on():
     p = lima.local_test(POINTS, MARKS, quick=True, **FEW).p
-    assert_array_equal(np.round(p[:4] * 5_001), [3578, 3885, 3373, 4335])
+    assert_array_equal(np.round(p[:4] * 5_001), [3583, 3846, 3330, 4307])
 
 
 @pytest.mark.parametrize(
